@@ -1,0 +1,3 @@
+//! Embeds the standard library stubs.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Tests of Python type checking, written as Markdown.

@@ -1,0 +1,3 @@
+//! The `mdtest` command.
+
+fn main() {}
