@@ -1,0 +1,3 @@
+//! Assertions against diagnostics.
+
+pub(crate) mod portable;
