@@ -11,8 +11,7 @@ mod settings;
 mod text;
 
 pub use backend::{
-    CheckError, CheckResult, Checker, Diagnostic, Input, PythonEnvironment, RuleSet, Severity,
-    SourceFile,
+    CheckError, CheckResult, Checker, Diagnostic, Input, PythonEnvironment, RuleSet, Severity, SourceFile,
 };
 pub use settings::{Analysis, Dialect, EvaluatedAny, PythonVersion, RuleLevel, Settings};
 pub use text::{Position, Range};

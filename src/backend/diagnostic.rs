@@ -44,9 +44,7 @@ impl Diagnostic {
         let message = format!("Revealed type: `{spelling}`");
         Self {
             revealed: Some(spelling),
-            ..Self::new(path, range, message)
-                .with_code("revealed-type")
-                .with_severity(Severity::Info)
+            ..Self::new(path, range, message).with_code("revealed-type").with_severity(Severity::Info)
         }
     }
 

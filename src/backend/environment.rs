@@ -33,15 +33,10 @@ impl PythonEnvironment {
             .filter(|absolute| absolute.exists())
             .ok_or_else(|| refuse("does not exist; name a Python environment or interpreter"))?;
         let (prefix, interpreter) = if absolute.is_dir() {
-            let interpreter = [
-                "bin/python",
-                "bin/python3",
-                "Scripts/python.exe",
-                "python.exe",
-            ]
-            .iter()
-            .map(|name| absolute.join(name))
-            .find(|candidate| candidate.is_file());
+            let interpreter = ["bin/python", "bin/python3", "Scripts/python.exe", "python.exe"]
+                .iter()
+                .map(|name| absolute.join(name))
+                .find(|candidate| candidate.is_file());
             (absolute, interpreter)
         } else {
             (prefix_of(&absolute).to_owned(), Some(absolute))
@@ -49,19 +44,12 @@ impl PythonEnvironment {
         let wanted = interpreter.as_deref().and_then(interpreter_version);
         let (mut site_packages, version) = package_folders(&prefix, wanted);
         if site_packages.is_empty() {
-            return Err(refuse(
-                "is not a Python environment: it has no site-packages folder",
-            ));
+            return Err(refuse("is not a Python environment: it has no site-packages folder"));
         }
         if let Some(base) = inherited_prefix(&prefix) {
             site_packages.extend(package_folders(&base, version).0);
         }
-        Ok(Self {
-            prefix,
-            interpreter,
-            site_packages,
-            version,
-        })
+        Ok(Self { prefix, interpreter, site_packages, version })
     }
 }
 
@@ -85,10 +73,7 @@ fn version_in_name(path: &Path) -> Option<PythonVersion> {
 }
 
 /// The package folders under `prefix`, for the version `wanted` if it is there, or else the newest.
-fn package_folders(
-    prefix: &Path,
-    wanted: Option<PythonVersion>,
-) -> (Vec<PathBuf>, Option<PythonVersion>) {
+fn package_folders(prefix: &Path, wanted: Option<PythonVersion>) -> (Vec<PathBuf>, Option<PythonVersion>) {
     let libraries: Vec<(PythonVersion, PathBuf)> = ["local/lib", "lib", "lib64"]
         .iter()
         .filter_map(|lib| fs::read_dir(prefix.join(lib)).ok())
@@ -124,9 +109,7 @@ fn inherited_prefix(prefix: &Path) -> Option<PathBuf> {
     let config = fs::read_to_string(prefix.join("pyvenv.cfg")).ok()?;
     let value = |wanted: &str| {
         let mut pairs = config.lines().filter_map(|line| line.split_once('='));
-        pairs
-            .find(|(key, _)| key.trim() == wanted)
-            .map(|(_, value)| value.trim())
+        pairs.find(|(key, _)| key.trim() == wanted).map(|(_, value)| value.trim())
     };
     if !value("include-system-site-packages")?.eq_ignore_ascii_case("true") {
         return None;

@@ -60,11 +60,7 @@ impl SourceFile {
     pub fn new(path: impl Into<String>, text: impl Into<Arc<str>>) -> Self {
         let path = path.into();
         let is_python = [".py", ".pyi", ".ipynb"].iter().any(|e| path.ends_with(e));
-        Self {
-            checked: is_python && path.starts_with("/src/"),
-            path,
-            text: text.into(),
-        }
+        Self { checked: is_python && path.starts_with("/src/"), path, text: text.into() }
     }
 }
 

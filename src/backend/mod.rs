@@ -62,11 +62,9 @@ impl fmt::Display for CheckError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Crash(cause) => write!(f, "the checker crashed: {cause}"),
-            Self::Timeout(limit) => write!(
-                f,
-                "the checker did not finish in {} s; `--timeout` raises the limit",
-                limit.as_secs_f64()
-            ),
+            Self::Timeout(limit) => {
+                write!(f, "the checker did not finish in {} s; `--timeout` raises the limit", limit.as_secs_f64())
+            }
             Self::Unsupported(reason) => f.write_str(reason),
         }
     }

@@ -53,8 +53,6 @@ impl Serialize for PythonVersion {
 
 impl<'de> Deserialize<'de> for PythonVersion {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        String::deserialize(deserializer)?
-            .parse()
-            .map_err(de::Error::custom)
+        String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
     }
 }

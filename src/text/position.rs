@@ -74,8 +74,7 @@ impl<'a> LineIndex<'a> {
 
     /// The text of `line` without its line end, or nothing if there is no such line.
     pub(crate) fn line(&self, line: usize) -> &'a str {
-        self.text[self.line_start(line)..self.line_start(line.saturating_add(1))]
-            .trim_end_matches(['\n', '\r'])
+        self.text[self.line_start(line)..self.line_start(line.saturating_add(1))].trim_end_matches(['\n', '\r'])
     }
 
     /// The position of the byte at `offset`, which is clamped to the text.

@@ -30,12 +30,7 @@ pub(crate) fn is_translatable(_code: &str, _checker: &str) -> bool {
 /// Whether `other`, which no assertion took, is more about the fault that `matched` reports.
 ///
 /// Both are on one line. `expected` is the code of the assertion that took `matched`.
-pub(crate) fn same_fault(
-    _expected: Option<&str>,
-    _matched: &Diagnostic,
-    _other: &Diagnostic,
-    _checker: &str,
-) -> bool {
+pub(crate) fn same_fault(_expected: Option<&str>, _matched: &Diagnostic, _other: &Diagnostic, _checker: &str) -> bool {
     false
 }
 

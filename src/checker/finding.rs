@@ -1,0 +1,26 @@
+//! What the checker has to say about a place in a file.
+
+use ruff_text_size::{Ranged, TextRange};
+
+use super::rules::Rule;
+
+/// A breach of a rule, or a revealed type. Its severity comes from the rule selection.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Finding {
+    pub(crate) rule: Rule,
+    pub(crate) range: TextRange,
+    /// For [`Rule::RevealedType`], only the text of the type.
+    pub(crate) message: String,
+    pub(crate) notes: Vec<String>,
+}
+
+impl Finding {
+    pub(crate) fn new(rule: Rule, at: impl Ranged, message: impl Into<String>) -> Self {
+        Self { rule, range: at.range(), message: message.into(), notes: Vec::new() }
+    }
+
+    pub(crate) fn with_note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+}

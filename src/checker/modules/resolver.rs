@@ -1,0 +1,242 @@
+//! The order in which imports are looked for, and the module name of a file.
+
+use std::sync::{Arc, OnceLock};
+
+use ruff_python_ast::{ModModule, PythonVersion};
+use ruff_python_parser::Parsed;
+
+use super::notebook::Notebook;
+use super::search::{Search, Tier, source_file};
+use super::versions::Versions;
+use super::{ModuleFile, ResolvedModule, environment, parse};
+use crate::checker::files::{FileSource, ancestors, join, relative_to, split};
+use crate::checker::options::{Options, SearchPaths};
+
+/// Modules that no file can shadow: those compiled into the interpreter, and two that the
+/// standard library's stubs cannot do without.
+const UNSHADOWABLE: &[&str] = &[
+    "_abc",
+    "_ast",
+    "_codecs",
+    "_collections",
+    "_functools",
+    "_imp",
+    "_io",
+    "_locale",
+    "_operator",
+    "_signal",
+    "_sre",
+    "_stat",
+    "_string",
+    "_symtable",
+    "_thread",
+    "_tracemalloc",
+    "_warnings",
+    "_weakref",
+    "atexit",
+    "builtins",
+    "errno",
+    "faulthandler",
+    "gc",
+    "itertools",
+    "marshal",
+    "posix",
+    "pwd",
+    "sys",
+    "time",
+    "types",
+    "typing_extensions",
+];
+
+/// Bundled packages that are no part of typeshed, and so stay when it is replaced.
+const EXTENSIONS: &[&str] = &["knot_extensions", "pyanalyze", "pycroscope", "ty_extensions"];
+
+/// Resolves imports in the typing specification's order: extra paths, first-party code, the
+/// standard library, then the environment's stub packages and packages.
+pub(crate) struct Resolver {
+    files: Arc<dyn FileSource>,
+    version: PythonVersion,
+    paths: SearchPaths,
+    custom_stdlib: Option<(String, Option<Versions>)>,
+    site_packages: OnceLock<Vec<String>>,
+}
+
+impl Resolver {
+    pub(crate) fn new(files: Arc<dyn FileSource>, options: &Options) -> Self {
+        let custom_stdlib = options.search.typeshed.as_ref().map(|typeshed| {
+            let stdlib = join(typeshed, "stdlib");
+            let versions = files.read(&join(&stdlib, "VERSIONS"));
+            (stdlib, versions.map(|text| Versions::parse(&text)))
+        });
+        Self {
+            files,
+            version: options.version,
+            paths: options.search.clone(),
+            custom_stdlib,
+            site_packages: OnceLock::new(),
+        }
+    }
+
+    pub(crate) fn has_custom_typeshed(&self) -> bool {
+        self.custom_stdlib.is_some()
+    }
+
+    /// The module with the absolute `name`, as seen from the file at the path `importer`.
+    pub(crate) fn resolve(&self, name: &str, importer: Option<&str>) -> Option<ResolvedModule> {
+        if !name.split('.').all(is_identifier) {
+            return None;
+        }
+        self.on_search_paths(name).or_else(|| self.near(name, importer?))
+    }
+
+    /// The module that the file at `path` is. It always describes that very file, even one that a
+    /// stub hides or that no import can reach.
+    pub(crate) fn module_of_file(&self, path: &str) -> ResolvedModule {
+        let stdlib = self.custom_stdlib.as_ref().map(|(stdlib, _)| stdlib.as_str());
+        let standard_name = stdlib.and_then(|stdlib| module_name(path, stdlib));
+        ResolvedModule {
+            is_standard: standard_name.is_some(),
+            name: standard_name.unwrap_or_else(|| self.name_of_file(path)).into(),
+            file: ModuleFile::Path(path.into()),
+            is_package: without_extension(path).ends_with("/__init__"),
+            is_stub: path.ends_with(".pyi"),
+        }
+    }
+
+    /// The Python text of a file. For a notebook, that is its code cells.
+    pub(crate) fn source(&self, path: &str) -> Option<Arc<str>> {
+        let text = self.files.read(path)?;
+        if Notebook::has_extension(path) {
+            return Some(Notebook::from_json(&text).ok()?.source.into());
+        }
+        Some(text)
+    }
+
+    /// [`Self::source`] and its tree. Unlike [`parse::parse`], this knows notebook cells and magics.
+    pub(crate) fn parse_file(&self, path: &str) -> Option<(Arc<str>, Parsed<ModModule>)> {
+        let text = self.files.read(path)?;
+        if Notebook::has_extension(path) {
+            let notebook = Notebook::from_json(&text).ok()?;
+            let parsed = parse::parse_notebook(&notebook, self.version);
+            return Some((notebook.source.into(), parsed));
+        }
+        let parsed = parse::parse(&text, path.ends_with(".pyi"), self.version);
+        Some((text, parsed))
+    }
+
+    fn search(&self) -> Search<'_> {
+        Search { files: &*self.files, version: self.version }
+    }
+
+    fn site_packages(&self) -> &[String] {
+        self.site_packages.get_or_init(|| {
+            let python = self.paths.python.iter();
+            let found = python.flat_map(|python| environment::import_paths(&*self.files, python, self.version));
+            found.chain(self.paths.installed.iter().cloned()).collect()
+        })
+    }
+
+    fn on_search_paths(&self, name: &str) -> Option<ResolvedModule> {
+        let extra = Tier::Directories(&self.paths.extra_paths);
+        let top = name.split('.').next()?;
+        // A lone stub on an extra path patches a package from elsewhere, without its parents.
+        if top != name
+            && !self.paths.extra_paths.is_empty()
+            && let Some(patch) = self.search().find(name, [extra]).filter(|found| found.is_stub)
+        {
+            return Some(patch);
+        }
+        let standard = match &self.custom_stdlib {
+            Some((stdlib, versions)) if !EXTENSIONS.contains(&top) => Tier::CustomStandard(stdlib, versions.as_ref()),
+            _ => Tier::Bundled,
+        };
+        if UNSHADOWABLE.contains(&top) {
+            return self.search().find(name, [standard]);
+        }
+        let installed = std::iter::once_with(|| Tier::Directories(self.site_packages()));
+        let tiers = [extra, Tier::Directories(&self.paths.roots), standard];
+        self.search().find(name, tiers.into_iter().chain(installed))
+    }
+
+    /// The last resort. Scripts and tests are run with a directory above them on `sys.path`.
+    fn near(&self, name: &str, importer: &str) -> Option<ResolvedModule> {
+        if UNSHADOWABLE.contains(&name.split('.').next()?) {
+            return None;
+        }
+        let is_inside = |path: &str, roots: &[String]| roots.iter().any(|root| relative_to(path, root).is_some());
+        let stdlib = self.custom_stdlib.as_ref().map(|(stdlib, _)| std::slice::from_ref(stdlib));
+        if is_inside(importer, self.site_packages()) || is_inside(importer, stdlib.unwrap_or_default()) {
+            return None;
+        }
+        let find_in = |directory: &str| self.search().find(name, [Tier::Directories(&[directory.to_owned()])]);
+        if !is_inside(importer, &self.paths.roots) {
+            return find_in(self.above_packages(importer));
+        }
+        ancestors(importer)
+            .take_while(|directory| is_inside(directory, &self.paths.roots))
+            .filter(|directory| !self.is_package(directory) || self.is_project(directory))
+            .find_map(find_in)
+    }
+
+    fn name_of_file(&self, path: &str) -> String {
+        let is_this_file = |found: Option<ResolvedModule>| {
+            found.is_some_and(|found| matches!(&found.file, ModuleFile::Path(file) if without_extension(file) == without_extension(path)))
+        };
+        let first_party = self.paths.extra_paths.iter().chain(&self.paths.roots);
+        // A root may lie inside another, as `src` does, and then it gives the name that is meant.
+        let mut roots: Vec<&String> =
+            first_party.chain(self.site_packages()).filter(|root| relative_to(path, root).is_some()).collect();
+        roots.sort_by_key(|root| std::cmp::Reverse(root.len()));
+        let names: Vec<String> = roots.iter().filter_map(|root| module_name(path, root)).collect();
+        if let Some(name) = names.iter().find(|name| is_this_file(self.resolve(name, None))) {
+            return name.clone();
+        }
+        ancestors(path)
+            .take_while(|directory| roots.iter().any(|root| relative_to(directory, root).is_some()))
+            .find(|directory| self.is_project(directory))
+            .and_then(|project| module_name(path, project))
+            .or_else(|| names.into_iter().next())
+            .or_else(|| module_name(path, self.above_packages(path)))
+            .unwrap_or_else(|| "__main__".to_owned())
+    }
+
+    /// The nearest directory above `path` that is no importable package.
+    fn above_packages<'a>(&self, path: &'a str) -> &'a str {
+        let is_importable =
+            |directory: &str| split(directory).is_some_and(|(_, name)| is_identifier(name.trim_end_matches("-stubs")));
+        ancestors(path).find(|directory| !is_importable(directory) || !self.is_package(directory)).unwrap_or("/")
+    }
+
+    fn is_package(&self, directory: &str) -> bool {
+        source_file(&*self.files, &join(directory, "__init__")).is_some()
+    }
+
+    fn is_project(&self, directory: &str) -> bool {
+        ["pyproject.toml", "ty.toml"].iter().any(|name| self.files.is_file(&join(directory, name)))
+    }
+}
+
+/// The dotted name of `path` below `root`. The file itself may have any name, as a script's may.
+fn module_name(path: &str, root: &str) -> Option<String> {
+    let mut parts: Vec<&str> = without_extension(relative_to(path, root)?).split('/').collect();
+    let file = parts.pop()?.replace('.', "_");
+    if let Some(top) = parts.first_mut() {
+        *top = top.trim_end_matches("-stubs");
+    }
+    if !parts.iter().all(|part| is_identifier(part)) {
+        return None;
+    }
+    if file != "__init__" {
+        parts.push(&file);
+    }
+    (!parts.is_empty()).then(|| parts.join("."))
+}
+
+fn without_extension(path: &str) -> &str {
+    [".py", ".pyi", ".ipynb"].iter().find_map(|extension| path.strip_suffix(extension)).unwrap_or(path)
+}
+
+fn is_identifier(text: &str) -> bool {
+    text.starts_with(|c: char| !c.is_ascii_digit())
+        && text.chars().all(|c| c == '_' || c.is_ascii_alphanumeric() || !c.is_ascii())
+}

@@ -1,0 +1,1 @@
+"""Only `pyanalyze.extensions` is bundled."""

@@ -1,0 +1,1 @@
+"""Only `pycroscope.extensions` is bundled."""
