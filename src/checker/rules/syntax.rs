@@ -354,7 +354,8 @@ impl SemanticSyntaxContext for Walker<'_> {
     }
 
     fn in_sync_comprehension(&self) -> bool {
-        self.comprehensions().any(|(is_async, _)| !is_async)
+        // A generator expression becomes asynchronous by itself, in every version.
+        self.comprehensions().take_while(|(_, is_generator)| !is_generator).any(|(is_async, _)| !is_async)
     }
 
     fn in_generator_context(&self) -> bool {
