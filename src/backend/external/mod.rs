@@ -1,19 +1,42 @@
 //! Checkers that are other programs.
+//!
+//! [`batch`] decides which sections share a process, [`workspace`] writes them to a temporary
+//! folder, and a [`Driver`] runs one checker there and reads its output.
+
+mod batch;
+mod cleanup;
+mod config;
+mod dependencies;
+mod driver;
+mod footprint;
+mod locate;
+mod mypy;
+mod mypy_cache;
+#[cfg(test)]
+mod output_properties;
+mod packages;
+mod process;
+mod protocol;
+mod pyrefly;
+mod pyright;
+mod ty;
+mod workspace;
+mod zuban;
 
 use std::path::Path;
 
-use serde::Deserialize;
+pub(crate) use config::CheckerConfig;
+pub(crate) use dependencies::install_dependencies;
+use driver::Driver;
+use process::Program;
 
-use super::{Checker, PythonEnvironment};
-use crate::settings::PythonVersion;
+use super::{CheckError, CheckResult, Checker, Input, PythonEnvironment};
 
 /// The external checkers that need no `[checkers.NAME]` table.
 pub(crate) const NAMES: &[&str] = &["ty", "mypy", "pyright", "basedpyright", "pyrefly", "zuban"];
 
-/// A `[checkers.NAME]` table of `mdtest.toml`.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "kebab-case", deny_unknown_fields)]
-pub(crate) struct CheckerConfig {}
+/// Enough sections to hide a slow start, and few enough that a large suite fills several cores.
+const BATCH_SIZE: usize = 400;
 
 /// The checker that the user asks for. Each `mdtest.toml` with a table for it gets its own.
 #[derive(Debug)]
@@ -30,15 +53,46 @@ pub(crate) struct Request<'a> {
 
 /// Finds the checker. The error is a message for the user, and the exit status is 2.
 pub(crate) fn create(request: &Request<'_>) -> Result<Box<dyn Checker>, String> {
-    Err(format!("`{}` is not connected", request.name))
+    let name = request.name;
+    let program = locate::program(request)?;
+    let is_known = NAMES.contains(&name);
+    let version = is_known.then(|| program.version()).transpose()?;
+    let driver: Box<dyn Driver> = match name {
+        "ty" => Box::new(ty::Ty::new(program)?),
+        "mypy" => Box::new(mypy::Mypy::new(program, version.as_deref().unwrap_or(""))),
+        "pyright" | "basedpyright" => Box::new(pyright::Pyright(program)),
+        "pyrefly" => Box::new(pyrefly::Pyrefly(program)),
+        "zuban" => Box::new(zuban::Zuban(program)),
+        _ => Box::new(protocol::Protocol(program)),
+    };
+    Ok(Box::new(External { name: name.to_owned(), version, driver }))
 }
 
-/// The cached environment that holds `dependencies`, installed now if need be.
-///
-/// Called only under `--install-deps`, from one thread, once for each distinct pair of arguments.
-pub(crate) fn install_dependencies(
-    _dependencies: &[String],
-    _version: PythonVersion,
-) -> Result<PythonEnvironment, String> {
-    Err("installing is not connected".to_owned())
+struct External {
+    name: String,
+    version: Option<String>,
+    driver: Box<dyn Driver>,
+}
+
+impl Checker for External {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn check(&self, input: &Input) -> CheckResult {
+        let result = self.check_batch(std::slice::from_ref(input)).pop();
+        result.unwrap_or_else(|| Err(CheckError::Crash("it gave no result".to_owned())))
+    }
+
+    fn batch_size(&self) -> usize {
+        BATCH_SIZE
+    }
+
+    fn check_batch(&self, inputs: &[Input]) -> Vec<CheckResult> {
+        batch::check(self.driver.as_ref(), inputs)
+    }
+
+    fn version(&self) -> Option<String> {
+        self.version.clone()
+    }
 }

@@ -1,40 +1,63 @@
 //! Comparison by meaning: each checker's spellings of types, and its codes for rules.
 
+mod codes;
+mod compare;
+mod lexer;
+mod parser;
+mod print;
+mod shape;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use codes::{
+    code_matches, earlier_ty_name, is_translatable, known_codes, later_ty_names, same_fault, same_rule, switches_for,
+};
+use shape::Type;
+
 use crate::backend::Diagnostic;
 
-/// Whether the type in a plain `# revealed:` means the same as the one that `checker` revealed.
+/// The note on a revealed type that is a class, although it is spelt as a function.
+pub(crate) const CLASS_OBJECT_NOTE: &str = "this is a class, shown as its constructor";
+
+/// Whether `diagnostic` reveals a type that means the same as the one in a plain `# revealed:`.
+pub(crate) fn reveals(expected: &str, diagnostic: &Diagnostic, checker: &str) -> bool {
+    let is_expected = |class: Type| parser::parse(expected).is_some_and(|wanted| compare::same(&wanted, &class));
+    diagnostic.revealed.as_ref().is_some_and(|actual| same_type(expected, actual, checker))
+        || class_object(diagnostic).is_some_and(is_expected)
+}
+
+/// Whether two spellings mean the same type. One that cannot be parsed equals only itself.
 pub(crate) fn same_type(expected: &str, actual: &str, _checker: &str) -> bool {
-    expected == actual
+    expected == actual || parser::parse(expected).zip(parser::parse(actual)).is_some_and(|(a, b)| compare::same(&a, &b))
 }
 
-/// A type that `checker` revealed, as `--bless` should write it in a plain assertion.
-pub(crate) fn plain_spelling(actual: &str, _checker: &str) -> String {
-    actual.to_owned()
+/// The type that `diagnostic` reveals, as `--bless` should write it in a plain assertion.
+pub(crate) fn plain_reveal(diagnostic: &Diagnostic, checker: &str) -> Option<String> {
+    match class_object(diagnostic) {
+        Some(class) => Some(class.to_string()),
+        None => Some(plain_spelling(diagnostic.revealed.as_ref()?, checker)),
+    }
 }
 
-/// Whether two codes name one rule of `checker`, allowing only for renames. Used in every mode.
-pub(crate) fn same_rule(expected: &str, actual: &str, _checker: &str) -> bool {
-    expected == actual
+/// A spelling without what is peculiar to `checker`, such as module prefixes.
+pub(crate) fn plain_spelling(actual: &str, checker: &str) -> String {
+    let plain = parser::parse(actual).filter(|_| !codes::speaks_ty(checker)).map(|parsed| parsed.to_string());
+    plain.filter(|plain| same_type(plain, actual, checker)).unwrap_or_else(|| actual.to_owned())
 }
 
-/// Whether `diagnostic` has the code of a plain assertion, as the checker's own or translated.
-pub(crate) fn code_matches(expected: &str, diagnostic: &Diagnostic, _checker: &str) -> bool {
-    diagnostic.code.as_deref() == Some(expected)
+/// Whether `spelling` is a type as some checker spells it.
+pub(crate) fn is_type(spelling: &str) -> bool {
+    parser::parse(spelling).is_some()
 }
 
-/// Whether `code` is the checker's own or has a translation. If not, a failure carries a hint.
-pub(crate) fn is_translatable(_code: &str, _checker: &str) -> bool {
-    true
+/// The bare name of the class that a function, or each of its overloads, returns.
+pub(crate) fn constructed_class(spelling: &str) -> Option<String> {
+    parser::parse(spelling)?.constructed()?.0.last().cloned()
 }
 
-/// Whether `other`, which no assertion took, is more about the fault that `matched` reports.
-///
-/// Both are on one line. `expected` is the code of the assertion that took `matched`.
-pub(crate) fn same_fault(_expected: Option<&str>, _matched: &Diagnostic, _other: &Diagnostic, _checker: &str) -> bool {
-    false
-}
-
-/// Every code of every external checker, for `mdtest lint`.
-pub(crate) fn known_codes() -> Vec<&'static str> {
-    Vec::new()
+fn class_object(diagnostic: &Diagnostic) -> Option<Type> {
+    diagnostic.notes.iter().find(|note| *note == CLASS_OBJECT_NOTE)?;
+    let constructor = parser::parse(diagnostic.revealed.as_ref()?)?;
+    let (path, arguments) = constructor.constructed()?;
+    Some(Type::class_of(Type::named(path.to_vec(), arguments.to_vec())?))
 }

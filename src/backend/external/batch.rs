@@ -1,0 +1,166 @@
+//! Puts many sections into one process, and finds the ones to blame when that process fails.
+
+use std::collections::BTreeMap;
+
+use super::driver::{Driver, Failure, Sharing};
+use super::footprint::{Footprint, outside_files, reserved_names};
+use super::workspace::{Member, Workspace};
+use crate::backend::{CheckError, CheckResult, Input, SourceFile};
+
+/// One result for each input, equal to what a process of its own would give.
+pub(super) fn check(driver: &dyn Driver, inputs: &[Input]) -> Vec<CheckResult> {
+    let mut results = BTreeMap::new();
+    let mut groups: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+    for (index, input) in inputs.iter().enumerate() {
+        if let Some(reason) = driver.refusal(input) {
+            results.insert(index, Err(CheckError::Unsupported(reason)));
+        } else if input.checked_files().next().is_none() {
+            results.insert(index, Ok(Vec::new()));
+        } else {
+            let outside: Vec<_> = outside_files(input).map(|file| (&file.path, &file.text)).collect();
+            let key = (&input.settings, input.rule_set, &input.environment, input.timeout, outside);
+            groups.entry(key).or_default().push(index);
+        }
+    }
+    for group in groups.values() {
+        let mut runner = Runner { driver, results: &mut results, is_healthy: None };
+        for batch in plan(driver.sharing(), inputs, group) {
+            runner.run(&batch);
+        }
+    }
+    assert_eq!(results.len(), inputs.len(), "a driver answers for every section");
+    results.into_values().collect()
+}
+
+/// Divides `group`, whose sections have equal settings and equal files outside `/src`, into batches.
+fn plan<'a>(sharing: Sharing, inputs: &'a [Input], group: &[usize]) -> Vec<Vec<Member<'a>>> {
+    let member = |index: usize, anonymous| Member { index, input: &inputs[index], anonymous };
+    if sharing == Sharing::OwnRoots || group.len() == 1 {
+        return vec![group.iter().map(|&index| member(index, Vec::new())).collect()];
+    }
+    let reserved = reserved_names(&inputs[group[0]]);
+    let mut alone = Vec::new();
+    let mut shared: Vec<(Footprint, Vec<Member<'a>>)> = Vec::new();
+    for &index in group {
+        let footprint = Footprint::of(&inputs[index], &reserved)
+            .filter(|footprint| !(footprint.has_syntax_error && sharing == Sharing::OneRootIfValid));
+        let Some(footprint) = footprint else {
+            alone.push(vec![member(index, Vec::new())]);
+            continue;
+        };
+        let member = member(index, footprint.anonymous.clone());
+        match shared.iter_mut().find(|(all, _)| !all.clashes_with(&footprint)) {
+            Some((all, members)) => {
+                all.absorb(&footprint);
+                members.push(member);
+            }
+            None => shared.push((footprint, vec![member])),
+        }
+    }
+    shared.into_iter().map(|(_, members)| members).chain(alone).collect()
+}
+
+/// Runs the batches of one group.
+struct Runner<'a> {
+    driver: &'a dyn Driver,
+    results: &'a mut BTreeMap<usize, CheckResult>,
+    /// Whether the checker gets through an empty file under the group's settings, once tried.
+    is_healthy: Option<bool>,
+}
+
+impl Runner<'_> {
+    fn run(&mut self, batch: &[Member<'_>]) {
+        let Some(first) = batch.first() else { return };
+        let indices = batch.iter().map(|member| member.index);
+        let Failure { error, suspects } = match self.attempt(batch) {
+            Ok(results) => return self.results.extend(indices.zip(results)),
+            Err(failure) => failure,
+        };
+        let is_final = batch.len() == 1
+            || matches!(error, CheckError::Unsupported(_))
+            || (suspects.is_empty() && !self.is_healthy(first.input));
+        if is_final {
+            let error = match error {
+                CheckError::Timeout(_) => CheckError::Timeout(first.input.timeout),
+                other => other,
+            };
+            self.results.extend(indices.map(|index| (index, Err(error.clone()))));
+        } else if suspects.is_empty() {
+            let (left, right) = batch.split_at(batch.len() / 2);
+            self.run(left);
+            self.run(right);
+        } else {
+            let mut rest = Vec::new();
+            for (place, member) in batch.iter().enumerate() {
+                if suspects.contains(&place) {
+                    self.run(std::slice::from_ref(member));
+                } else {
+                    rest.push(member.clone());
+                }
+            }
+            self.run(&rest);
+        }
+    }
+
+    fn attempt(&self, batch: &[Member<'_>]) -> Result<Vec<CheckResult>, Failure> {
+        let workspace = Workspace::new(batch, self.driver.sharing())?;
+        self.driver.run(&workspace).map_err(|mut failure| {
+            if let CheckError::Crash(cause) = &mut failure.error {
+                *cause = workspace.without_real_paths(cause);
+            }
+            failure
+        })
+    }
+
+    /// Spares the halving, which takes two processes a section, when no section is to blame.
+    fn is_healthy(&mut self, model: &Input) -> bool {
+        if self.is_healthy.is_none() {
+            let files = outside_files(model).cloned().chain([SourceFile::new("/src/mdtest_snippet.py", "")]).collect();
+            let input = Input { files, ..model.clone() };
+            let probe = Member { index: 0, input: &input, anonymous: Vec::new() };
+            self.is_healthy = Some(self.attempt(&[probe]).is_ok());
+        }
+        self.is_healthy == Some(true)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn batches(sharing: Sharing, sections: &[&[(&str, &str)]]) -> Vec<Vec<usize>> {
+        let file = |(path, text): &(&str, &str)| SourceFile::new(format!("/src/{path}"), *text);
+        let inputs: Vec<_> = sections.iter().map(|files| Input::new(files.iter().map(file).collect())).collect();
+        let group: Vec<_> = (0..inputs.len()).collect();
+        let indices = |batch: Vec<Member<'_>>| batch.iter().map(|member| member.index).collect();
+        plan(sharing, &inputs, &group).into_iter().map(indices).collect()
+    }
+
+    #[test]
+    fn modules_that_nothing_imports_share_a_process_whatever_their_names() {
+        let section: &[_] = &[("main.py", "def main(): ...  # main.A\n")];
+        assert_eq!(batches(Sharing::OneRoot, &[section, section, section]), [[0, 1, 2]]);
+    }
+
+    #[test]
+    fn a_section_never_meets_a_module_that_it_could_import() {
+        let with_lib: &[_] = &[("lib.py", ""), ("main.py", "import lib\n")];
+        let other: &[_] = &[("pkg/a.py", ""), ("main.py", "lib = 1\n")];
+        for import in ["from lib import (\n x)\n", "from . import lib\n", "__import__('lib')\n"] {
+            let sections = [with_lib, with_lib, &[("main.py", import)], other];
+            assert_eq!(batches(Sharing::OneRoot, &sections), [vec![0, 3], vec![1], vec![2]]);
+        }
+    }
+
+    #[test]
+    fn a_section_that_could_disturb_others_runs_alone() {
+        let plain: &[_] = &[("a.py", "")];
+        for path in ["random.py", "typing/__init__.pyi", "__builtins__.pyi", "pyproject.toml"] {
+            let sections = [plain, &[(path, "")], plain];
+            assert_eq!(batches(Sharing::OneRoot, &sections), [vec![0, 2], vec![1]], "{path}");
+        }
+        let sections = [plain, &[("a.py", "def f(:\n")], plain];
+        assert_eq!(batches(Sharing::OneRoot, &sections), [[0, 1, 2]]);
+        assert_eq!(batches(Sharing::OneRootIfValid, &sections), [vec![0, 2], vec![1]]);
+    }
+}

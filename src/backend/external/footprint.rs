@@ -1,0 +1,120 @@
+//! Which top-level modules a section defines, and which it might import.
+//!
+//! Sections can share one `/src` only if none of them can tell that the others are there.
+
+use std::sync::LazyLock;
+
+use ruff_python_ast::PySourceType;
+use ruff_python_ast::token::TokenKind;
+use ruff_text_size::Ranged;
+use rustc_hash::FxHashSet;
+
+use super::driver::is_module;
+use super::packages;
+use crate::backend::{Input, SourceFile};
+
+/// Modules that a checker ships. One of these names at the root replaces it for every section.
+static BUNDLED: LazyLock<FxHashSet<&str>> =
+    LazyLock::new(|| include_str!("stdlib_modules.txt").split_whitespace().collect());
+
+/// Whether `file` is a library's, which the sections of a batch have in common.
+pub(super) fn is_outside(file: &SourceFile) -> bool {
+    !file.checked && !file.path.starts_with("/src/")
+}
+
+pub(super) fn outside_files(input: &Input) -> impl Iterator<Item = &SourceFile> {
+    input.files.iter().filter(|file| is_outside(file))
+}
+
+/// The names that the libraries of `input` define or might import, in lower case.
+pub(super) fn reserved_names(input: &Input) -> FxHashSet<String> {
+    let mut libraries = Footprint::default();
+    let mut names = packages::top_level_names(input.environment.as_deref());
+    for file in outside_files(input).filter(|file| is_module(&file.path)) {
+        libraries.read(&file.text);
+        names.extend(file.path.split(|c| !is_word(c)).map(str::to_lowercase));
+    }
+    names.extend(libraries.mentions);
+    names
+}
+
+/// What a section shows of itself to others in its `/src`. The sets hold names in lower case,
+/// because some file systems ignore case.
+#[derive(Debug, Default)]
+pub(super) struct Footprint {
+    /// Modules that nothing in the section names, so that any name will do for them.
+    pub(super) anonymous: Vec<String>,
+    /// The other top-level modules and packages.
+    defines: FxHashSet<String>,
+    /// Every word in an import statement or a string, which `__import__` might be given.
+    mentions: FxHashSet<String>,
+    pub(super) has_syntax_error: bool,
+}
+
+impl Footprint {
+    /// The footprint of `input`, or `None` if it needs a root to itself.
+    pub(super) fn of(input: &Input, reserved: &FxHashSet<String>) -> Option<Self> {
+        let settings = &input.settings;
+        let searches_inside = settings.extra_paths.iter().any(|path| path == "/" || path.starts_with("/src/"));
+        if settings.python.is_some() || settings.typeshed.is_some() || searches_inside {
+            return None;
+        }
+        let own_files = || input.files.iter().filter(|file| !is_outside(file));
+        let mut footprint = Self::default();
+        for file in own_files() {
+            footprint.read(&file.text);
+        }
+        for file in own_files() {
+            let path = file.path.strip_prefix("/src/").filter(|path| is_module(path))?;
+            let (name, is_package) = match path.split_once('/') {
+                Some((package, _)) => (package, true),
+                None => (path.rsplit_once('.')?.0, false),
+            };
+            let key = name.to_lowercase();
+            let is_special = name.starts_with("__") || name.is_empty() || !name.chars().all(is_word);
+            if is_special || BUNDLED.contains(key.as_str()) || reserved.contains(&key) {
+                return None;
+            }
+            if is_package || footprint.mentions.contains(&key) {
+                footprint.defines.insert(key);
+            } else if !footprint.anonymous.iter().any(|known| known == name) {
+                footprint.anonymous.push(name.to_owned());
+            }
+        }
+        // A module beside a package of its name loses to it, and must keep doing so.
+        let defines = &footprint.defines;
+        footprint.anonymous.retain(|name| !defines.contains(&name.to_lowercase()));
+        Some(footprint)
+    }
+
+    /// Whether one of the two could import a module of the other, or would overwrite it.
+    pub(super) fn clashes_with(&self, other: &Self) -> bool {
+        !(self.defines.is_disjoint(&other.defines)
+            && self.defines.is_disjoint(&other.mentions)
+            && self.mentions.is_disjoint(&other.defines))
+    }
+
+    /// Grows into the footprint of both sections together.
+    pub(super) fn absorb(&mut self, other: &Self) {
+        self.defines.extend(other.defines.iter().cloned());
+        self.mentions.extend(other.mentions.iter().cloned());
+    }
+
+    fn read(&mut self, text: &str) {
+        let parsed = ruff_python_parser::parse_unchecked_source(text, PySourceType::Python);
+        self.has_syntax_error |= parsed.has_invalid_syntax();
+        for line in parsed.tokens().split(|token| token.kind() == TokenKind::Newline) {
+            let imports = line.iter().any(|t| matches!(t.kind(), TokenKind::Import | TokenKind::From));
+            for token in line {
+                if token.kind() == TokenKind::String || (imports && token.kind() != TokenKind::Comment) {
+                    let words = text[token.range()].split(|c| !is_word(c));
+                    self.mentions.extend(words.map(str::to_lowercase));
+                }
+            }
+        }
+    }
+}
+
+fn is_word(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}

@@ -1,0 +1,128 @@
+//! pyrefly.
+
+use serde::Deserialize;
+
+use super::driver::{self, Driver, Failure};
+use super::process::{self, Program};
+use super::workspace::Workspace;
+use crate::backend::{CheckResult, Diagnostic, Input, Severity};
+use crate::text::{LineIndex, Position, Range};
+
+pub(super) struct Pyrefly(pub(super) Program);
+
+impl Driver for Pyrefly {
+    fn refusal(&self, input: &Input) -> Option<String> {
+        driver::needs_ty("pyrefly", input).or_else(|| driver::has_pattern_in_path("pyrefly", input))
+    }
+
+    fn run(&self, workspace: &Workspace<'_>) -> Result<Vec<CheckResult>, Failure> {
+        let settings = workspace.settings();
+        // With no configuration at all, pyrefly would look for few kinds of fault.
+        let config = self.0.config.clone().map_or_else(|| workspace.write("pyrefly.toml", ""), Ok)?;
+        let mut command = self.0.isolated_command(workspace.folder());
+        command.args(["check", "--output-format=json", "--summary=none", "--min-severity=info"]);
+        command.args(["--use-ignore-files=false", "--disable-search-path-heuristics=true"]);
+        command.args(["--disable-project-excludes-heuristics=true", "--project-excludes=none"]);
+        command.arg("--config").arg(config).arg("--relative-to").arg(workspace.folder());
+        command.arg(format!("--python-version={}", settings.python_version));
+        command.arg(format!("--python-platform={}", settings.python_platform));
+        match workspace.interpreter() {
+            Some(interpreter) => command.arg("--python-interpreter-path").arg(interpreter),
+            None => command.arg("--skip-interpreter-query"),
+        };
+        for path in workspace.search_paths() {
+            command.arg("--search-path").arg(path);
+        }
+        for (code, level) in driver::enabled_rules("pyrefly", settings) {
+            command.arg(format!("--{}={code}", level.as_str()));
+        }
+        command.args(&self.0.args).arg("--").args(workspace.checked_files());
+
+        let output = process::run(&mut command, workspace.time_limit())?;
+        driver::accept_version(&output, &["for '--python-version"], "pyrefly", settings)?;
+        let mut findings = output.findings(parse)?;
+        if output.complaint(&["panicked"]).is_some() {
+            return Err(output.failure("it panicked").into());
+        }
+        findings.retain(|finding| {
+            finding.code.as_deref() != Some("unimported-directive") || !finding.message.contains("reveal_type")
+        });
+        for finding in findings.iter_mut().filter(|finding| finding.revealed.is_some()) {
+            if let Some(file) = workspace.file(&finding.path) {
+                finding.range.start = argument_start(&file.source.text, finding.range.start);
+            }
+        }
+        driver::drop_ignored("pyrefly", settings, &mut findings);
+        Ok(workspace.distribute(findings))
+    }
+}
+
+/// pyrefly puts a revealed type at the opening parenthesis, and every other checker at the argument.
+fn argument_start(text: &str, parenthesis: Position) -> Position {
+    let index = LineIndex::new(text);
+    let Some(mut rest) = text[index.offset(parenthesis)..].strip_prefix('(') else {
+        return parenthesis;
+    };
+    rest = rest.trim_start();
+    while rest.starts_with('#') {
+        rest = rest.split_once('\n').map_or("", |(_, next)| next.trim_start());
+    }
+    index.position(text.len() - rest.len())
+}
+
+#[derive(Deserialize)]
+struct Report {
+    errors: Vec<Finding>,
+}
+
+#[derive(Deserialize)]
+struct Finding {
+    path: String,
+    line: usize,
+    column: usize,
+    stop_line: usize,
+    stop_column: usize,
+    name: String,
+    severity: String,
+    description: String,
+    concise_description: String,
+}
+
+/// Reads the `json` format.
+pub(super) fn parse(stdout: &str) -> Result<Vec<Diagnostic>, String> {
+    let report: Report = serde_json::from_str(stdout).map_err(|error| error.to_string())?;
+    Ok(report.errors.into_iter().map(convert).collect())
+}
+
+fn convert(finding: Finding) -> Diagnostic {
+    let start = Position::new(finding.line, finding.column);
+    let range = Range::new(start, Position::new(finding.stop_line, finding.stop_column));
+    let message = finding.concise_description;
+    let revealed = message.strip_prefix("revealed type: ");
+    if let Some(spelling) = revealed.filter(|_| finding.name == "reveal-type") {
+        return Diagnostic::reveal(finding.path, range, on_one_line(spelling));
+    }
+    let severity = match finding.severity.as_str() {
+        "info" => Severity::Info,
+        "warn" | "warning" => Severity::Warning,
+        _ => Severity::Error,
+    };
+    let details = finding.description.strip_prefix(&message).unwrap_or_default();
+    let details = details.lines().map(str::trim).filter(|line| !line.is_empty());
+    let diagnostic = Diagnostic::new(finding.path, range, on_one_line(&message));
+    details.fold(diagnostic.with_code(finding.name).with_severity(severity), Diagnostic::with_note)
+}
+
+/// Joins the lines over which pyrefly spreads overloads, so that a comment can spell them.
+fn on_one_line(text: &str) -> String {
+    let mut joined = String::new();
+    for line in text.lines().map(str::trim) {
+        if joined.ends_with(',') {
+            joined.push(' ');
+        } else if !(joined.is_empty() || joined.ends_with(['[', '(']) || line.starts_with([']', ')'])) {
+            joined.push_str(", ");
+        }
+        joined.push_str(line);
+    }
+    joined
+}

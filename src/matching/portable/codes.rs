@@ -1,0 +1,239 @@
+//! Rule codes across checkers. The facts are in `rules.toml` and `checkers.toml`.
+
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use serde::Deserialize;
+
+use crate::backend::{Diagnostic, Severity};
+
+/// For each of ty's rules, how each family of checkers reports the same fault.
+static RULES: LazyLock<BTreeMap<String, BTreeMap<String, Vec<Pattern>>>> =
+    LazyLock::new(|| toml::from_str(include_str!("rules.toml")).expect("a test reads this table"));
+
+static CHECKERS: LazyLock<Checkers> =
+    LazyLock::new(|| toml::from_str(include_str!("checkers.toml")).expect("a test reads this table"));
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct Checkers {
+    catch_all: Vec<String>,
+    /// Each family's codes, with white space between them.
+    codes: BTreeMap<String, String>,
+    renamed: BTreeMap<String, Vec<String>>,
+    companions: BTreeMap<String, Vec<[Pattern; 2]>>,
+    consequences: BTreeMap<String, Vec<Pattern>>,
+}
+
+/// `code`, or `code: text` for only the messages that contain the text.
+#[derive(Deserialize)]
+#[serde(from = "String")]
+struct Pattern {
+    code: String,
+    text: String,
+}
+
+/// The code in a pattern for an error that has none.
+const NO_CODE: &str = "(none)";
+
+impl From<String> for Pattern {
+    fn from(pattern: String) -> Self {
+        let (code, text) = pattern.split_once(": ").unwrap_or((&pattern, ""));
+        Self { code: code.to_owned(), text: text.to_owned() }
+    }
+}
+
+impl Pattern {
+    fn matches(&self, diagnostic: &Diagnostic) -> bool {
+        let code = diagnostic.code.as_deref().or((diagnostic.severity == Severity::Error).then_some(NO_CODE));
+        code == Some(&self.code) && diagnostic.message.contains(&self.text)
+    }
+}
+
+/// The checker whose codes `checker` uses. The embedded one and unknown ones use ty's.
+fn family(checker: &str) -> &'static str {
+    match checker {
+        "mypy" | "zuban" => "mypy",
+        "pyright" | "basedpyright" => "pyright",
+        "pyrefly" => "pyrefly",
+        _ => "ty",
+    }
+}
+
+pub(super) fn speaks_ty(checker: &str) -> bool {
+    family(checker) == "ty"
+}
+
+fn codes_of(family: &str) -> impl Iterator<Item = &'static str> + use<> {
+    CHECKERS.codes.get(family).into_iter().flat_map(|codes| codes.split_whitespace())
+}
+
+fn is_own(code: &str, checker: &str) -> bool {
+    let is_listed = |name: &str| codes_of(name).any(|own| own == code);
+    is_listed(family(checker)) || is_listed(checker) || (speaks_ty(checker) && CHECKERS.renamed.contains_key(code))
+}
+
+/// Every code of every external checker.
+pub(crate) fn known_codes() -> Vec<&'static str> {
+    let listed = CHECKERS.codes.keys().flat_map(|family| codes_of(family));
+    let mut codes: Vec<_> = listed.chain(CHECKERS.renamed.keys().map(String::as_str)).collect();
+    codes.sort_unstable();
+    codes.dedup();
+    codes
+}
+
+/// The rules of ty 1.5.0 that an earlier rule became. None, if it is unchanged.
+pub(crate) fn later_ty_names(code: &str) -> &'static [String] {
+    CHECKERS.renamed.get(code).map_or(&[], Vec::as_slice)
+}
+
+/// The name in ty 0.0.74 of a rule of ty 1.5.0. Any other code comes back as it is.
+pub(crate) fn earlier_ty_name(code: &str) -> &str {
+    let earlier = CHECKERS.renamed.iter().find(|(_, later)| later.iter().any(|name| name == code));
+    earlier.map_or(code, |(name, _)| name)
+}
+
+/// Whether two codes name one rule of `checker`, allowing only for renames. Used in every mode.
+pub(crate) fn same_rule(expected: &str, actual: &str, checker: &str) -> bool {
+    let became = |earlier: &str, later: &str| later_ty_names(earlier).iter().any(|name| name == later);
+    expected == actual || (speaks_ty(checker) && (became(expected, actual) || became(actual, expected)))
+}
+
+/// The rules, by their names in ty 1.5.0, that `code` of any checker stands for.
+fn meanings(code: &str) -> Vec<&'static str> {
+    let is_tys = is_own(code, "ty");
+    let rules = RULES.iter().filter(|(rule, families)| {
+        if is_tys {
+            *rule == code || later_ty_names(code).contains(rule)
+        } else {
+            let mut main_patterns = families.values().filter_map(|patterns| patterns.first());
+            !CHECKERS.catch_all.iter().any(|vague| vague == code) && main_patterns.any(|main| main.code == code)
+        }
+    });
+    rules.map(|(rule, _)| rule.as_str()).collect()
+}
+
+/// How `checker` reports each rule that `code` stands for, unless the code is that checker's alone.
+fn translations(code: &str, checker: &str) -> Vec<&'static [Pattern]> {
+    if is_own(code, checker) && !is_own(code, "ty") {
+        return Vec::new();
+    }
+    let patterns = meanings(code).into_iter().filter_map(|rule| RULES[rule].get(family(checker)));
+    patterns.map(Vec::as_slice).collect()
+}
+
+/// Whether `diagnostic` has the code of a plain assertion, as the checker's own or translated.
+pub(crate) fn code_matches(expected: &str, diagnostic: &Diagnostic, checker: &str) -> bool {
+    let has_code = |code: &str| diagnostic.code.as_ref().is_some_and(|actual| same_rule(code, actual, checker));
+    if has_code(expected) {
+        true
+    } else if speaks_ty(checker) {
+        !is_own(expected, checker) && meanings(expected).into_iter().any(has_code)
+    } else {
+        translations(expected, checker).into_iter().flatten().any(|pattern| pattern.matches(diagnostic))
+    }
+}
+
+/// Whether `code` is the checker's own or has a translation. If not, a failure carries a hint.
+pub(crate) fn is_translatable(code: &str, checker: &str) -> bool {
+    if speaks_ty(checker) {
+        // The embedded checker and users' own have codes that no table lists.
+        let is_foreign = known_codes().contains(&code) || checker == "ty";
+        is_own(code, checker) || !is_foreign || !meanings(code).is_empty()
+    } else {
+        is_own(code, checker) || !translations(code, checker).is_empty()
+    }
+}
+
+/// The codes to switch on in `checker`, which is not ty, so that it reports `rule`.
+pub(crate) fn switches_for(rule: &str, checker: &str) -> Vec<&'static str> {
+    if let Some(own) = codes_of(family(checker)).chain(codes_of(checker)).find(|own| *own == rule) {
+        return vec![own];
+    }
+    let main_patterns = translations(rule, checker).into_iter().filter_map(<[Pattern]>::first);
+    main_patterns.map(|main| main.code.as_str()).filter(|code| *code != NO_CODE).collect()
+}
+
+/// Whether `other`, which no assertion took, is more about the fault that `matched` reports.
+///
+/// Both are on one line. `expected` is the code of the assertion that took `matched`.
+pub(crate) fn same_fault(expected: Option<&str>, matched: &Diagnostic, other: &Diagnostic, checker: &str) -> bool {
+    if matched.revealed.is_some() || other.revealed.is_some() {
+        return false;
+    }
+    let is_syntax = |diagnostic| code_matches("invalid-syntax", diagnostic, checker);
+    let same_kind = expected.map_or(matched.code == other.code, |code| code_matches(code, other, checker));
+    let overlap = matched.range.start <= other.range.end && other.range.start <= matched.range.end;
+    let mut companions = CHECKERS.companions.get(family(checker)).into_iter().flatten();
+    let mut consequences = CHECKERS.consequences.get(family(checker)).into_iter().flatten();
+    let are_paired =
+        |[a, b]: &[Pattern; 2]| (a.matches(matched) && b.matches(other)) || (b.matches(matched) && a.matches(other));
+    (is_syntax(matched) && is_syntax(other))
+        || (same_kind && matched.range == other.range)
+        || (overlap && companions.any(are_paired))
+        || (matched.severity == Severity::Error && consequences.any(|pattern| pattern.matches(other)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::text::{Position, Range};
+
+    fn error(code: &str, message: &str) -> Diagnostic {
+        Diagnostic::new("/src/a.py", Range::at(1, 1), message).with_code(code)
+    }
+
+    #[test]
+    fn the_tables_use_only_real_codes_and_no_bare_catch_all() {
+        for rule in RULES.keys().chain(CHECKERS.renamed.values().flatten()) {
+            assert!(codes_of("ty").any(|code| code == rule), "{rule}");
+        }
+        for (rule, families) in RULES.iter() {
+            for (family, pattern) in families.iter().flat_map(|(f, all)| all.iter().map(move |one| (f, one))) {
+                let code = &pattern.code;
+                assert!(code == NO_CODE || is_own(code, family), "{rule}: {code}");
+                assert!(!(CHECKERS.catch_all.contains(code) && pattern.text.is_empty()), "{rule}: {code}");
+            }
+        }
+    }
+
+    #[test]
+    fn renamed_rules_match_both_ways_but_their_siblings_do_not() {
+        assert!(same_rule("unresolved-attribute", "missing-union-attribute", "ty"));
+        assert!(same_rule("missing-module-member", "unresolved-import", "builtin"));
+        assert!(!same_rule("missing-attribute", "missing-union-attribute", "ty"));
+        assert!(!same_rule("unresolved-import", "import-not-found", "mypy"));
+        assert_eq!(earlier_ty_name("not-callable"), "call-non-callable");
+    }
+
+    #[test]
+    fn a_broad_code_is_told_apart_by_its_message() {
+        let too_many = error("call-arg", "Too many arguments for \"f\"");
+        assert!(code_matches("too-many-positional-arguments", &too_many, "mypy"));
+        assert!(!code_matches("missing-argument", &too_many, "mypy"));
+        assert!(code_matches("invalid-assignment", &error("misc", "Cannot assign to final name \"X\""), "zuban"));
+        assert!(!code_matches("invalid-assignment", &error("misc", "Duplicate base class \"A\""), "zuban"));
+    }
+
+    #[test]
+    fn any_checkers_code_translates_unless_it_is_vague_or_unknown() {
+        assert!(code_matches("arg-type", &error("reportArgumentType", ""), "pyright"));
+        assert!(code_matches("reportMissingImports", &error("unresolved-import", ""), "builtin"));
+        assert!(!code_matches("misc", &error("duplicate-base", ""), "ty"));
+        for (code, checker) in [("misc", "ty"), ("static-assert-error", "mypy"), ("no-such-rule", "pyright")] {
+            assert!(!is_translatable(code, checker), "{code}");
+        }
+    }
+
+    #[test]
+    fn two_faults_on_a_line_stay_two() {
+        let at = |code, message, start, end| Diagnostic {
+            range: Range::new(Position::new(1, start), Position::new(1, end)),
+            ..error(code, message)
+        };
+        let (first, second) = (at("reportArgumentType", "", 3, 6), at("reportArgumentType", "", 8, 11));
+        assert!(!same_fault(Some("invalid-argument-type"), &first, &second, "pyright"));
+        let call = at("reportCallIssue", "No overloads for \"f\" match", 1, 12);
+        assert!(same_fault(Some("no-matching-overload"), &call, &first, "pyright"));
+    }
+}
