@@ -1,17 +1,45 @@
 //! Runs Markdown spec documents as tests of Python type checking.
+//!
+//! A [`Suite`] turns each section of the documents in a folder into a test of `cargo test`. Put this
+//! in `tests/mdtest.rs`, and give that target `harness = false` in `Cargo.toml`:
+//!
+//! ```no_run
+//! fn main() -> std::process::ExitCode {
+//!     mdtest::Suite::new("mdtest").run()
+//! }
+//! ```
+//!
+//! The sections run against the embedded checker, against installed ones such as mypy
+//! ([`Suite::named_checker`]), or against any implementation of [`Checker`] ([`Suite::checker`]).
+//! Without the default feature `builtin`, the embedded checker is not built. [`Document`] parses a
+//! document without running it.
 
+#![deny(missing_docs)]
 // Lifted once every module has its callers.
 #![allow(dead_code, unused_imports)]
 
+mod assertion;
 mod backend;
 #[cfg(feature = "builtin")]
 mod checker;
+mod cli;
+mod document;
+mod edit;
 mod matching;
+mod report;
 mod settings;
+mod suite;
+#[cfg(test)]
+mod testing;
 mod text;
 
 pub use backend::{
     CheckError, CheckResult, Checker, Diagnostic, Input, PythonEnvironment, RuleSet, Severity, SourceFile,
 };
+#[doc(hidden)]
+pub use cli::run_command_line;
+pub use document::{CodeBlock, Document, DocumentError, Section};
+pub use matching::MatchMode;
 pub use settings::{Analysis, Dialect, EvaluatedAny, PythonVersion, RuleLevel, Settings};
+pub use suite::Suite;
 pub use text::{Position, Range};

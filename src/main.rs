@@ -1,3 +1,8 @@
 //! The `mdtest` command.
 
-fn main() {}
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    mdtest::run_command_line()
+}

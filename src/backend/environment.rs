@@ -46,7 +46,7 @@ impl PythonEnvironment {
         if site_packages.is_empty() {
             return Err(refuse("is not a Python environment: it has no site-packages folder"));
         }
-        if let Some(base) = inherited_prefix(&prefix) {
+        for base in inherited_prefixes(&prefix) {
             site_packages.extend(package_folders(&base, version).0);
         }
         Ok(Self { prefix, interpreter, site_packages, version })
@@ -104,15 +104,16 @@ fn package_folders(prefix: &Path, wanted: Option<PythonVersion>) -> (Vec<PathBuf
     (folders, version)
 }
 
-/// The installation whose packages a virtual environment also sees, if it does.
-fn inherited_prefix(prefix: &Path) -> Option<PathBuf> {
-    let config = fs::read_to_string(prefix.join("pyvenv.cfg")).ok()?;
+/// The other environments whose packages a virtual environment also sees.
+fn inherited_prefixes(prefix: &Path) -> Vec<PathBuf> {
+    let config = fs::read_to_string(prefix.join("pyvenv.cfg")).unwrap_or_default();
     let value = |wanted: &str| {
         let mut pairs = config.lines().filter_map(|line| line.split_once('='));
         pairs.find(|(key, _)| key.trim() == wanted).map(|(_, value)| value.trim())
     };
-    if !value("include-system-site-packages")?.eq_ignore_ascii_case("true") {
-        return None;
-    }
-    Some(prefix_of(&Path::new(value("home")?).join("python")).to_owned())
+    let sees_system = value("include-system-site-packages").is_some_and(|flag| flag.eq_ignore_ascii_case("true"));
+    let system =
+        value("home").filter(|_| sees_system).map(|home| prefix_of(&Path::new(home).join("python")).to_owned());
+    // `uv run --with` lays its environment over the project's.
+    value("extends-environment").map(PathBuf::from).into_iter().chain(system).collect()
 }

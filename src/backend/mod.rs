@@ -6,6 +6,7 @@ mod diagnostic;
 mod environment;
 pub(crate) mod external;
 mod input;
+mod render;
 
 use std::fmt;
 use std::time::Duration;

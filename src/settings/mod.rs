@@ -1,11 +1,13 @@
 //! The settings under which a section is checked.
 
+mod table;
 mod version;
 
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+pub(crate) use table::{EnvironmentTable, ProjectTable, SettingsTable, System, parse_toml};
 pub use version::PythonVersion;
 
 /// The settings of one section, with every default filled in.

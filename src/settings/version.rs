@@ -56,3 +56,9 @@ impl<'de> Deserialize<'de> for PythonVersion {
         String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
     }
 }
+
+impl Default for PythonVersion {
+    fn default() -> Self {
+        Self::DEFAULT
+    }
+}

@@ -1,0 +1,132 @@
+//! Python comments to assertions.
+
+mod comments;
+mod marks;
+mod syntax;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+use std::ops::Range;
+
+pub(crate) use comments::{LineShape, line_shapes};
+pub(crate) use marks::{Mark, MarkKind, parse_marks};
+pub(crate) use syntax::reads_as_assertion;
+
+/// The checkers that any document may name.
+pub(crate) const STOCK_CHECKERS: &[&str] = &["builtin", "ty", "mypy", "pyright", "basedpyright", "pyrefly", "zuban"];
+
+/// The most assertions that one line of code may have. Matching them takes cubic time at worst.
+const MAX_PER_LINE: usize = 500;
+
+/// A claim about what a checker reports on one line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Assertion {
+    /// The one checker that it is for, as in `# mypy-error:`.
+    pub(crate) checker: Option<String>,
+    pub(crate) expectation: Expectation,
+    /// The line of its comment.
+    pub(crate) line: usize,
+    /// Its bytes in that line of Python.
+    pub(crate) span: Range<usize>,
+    /// The line that it applies to.
+    pub(crate) target: usize,
+}
+
+/// The diagnostic that an assertion asks for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Expectation {
+    Revealed(String),
+    Error {
+        column: Option<usize>,
+        code: Option<String>,
+        text: Option<String>,
+        /// Whether the text stands in quotes.
+        quoted: bool,
+    },
+    Snapshot {
+        code: Option<String>,
+    },
+}
+
+impl Expectation {
+    pub(crate) fn is_reveal(&self) -> bool {
+        matches!(self, Self::Revealed(_))
+    }
+
+    pub(crate) fn code(&self) -> Option<&str> {
+        match self {
+            Self::Revealed(_) => None,
+            Self::Error { code, .. } | Self::Snapshot { code } => code.as_deref(),
+        }
+    }
+}
+
+/// The assertion as it is written, without the `# ` and the checker's name.
+impl fmt::Display for Expectation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Revealed(spelling) => write!(f, "revealed: {spelling}"),
+            Self::Snapshot { code: None } => f.write_str("snapshot"),
+            Self::Snapshot { code: Some(code) } => write!(f, "snapshot: {code}"),
+            Self::Error { column, code, text, quoted } => {
+                f.write_str("error:")?;
+                if let Some(column) = column {
+                    write!(f, " {column}")?;
+                }
+                if let Some(code) = code {
+                    write!(f, " [{code}]")?;
+                }
+                match text {
+                    Some(text) if *quoted => write!(f, " \"{text}\""),
+                    Some(text) => write!(f, " {text}"),
+                    None => Ok(()),
+                }
+            }
+        }
+    }
+}
+
+/// The assertions of `source`, and a line and a cause for each that is malformed. Lines count from 1.
+pub(crate) fn parse_assertions(source: &str) -> (Vec<Assertion>, Vec<(usize, String)>) {
+    let mut assertions: Vec<Assertion> = Vec::new();
+    let mut problems = Vec::new();
+    // Those from here on still wait for their line of code.
+    let mut waiting = 0;
+    let mut last_pragma = 0;
+    for (index, (text, shape)) in source.split('\n').zip(line_shapes(source)).enumerate() {
+        let line = index + 1;
+        if let Some(start) = shape.comment {
+            let comment = &text[start..];
+            if comment.split('#').any(syntax::is_pragma) {
+                last_pragma = line;
+            }
+            match syntax::parse_comment(comment, shape.has_code) {
+                Ok(found) => assertions.extend(found.into_iter().map(|parsed| Assertion {
+                    checker: parsed.checker,
+                    expectation: parsed.expectation,
+                    line,
+                    span: start + parsed.span.start..start + parsed.span.end,
+                    target: line,
+                })),
+                Err(cause) => problems.push((line, cause)),
+            }
+        }
+        if shape.has_code {
+            if assertions.len() - waiting > MAX_PER_LINE {
+                problems.push((line, format!("this line is over the limit of {MAX_PER_LINE} assertions")));
+            }
+            assertions[waiting..].iter_mut().for_each(|assertion| assertion.target = line);
+            waiting = assertions.len();
+        }
+    }
+    for assertion in &mut assertions[waiting..] {
+        // A suppression comment can have a diagnostic of its own.
+        if last_pragma >= assertion.line {
+            assertion.target = last_pragma;
+        } else {
+            problems.push((assertion.line, "this assertion has no code after it".to_owned()));
+        }
+    }
+    (assertions, problems)
+}

@@ -1,0 +1,226 @@
+//! The grammar of assertions within one comment.
+
+use std::ops::Range;
+
+use super::Expectation;
+use crate::text::is_near;
+
+/// One assertion in a comment.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct Parsed {
+    pub(super) checker: Option<String>,
+    pub(super) expectation: Expectation,
+    /// Its bytes in the comment, from its `#`.
+    pub(super) span: Range<usize>,
+}
+
+/// The assertions in `comment`, which starts with `#`.
+pub(super) fn parse_comment(comment: &str, follows_code: bool) -> Result<Vec<Parsed>, String> {
+    let mut found = Vec::new();
+    let mut start = 0;
+    while start < comment.len() {
+        let part = comment[start + 1..].trim_start();
+        let rest = match parse_part(part, follows_code)? {
+            Some((checker, expectation, rest)) => {
+                let end = comment[..comment.len() - rest.len()].trim_end().len();
+                found.push(Parsed { checker, expectation, span: start..end });
+                rest
+            }
+            // Commented-out code and notes on future results may quote assertions.
+            None if part.starts_with("TODO") || !(follows_code || is_pragma(part)) => break,
+            None => part,
+        };
+        start = comment.len() - rest.len() + next_part(rest).unwrap_or(rest.len());
+    }
+    Ok(found)
+}
+
+/// The offset of the next `#` that is not shown in backticks.
+fn next_part(text: &str) -> Option<usize> {
+    let mut shown = false;
+    text.bytes().position(|byte| {
+        shown ^= byte == b'`';
+        byte == b'#' && !shown
+    })
+}
+
+/// Whether the text after a `#` speaks to a tool, like `type: ignore`.
+pub(super) fn is_pragma(part: &str) -> bool {
+    let (word, rest) = split_word(part.trim_start());
+    let tools = ["type", "ty", "knot", "mypy", "pyright", "pyrefly", "zuban", "fmt", "pylint", "ruff"];
+    word == "noqa" || (tools.contains(&word) && rest.trim_start().starts_with(':'))
+}
+
+/// Whether the text after a `#` is unmistakably an assertion, even outside Python.
+pub(crate) fn reads_as_assertion(part: &str) -> bool {
+    let (word, rest) = split_word(part.trim_start());
+    let Some(body) = rest.trim_start().strip_prefix(':').map(str::trim_start) else {
+        return false;
+    };
+    match word.rsplit('-').next() {
+        Some("revealed") => !body.is_empty(),
+        Some("error") => starts_like_error(body),
+        Some("snapshot") => is_code(body.trim_end()) && body.contains('-'),
+        _ => false,
+    }
+}
+
+type Part<'a> = (Option<String>, Expectation, &'a str);
+
+/// The assertion at the start of `part`, and the text after it.
+fn parse_part(part: &str, follows_code: bool) -> Result<Option<Part<'_>>, String> {
+    let (word, rest) = split_word(part);
+    let rest = rest.trim_start();
+    let body = rest.strip_prefix(':').map(str::trim_start);
+    let (checker, keyword) = match word.rsplit_once('-') {
+        Some((checker, keyword)) if !checker.is_empty() => (Some(checker), keyword),
+        _ => (None, word),
+    };
+    let (expectation, rest) = match (keyword, body) {
+        ("revealed", Some(body)) => parse_revealed(body)?,
+        ("error", Some(body)) if checker.is_none() || starts_like_error(body) => parse_error(body)?,
+        ("snapshot", Some(body)) if checker.is_none() => parse_snapshot(body)?,
+        ("snapshot", None) if checker.is_none() && ends_part(rest) => (Expectation::Snapshot { code: None }, rest),
+        _ => {
+            let keyword = keyword.rsplit('_').next().unwrap_or(keyword);
+            return match near_miss(checker, keyword, rest, follows_code) {
+                Some(form) => Err(format!("`# {word}` is nearly an assertion; did you mean `{form}`?")),
+                None => Ok(None),
+            };
+        }
+    };
+    Ok(Some((checker.map(str::to_owned), expectation, rest)))
+}
+
+/// The form that a comment seems to aim at.
+fn near_miss(checker: Option<&str>, word: &str, rest: &str, follows_code: bool) -> Option<&'static str> {
+    let has_colon = rest.starts_with(':');
+    let body = rest.trim_start_matches([':', ';', '=']).trim_start();
+    // `# mypy error: [code]` has a blank for the hyphen.
+    let is_checker = |name: &str| super::STOCK_CHECKERS.contains(&name);
+    if is_checker(word) && reads_as_assertion(body) {
+        return Some("# CHECKER-error: [code]");
+    }
+    let like_error = is_near(word, "error", 1) || ["err", "warn", "warning"].contains(&word);
+    let coded = starts_like_error(body) && (has_colon || !body.starts_with('"'));
+    let bare = follows_code && word == "error" && ends_part(rest);
+    if like_error && (coded || bare || (has_colon && checker.is_some_and(is_checker))) {
+        return Some("# error: [code]");
+    }
+    let like_revealed = is_near(word, "revealed", 2) && word.to_lowercase().starts_with("rev");
+    let like_revealed = (like_revealed && !word.to_lowercase().starts_with("rever")) || is_near(word, "revealed", 1);
+    if (like_revealed && has_colon) || (word == "revealed" && follows_code) {
+        return Some("# revealed: TYPE");
+    }
+    let argument = body.trim_end().trim_matches(['[', ']']);
+    let like_snapshot = ends_part(rest) || (is_code(argument) && argument.contains('-'));
+    (is_near(word, "snapshot", 1) && like_snapshot && checker.is_none()).then_some("# snapshot: code")
+}
+
+fn parse_revealed(body: &str) -> Result<(Expectation, &str), String> {
+    let mut spelling = String::new();
+    let mut quote = None;
+    let mut escaped = false;
+    let mut rest = "";
+    for (offset, c) in body.char_indices() {
+        match (quote, c) {
+            (None, '#') => {
+                rest = &body[offset..];
+                break;
+            }
+            (None, '"' | '\'') => quote = Some(c),
+            (Some(open), _) if c == open && !escaped => quote = None,
+            _ => {}
+        }
+        escaped = c == '\\' && !escaped;
+        // Word processors and chat tools turn blanks into no-break spaces.
+        spelling.push(if quote.is_none() && c.is_whitespace() { ' ' } else { c });
+    }
+    match spelling.trim_end() {
+        "" => Err("`# revealed:` needs a type".to_owned()),
+        spelling => Ok((Expectation::Revealed(spelling.to_owned()), rest)),
+    }
+}
+
+fn parse_error(body: &str) -> Result<(Expectation, &str), String> {
+    let (digits, rest) = split_digits(body);
+    let column = match digits.parse() {
+        _ if digits.is_empty() => None,
+        Ok(column @ 1..) => Some(column),
+        _ => return Err(format!("`{digits}` is not a column; columns count from 1")),
+    };
+    let (code, rest) = match rest.strip_prefix('[') {
+        Some(inside) => {
+            let (code, rest) = inside.split_once(']').ok_or("the rule code has no closing `]`")?;
+            if !is_code(code.trim()) {
+                return Err(format!("`[{code}]` is not one rule code; each error needs its own assertion"));
+            }
+            (Some(code.trim().to_owned()), rest.trim_start())
+        }
+        None => (None, rest),
+    };
+    let (text, quoted, rest) = parse_text(rest, code.is_some())?;
+    if code.is_none() && text.is_none() {
+        return Err("`# error:` needs a `[code]`, a quoted \"text\" or both".to_owned());
+    }
+    Ok((Expectation::Error { column, code, text, quoted }, rest))
+}
+
+fn parse_text(body: &str, has_code: bool) -> Result<(Option<String>, bool, &str), String> {
+    if let Some(inside) = body.strip_prefix('"') {
+        // Quotes in the text are not escaped, so the closing one is known by what follows it.
+        let closes = |&(at, _): &(usize, &str)| {
+            let after = &inside[at + 1..];
+            after.is_empty() || (after.starts_with(char::is_whitespace) && ends_part(after))
+        };
+        match inside.match_indices('"').find(closes) {
+            Some((0, _)) => return Err("the quoted text is empty, so it would match anything".to_owned()),
+            Some((end, _)) => return Ok((Some(inside[..end].to_owned()), true, &inside[end + 1..])),
+            None if has_code && inside.contains('"') => {}
+            None => return Err("the message text has no closing quote".to_owned()),
+        }
+    }
+    if ends_part(body) || !has_code {
+        return Ok((None, true, body));
+    }
+    if body.starts_with(['“', '”']) {
+        return Err("the message text is in curly quotes; use straight ones (\")".to_owned());
+    }
+    let (text, rest) = body.split_at(body.find(" # ").unwrap_or(body.len()));
+    Ok((Some(text.trim_end().to_owned()), false, rest))
+}
+
+fn parse_snapshot(body: &str) -> Result<(Expectation, &str), String> {
+    let (code, rest) = body.split_at(body.find('#').unwrap_or(body.len()));
+    let code = code.trim_end();
+    if !is_code(code) {
+        return Err("`# snapshot:` needs one rule code, without brackets".to_owned());
+    }
+    Ok((Expectation::Snapshot { code: Some(code.to_owned()) }, rest))
+}
+
+fn starts_like_error(body: &str) -> bool {
+    let (_, rest) = split_digits(body);
+    let code = rest.strip_prefix('[').and_then(|inside| inside.split(']').next());
+    rest.starts_with('"') || code.is_some_and(|code| is_code(code.trim()))
+}
+
+fn ends_part(rest: &str) -> bool {
+    let rest = rest.trim_start();
+    rest.is_empty() || rest.starts_with('#')
+}
+
+fn is_code(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_ascii_alphabetic())
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || "-_:./".contains(c))
+}
+
+fn split_word(text: &str) -> (&str, &str) {
+    let ends = |c: char| !(c.is_ascii_alphanumeric() || c == '-' || c == '_');
+    text.split_at(text.find(ends).unwrap_or(text.len()))
+}
+
+fn split_digits(text: &str) -> (&str, &str) {
+    let (digits, rest) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    (digits, rest.trim_start())
+}

@@ -1,0 +1,215 @@
+//! The grammar of the command line. Its doc comments are the text of `--help`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+
+use crate::matching::MatchMode;
+use crate::report::{Format, Shard};
+use crate::settings::PythonVersion;
+use crate::suite::{CheckerChoice, Selection};
+
+/// Test Python type checking with Markdown spec documents.
+#[derive(Debug, Parser)]
+#[command(
+    name = "mdtest",
+    version,
+    args_conflicts_with_subcommands = true,
+    after_help = "Exit status: 0 if all held; 1 if a test failed; 2 for a malformed document, a wrong call,\n\
+                  a checker that cannot run, or no test found or selected."
+)]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    pub(super) command: Option<Command>,
+    #[command(flatten)]
+    pub(super) run: RunArgs,
+}
+
+#[derive(Debug, Subcommand)]
+pub(super) enum Command {
+    /// Check real Python files with the embedded checker
+    #[cfg(feature = "builtin")]
+    Check(CheckArgs),
+    /// Print the name of each test
+    List(ListArgs),
+    /// Check documents without running them
+    Lint(LintArgs),
+    /// Write a starter document and settings
+    Init {
+        /// The project's folder
+        #[arg(default_value = ".", value_hint = ValueHint::DirPath)]
+        folder: PathBuf,
+    },
+    /// List the embedded checker's rules
+    #[cfg(feature = "builtin")]
+    Rules {
+        /// How to write the list
+        #[arg(long, value_enum, default_value_t)]
+        format: PlainFormat,
+    },
+    /// Merge, convert or compare reports of `--format json`
+    Report(ReportArgs),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell that will read it
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Debug, Args)]
+pub(super) struct RunArgs {
+    #[command(flatten)]
+    pub(super) select: SelectArgs,
+    /// builtin (the default), ty, mypy, pyright, basedpyright, pyrefly, zuban, or one from mdtest.toml
+    #[arg(long, value_name = "NAME[=PROGRAM],...", value_delimiter = ',', help_heading = "Checking")]
+    pub(super) checker: Vec<CheckerChoice>,
+    /// For sections that set none; several make a matrix
+    #[arg(long, value_name = "V,...", value_delimiter = ',', help_heading = "Checking")]
+    pub(super) python_version: Vec<PythonVersion>,
+    /// An environment or interpreter whose packages can be imported
+    #[arg(long, value_name = "PATH", help_heading = "Checking")]
+    pub(super) python: Option<PathBuf>,
+    /// How assertions are compared [default: exact for builtin and ty, portable with any other]
+    #[arg(long = "match", value_enum, help_heading = "Checking")]
+    pub(super) mode: Option<MatchMode>,
+    /// Install each section's `[project] dependencies`, instead of skipping the section
+    #[arg(long, help_heading = "Checking")]
+    pub(super) install_deps: bool,
+    #[command(flatten, next_help_heading = "Checking")]
+    pub(super) limits: LimitArgs,
+    #[command(flatten, next_help_heading = "Reporting")]
+    pub(super) output: OutputArgs,
+    /// Let the failures that this file lists pass
+    #[arg(long, value_name = "FILE")]
+    pub(super) baseline: Option<PathBuf>,
+    /// Record this run's failures in the baseline
+    #[arg(long, requires = "baseline")]
+    pub(super) update_baseline: bool,
+    /// Rewrite assertions and snapshots to what the checkers say
+    #[arg(long, help_heading = "Authoring")]
+    pub(super) bless: bool,
+    /// Run again what each save changes
+    #[arg(long, conflicts_with_all = ["output", "shard", "update_baseline"], help_heading = "Authoring")]
+    pub(super) watch: bool,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct SelectArgs {
+    /// Documents, folders and Python files with `# E` comments
+    #[arg(value_name = "PATH", default_value = "mdtest")]
+    pub(super) paths: Vec<PathBuf>,
+    /// Only the tests whose names contain this; may be repeated
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    filter: Vec<String>,
+    /// A filter must be a test's whole name, or all of it after the path
+    #[arg(long, requires = "filter")]
+    exact: bool,
+    /// Only part K of N of the sections
+    #[arg(long, value_name = "K/N")]
+    shard: Option<Shard>,
+}
+
+impl SelectArgs {
+    pub(super) fn selection(&self) -> Selection {
+        Selection { filters: self.filter.clone(), exact: self.exact, shard: self.shard }
+    }
+}
+
+#[derive(Debug, Args)]
+pub(super) struct LimitArgs {
+    /// How many threads to use [default: one for each core]
+    #[arg(long, short, value_name = "N")]
+    pub(super) jobs: Option<NonZeroUsize>,
+    /// How long one section or file may take [default: 60]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    pub(super) timeout: Option<Duration>,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct OutputArgs {
+    /// How to write the report
+    #[arg(long, value_enum, default_value_t)]
+    pub(super) format: Format,
+    /// Write the report to this file instead of standard output
+    #[arg(long, short, value_name = "FILE")]
+    pub(super) output: Option<PathBuf>,
+}
+
+#[cfg(feature = "builtin")]
+#[derive(Debug, Args)]
+pub(super) struct CheckArgs {
+    /// Python files, and folders of them
+    #[arg(value_name = "FILE", required = true)]
+    pub(super) paths: Vec<PathBuf>,
+    /// The version to check for [default: that of mdtest.toml, of the environment, or 3.10]
+    #[arg(long, value_name = "V")]
+    pub(super) python_version: Option<PythonVersion>,
+    /// An environment or interpreter whose packages can be imported
+    #[arg(long, value_name = "PATH")]
+    pub(super) python: Option<PathBuf>,
+    /// How to write the diagnostics
+    #[arg(long, value_enum, default_value_t)]
+    pub(super) format: FindingsFormat,
+    #[command(flatten)]
+    pub(super) limits: LimitArgs,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct ListArgs {
+    #[command(flatten)]
+    pub(super) select: SelectArgs,
+    /// How to write the list
+    #[arg(long, value_enum, default_value_t)]
+    pub(super) format: PlainFormat,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct LintArgs {
+    /// Documents, folders and Python files with `# E` comments
+    #[arg(value_name = "PATH", default_value = "mdtest")]
+    pub(super) paths: Vec<PathBuf>,
+    /// Exit with status 1 if there is a warning
+    #[arg(long)]
+    pub(super) deny_warnings: bool,
+    /// How to write the findings
+    #[arg(long, value_enum, default_value_t)]
+    pub(super) format: FindingsFormat,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct ReportArgs {
+    /// The reports to merge
+    #[arg(value_name = "REPORT", required_unless_present = "compare")]
+    pub(super) reports: Vec<PathBuf>,
+    /// List what broke and what was fixed between two reports
+    #[arg(long, num_args = 2, value_names = ["OLD", "NEW"], conflicts_with = "reports", action = clap::ArgAction::Set)]
+    pub(super) compare: Vec<PathBuf>,
+    #[command(flatten)]
+    pub(super) output: OutputArgs,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub(super) enum PlainFormat {
+    #[default]
+    Pretty,
+    Json,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub(super) enum FindingsFormat {
+    #[default]
+    Pretty,
+    Json,
+    Github,
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, String> {
+    /// Far beyond any use, and small enough to multiply by a batch and add to the clock.
+    const YEAR: f64 = 365.0 * 24.0 * 3600.0;
+    let seconds = text.parse::<f64>().ok().filter(|seconds| *seconds > 0.0);
+    seconds
+        .map(|seconds| Duration::from_secs_f64(seconds.min(YEAR)))
+        .ok_or_else(|| "write a number of seconds above 0".to_owned())
+}

@@ -1,0 +1,146 @@
+//! `mdtest check` and `mdtest rules`: the embedded checker by itself.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use serde_json::json;
+
+use super::args::{CheckArgs, FindingsFormat, PlainFormat};
+use super::{Status, print_json};
+use crate::backend::{CheckError, CheckResult, Diagnostic, Input, PythonEnvironment, Severity, builtin};
+use crate::document::DocumentError;
+use crate::report::{self, annotation};
+use crate::settings::Settings;
+use crate::suite::{Configs, Workers, catch_panic, is_python, walk};
+use crate::text::{LineIndex, TextFile, counted, display_path};
+
+/// What files under one `mdtest.toml` are checked with.
+type Setup = (Settings, Option<Arc<PythonEnvironment>>);
+
+pub(super) fn check(args: &CheckArgs) -> Status {
+    let mut errors = Vec::new();
+    let groups = group_files(args, &mut errors)?;
+    let file_count: usize = groups.values().map(Vec::len).sum();
+    if file_count == 0 && errors.is_empty() {
+        return Err("no Python files found".to_owned());
+    }
+    let mut diagnostics = Vec::new();
+    for (file, result) in check_all(args, groups)? {
+        match result {
+            Ok(found) => diagnostics.extend(found),
+            Err(error) => errors.push(DocumentError::of_file(&display_path(&file), error.to_string())),
+        }
+    }
+    diagnostics.sort_by(|a, b| (&a.path, a.range.start).cmp(&(&b.path, b.range.start)));
+    let count = |severity| diagnostics.iter().filter(|diagnostic| diagnostic.severity == severity).count();
+    match args.format {
+        FindingsFormat::Pretty => {
+            let (errors, warnings) =
+                (counted(count(Severity::Error), "error"), counted(count(Severity::Warning), "warning"));
+            report::print_styled(&format!(
+                "{}{errors}, {warnings} in {}\n",
+                render(&diagnostics),
+                counted(file_count, "file")
+            ))?;
+        }
+        FindingsFormat::Json => {
+            print_json(
+                &json!({"version": 1, "diagnostics": diagnostics.iter().map(to_json).collect::<Vec<_>>(), "errors": errors}),
+            )?;
+        }
+        FindingsFormat::Github => report::print(&diagnostics.iter().map(to_annotation).collect::<String>())?,
+    }
+    errors.iter().for_each(|error| report::print_error(&error.to_string()));
+    Ok(if errors.is_empty() { u8::from(count(Severity::Error) > 0) } else { 2 })
+}
+
+fn group_files(args: &CheckArgs, errors: &mut Vec<DocumentError>) -> Result<BTreeMap<Setup, Vec<PathBuf>>, String> {
+    let python = args.python.as_deref().map(PythonEnvironment::discover).transpose();
+    let python = python.map_err(|cause| format!("--python: {cause}"))?.map(Arc::new);
+    let mut files = Vec::new();
+    for path in &args.paths {
+        files.extend(if path.is_dir() { walk(path, is_python, errors) } else { vec![path.clone()] });
+    }
+    files.sort();
+    files.dedup();
+    let mut configs = Configs::default();
+    let mut groups: BTreeMap<Setup, Vec<PathBuf>> = BTreeMap::new();
+    for file in files {
+        let real = match file.canonicalize() {
+            Ok(real) => real,
+            Err(error) => {
+                errors.push(DocumentError::of_file(&display_path(&file), format!("cannot read this path: {error}")));
+                continue;
+            }
+        };
+        let config = configs.for_file(&real).map_err(|error| error.to_string())?;
+        let environment = python.clone().or(config.environment.clone());
+        let mut settings = config.settings_for_real_files();
+        let version = args.python_version.or(config.settings.environment.python_version);
+        settings.python_version = version.or(environment.as_ref().and_then(|found| found.version)).unwrap_or_default();
+        groups.entry((settings, environment)).or_default().push(file);
+    }
+    Ok(groups)
+}
+
+fn check_all(args: &CheckArgs, groups: BTreeMap<Setup, Vec<PathBuf>>) -> Result<Vec<(PathBuf, CheckResult)>, String> {
+    let mut workers = Workers::new(args.limits.jobs);
+    let mut shares = Vec::new();
+    // Neighbouring files import the same modules, so each worker takes a run of them.
+    for (setup, files) in groups {
+        shares.extend(files.chunks(files.len().div_ceil(workers.limit())).map(|share| (setup.clone(), share.to_vec())));
+    }
+    let timeout = args.limits.timeout.unwrap_or(Input::DEFAULT_TIMEOUT);
+    let results = workers.map(shares, move |((settings, environment), files): (Setup, Vec<PathBuf>)| {
+        let results = catch_panic(|| builtin::check_files(&files, &settings, environment.as_deref(), timeout));
+        let results = results.unwrap_or_else(|panic| vec![Err(CheckError::Crash(panic)); files.len()]);
+        files.into_iter().zip(results).collect::<Vec<_>>()
+    })?;
+    Ok(results.into_iter().flatten().collect())
+}
+
+fn render(diagnostics: &[Diagnostic]) -> String {
+    let mut out = String::new();
+    for in_file in diagnostics.chunk_by(|a, b| a.path == b.path) {
+        let path = &in_file[0].path;
+        let text = TextFile::read(path.as_ref()).map(|read| read.text).unwrap_or_default();
+        let source = LineIndex::new(&text);
+        out.extend(in_file.iter().map(|diagnostic| diagnostic.render(path, &source, true) + "\n\n"));
+    }
+    out
+}
+
+fn to_json(diagnostic: &Diagnostic) -> serde_json::Value {
+    let Diagnostic { path, range, code, severity, message, notes, .. } = diagnostic;
+    json!({
+        "path": path, "line": range.start.line, "column": range.start.column,
+        "end_line": range.end.line, "end_column": range.end.column,
+        "code": code, "severity": severity, "message": message, "notes": notes,
+    })
+}
+
+fn to_annotation(diagnostic: &Diagnostic) -> String {
+    let level = if diagnostic.severity == Severity::Info { "notice" } else { diagnostic.severity.as_str() };
+    let (start, title) = (diagnostic.range.start, diagnostic.code.as_deref().unwrap_or("mdtest"));
+    annotation(level, &diagnostic.path, Some(start.line), Some(start.column), title, &diagnostic.message)
+}
+
+pub(super) fn rules(format: PlainFormat) -> Status {
+    let rules = builtin::rules();
+    if format == PlainFormat::Json {
+        let entries = rules.iter().map(|rule| {
+            json!({"code": rule.code, "summary": rule.summary, "level": rule.everyday_level.as_str(), "level_in_documents": rule.strict_level.as_str()})
+        });
+        print_json(&json!({"version": 1, "rules": entries.collect::<Vec<_>>()}))?;
+        return Ok(0);
+    }
+    let width = rules.iter().map(|rule| rule.code.len()).max().unwrap_or(0);
+    let row =
+        |[code, everyday, strict, summary]: [&str; 4]| format!("{code:width$}  {everyday:7}  {strict:12}  {summary}\n");
+    let rows = rules
+        .iter()
+        .map(|rule| row([rule.code, rule.everyday_level.as_str(), rule.strict_level.as_str(), rule.summary]));
+    report::print(&(row(["RULE", "DEFAULT", "IN DOCUMENTS", "MEANING"]) + &rows.collect::<String>()))?;
+    Ok(0)
+}

@@ -1,0 +1,63 @@
+//! `mdtest list` and `mdtest lint`: the commands that read documents and run nothing.
+
+use serde_json::json;
+
+use super::args::{FindingsFormat, LintArgs, ListArgs, PlainFormat};
+use super::{Status, print_json};
+use crate::report::{self, annotation};
+use crate::suite::{self, Options, Session};
+use crate::text::{counted, printable};
+
+pub(super) fn list(args: &ListArgs) -> Status {
+    let selection = args.select.selection();
+    let shard = selection.shard;
+    let mut session = Session::new(Options { paths: args.select.paths.clone(), selection, ..Options::default() })?;
+    let loaded = session.load(|_| true)?;
+    let mut tests = session.plan(&loaded);
+    if tests.is_empty() && loaded.errors.is_empty() {
+        return Err(session.why_no_tests(&loaded));
+    }
+    tests.retain(|test| shard.is_none_or(|shard| test.is_in(shard)));
+    match args.format {
+        PlainFormat::Pretty => {
+            report::print(&tests.iter().map(|test| format!("{}\n", printable(&test.name()))).collect::<String>())?
+        }
+        PlainFormat::Json => {
+            let entries = tests.iter().map(|test| {
+                let section = test.section();
+                json!({"name": test.name(), "path": test.spec.found.name, "section": section.headings(), "line": section.line()})
+            });
+            print_json(&json!({"version": 1, "tests": entries.collect::<Vec<_>>(), "errors": loaded.errors}))?;
+        }
+    }
+    loaded.errors.iter().for_each(|error| report::print_error(&error.to_string()));
+    Ok(if loaded.errors.is_empty() { 0 } else { 2 })
+}
+
+pub(super) fn lint(args: LintArgs) -> Status {
+    let mut session = Session::new(Options { paths: args.paths, ..Options::default() })?;
+    let loaded = session.load(|_| true)?;
+    if loaded.specs.is_empty() && loaded.errors.is_empty() {
+        return Err(session.why_no_tests(&loaded));
+    }
+    let (errors, warnings) = (&loaded.errors, suite::lint(&loaded));
+    let findings =
+        errors.iter().map(|error| ("error", error)).chain(warnings.iter().map(|warning| ("warning", warning)));
+    match args.format {
+        FindingsFormat::Pretty => {
+            let lines: String = findings.map(|(level, found)| report::labelled(level, &found.to_string())).collect();
+            report::print_styled(&format!(
+                "{lines}{}, {}\n",
+                counted(errors.len(), "error"),
+                counted(warnings.len(), "warning")
+            ))?;
+        }
+        FindingsFormat::Json => print_json(&json!({"version": 1, "errors": errors, "warnings": warnings}))?,
+        FindingsFormat::Github => {
+            let lines = findings
+                .map(|(level, found)| annotation(level, &found.path, found.line, None, "mdtest lint", &found.message));
+            report::print(&lines.collect::<String>())?;
+        }
+    }
+    Ok(if errors.is_empty() { u8::from(args.deny_warnings && !warnings.is_empty()) } else { 2 })
+}

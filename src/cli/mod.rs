@@ -1,0 +1,50 @@
+//! The `mdtest` command.
+
+mod args;
+#[cfg(feature = "builtin")]
+mod check;
+mod init;
+mod inspect;
+mod run;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use crate::report;
+use args::{Cli, Command};
+
+/// An exit status, or the message of an error that gives status 2.
+type Status = Result<u8, String>;
+
+/// Runs the `mdtest` command with the arguments of this process.
+pub fn run_command_line() -> ExitCode {
+    let cli = Cli::parse();
+    let status = match cli.command {
+        None => run::run(cli.run),
+        #[cfg(feature = "builtin")]
+        Some(Command::Check(args)) => check::check(&args),
+        #[cfg(feature = "builtin")]
+        Some(Command::Rules { format }) => check::rules(format),
+        Some(Command::List(args)) => inspect::list(&args),
+        Some(Command::Lint(args)) => inspect::lint(args),
+        Some(Command::Init { folder }) => init::init(&folder),
+        Some(Command::Report(args)) => run::report(&args),
+        Some(Command::Completions { shell }) => completions(shell),
+    };
+    ExitCode::from(status.unwrap_or_else(|message| {
+        report::print_error(&message);
+        2
+    }))
+}
+
+fn completions(shell: clap_complete::Shell) -> Status {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "mdtest", &mut script);
+    report::print(&String::from_utf8_lossy(&script))?;
+    Ok(0)
+}
+
+fn print_json(value: &serde_json::Value) -> Result<(), String> {
+    report::print(&format!("{value}\n"))
+}

@@ -1,0 +1,86 @@
+//! HTML comments that change how a section runs.
+
+use super::Audience;
+use crate::text::is_near;
+
+/// The directives in force in a section: its own and those above it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Directives {
+    pub(crate) snapshot_diagnostics: bool,
+    /// The text that the checker's crash must contain, which may be empty.
+    pub(crate) expect_panic: Option<String>,
+    xfail: Vec<(Audience, String)>,
+    skip: Vec<(Audience, String)>,
+}
+
+impl Directives {
+    /// Why `checker` is expected to fail, if it is.
+    pub(crate) fn xfail(&self, checker: &str) -> Option<&str> {
+        nearest_reason(&self.xfail, checker)
+    }
+
+    /// Why `checker` is not to run, if it is not.
+    pub(crate) fn skip(&self, checker: &str) -> Option<&str> {
+        nearest_reason(&self.skip, checker)
+    }
+
+    /// Takes in a comment, which may be prose, and gives the checkers that it names.
+    pub(super) fn read(&mut self, comment: &str) -> Result<Audience, String> {
+        let (head, argument) = match comment.split_once(':') {
+            Some((head, argument)) => (head.trim_end(), Some(argument.trim())),
+            None => (comment, None),
+        };
+        let (name, list) = match head.split_once('(') {
+            Some((name, list)) => (name.trim_end(), Some(list)),
+            None => (head, None),
+        };
+        match (name, list, argument) {
+            ("snapshot-diagnostics", None, None) => self.snapshot_diagnostics = true,
+            ("expect-panic", None, text) => self.expect_panic = Some(text.unwrap_or_default().to_owned()),
+            ("pull-types", None, Some("skip")) => {}
+            ("xfail" | "skip", ..) => {
+                let audience = match list.map(|list| list.strip_suffix(')')) {
+                    None => Audience::default(),
+                    Some(Some(list)) => Audience::only(list)?,
+                    Some(None) => return Err(format!("write `<!-- {name}(CHECKER, ...): reason -->`")),
+                };
+                let Some(reason) = argument.filter(|reason| !reason.is_empty()) else {
+                    return Err(format!("`{name}` needs a reason: write `<!-- {head}: reason -->`"));
+                };
+                let reason = reason.split_whitespace().collect::<Vec<_>>().join(" ");
+                let directives = if name == "xfail" { &mut self.xfail } else { &mut self.skip };
+                directives.push((audience.clone(), reason));
+                return Ok(audience);
+            }
+            _ => {
+                if let Some(meant) = near_miss(name, list.is_some() || argument.is_some()) {
+                    return Err(format!("`{name}` is nearly a directive; did you mean `<!-- {meant} -->`?"));
+                }
+            }
+        }
+        Ok(Audience::default())
+    }
+}
+
+fn nearest_reason<'a>(directives: &'a [(Audience, String)], checker: &str) -> Option<&'a str> {
+    let found = directives.iter().rev().find(|(audience, _)| audience.includes(checker));
+    found.map(|(_, reason)| reason.as_str())
+}
+
+fn near_miss(name: &str, has_argument: bool) -> Option<&'static str> {
+    let first_word = name.split_whitespace().next().unwrap_or_default();
+    let near = |target, edits| is_near(name, target, edits) || is_near(first_word, target, edits);
+    if near("snapshot-diagnostics", 3) || is_near(name, "snapshot", 1) {
+        Some("snapshot-diagnostics")
+    } else if near("expect-panic", 2) {
+        Some("expect-panic: text")
+    } else if near("pull-types", 2) || is_near(name, "pull-types:skip", 2) {
+        Some("pull-types:skip")
+    } else if is_near(name, "xfail", 1) || is_near(first_word, "xfail", 0) {
+        Some("xfail: reason")
+    } else if is_near(name, "skip", usize::from(has_argument)) || (has_argument && name == "skipped") {
+        Some("skip: reason")
+    } else {
+        None
+    }
+}

@@ -1,0 +1,213 @@
+//! Markdown to sections, files, settings and a source map.
+//!
+//! Every line number here is a line of the document, from 1, so later stages need no other.
+
+mod builder;
+mod directive;
+mod fence;
+mod markdown;
+mod notebook;
+mod python_file;
+#[cfg(test)]
+mod tests;
+mod virtual_path;
+
+use std::fmt;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use directive::Directives;
+pub(crate) use fence::Audience;
+pub(crate) use notebook::Notebook;
+pub(crate) use virtual_path::{expand_site_packages, resolve_virtual_path};
+
+use crate::assertion::{Assertion, Mark};
+use crate::settings::SettingsTable;
+use crate::text::{ReadError, normalize_line_ends};
+
+/// What stands between a document's path and each heading in the name of a test.
+pub(crate) const NAME_SEPARATOR: &str = " - ";
+
+/// A parsed spec document.
+#[derive(Debug)]
+pub struct Document {
+    path: String,
+    /// The whole text, with lines ending in `\n`.
+    pub(crate) text: String,
+    pub(crate) sections: Vec<Section>,
+    /// Each checker that the document names, with the line, to be checked against those that exist.
+    pub(crate) named_checkers: Vec<(usize, String)>,
+    /// Likewise each rule that its settings name.
+    pub(crate) named_rules: Vec<(usize, String)>,
+    /// What is allowed but suspect, for `mdtest lint`.
+    pub(crate) warnings: Vec<DocumentError>,
+}
+
+impl Document {
+    /// Parses Markdown. `path` is only used in names and messages.
+    ///
+    /// # Errors
+    ///
+    /// Everything that is malformed, in the order of the lines.
+    pub fn parse(path: &str, markdown: &str) -> Result<Self, Vec<DocumentError>> {
+        builder::build(path, normalize_line_ends(markdown).into_owned())
+    }
+
+    /// Parses a Python file that is a test by itself.
+    pub(crate) fn parse_python(path: &str, source: &str) -> Result<Self, Vec<DocumentError>> {
+        python_file::build(path, normalize_line_ends(source).into_owned())
+    }
+
+    /// The path that the document was parsed under.
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    /// The sections that have files, and so are tests, in order.
+    pub fn sections(&self) -> &[Section] {
+        &self.sections
+    }
+
+    /// The name of one of the document's sections as a test.
+    pub fn test_name(&self, section: &Section) -> String {
+        test_name(&self.path, &section.headings)
+    }
+}
+
+/// The name of the test with these headings in the document at `path`.
+pub(crate) fn test_name(path: &str, headings: &[String]) -> String {
+    headings.iter().fold(path.to_owned(), |name, heading| name + NAME_SEPARATOR + heading)
+}
+
+/// A heading with code under it: one test.
+#[derive(Debug)]
+pub struct Section {
+    headings: Vec<String>,
+    line: usize,
+    blocks: Vec<CodeBlock>,
+    /// Its own TOML block, or else the nearest above it.
+    pub(crate) settings: Option<Arc<SettingsTable>>,
+    pub(crate) directives: Directives,
+    /// The `# E` comments, if the section is a Python file that is judged by them.
+    pub(crate) marks: Option<Vec<Mark>>,
+}
+
+impl Section {
+    /// The headings from the top down. The last has a suffix such as ` (2)` if the name repeats.
+    pub fn headings(&self) -> &[String] {
+        &self.headings
+    }
+
+    /// The line of the heading.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
+    /// The fences that are files, or parts of files, in order.
+    pub fn blocks(&self) -> &[CodeBlock] {
+        &self.blocks
+    }
+
+    /// The headings as one line.
+    pub(crate) fn title(&self) -> String {
+        self.headings.join(NAME_SEPARATOR)
+    }
+
+    /// The blocks that `checker` gets.
+    pub(crate) fn blocks_for<'a>(&'a self, checker: &'a str) -> impl Iterator<Item = &'a CodeBlock> {
+        self.blocks.iter().filter(move |block| block.audience.includes(checker))
+    }
+}
+
+/// A fence that is a file. Blocks with one path are joined, in order.
+#[derive(Debug)]
+pub struct CodeBlock {
+    path: String,
+    text: String,
+    line: usize,
+    /// Whether the checker's diagnostics for it are wanted.
+    pub(crate) checked: bool,
+    pub(crate) audience: Audience,
+    pub(crate) assertions: Vec<Assertion>,
+    pub(crate) snapshot: Option<SnapshotFence>,
+    pub(crate) notebook: Option<Notebook>,
+}
+
+impl CodeBlock {
+    /// The absolute virtual path of its file. `<path-to-site-packages>` is not expanded.
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    /// Its content, without the indentation of any list or quote around it.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The line of the document that holds the first line of its content.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
+    /// The line of the closing fence.
+    pub(crate) fn closing_line(&self) -> usize {
+        self.line + self.text.lines().count()
+    }
+
+    /// The Python that it holds.
+    pub(crate) fn python(&self) -> &str {
+        self.notebook.as_ref().map_or(&self.text, |notebook| &notebook.python)
+    }
+
+    /// The line of the document that holds `line` of its Python.
+    pub(crate) fn document_line(&self, line: usize) -> usize {
+        let offset = self.notebook.as_ref().map_or(line, |notebook| notebook.json_line(line));
+        self.line + offset - 1
+    }
+}
+
+/// A `snapshot` fence.
+#[derive(Debug)]
+pub(crate) struct SnapshotFence {
+    pub(crate) text: String,
+    pub(crate) opening_line: usize,
+    pub(crate) closing_line: usize,
+}
+
+/// Something wrong with a file that `mdtest` reads.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DocumentError {
+    /// The file.
+    pub path: String,
+    /// The line, unless the fault is the whole file's.
+    pub line: Option<usize>,
+    /// The cause.
+    pub message: String,
+}
+
+impl DocumentError {
+    pub(crate) fn at(path: &str, line: usize, message: impl Into<String>) -> Self {
+        Self { line: Some(line), ..Self::of_file(path, message) }
+    }
+
+    pub(crate) fn of_file(path: &str, message: impl Into<String>) -> Self {
+        Self { path: path.to_owned(), line: None, message: message.into() }
+    }
+
+    pub(crate) fn unreadable(path: &str, error: ReadError) -> Self {
+        Self { line: error.line, ..Self::of_file(path, error.message) }
+    }
+}
+
+impl fmt::Display for DocumentError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.line {
+            Some(line) => write!(f, "{}:{line}: {}", self.path, self.message),
+            None => write!(f, "{}: {}", self.path, self.message),
+        }
+    }
+}
+
+impl std::error::Error for DocumentError {}

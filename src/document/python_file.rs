@@ -1,0 +1,47 @@
+//! A `.py` or `.pyi` file that is a test by itself.
+
+use super::{Audience, CodeBlock, Directives, Document, DocumentError, Section};
+use crate::assertion::{parse_assertions, parse_marks};
+
+/// The file is judged by its `# E` marks, unless it has the assertions of documents instead.
+pub(super) fn build(path: &str, text: String) -> Result<Document, Vec<DocumentError>> {
+    let error = |(line, cause): (usize, String)| DocumentError::at(path, line, cause);
+    let marks = parse_marks(&text).map_err(|problem| vec![error(problem)])?;
+    let (assertions, problems) = parse_assertions(&text);
+    if let Some(first) = assertions.first() {
+        if !marks.is_empty() {
+            let cause = "this assertion would never be checked, because the file has `# E` marks; use one kind";
+            return Err(vec![error((first.line, cause.to_owned()))]);
+        }
+        if !problems.is_empty() {
+            return Err(problems.into_iter().map(error).collect());
+        }
+    }
+    let named = assertions.iter().filter_map(|found| Some((found.line, found.checker.clone()?)));
+    let named_checkers = named.collect();
+    let section = Section {
+        headings: Vec::new(),
+        line: 1,
+        settings: None,
+        directives: Directives::default(),
+        marks: assertions.is_empty().then_some(marks),
+        blocks: vec![CodeBlock {
+            path: format!("/src/{}", path.rsplit('/').next().unwrap_or(path)),
+            text: text.clone(),
+            line: 1,
+            checked: true,
+            audience: Audience::default(),
+            assertions,
+            snapshot: None,
+            notebook: None,
+        }],
+    };
+    Ok(Document {
+        path: path.to_owned(),
+        text,
+        sections: vec![section],
+        named_checkers,
+        named_rules: Vec::new(),
+        warnings: Vec::new(),
+    })
+}

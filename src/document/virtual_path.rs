@@ -1,0 +1,33 @@
+//! The paths of a section's files, which never touch the disk as written.
+
+use crate::settings::PythonVersion;
+
+const SITE_PACKAGES: &str = "<path-to-site-packages>";
+
+/// The absolute, normal form of a path that is absolute or relative to `/src`.
+pub(crate) fn resolve_virtual_path(written: &str) -> Result<String, String> {
+    // These would mean something else to the file system of an external checker on Windows.
+    if written.contains(|c: char| c.is_control() || c == '\\' || c == ':') {
+        return Err(format!("the path `{written}` has a `\\`, a `:` or a control character; write it like `pkg/a.py`"));
+    }
+    let mut parts = if written.starts_with('/') { Vec::new() } else { vec!["src"] };
+    for part in written.split('/') {
+        match part {
+            "" | "." => {}
+            ".." => {
+                parts.pop().ok_or_else(|| format!("the path `{written}` climbs out of the virtual root"))?;
+            }
+            name => parts.push(name),
+        }
+    }
+    Ok(format!("/{}", parts.join("/")))
+}
+
+/// `path` with the folder of a virtual environment's packages spelt out for `version`.
+pub(crate) fn expand_site_packages(path: &str, version: PythonVersion) -> String {
+    if path.contains(SITE_PACKAGES) {
+        path.replace(SITE_PACKAGES, &format!("lib/python{version}/site-packages"))
+    } else {
+        path.to_owned()
+    }
+}

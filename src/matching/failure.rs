@@ -1,0 +1,214 @@
+//! What did not hold, in words.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Claim, LineMatch, MatchMode, Matcher, Observed, portable};
+use crate::assertion::Expectation;
+use crate::backend::Diagnostic;
+
+/// One thing that did not hold.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Failure {
+    /// The line of the document.
+    pub(crate) line: usize,
+    /// The column of the document, if the failure is at one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) column: Option<usize>,
+    #[serde(default)]
+    pub(crate) kind: FailureKind,
+    /// The whole failure in one line.
+    pub(crate) message: String,
+    /// The text of that line of the document.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub(crate) source: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) expected: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) actual: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) notes: Vec<String>,
+    /// The baseline lists it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) known: bool,
+    /// What a baseline knows it by: no line number, and no wording that a checker may improve.
+    #[serde(skip)]
+    pub(crate) identity: String,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum FailureKind {
+    WrongType,
+    WrongError,
+    Missing,
+    Unexpected,
+    Snapshot,
+    /// The section as a whole: a crash, a time-out, a pass that was not expected.
+    #[default]
+    #[serde(other)]
+    Section,
+}
+
+impl Failure {
+    pub(crate) fn new(kind: FailureKind, line: usize, message: impl Into<String>, identity: impl Into<String>) -> Self {
+        Self { kind, line, message: message.into(), identity: identity.into(), ..Self::default() }
+    }
+
+    /// A diagnostic that nothing asserts.
+    pub(super) fn unexpected(found: &Observed) -> Self {
+        let diagnostic = &found.diagnostic;
+        let message = match &diagnostic.revealed {
+            Some(spelling) => format!("revealed type `{spelling}` has no assertion"),
+            None => format!("unexpected {}", diagnostic.summary()),
+        };
+        let identity = format!("unexpected {}", identity_of(diagnostic));
+        let mut failure = Self::new(FailureKind::Unexpected, found.line, message, identity).pointing_at(found);
+        failure.actual = Some(diagnostic.revealed.clone().unwrap_or_else(|| diagnostic.summary()));
+        if found.block.is_none() {
+            failure.column = None;
+            failure.notes.push(format!("reported for `{}`, which is not a file of this section", diagnostic.path));
+        }
+        failure
+    }
+
+    fn pointing_at(mut self, found: &Observed) -> Self {
+        let diagnostic = &found.diagnostic;
+        self.line = found.line;
+        self.column = Some(diagnostic.range.start.column);
+        if diagnostic.revealed.is_none() {
+            self.notes.extend(diagnostic.message.lines().skip(1).map(|line| line.trim().to_owned()));
+        }
+        self.notes.extend(diagnostic.notes.iter().cloned());
+        self
+    }
+
+    /// The failure in a few words, for where `expected` and `actual` are shown beside it.
+    pub(crate) fn headline(&self) -> &str {
+        match self.kind {
+            FailureKind::WrongType => "the revealed type differs",
+            FailureKind::WrongError => "the diagnostic differs",
+            _ => &self.message,
+        }
+    }
+
+    /// The two sides, if there are two.
+    pub(crate) fn sides(&self) -> Option<(&str, &str)> {
+        self.expected.as_deref().zip(self.actual.as_deref())
+    }
+}
+
+impl LineMatch {
+    /// Pairs each claim that failed with the unexpected diagnostic that it was likely about, if any.
+    ///
+    /// Also gives the unexpected diagnostics that are left.
+    pub(crate) fn pair_up(
+        &self,
+        claims: &[Claim<'_>],
+        observed: &[&Observed],
+        matcher: Matcher<'_>,
+    ) -> (Vec<(usize, Option<usize>)>, Vec<usize>) {
+        let mut left = self.unexpected.clone();
+        let failed = (0..claims.len()).filter(|&claim| self.taken[claim].is_none());
+        let mut pairs: Vec<(usize, Option<usize>)> = failed.map(|claim| (claim, None)).collect();
+        for by_code in [true, false] {
+            for (claim, partner) in pairs.iter_mut().filter(|(_, partner)| partner.is_none()) {
+                let claim = &claims[*claim];
+                let fits = |&index: &usize| {
+                    let diagnostic = &observed[index].diagnostic;
+                    if by_code {
+                        claim.expectation.code().is_some_and(|code| matcher.has_code(claim, code, diagnostic))
+                    } else {
+                        claim.expectation.is_reveal() == diagnostic.revealed.is_some()
+                    }
+                };
+                *partner = left.iter().position(fits).map(|at| left.remove(at));
+            }
+        }
+        (pairs, left)
+    }
+}
+
+pub(super) fn describe_line(
+    line: usize,
+    claims: &[Claim<'_>],
+    observed: &[&Observed],
+    matched: &LineMatch,
+    matcher: Matcher<'_>,
+    failures: &mut Vec<Failure>,
+) {
+    if matched.holds() {
+        return;
+    }
+    let (pairs, left) = matched.pair_up(claims, observed, matcher);
+    for (claim, partner) in pairs {
+        let claim = &claims[claim];
+        let mut failure = match partner {
+            Some(index) => mismatch(claim.expectation, observed[index]),
+            None => missing(claim.expectation, line),
+        };
+        if let Some(code) = claim.expectation.code()
+            && matcher.mode == MatchMode::Portable
+            && !claim.own
+            && !portable::is_translatable(code, matcher.checker)
+        {
+            let checker = matcher.checker;
+            let hint = format!("`{code}` has no translation for {checker}; add `# {checker}-error: [its-code]`");
+            failure.message = format!("{} ({hint})", failure.message);
+            if failure.kind == FailureKind::WrongError {
+                failure.notes.push(hint);
+            }
+        }
+        failures.push(failure);
+    }
+    failures.extend(left.into_iter().map(|index| Failure::unexpected(observed[index])));
+}
+
+fn missing(expectation: &Expectation, line: usize) -> Failure {
+    let (expected, message) = match expectation {
+        Expectation::Revealed(spelling) => {
+            (spelling.clone(), format!("expected revealed type `{spelling}`, but nothing was revealed for it"))
+        }
+        _ => (expectation.to_string(), format!("expected `{expectation}`, but no diagnostic was reported for it")),
+    };
+    let identity = format!("missing {}", claim_identity(expectation));
+    Failure { expected: Some(expected), ..Failure::new(FailureKind::Missing, line, message, identity) }
+}
+
+fn mismatch(expectation: &Expectation, found: &Observed) -> Failure {
+    let diagnostic = &found.diagnostic;
+    let (kind, expected, actual, message) = match (expectation, &diagnostic.revealed) {
+        (Expectation::Revealed(expected), Some(actual)) => {
+            let message = format!("expected revealed type `{expected}`, but got `{actual}`");
+            (FailureKind::WrongType, expected.clone(), actual.clone(), message)
+        }
+        _ => {
+            let has_column = matches!(expectation, Expectation::Error { column: Some(_), .. });
+            let actual = Expectation::Error {
+                column: has_column.then_some(diagnostic.range.start.column),
+                code: diagnostic.code.clone(),
+                text: diagnostic.message.lines().next().map(str::to_owned),
+                quoted: true,
+            };
+            let message = format!("expected `{expectation}`, but got `{actual}`");
+            (FailureKind::WrongError, expectation.to_string(), actual.to_string(), message)
+        }
+    };
+    let identity = format!("expected {}, got {}", claim_identity(expectation), identity_of(diagnostic));
+    let failure = Failure::new(kind, found.line, message, identity);
+    Failure { expected: Some(expected), actual: Some(actual), ..failure.pointing_at(found) }
+}
+
+fn claim_identity(expectation: &Expectation) -> String {
+    match expectation {
+        Expectation::Revealed(spelling) => format!("`{spelling}`"),
+        other => other.to_string(),
+    }
+}
+
+fn identity_of(diagnostic: &Diagnostic) -> String {
+    match (&diagnostic.revealed, &diagnostic.code) {
+        (Some(spelling), _) => format!("`{spelling}`"),
+        (None, Some(code)) => format!("[{code}]"),
+        (None, None) => diagnostic.summary(),
+    }
+}

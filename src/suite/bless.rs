@@ -1,0 +1,178 @@
+//! `--bless`: edits documents in memory and runs them again until nothing changes, then saves them.
+//!
+//! One round is not enough, because an added line moves the line numbers in snapshots and messages.
+
+use std::fs;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::config::display_from_here;
+use super::outcome::Finished;
+use super::plan::Test;
+use super::session::Session;
+use crate::document::DocumentError;
+use crate::edit::{self, Draft, LineEdits, Testimony};
+use crate::matching::Matcher;
+use crate::report::{Outcome, Report};
+use crate::text::{LineIndex, TextFile, counted, write_atomically};
+
+/// Ends a chase after assertions that change what the checker says.
+const MAX_ROUNDS: usize = 6;
+
+/// A document that is being blessed, with its tests as they stand after the edits so far.
+struct Revision {
+    /// The place of its tests among those of the run.
+    range: Range<usize>,
+    draft: Draft,
+    tests: Vec<Test>,
+    finished: Vec<Finished>,
+    /// What is left to apply.
+    edits: LineEdits,
+}
+
+impl Session {
+    /// Blesses what `finished` shows to be wrong, and brings it and `tests` up to date.
+    pub(super) fn bless(
+        &mut self,
+        tests: &mut [Test],
+        finished: &mut [Finished],
+        report: &mut Report,
+    ) -> Result<(), String> {
+        let mut revisions = Vec::new();
+        let mut start = 0;
+        for document in tests.chunk_by(|a, b| Arc::ptr_eq(&a.spec, &b.spec)) {
+            let range = start..start + document.len();
+            start = range.end;
+            let (spec, edits) = (&document[0].spec, self.edits(document, &finished[range.clone()]));
+            if !edits.is_empty() {
+                match Draft::open(&spec.found.file, &spec.document.text) {
+                    Ok(draft) => {
+                        revisions.push(Revision { range, draft, tests: document.to_vec(), finished: Vec::new(), edits })
+                    }
+                    Err(cause) => report.errors.push(DocumentError::of_file(&spec.found.name, cause)),
+                }
+            }
+        }
+        for _ in 0..MAX_ROUNDS {
+            revisions.retain_mut(|revision| revision.advance().map_err(|error| report.errors.push(error)).is_ok());
+            let changed = revisions.iter().filter(|revision| revision.finished.is_empty());
+            let mut results = self.execute(changed.flat_map(|revision| revision.tests.clone()).collect())?.into_iter();
+            for revision in revisions.iter_mut().filter(|revision| revision.finished.is_empty()) {
+                revision.finished = results.by_ref().take(revision.tests.len()).collect();
+                revision.edits = self.edits(&revision.tests, &revision.finished);
+            }
+        }
+        let mut written = 0;
+        for mut revision in revisions {
+            let name = &revision.tests[0].spec.found.name;
+            match revision.draft.save(name) {
+                Ok(diff) => {
+                    report.blessed += &diff;
+                    written += 1;
+                    tests[revision.range.clone()].swap_with_slice(&mut revision.tests);
+                    finished[revision.range].swap_with_slice(&mut revision.finished);
+                }
+                Err(cause) => report.errors.push(DocumentError::of_file(name, cause)),
+            }
+        }
+        written += self.write_snapshot_files(tests, finished, report)?;
+        report.notices.push(format!("blessed {}", counted(written, "file")));
+        Ok(())
+    }
+
+    /// The edits that one document needs, given how its tests finished.
+    fn edits(&self, tests: &[Test], finished: &[Finished]) -> LineEdits {
+        let mut edits = LineEdits::default();
+        let document = LineIndex::new(&tests[0].spec.document.text);
+        let runs: Vec<(&Test, &Finished)> = tests.iter().zip(finished).collect();
+        for runs in runs.chunk_by(|(a, _), (b, _)| a.section_index == b.section_index) {
+            let has = |outcome| runs.iter().any(|(_, finished)| finished.result.outcome == outcome);
+            if has(Outcome::Error) || !has(Outcome::Failed) {
+                continue;
+            }
+            let testimonies = runs.iter().filter_map(|(test, finished)| {
+                let evidence = finished.evidence.as_ref()?;
+                let matcher =
+                    Matcher { checker: self.options.checkers[test.checker].name(), mode: self.options.mode() };
+                Some(Testimony { matcher, observed: &evidence.observed, snapshots: &evidence.snapshots })
+            });
+            edit::bless_section(&document, runs[0].0.section(), &testimonies.collect::<Vec<_>>(), &mut edits);
+        }
+        edits
+    }
+
+    /// Writes the snapshot files that are wrong or missing, runs their sections again, and counts them.
+    fn write_snapshot_files(
+        &mut self,
+        tests: &[Test],
+        finished: &mut [Finished],
+        report: &mut Report,
+    ) -> Result<usize, String> {
+        let same_section = |a: &usize, b: &usize| {
+            Arc::ptr_eq(&tests[*a].spec, &tests[*b].spec) && tests[*a].section_index == tests[*b].section_index
+        };
+        let compares = |index: &usize| self.options.checkers[tests[*index].checker].name() == "builtin";
+        let indices: Vec<usize> = (0..tests.len()).filter(compares).collect();
+        let mut again = Vec::new();
+        let mut written = 0;
+        for section in indices.chunk_by(same_section) {
+            let wanted = &finished[section[0]].snapshot_file;
+            // One file cannot hold what two versions of Python disagree on.
+            let agreed =
+                wanted.as_ref().filter(|_| section.iter().all(|&index| finished[index].snapshot_file == *wanted));
+            let Some((path, content)) = agreed else { continue };
+            let name = display_from_here(path);
+            let old = TextFile::read(path).map(|old| old.text).unwrap_or_default();
+            match write_atomically(path, content.as_bytes()) {
+                Ok(()) => {
+                    let _ = fs::remove_file(path.with_extension("snap.new"));
+                    report.blessed += &edit::diff(&name, &old, content);
+                    again.extend(section);
+                    written += 1;
+                }
+                Err(error) => {
+                    report.errors.push(DocumentError::of_file(&name, format!("cannot write the file: {error}")))
+                }
+            }
+        }
+        let results = self.execute(again.iter().map(|&index: &usize| tests[index].clone()).collect())?;
+        again.into_iter().zip(results).for_each(|(index, result)| finished[index] = result);
+        Ok(written)
+    }
+}
+
+impl Revision {
+    /// Applies the edits, if there are any, which leaves the tests to be run again.
+    fn advance(&mut self) -> Result<(), DocumentError> {
+        if self.edits.is_empty() {
+            return Ok(());
+        }
+        self.draft.apply(&std::mem::take(&mut self.edits));
+        let old = &self.tests[0].spec;
+        let refuse = |cause: &str| {
+            DocumentError::of_file(
+                &old.found.name,
+                format!("`--bless` left the file alone, because the result would be malformed: {cause}"),
+            )
+        };
+        let spec = Arc::new(old.with_text(self.draft.text()).map_err(|errors| refuse(&errors[0].to_string()))?);
+        if spec.document.sections().len() != old.document.sections().len() {
+            return Err(refuse("its sections would change"));
+        }
+        self.tests.iter_mut().for_each(|test| test.spec = Arc::clone(&spec));
+        self.finished.clear();
+        Ok(())
+    }
+}
+
+/// Leaves a `.snap.new` for `cargo insta review` beside each snapshot that failed.
+///
+/// Only where a `snapshots` folder exists, so that a plain run adds nothing to a tree without one.
+pub(super) fn leave_pending_snapshots(finished: &[Finished]) {
+    for (path, content) in finished.iter().filter_map(|finished| finished.snapshot_file.as_ref()) {
+        if path.parent().is_some_and(|folder| folder.is_dir()) {
+            // The failure is reported whether or not the folder can be written to.
+            let _ = write_atomically(&path.with_extension("snap.new"), content.as_bytes());
+        }
+    }
+}

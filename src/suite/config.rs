@@ -1,0 +1,154 @@
+//! `mdtest.toml`: the settings of every document at or below its folder.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use toml::Spanned;
+
+use super::neighbours::mount;
+use crate::backend::external::CheckerConfig;
+use crate::backend::{PythonEnvironment, SourceFile};
+use crate::document::{DocumentError, resolve_virtual_path};
+use crate::settings::{Analysis, EnvironmentTable, ProjectTable, RuleLevel, SettingsTable, System, parse_toml};
+use crate::text::{LineIndex, TextFile, display_path, normalize_line_ends};
+
+pub(crate) const CONFIG_FILE: &str = "mdtest.toml";
+const VERSION: u32 = 1;
+/// Where real folders appear among a section's files, each under a number.
+const MOUNTS: &str = "/mounts/";
+
+/// A loaded `mdtest.toml`, or the empty default where there is none.
+#[derive(Debug, Default)]
+pub(crate) struct Config {
+    /// Its path as messages show it.
+    pub(crate) name: String,
+    pub(crate) folder: PathBuf,
+    pub(crate) settings: SettingsTable,
+    pub(crate) named_rules: Vec<(usize, String)>,
+    pub(crate) checkers: BTreeMap<String, CheckerConfig>,
+    /// The real environment that `python` names.
+    pub(crate) environment: Option<Arc<PythonEnvironment>>,
+    /// The real folders among the `extra-paths`, and their files as virtual ones.
+    pub(crate) mounted_folders: Vec<PathBuf>,
+    pub(crate) mounted_files: Vec<SourceFile>,
+}
+
+/// A section's keys and two more. Serde cannot both flatten a table and refuse unknown keys.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct ConfigTable {
+    version: Option<IgnoredAny>,
+    checkers: BTreeMap<String, CheckerConfig>,
+    environment: EnvironmentTable,
+    rules: BTreeMap<String, Spanned<RuleLevel>>,
+    analysis: Analysis,
+    project: ProjectTable,
+    verbose: Option<bool>,
+    log: Option<IgnoredAny>,
+    system: Option<System>,
+}
+
+#[derive(Deserialize)]
+struct Versioned {
+    version: Option<Spanned<u32>>,
+}
+
+/// Finds and loads each `mdtest.toml` once.
+#[derive(Default)]
+pub(crate) struct Configs {
+    by_folder: BTreeMap<PathBuf, Result<Arc<Config>, DocumentError>>,
+}
+
+impl Configs {
+    /// The nearest configuration at or above the folder of `file`, which is absolute.
+    pub(crate) fn for_file(&mut self, file: &Path) -> Result<Arc<Config>, DocumentError> {
+        let Some(folder) = file.parent() else { return Ok(Arc::default()) };
+        if let Some(known) = self.by_folder.get(folder) {
+            return known.clone();
+        }
+        let config = if folder.join(CONFIG_FILE).symlink_metadata().is_ok() {
+            Config::load(folder).map(Arc::new)
+        } else {
+            self.for_file(folder)
+        };
+        self.by_folder.insert(folder.to_owned(), config.clone());
+        config
+    }
+}
+
+impl Config {
+    /// The settings for `mdtest check`, where every path is a real one.
+    #[cfg(feature = "builtin")]
+    pub(crate) fn settings_for_real_files(&self) -> crate::settings::Settings {
+        let mut settings = crate::settings::Settings::default();
+        self.settings.apply(&mut settings);
+        for path in settings.extra_paths.iter_mut().chain(&mut settings.typeshed) {
+            let mounted =
+                path.strip_prefix(MOUNTS).and_then(|index| self.mounted_folders.get(index.parse::<usize>().ok()?));
+            *path = mounted.cloned().unwrap_or_else(|| self.folder.join(&*path)).to_string_lossy().into_owned();
+        }
+        settings
+    }
+
+    fn load(folder: &Path) -> Result<Self, DocumentError> {
+        let path = folder.join(CONFIG_FILE);
+        let name = display_from_here(&path);
+        let read = TextFile::read(&path).map_err(|error| DocumentError::unreadable(&name, error))?;
+        let config = Self::parse(folder, &normalize_line_ends(&read.text));
+        config
+            .map(|config| Self { name: name.clone(), ..config })
+            .map_err(|(line, cause)| DocumentError::at(&name, line, cause))
+    }
+
+    fn parse(folder: &Path, source: &str) -> Result<Self, (usize, String)> {
+        let index = LineIndex::new(source);
+        if let Some(version) = parse_toml::<Versioned>(source)?.version
+            && *version.get_ref() > VERSION
+        {
+            let cause = format!(
+                "this file is version {}, and this mdtest reads version {VERSION}; upgrade mdtest",
+                version.get_ref()
+            );
+            return Err((index.line_of(version.span().start), cause));
+        }
+        let ConfigTable { checkers, environment, rules, analysis, project, verbose, log, system, .. } =
+            parse_toml(source)?;
+        let settings = SettingsTable { environment, rules, analysis, project, verbose, log, system };
+        let mut config = Self {
+            folder: folder.to_owned(),
+            named_rules: settings.rule_lines(source),
+            settings,
+            checkers,
+            ..Self::default()
+        };
+        let line_of =
+            |value: &str| index.line_of(source.find(&format!("{value}\"")).or(source.find(value)).unwrap_or(0));
+
+        if let Some(python) = config.settings.environment.python.take() {
+            let environment = PythonEnvironment::discover(&folder.join(&python));
+            config.environment = Some(Arc::new(environment.map_err(|cause| (line_of(&python), cause))?));
+        }
+        for path in config.settings.environment.extra_paths.iter_mut().flatten() {
+            let real = folder.join(&*path);
+            if !path.starts_with('/') && real.is_dir() {
+                let root = format!("{MOUNTS}{}", config.mounted_folders.len());
+                config.mounted_files.extend(mount(&real, &root).map_err(|error| (line_of(path), error.to_string()))?);
+                config.mounted_folders.push(real);
+                *path = root;
+            }
+        }
+        for path in config.settings.paths() {
+            resolve_virtual_path(path).map_err(|cause| (line_of(path), cause))?;
+        }
+        Ok(config)
+    }
+}
+
+/// An absolute path as messages show it: from the working folder, if it is under that.
+pub(crate) fn display_from_here(path: &Path) -> String {
+    let here = std::env::current_dir().unwrap_or_default();
+    display_path(path.strip_prefix(here).unwrap_or(path))
+}

@@ -1,0 +1,126 @@
+//! Paths to the files that hold tests.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashSet;
+use walkdir::WalkDir;
+
+use crate::assertion::{parse_assertions, parse_marks};
+use crate::document::DocumentError;
+use crate::text::{TextFile, display_path, normalize_line_ends};
+
+/// A file that may hold tests.
+#[derive(Clone, Debug)]
+pub(crate) struct Found {
+    /// The path as reports show it.
+    pub(crate) name: String,
+    /// The absolute path, with links resolved.
+    pub(crate) file: PathBuf,
+    pub(crate) is_python: bool,
+    /// The user named this very file, so it is an error if it has no tests.
+    pub(crate) named: bool,
+}
+
+/// The documents and Python test files at or under `paths`, each once, sorted by name.
+pub(crate) fn discover(paths: &[PathBuf], errors: &mut Vec<DocumentError>) -> Vec<Found> {
+    let mut candidates = Vec::new();
+    for path in paths {
+        if path.is_dir() {
+            let files = walk(path, |file| is_markdown(file) || is_python_test(file), errors);
+            candidates.extend(without_plain_python(files).map(|file| (file, false)));
+        } else if is_markdown(path) || is_python_test(path) || !path.exists() {
+            candidates.push((path.clone(), true));
+        } else if !is_python(path) {
+            let cause = "this is not a test file; those end in `.md`, `.markdown`, `.py` or `.pyi`";
+            errors.push(DocumentError::of_file(&display_path(path), cause));
+        }
+    }
+    let mut seen = FxHashSet::default();
+    let mut found = Vec::new();
+    for (path, named) in candidates {
+        let name = display_path(&path);
+        match fs::canonicalize(&path) {
+            Ok(file) if !seen.insert(file.clone()) => {}
+            Ok(file) => found.push(Found { name, file, is_python: is_python(&path), named }),
+            Err(error) => errors.push(DocumentError::of_file(&name, format!("cannot read this path: {error}"))),
+        }
+    }
+    found.sort_by(|a, b| a.name.cmp(&b.name));
+    found
+}
+
+/// The `wanted` files under `root`, in a stable order, outside folders of tools and dependencies.
+pub(crate) fn walk(root: &Path, wanted: impl Fn(&Path) -> bool, errors: &mut Vec<DocumentError>) -> Vec<PathBuf> {
+    let entries = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter();
+    let mut files = Vec::new();
+    for entry in
+        entries.filter_entry(|entry| entry.depth() == 0 || !is_left_out(entry.path(), entry.file_type().is_dir()))
+    {
+        match entry {
+            Ok(entry) if !entry.file_type().is_dir() && wanted(entry.path()) => files.push(entry.into_path()),
+            Ok(_) => {}
+            // The files behind a loop are found where the loop leads back to.
+            Err(error) if error.loop_ancestor().is_some() => {}
+            Err(error) => {
+                let path = error.path().unwrap_or(root);
+                if (path.is_dir() || wanted(path)) && !is_left_out(path, true) {
+                    let cause = error.io_error().map_or_else(|| error.to_string(), ToString::to_string);
+                    errors.push(DocumentError::of_file(&display_path(path), format!("cannot read this path: {cause}")));
+                }
+            }
+        }
+    }
+    files
+}
+
+fn is_left_out(path: &Path, is_folder: bool) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let holds_tools = || {
+        ["target", "node_modules", "__pycache__"].contains(&&*name)
+            || path.join("pyvenv.cfg").exists()
+            || path.join("conda-meta").exists()
+    };
+    name.starts_with('.') || (is_folder && holds_tools())
+}
+
+/// Python files are tests in a folder where one of them asserts something. Elsewhere they are only
+/// the code that lives beside the documents: a library, a plug-in, a `conftest.py`.
+fn without_plain_python(files: Vec<PathBuf>) -> impl Iterator<Item = PathBuf> {
+    let folder_of = |file: &Path| file.parent().unwrap_or(file).to_owned();
+    let mut has_tests: BTreeMap<PathBuf, bool> = BTreeMap::new();
+    for file in files.iter().filter(|file| is_python(file)) {
+        let known = has_tests.entry(folder_of(file)).or_default();
+        *known = *known || asserts_something(file);
+    }
+    files.into_iter().filter(move |file| !is_python(file) || has_tests[&folder_of(file)])
+}
+
+fn asserts_something(file: &Path) -> bool {
+    // A file that cannot be decoded must still be noticed, so that loading it says why.
+    let text = TextFile::read(file).map(|read| read.text).or_else(|_| match fs::metadata(file) {
+        Ok(metadata) if metadata.is_file() => fs::read(file).map(|bytes| String::from_utf8_lossy(&bytes).into_owned()),
+        _ => Ok(String::new()),
+    });
+    let text = text.unwrap_or_default();
+    let text = normalize_line_ends(&text);
+    !parse_marks(&text).is_ok_and(|marks| marks.is_empty()) || !parse_assertions(&text).0.is_empty()
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|found| extensions.iter().any(|wanted| found.eq_ignore_ascii_case(wanted)))
+}
+
+fn is_markdown(path: &Path) -> bool {
+    has_extension(path, &["md", "markdown"])
+}
+
+pub(crate) fn is_python(path: &Path) -> bool {
+    has_extension(path, &["py", "pyi"])
+}
+
+/// Files that start with `_` are helpers for the tests beside them.
+fn is_python_test(path: &Path) -> bool {
+    is_python(path) && !path.file_name().unwrap_or_default().as_encoded_bytes().starts_with(b"_")
+}

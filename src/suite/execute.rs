@@ -1,0 +1,169 @@
+//! Schedules tests on the workers, in batches where a checker takes them.
+
+use std::collections::BTreeMap;
+use std::io::IsTerminal;
+use std::sync::Arc;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use super::checkers::{Checkers, InstanceKey};
+use super::options::Options;
+use super::outcome::{Finished, Judge};
+use super::plan::Test;
+use super::workers::{Workers, catch_panic};
+use crate::backend::{CheckError, CheckResult, Checker, Input, PythonEnvironment, RuleSet};
+use crate::matching::MatchMode;
+use crate::settings::Settings;
+
+/// A test that goes to its checker.
+struct Ready {
+    /// Its place in the report.
+    position: usize,
+    test: Test,
+    settings: Settings,
+    environment: Option<Arc<PythonEnvironment>>,
+}
+
+/// Runs `tests` and gives their results in the same order. The error is a checker that cannot run.
+pub(super) fn execute(
+    tests: Vec<Test>,
+    options: &Options,
+    checkers: &mut Checkers,
+    workers: &mut Workers,
+) -> Result<Vec<Finished>, String> {
+    checkers.prepare(&tests);
+    let judge = Judge { options: options.clone(), labels: checkers.labels.clone() };
+    let mut finished = Vec::with_capacity(tests.len());
+    let mut queues: BTreeMap<InstanceKey, Vec<Ready>> = BTreeMap::new();
+    for (position, test) in tests.into_iter().enumerate() {
+        let key = checkers.key(&test);
+        match checkers.get(&key) {
+            Err(missing) if !options.skip_missing_checkers => return Err(missing),
+            Err(missing) => finished.push((position, judge.not_run(&test, CheckError::Unsupported(missing)))),
+            Ok(_) => match prepare(&test, options, checkers) {
+                Ok((settings, environment)) => {
+                    queues.entry(key).or_default().push(Ready { position, test, settings, environment })
+                }
+                Err(error) => finished.push((position, judge.not_run(&test, error))),
+            },
+        }
+    }
+
+    let progress = Progress::new(queues.values().map(Vec::len).sum());
+    let mut batches = Vec::new();
+    for (key, queue) in queues {
+        let checker = checkers.get(&key)?;
+        batches.extend(cut(queue, checker.batch_size()).into_iter().map(|batch| (Arc::clone(&checker), batch)));
+    }
+    // Large batches take longest, so they start first.
+    batches.sort_by_key(|(_, batch)| std::cmp::Reverse(batch.len()));
+    let shared_progress = progress.clone();
+    let done = workers.map(batches, move |(checker, batch)| {
+        let done = run_batch(&*checker, batch, &judge);
+        shared_progress.advance(done.len());
+        done
+    });
+    progress.clear();
+    finished.extend(done?.into_iter().flatten());
+    finished.sort_unstable_by_key(|(position, _)| *position);
+    Ok(finished.into_iter().map(|(_, finished)| finished).collect())
+}
+
+fn prepare(
+    test: &Test,
+    options: &Options,
+    checkers: &mut Checkers,
+) -> Result<(Settings, Option<Arc<PythonEnvironment>>), CheckError> {
+    if let Some(reason) = test.skip_reason(options.checkers[test.checker].name(), options.run_skipped) {
+        return Err(CheckError::Unsupported(reason));
+    }
+    let settings = test.settings();
+    if !settings.dependencies.is_empty() && !options.install_dependencies {
+        let reason = format!("needs {}; `--install-deps` installs dependencies", settings.dependencies.join(", "));
+        return Err(CheckError::Unsupported(reason));
+    }
+    let environment = checkers.environment(test, &settings).transpose().map_err(CheckError::Crash)?;
+    Ok((settings, environment))
+}
+
+/// Even batches, with equal settings next to each other, so that a checker seldom has to switch.
+fn cut(mut queue: Vec<Ready>, batch_size: usize) -> Vec<Vec<Ready>> {
+    queue.sort_by(|a, b| (&a.settings, &a.environment).cmp(&(&b.settings, &b.environment)));
+    let count = queue.len().div_ceil(batch_size.max(1));
+    let size = queue.len().div_ceil(count.max(1));
+    let mut queue = queue.into_iter();
+    (0..count).map(|_| queue.by_ref().take(size).collect()).collect()
+}
+
+fn run_batch(checker: &dyn Checker, batch: Vec<Ready>, judge: &Judge) -> Vec<(usize, Finished)> {
+    let (tests, inputs): (Vec<(usize, Test)>, Vec<Input>) = batch
+        .into_iter()
+        .map(|Ready { position, test, settings, environment }| {
+            let rule_set = match judge.options.mode() {
+                _ if test.section().marks.is_some() => RuleSet::Conformance,
+                MatchMode::Portable => RuleSet::Everyday,
+                MatchMode::Exact | MatchMode::Codes => RuleSet::Strict,
+            };
+            let timeout = judge.options.timeout.unwrap_or(Input::DEFAULT_TIMEOUT);
+            let input = Input { files: test.files(checker.name()), settings, rule_set, environment, timeout };
+            ((position, test), input)
+        })
+        .unzip();
+    let results = check(checker, &inputs);
+    let finish = |(((position, test), input), result): (((usize, Test), Input), CheckResult)| {
+        let finished = catch_panic(|| judge.finish(&test, &input, result));
+        (position, finished.unwrap_or_else(|panic| judge.not_run(&test, CheckError::Crash(panic))))
+    };
+    tests.into_iter().zip(inputs).zip(results).map(finish).collect()
+}
+
+/// One result for each input, whatever the checker does.
+fn check(checker: &dyn Checker, inputs: &[Input]) -> Vec<CheckResult> {
+    match catch_panic(|| checker.check_batch(inputs)) {
+        Ok(results) if results.len() == inputs.len() => results,
+        Ok(results) => {
+            let cause = format!("it gave {} results for {} sections", results.len(), inputs.len());
+            vec![Err(CheckError::Crash(cause)); inputs.len()]
+        }
+        Err(panic) if inputs.len() == 1 => vec![Err(CheckError::Crash(panic))],
+        // Halving finds the sections that are to blame.
+        Err(_) => inputs.chunks(inputs.len().div_ceil(2)).flat_map(|half| check(checker, half)).collect(),
+    }
+}
+
+/// A bar on the terminal, which appears only once a run has proved to be long.
+#[derive(Clone)]
+struct Progress(Option<ProgressBar>);
+
+impl Progress {
+    const DELAY: Duration = Duration::from_millis(300);
+
+    fn new(total: usize) -> Self {
+        let style = || ProgressStyle::with_template("{bar:40} {pos}/{len} sections, {elapsed}").ok();
+        let style = std::io::stderr().is_terminal().then(style).flatten();
+        let bar = style.map(|style| {
+            ProgressBar::with_draw_target(Some(total as u64), ProgressDrawTarget::hidden()).with_style(style)
+        });
+        if let Some(bar) = bar.clone() {
+            let show = move || {
+                std::thread::sleep(Self::DELAY);
+                if !bar.is_finished() {
+                    bar.set_draw_target(ProgressDrawTarget::stderr());
+                    bar.enable_steady_tick(Duration::from_millis(200));
+                }
+            };
+            // Without the thread there is no bar, and the run goes on.
+            let _ = std::thread::Builder::new().spawn(show);
+        }
+        Self(bar)
+    }
+
+    fn advance(&self, count: usize) {
+        self.0.iter().for_each(|bar| bar.inc(count as u64));
+    }
+
+    fn clear(&self) {
+        self.0.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}

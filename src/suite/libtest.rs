@@ -1,0 +1,197 @@
+//! The `cargo test` entry: one test for each section, through libtest-mimic.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Duration;
+
+use libtest_mimic::{Arguments, Completion, Trial};
+
+use super::options::{CheckerChoice, Options};
+use super::plan::Test;
+use super::session::Session;
+use crate::backend::Checker;
+use crate::matching::MatchMode;
+use crate::report::{self, Outcome, TestResult};
+use crate::settings::PythonVersion;
+use crate::text::{printable, shell_word};
+
+/// Spec documents as the tests of a `harness = false` test target.
+///
+/// ```no_run
+/// fn main() -> std::process::ExitCode {
+///     mdtest::Suite::new("mdtest").run()
+/// }
+/// ```
+///
+/// Beside the usual arguments of a test binary, it takes `--bless` and `--update-baseline`.
+#[derive(Debug)]
+#[must_use]
+pub struct Suite {
+    options: Options,
+    /// The first argument that was wrong, which fails the run.
+    mistake: Option<String>,
+}
+
+impl Suite {
+    /// The documents at or under `path`, which are found when the tests run.
+    ///
+    /// With no checker added, they run against the embedded one.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { options: Options::default(), mistake: None }.path(path)
+    }
+
+    /// Adds a document, a folder or an `# E` file.
+    pub fn path(mut self, path: impl Into<PathBuf>) -> Self {
+        self.options.paths.push(path.into());
+        self
+    }
+
+    /// Adds a checker of your own.
+    pub fn checker(mut self, checker: impl Checker + 'static) -> Self {
+        self.options.checkers.push(CheckerChoice::Own(Arc::new(checker)));
+        self
+    }
+
+    /// Adds a checker as `--checker` names it: `builtin`, `mypy` or `ty=path/to/ty`.
+    pub fn named_checker(mut self, name: &str) -> Self {
+        match name.parse() {
+            Ok(choice) => self.options.checkers.push(choice),
+            Err(cause) => self.mistake = self.mistake.or(Some(format!("checker `{name}`: {cause}"))),
+        }
+        self
+    }
+
+    /// Shows the tests of a checker that is not installed as ignored, instead of failing.
+    pub fn ignore_missing_checkers(mut self) -> Self {
+        self.options.skip_missing_checkers = true;
+        self
+    }
+
+    /// Adds a version for the sections that set none. Several make a matrix.
+    pub fn python_version(mut self, version: PythonVersion) -> Self {
+        self.options.python_versions.push(version);
+        self
+    }
+
+    /// Makes the packages of this environment or interpreter importable.
+    pub fn python(mut self, path: impl Into<PathBuf>) -> Self {
+        self.options.python = Some(path.into());
+        self
+    }
+
+    /// Sets how assertions are compared, as `--match` does.
+    pub fn match_mode(mut self, mode: MatchMode) -> Self {
+        self.options.mode = Some(mode);
+        self
+    }
+
+    /// Sets how long one section may take.
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.options.timeout = Some(timeout);
+        self
+    }
+
+    /// Installs the `[project] dependencies` of sections, instead of skipping those sections.
+    pub fn install_dependencies(mut self) -> Self {
+        self.options.install_dependencies = true;
+        self
+    }
+
+    /// Lets the failures that this file lists pass.
+    pub fn baseline(mut self, path: impl Into<PathBuf>) -> Self {
+        self.options.baseline = Some(path.into());
+        self
+    }
+
+    /// Runs the tests that the process's arguments select, and prints their results.
+    pub fn run(mut self) -> ExitCode {
+        let mut words: Vec<OsString> = std::env::args_os().collect();
+        let mut take = |flag: &str| words.extract_if(1.., |word| word == flag).count() > 0;
+        self.options.bless = take("--bless");
+        self.options.update_baseline = take("--update-baseline");
+        let arguments = Arguments::from_iter(words);
+        match self.trials(&arguments) {
+            Ok(trials) => libtest_mimic::run(&arguments, trials).exit_code(),
+            Err(cause) => {
+                report::print_error(&cause);
+                ExitCode::from(2)
+            }
+        }
+    }
+
+    /// Runs the selected tests all at once, so that they are batched; each trial then tells its result.
+    fn trials(mut self, arguments: &Arguments) -> Result<Vec<Trial>, String> {
+        if let Some(mistake) = self.mistake {
+            return Err(mistake);
+        }
+        if self.options.update_baseline && self.options.baseline.is_none() {
+            return Err("`--update-baseline` needs a suite with `.baseline(FILE)`".to_owned());
+        }
+        self.options.jobs = arguments.test_threads.and_then(NonZeroUsize::new);
+        self.options.run_skipped = arguments.ignored || arguments.include_ignored;
+        let mut session = Session::new(self.options)?;
+        // nextest starts a process for each test, which should parse only that test's document.
+        let only = arguments.filter.as_ref().filter(|_| arguments.exact);
+        let loaded = session.load(|found| only.is_none_or(|name| name.starts_with(&found.name)))?;
+        let tests = session.plan(&loaded);
+        if tests.is_empty() && loaded.errors.is_empty() && only.is_none() {
+            return Err(session.why_no_tests(&loaded));
+        }
+
+        let malformed = loaded.errors.chunk_by(|a, b| a.path == b.path).map(|errors| {
+            let message = errors.iter().map(|error| format!("error: {error}\n")).collect::<String>();
+            // A filter must not hide that the tests it asks for cannot be read.
+            let path = &errors[0].path;
+            let name = arguments.filter.as_ref().filter(|filter| filter.starts_with(path)).unwrap_or(path);
+            Trial::test(name, move || Err(printable(&message).into()))
+        });
+        let mut trials: Vec<Trial> = malformed.collect();
+        let mut selected = Vec::new();
+        let mut names = Vec::new();
+        for test in tests {
+            let is_skipped = test.skip_reason(session.options.checkers[test.checker].name(), false).is_some();
+            let placeholder = Trial::test(session.trial_name(&test), || Err("the test was not run".into()))
+                .with_ignored_flag(is_skipped);
+            if arguments.list || arguments.bench || arguments.is_filtered_out(&placeholder) {
+                trials.push(placeholder);
+            } else {
+                // Only a test that ignores itself as it runs can give its reason.
+                names.push((placeholder.name().to_owned(), is_skipped && arguments.ignored));
+                selected.push(test);
+            }
+        }
+        if selected.is_empty() {
+            return Ok(trials);
+        }
+        session.options.selection.filters.extend(arguments.filter.clone());
+        let errors_shown = loaded.errors.len();
+        let report = session.run_tests(loaded, selected)?;
+        report::print_remarks(&report);
+        if let Some(error) = report.errors.get(errors_shown) {
+            return Err(error.to_string());
+        }
+        let results = names.into_iter().zip(report.tests);
+        trials.extend(results.map(|((name, is_ignored), result)| trial(name, result).with_ignored_flag(is_ignored)));
+        Ok(trials)
+    }
+}
+
+impl Session {
+    fn trial_name(&self, test: &Test) -> String {
+        let checker = (self.checkers.labels.len() > 1).then(|| self.checkers.labels[test.checker].as_str());
+        let version = (self.options.python_versions.len() > 1).then_some(test.python_version);
+        printable(&report::matrix_name(test.name(), checker, version)).into_owned()
+    }
+}
+
+fn trial(name: String, mut result: TestResult) -> Trial {
+    result.rerun = Some(format!("cargo test -- --exact {}", shell_word(&name)));
+    Trial::ignorable_test(name, move || match result.outcome {
+        Outcome::Passed | Outcome::ExpectedFailure => Ok(Completion::Completed),
+        Outcome::Skipped => Ok(Completion::ignored_with(printable(&result.reason.unwrap_or_default()))),
+        Outcome::Failed | Outcome::UnexpectedPass | Outcome::Error => Err(report::failure_text(&result).into()),
+    })
+}

@@ -1,0 +1,34 @@
+//! Discovery, selection and scheduling: from paths to a report.
+
+mod bless;
+mod checkers;
+mod config;
+mod discovery;
+mod execute;
+mod libtest;
+mod lint;
+mod load;
+mod neighbours;
+mod options;
+mod outcome;
+mod plan;
+mod session;
+mod snapshot_file;
+#[cfg(test)]
+mod tests;
+mod tracking;
+mod watch;
+mod workers;
+
+pub(crate) use config::CONFIG_FILE;
+pub use libtest::Suite;
+pub(crate) use lint::lint;
+pub(crate) use options::{CheckerChoice, Options, Selection};
+pub(crate) use session::Session;
+pub(crate) use watch::Watch;
+#[cfg(feature = "builtin")]
+pub(crate) use {
+    config::Configs,
+    discovery::{is_python, walk},
+    workers::{Workers, catch_panic},
+};

@@ -1,0 +1,65 @@
+//! Real Python files that a test may import, as virtual files that are not checked.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::config::display_from_here;
+use super::discovery::{is_python, walk};
+use crate::backend::SourceFile;
+use crate::document::DocumentError;
+use crate::text::{TextFile, display_path, normalize_line_ends};
+
+/// The Python files under `folder`, as if it were at `root`.
+pub(super) fn mount(folder: &Path, root: &str) -> Result<Vec<SourceFile>, DocumentError> {
+    let mut errors = Vec::new();
+    let files = walk(folder, |file| is_python(file) || file.ends_with("py.typed"), &mut errors);
+    if let Some(error) = errors.pop() {
+        return Err(error);
+    }
+    let virtual_path = |file: &Path| format!("{root}/{}", display_path(file.strip_prefix(folder).unwrap_or(file)));
+    files.iter().map(|file| read(file, virtual_path(file))).collect()
+}
+
+/// The modules and packages beside `file` that it imports, directly or through one another.
+pub(super) fn imported_siblings(file: &Path, source: &str) -> Result<Vec<SourceFile>, DocumentError> {
+    let folder = file.parent().unwrap_or(file);
+    let mut siblings = Vec::new();
+    let mut seen = BTreeSet::new();
+    let mut wanted = imported_names(source);
+    while let Some(name) = wanted.pop() {
+        if !seen.insert(name.clone()) {
+            continue;
+        }
+        let known = siblings.len();
+        for module in [format!("{name}.py"), format!("{name}.pyi")] {
+            let path = folder.join(&module);
+            if path != file && path.is_file() {
+                siblings.push(read(&path, format!("/src/{module}"))?);
+            }
+        }
+        if folder.join(&name).is_dir() {
+            siblings.extend(mount(&folder.join(&name), &format!("/src/{name}"))?);
+        }
+        wanted.extend(siblings[known..].iter().flat_map(|sibling| imported_names(&sibling.text)));
+    }
+    Ok(siblings)
+}
+
+/// The top-level modules that `source` seems to import. One too many only costs a look at the disk.
+fn imported_names(source: &str) -> Vec<String> {
+    let mut names = Vec::new();
+    for statement in source.split(['\n', ';', ':']).filter(|statement| statement.contains("import")) {
+        let Some((before, list)) = statement.split_once("import ") else { continue };
+        let from = before.trim().strip_prefix("from ").map(|module| module.trim().trim_start_matches('.'));
+        for module in from.filter(|module| !module.is_empty()).unwrap_or(list).split(',') {
+            let name = module.trim_start_matches([' ', '(']).split(|c: char| !c.is_alphanumeric() && c != '_').next();
+            names.extend(name.filter(|name| !name.is_empty()).map(str::to_owned));
+        }
+    }
+    names
+}
+
+fn read(file: &Path, virtual_path: String) -> Result<SourceFile, DocumentError> {
+    let read = TextFile::read(file).map_err(|error| DocumentError::unreadable(&display_from_here(file), error))?;
+    Ok(SourceFile { checked: false, ..SourceFile::new(virtual_path, &*normalize_line_ends(&read.text)) })
+}

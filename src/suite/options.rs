@@ -1,0 +1,148 @@
+//! What a run is asked to do, whether by flags or by `cargo test`.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::backend::Checker;
+use crate::matching::MatchMode;
+use crate::report::Shard;
+use crate::settings::PythonVersion;
+use crate::text::{display_path, shell_word};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Options {
+    pub(crate) paths: Vec<PathBuf>,
+    /// Empty for the embedded checker alone.
+    pub(crate) checkers: Vec<CheckerChoice>,
+    pub(crate) python_versions: Vec<PythonVersion>,
+    pub(crate) python: Option<PathBuf>,
+    pub(crate) mode: Option<MatchMode>,
+    pub(crate) selection: Selection,
+    pub(crate) jobs: Option<NonZeroUsize>,
+    pub(crate) timeout: Option<Duration>,
+    pub(crate) install_dependencies: bool,
+    pub(crate) baseline: Option<PathBuf>,
+    pub(crate) update_baseline: bool,
+    pub(crate) bless: bool,
+    /// The report is to carry each section's code.
+    pub(crate) keep_code: bool,
+    /// Sections run in spite of their `skip` directives.
+    pub(crate) run_skipped: bool,
+    /// A checker that is not installed skips its tests instead of ending the run.
+    pub(crate) skip_missing_checkers: bool,
+}
+
+impl Options {
+    pub(crate) fn mode(&self) -> MatchMode {
+        let speaks_ty = |choice: &CheckerChoice| ["builtin", "ty"].contains(&choice.name());
+        let default = if self.checkers.iter().all(speaks_ty) { MatchMode::Exact } else { MatchMode::Portable };
+        self.mode.unwrap_or(default)
+    }
+
+    /// The command that runs one section again as it ran here.
+    pub(crate) fn rerun_command(
+        &self,
+        path: &str,
+        title: &str,
+        checker: &CheckerChoice,
+        version: Option<PythonVersion>,
+    ) -> String {
+        let path = if path.starts_with('-') { format!("./{path}") } else { path.to_owned() };
+        let mut words = vec!["mdtest".to_owned(), path.clone()];
+        let mut flag = |name: &str, value: String| words.extend([name.to_owned(), value]);
+        if checker.name() != "builtin" {
+            flag("--checker", checker.to_string());
+        }
+        let alone = Self { checkers: vec![checker.clone()], ..Self::default() };
+        if self.mode() != alone.mode() {
+            flag("--match", self.mode().as_str().to_owned());
+        }
+        if let Some(version) = version {
+            flag("--python-version", version.to_string());
+        }
+        if let Some(python) = &self.python {
+            flag("--python", display_path(python));
+        }
+        if let Some(timeout) = self.timeout {
+            flag("--timeout", timeout.as_secs_f64().to_string());
+        }
+        if self.install_dependencies {
+            words.push("--install-deps".to_owned());
+        }
+        words.extend(["--exact", "--filter", if title.is_empty() { &path } else { title }].map(str::to_owned));
+        words.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")
+    }
+}
+
+/// One column of the matrix.
+#[derive(Clone)]
+pub(crate) enum CheckerChoice {
+    /// `NAME` or `NAME=PROGRAM`.
+    Named {
+        name: String,
+        program: Option<PathBuf>,
+    },
+    Own(Arc<dyn Checker>),
+}
+
+impl CheckerChoice {
+    pub(crate) fn builtin() -> Self {
+        Self::Named { name: "builtin".to_owned(), program: None }
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        match self {
+            Self::Named { name, .. } => name,
+            Self::Own(checker) => checker.name(),
+        }
+    }
+}
+
+impl FromStr for CheckerChoice {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (name, program) = text.split_once('=').map_or((text, None), |(name, program)| (name, Some(program)));
+        match (name.trim(), program) {
+            ("", _) | (_, Some("")) => Err("write `NAME` or `NAME=PROGRAM`".to_owned()),
+            ("builtin", Some(_)) => Err("`builtin` is part of mdtest, and takes no program".to_owned()),
+            (name, program) => Ok(Self::Named { name: name.to_owned(), program: program.map(PathBuf::from) }),
+        }
+    }
+}
+
+impl fmt::Display for CheckerChoice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Named { name, program: Some(program) } => write!(f, "{name}={}", program.display()),
+            _ => f.write_str(self.name()),
+        }
+    }
+}
+
+impl fmt::Debug for CheckerChoice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// Which sections run.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Selection {
+    /// A section runs if any of these is part of its name.
+    pub(crate) filters: Vec<String>,
+    /// A filter must be the whole name, or all of it after the path.
+    pub(crate) exact: bool,
+    pub(crate) shard: Option<Shard>,
+}
+
+impl Selection {
+    pub(crate) fn passes_filters(&self, name: &str, title: &str) -> bool {
+        let fits = |filter: &String| if self.exact { filter == name || filter == title } else { name.contains(filter) };
+        self.filters.is_empty() || self.filters.iter().any(fits)
+    }
+}

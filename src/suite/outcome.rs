@@ -1,0 +1,171 @@
+//! A checker's answer, a section's assertions and its directives to the result of a test.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use super::options::Options;
+use super::plan::Test;
+use super::snapshot_file::SnapshotFile;
+use crate::assertion::line_shapes;
+use crate::backend::{CheckError, CheckResult, Input};
+use crate::document::Section;
+use crate::matching::{self, Failure, FailureKind, Matcher, Observed};
+use crate::report::{Outcome, TestResult};
+use crate::text::LineIndex;
+
+/// A test that has run.
+pub(super) struct Finished {
+    pub(super) result: TestResult,
+    /// What `--bless` needs. It is kept only for that, and only if the section may be rewritten.
+    pub(super) evidence: Option<Evidence>,
+    /// The snapshot file that is wrong or missing, and what it should hold.
+    pub(super) snapshot_file: Option<(PathBuf, String)>,
+}
+
+pub(super) struct Evidence {
+    pub(super) observed: Vec<Observed>,
+    pub(super) snapshots: BTreeMap<usize, String>,
+}
+
+pub(super) struct Judge {
+    pub(super) options: Options,
+    pub(super) labels: Vec<String>,
+}
+
+impl Judge {
+    /// The result of a test for which the checker gave no diagnostics.
+    pub(super) fn not_run(&self, test: &Test, error: CheckError) -> Finished {
+        let mut finished = self.passed(test);
+        let result = &mut finished.result;
+        if let CheckError::Unsupported(reason) = error {
+            (result.outcome, result.reason) = (Outcome::Skipped, Some(reason));
+            return finished;
+        }
+        let message = error.to_string();
+        let mut lines = message.lines().map(str::to_owned);
+        let identity = if matches!(error, CheckError::Timeout(_)) { "time-out" } else { "crash" };
+        let failure = Failure::new(FailureKind::Section, result.line, lines.next().unwrap_or_default(), identity);
+        result.failures.push(Failure { notes: lines.collect(), ..failure });
+        result.outcome = Outcome::Error;
+        self.complete(test, finished)
+    }
+
+    pub(super) fn finish(&self, test: &Test, input: &Input, answer: CheckResult) -> Finished {
+        let section = test.section();
+        let checker = self.options.checkers[test.checker].name();
+        let mut finished = self.passed(test);
+        let xfail = section.directives.xfail(checker);
+        match (answer, &section.directives.expect_panic) {
+            (Err(CheckError::Crash(cause)), Some(text)) if cause.contains(text) => {}
+            (Err(error), _) => return self.not_run(test, error),
+            (Ok(_), Some(_)) => {
+                let message = "`expect-panic` expects the checker to crash, but it did not";
+                finished.result.failures.push(Failure::new(FailureKind::Section, section.line(), message, "no panic"));
+            }
+            (Ok(diagnostics), None) => {
+                let matcher = Matcher { checker, mode: self.options.mode() };
+                let observed = matching::locate(section, checker, input, diagnostics);
+                let mut verdict = matching::judge(section, input, &observed, matcher);
+                if section.directives.snapshot_diagnostics && matcher.compares_snapshots() {
+                    let file = SnapshotFile::of(&test.spec, section);
+                    if let Some((failure, content)) =
+                        file.compare(section, &matching::render_all(section, input, &observed))
+                    {
+                        verdict.failures.push(failure);
+                        finished.snapshot_file =
+                            content.filter(|_| xfail.is_none()).map(|content| (file.path, content));
+                    }
+                } else if section.directives.snapshot_diagnostics {
+                    verdict.not_compared.snapshots += 1;
+                }
+                finished.result.failures = verdict.failures;
+                finished.result.not_compared = verdict.not_compared;
+                if self.options.bless && xfail.is_none() && section.marks.is_none() {
+                    finished.evidence = Some(Evidence { observed, snapshots: verdict.snapshots });
+                }
+            }
+        }
+        let result = &mut finished.result;
+        result.reason = xfail.map(str::to_owned);
+        result.outcome = match (result.failures.is_empty(), xfail) {
+            (true, None) => Outcome::Passed,
+            (false, None) => Outcome::Failed,
+            (false, Some(_)) => Outcome::ExpectedFailure,
+            (true, Some(reason)) => {
+                let message = format!("the section passes, but is marked `xfail: {reason}`; remove the directive");
+                result.failures.push(Failure::new(FailureKind::Section, section.line(), message, "unexpected pass"));
+                Outcome::UnexpectedPass
+            }
+        };
+        self.complete(test, finished)
+    }
+
+    fn passed(&self, test: &Test) -> Finished {
+        let result = TestResult {
+            path: test.spec.found.name.clone(),
+            section: test.section().headings().to_vec(),
+            line: test.section().line(),
+            checker: self.labels[test.checker].clone(),
+            python_version: test.python_version,
+            pinned: test.pinned,
+            ..TestResult::default()
+        };
+        Finished { result, evidence: None, snapshot_file: None }
+    }
+
+    /// Adds what a reader of the failures needs: the source, and the way to run the test again.
+    fn complete(&self, test: &Test, mut finished: Finished) -> Finished {
+        let result = &mut finished.result;
+        if result.failures.is_empty() {
+            return finished;
+        }
+        quote_source(test, &mut result.failures);
+        let version = (!test.pinned && !self.options.python_versions.is_empty()).then_some(test.python_version);
+        let checker = &self.options.checkers[test.checker];
+        result.rerun = Some(self.options.rerun_command(&result.path, &test.section().title(), checker, version));
+        finished
+    }
+}
+
+/// Gives each failure its line of the document, and moves its column from the code to that line.
+fn quote_source(test: &Test, failures: &mut [Failure]) {
+    /// A report should not repeat a generated line of megabytes for each failure on it.
+    const MAX_BYTES: usize = 400;
+    let clip = |text: &str| text[..text.floor_char_boundary(MAX_BYTES)].to_owned();
+    let document = LineIndex::new(&test.spec.document.text);
+    let mut code_lines = CodeLines { section: test.section(), current: None };
+    for failure in failures {
+        let source = document.line(failure.line);
+        failure.source = clip(source.trim_end());
+        let Some((code, comment)) = code_lines.get(failure.line) else {
+            failure.column = None;
+            continue;
+        };
+        let indent = source.chars().count().saturating_sub(code.chars().count());
+        failure.column = failure.column.map(|column| column.saturating_add(indent));
+        failure.identity = format!("{} @ {}", failure.identity, clip(code[..comment.unwrap_or(code.len())].trim()));
+    }
+}
+
+/// Looks up lines of the document in the section's blocks, scanning each block once.
+struct CodeLines<'a> {
+    section: &'a Section,
+    current: Option<(usize, Vec<(&'a str, Option<usize>)>)>,
+}
+
+impl<'a> CodeLines<'a> {
+    /// The Python on `line`, and where its comment starts.
+    fn get(&mut self, line: usize) -> Option<(&'a str, Option<usize>)> {
+        let block = self
+            .section
+            .blocks()
+            .iter()
+            .rfind(|block| block.line() <= line)
+            .filter(|block| block.notebook.is_none())?;
+        if self.current.as_ref().is_none_or(|(first, _)| *first != block.line()) {
+            let comments = line_shapes(block.text()).into_iter().map(|shape| shape.comment);
+            self.current = Some((block.line(), block.text().split('\n').zip(comments).collect()));
+        }
+        self.current.as_ref()?.1.get(line - block.line()).copied()
+    }
+}

@@ -1,0 +1,141 @@
+//! A whole run: load, plan, execute, bless, compare with the baseline.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::checkers::Checkers;
+use super::discovery::{Found, discover};
+use super::execute::execute;
+use super::load::{Spec, load};
+use super::options::{CheckerChoice, Options};
+use super::outcome::Finished;
+use super::plan::{Test, plan};
+use super::workers::Workers;
+use super::{bless, tracking};
+use crate::document::DocumentError;
+use crate::report::{Excerpt, Report, ShardInfo};
+use crate::text::display_path;
+
+/// Options, and the threads and checkers that stay warm from one run to the next.
+pub(crate) struct Session {
+    pub(super) options: Options,
+    pub(super) checkers: Checkers,
+    workers: Workers,
+}
+
+/// The documents that could be loaded, and what is wrong with the others.
+#[derive(Default)]
+pub(crate) struct Loaded {
+    pub(crate) specs: Vec<Arc<Spec>>,
+    pub(crate) errors: Vec<DocumentError>,
+}
+
+impl Session {
+    pub(crate) fn new(mut options: Options) -> Result<Self, String> {
+        if options.checkers.is_empty() {
+            options.checkers.push(CheckerChoice::builtin());
+        }
+        let mut named = Vec::new();
+        options
+            .checkers
+            .retain(|choice| matches!(choice, CheckerChoice::Own(_)) || is_new(&mut named, choice.to_string()));
+        let mut versions = Vec::new();
+        options.python_versions.retain(|&version| is_new(&mut versions, version));
+        Ok(Self { checkers: Checkers::new(&options)?, workers: Workers::new(options.jobs), options })
+    }
+
+    /// Runs everything that the options select. The error is one that stops the whole run.
+    pub(crate) fn run(&mut self) -> Result<Report, String> {
+        let loaded = self.load(|_| true)?;
+        let tests = self.plan(&loaded);
+        if tests.is_empty() && loaded.errors.is_empty() {
+            return Err(self.why_no_tests(&loaded));
+        }
+        self.run_tests(loaded, tests)
+    }
+
+    /// Loads those files under the options' paths that are `wanted`.
+    pub(crate) fn load(&mut self, wanted: impl Fn(&Found) -> bool) -> Result<Loaded, String> {
+        let mut errors = Vec::new();
+        let mut files = discover(&self.options.paths, &mut errors);
+        files.retain(wanted);
+        let names = self.options.checkers.iter().map(|choice| choice.name().to_owned()).collect();
+        let specs = load(files, names, &mut self.workers, &mut errors)?;
+        Ok(Loaded { specs, errors })
+    }
+
+    /// The tests that pass the filters, of every shard.
+    pub(crate) fn plan(&self, loaded: &Loaded) -> Vec<Test> {
+        plan(&loaded.specs, &self.options)
+    }
+
+    pub(crate) fn why_no_tests(&self, loaded: &Loaded) -> String {
+        let listed = |items: Vec<String>| format!("`{}`", items.join("`, `"));
+        if loaded.specs.is_empty() {
+            let paths = listed(self.options.paths.iter().map(|path| display_path(path)).collect());
+            format!(
+                "no tests found in {paths}; a test is a Markdown section with a `py` fence, or a Python file with `# E` comments"
+            )
+        } else {
+            format!(
+                "no test matches {}; `mdtest list` prints their names",
+                listed(self.options.selection.filters.clone())
+            )
+        }
+    }
+
+    /// Runs those of `tests` that are in the options' shard.
+    pub(crate) fn run_tests(&mut self, loaded: Loaded, mut tests: Vec<Test>) -> Result<Report, String> {
+        let mut report = Report { python_versions: self.options.python_versions.clone(), ..Report::default() };
+        // A shard with no tests must still say which checkers the run has.
+        self.checkers.prepare(&tests);
+        if let Some(shard) = self.options.selection.shard {
+            report.shard = Some(ShardInfo { shard, total_tests: tests.len() });
+            tests.retain(|test| test.is_in(shard));
+        }
+        let tracker = tracking::Tracker::open(&self.options, &loaded, &tests)?;
+        report.errors = loaded.errors;
+        // From here on only its tests hold a document, so it is freed when the last has run.
+        drop(loaded.specs);
+
+        let finished = if self.options.bless {
+            let mut finished = self.execute(tests.clone())?;
+            self.bless(&mut tests, &mut finished, &mut report)?;
+            report.code = self.code_of(&tests);
+            finished
+        } else {
+            report.code = self.code_of(&tests);
+            self.execute(tests)?
+        };
+        bless::leave_pending_snapshots(&finished);
+        report.tests = finished.into_iter().map(|finished| finished.result).collect();
+        report.checkers = self.checkers.infos();
+        if let Some(tracker) = tracker {
+            tracker.apply(&mut report)?;
+        }
+        Ok(report)
+    }
+
+    pub(super) fn execute(&mut self, tests: Vec<Test>) -> Result<Vec<Finished>, String> {
+        execute(tests, &self.options, &mut self.checkers, &mut self.workers)
+    }
+
+    fn code_of(&self, tests: &[Test]) -> BTreeMap<String, Vec<Excerpt>> {
+        let mut code = BTreeMap::new();
+        for test in tests.iter().filter(|_| self.options.keep_code) {
+            let excerpts = test.section().blocks().iter().map(|block| Excerpt {
+                path: block.path().trim_start_matches("/src/").to_owned(),
+                line: block.line(),
+                text: block.text().to_owned(),
+            });
+            code.entry(test.name()).or_insert_with(|| excerpts.collect());
+        }
+        code
+    }
+}
+
+fn is_new<T: PartialEq>(seen: &mut Vec<T>, item: T) -> bool {
+    let is_new = !seen.contains(&item);
+    seen.push(item);
+    is_new
+}

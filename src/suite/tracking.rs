@@ -1,0 +1,109 @@
+//! A run against its baseline: which entries it answers for, and what becomes of them.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::{Component, Path, PathBuf};
+
+use super::options::Options;
+use super::plan::Test;
+use super::session::Loaded;
+use crate::report::{Baseline, BaselineKey, Outcome, Report};
+use crate::text::{counted, display_path};
+
+pub(super) struct Tracker {
+    path: PathBuf,
+    baseline: Baseline,
+    update: bool,
+    /// For each document's name in the report, its path from the baseline's folder.
+    paths: BTreeMap<String, String>,
+    /// The entries of sections and documents that are gone.
+    obsolete: Vec<BaselineKey>,
+}
+
+impl Tracker {
+    /// Reads the baseline, if the run has one, before any time is spent on tests.
+    pub(super) fn open(options: &Options, loaded: &Loaded, tests: &[Test]) -> Result<Option<Self>, String> {
+        let Some(path) = options.baseline.clone() else { return Ok(None) };
+        let baseline = match path.exists() {
+            true => Baseline::read(&path).map_err(|error| error.to_string())?,
+            false if options.update_baseline => Baseline::default(),
+            false => {
+                return Err(format!(
+                    "the baseline `{}` does not exist; `--update-baseline` creates it",
+                    display_path(&path)
+                ));
+            }
+        };
+        let file = resolve(&path);
+        let folder = file.parent().unwrap_or(&file);
+        let paths: BTreeMap<String, String> =
+            loaded.specs.iter().map(|spec| (spec.found.name.clone(), relative(&spec.found.file, folder))).collect();
+
+        // Only a run of everything under its paths can tell that something is gone.
+        let sections = loaded.specs.iter().map(|spec| spec.document.sections().len()).sum::<usize>();
+        let run: BTreeSet<(&str, String)> =
+            tests.iter().map(|test| (&*paths[&test.spec.found.name], test.section().title())).collect();
+        let is_whole =
+            run.len() == sections && options.selection.filters.is_empty() && options.selection.shard.is_none();
+        let roots: Vec<PathBuf> = options.paths.iter().map(|path| resolve(path)).collect();
+        let documents: BTreeSet<&String> = paths.values().collect();
+        let is_gone = |key: &&BaselineKey| {
+            if documents.contains(&key.path) {
+                return !run.contains(&(&*key.path, key.section.clone()));
+            }
+            let file = resolve(&folder.join(&key.path));
+            !file.exists() && roots.iter().any(|root| file.starts_with(root))
+        };
+        let obsolete = baseline.keys().filter(|_| is_whole).filter(is_gone).cloned().collect();
+        Ok(Some(Self { path, baseline, update: options.update_baseline, paths, obsolete }))
+    }
+
+    /// Turns the known failures of `report` into expected ones, after recording them if asked to.
+    pub(super) fn apply(mut self, report: &mut Report) -> Result<(), String> {
+        let before = self.baseline.clone();
+        let mut obsolete: usize = self.obsolete.iter().map(|key| self.baseline.remove(key)).sum();
+        for test in report.tests.iter_mut().filter(|test| test.outcome != Outcome::Skipped) {
+            let key = BaselineKey::of(&self.paths[&test.path], test);
+            if test.pinned {
+                obsolete += self.baseline.remove_other_versions(&key);
+            }
+            if self.update {
+                self.baseline.record(key.clone(), test);
+            }
+            self.baseline.excuse(&key, test);
+        }
+        let name = display_path(&self.path);
+        if self.update {
+            if self.baseline != before || !self.path.exists() {
+                self.baseline
+                    .write(&self.path)
+                    .map_err(|error| format!("cannot write the baseline `{name}`: {error}"))?;
+            }
+            report
+                .notices
+                .push(format!("the baseline `{name}` now has {}", counted(self.baseline.len(), "known failure")));
+        } else if obsolete > 0 {
+            let count = counted(obsolete, "known failure");
+            report.notices.push(format!(
+                "the baseline `{name}` has {count} of tests that are gone; run with `--update-baseline`"
+            ));
+        }
+        Ok(())
+    }
+}
+
+/// An absolute path with links resolved, as far as it exists.
+fn resolve(path: &Path) -> PathBuf {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    fs::canonicalize(&path).unwrap_or_else(|_| match (path.parent(), path.file_name()) {
+        (Some(parent), Some(name)) => resolve(parent).join(name),
+        _ => path.clone(),
+    })
+}
+
+/// The way from `folder` to `file`, so that a baseline reads the same from any working folder.
+fn relative(file: &Path, folder: &Path) -> String {
+    let shared = file.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
+    let up = folder.components().skip(shared).map(|_| Component::ParentDir);
+    display_path(&up.chain(file.components().skip(shared)).collect::<PathBuf>())
+}

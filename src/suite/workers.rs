@@ -1,0 +1,110 @@
+//! The threads that checkers run on.
+//!
+//! They live as long as the session, because the embedded checker keeps what it knows of typeshed in
+//! each thread, and their stacks are large, because inference recurses.
+
+use std::cell::RefCell;
+use std::num::NonZeroUsize;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Arc, Mutex, Once, PoisonError, mpsc};
+use std::thread;
+
+/// Reserved, not used: only the pages that are touched cost memory.
+const STACK_SIZE: usize = 256 << 20;
+
+type Job = Box<dyn FnOnce() + Send>;
+
+/// A pool that starts its threads when it first needs them.
+pub(crate) struct Workers {
+    limit: usize,
+    threads: Vec<mpsc::Sender<Job>>,
+}
+
+impl Workers {
+    /// At most `jobs` threads, or one for each core.
+    pub(crate) fn new(jobs: Option<NonZeroUsize>) -> Self {
+        let limit = jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+        Self { limit, threads: Vec::new() }
+    }
+
+    pub(crate) fn limit(&self) -> usize {
+        self.limit
+    }
+
+    /// Applies `work` to the items, started in order, and gives the results in order.
+    pub(crate) fn map<T, R>(
+        &mut self,
+        items: Vec<T>,
+        work: impl Fn(T) -> R + Send + Sync + 'static,
+    ) -> Result<Vec<R>, String>
+    where
+        T: Send + 'static,
+        R: Send + 'static,
+    {
+        let count = items.len();
+        self.grow_to(count.min(self.limit))?;
+        let shared = Arc::new((Mutex::new(items.into_iter().enumerate()), work));
+        let (sender, receiver) = mpsc::channel();
+        for thread in self.threads.iter().take(count) {
+            let (shared, sender) = (Arc::clone(&shared), sender.clone());
+            let job = move || {
+                let (queue, work) = &*shared;
+                let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+                let done: Vec<(usize, R)> = std::iter::from_fn(next).map(|(index, item)| (index, work(item))).collect();
+                let _ = sender.send(done);
+            };
+            // A thread that has died takes no items, and the others do its share.
+            let _ = thread.send(Box::new(job));
+        }
+        drop(sender);
+        let mut results: Vec<(usize, R)> = receiver.iter().flatten().collect();
+        if results.len() != count {
+            return Err("a worker thread died; this is a bug in mdtest".to_owned());
+        }
+        results.sort_unstable_by_key(|(index, _)| *index);
+        Ok(results.into_iter().map(|(_, result)| result).collect())
+    }
+
+    fn grow_to(&mut self, count: usize) -> Result<(), String> {
+        while self.threads.len() < count {
+            let (sender, receiver) = mpsc::channel::<Job>();
+            let builder = thread::Builder::new().name("mdtest-worker".to_owned()).stack_size(STACK_SIZE);
+            match builder.spawn(move || receiver.iter().for_each(|job| job())) {
+                Ok(_) => self.threads.push(sender),
+                // Under a cap on memory, fewer threads do the same work.
+                Err(_) if !self.threads.is_empty() => break,
+                Err(error) => {
+                    return Err(format!("cannot start a thread with a stack of {} MiB: {error}", STACK_SIZE >> 20));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+thread_local! {
+    /// `Some` while this thread is in `catch_panic`, and then where the last panic came from.
+    static PANIC_PLACE: RefCell<Option<String>> = const { RefCell::new(None) };
+}
+
+/// Runs `work`, and gives the message of its panic instead of printing it.
+pub(crate) fn catch_panic<R>(work: impl FnOnce() -> R) -> Result<R, String> {
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let previous = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            let place = info.location().map_or_else(String::new, |at| format!(" (at {}:{})", at.file(), at.line()));
+            let caught = PANIC_PLACE.try_with(|slot| slot.borrow_mut().as_mut().map(|slot| *slot = place));
+            if !matches!(caught, Ok(Some(()))) {
+                previous(info);
+            }
+        }));
+    });
+    let outer = PANIC_PLACE.replace(Some(String::new()));
+    let result = panic::catch_unwind(AssertUnwindSafe(work));
+    let place = PANIC_PLACE.replace(outer).unwrap_or_default();
+    result.map_err(|payload| {
+        let message = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
+        format!("{}{place}", message.unwrap_or("a panic with no message"))
+    })
+}
