@@ -159,6 +159,9 @@ fn parse_error(body: &str) -> Result<(Expectation, &str), String> {
         }
         None => (None, rest),
     };
+    if code.is_some() && rest.trim_start_matches([',', ' ']).starts_with('[') {
+        return Err("two rule codes in one assertion; each error needs its own assertion".to_owned());
+    }
     let (text, quoted, rest) = parse_text(rest, code.is_some())?;
     if code.is_none() && text.is_none() {
         return Err("`# error:` needs a `[code]`, a quoted \"text\" or both".to_owned());

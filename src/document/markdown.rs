@@ -1,10 +1,12 @@
 //! CommonMark to the few elements that mean something in a spec.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag, TagEnd};
 
-use crate::assertion::reads_as_assertion;
+use super::fence::{Language, language};
+use crate::assertion::{line_shapes, reads_as_assertion};
 use crate::text::LineIndex;
 
 /// How deep lists and quotes may nest.
@@ -33,6 +35,7 @@ pub(super) struct Fence {
 
 /// The elements of `text`, each with its first line. Faults come last.
 pub(super) fn elements(text: &str) -> Vec<(usize, Element)> {
+    let text = &*without_tabs_after_fences(text);
     let start = front_matter_length(text);
     let mut reader =
         Reader { text, index: LineIndex::new(text), elements: Vec::new(), shown: Vec::new(), indented: Vec::new() };
@@ -41,6 +44,20 @@ pub(super) fn elements(text: &str) -> Vec<(usize, Element)> {
         reader.find_stray_assertions();
     }
     reader.elements
+}
+
+/// CommonMark allows tabs after a closing fence, but pulldown-cmark does not. Offsets stay the same.
+fn without_tabs_after_fences(text: &str) -> Cow<'_, str> {
+    if !text.contains('\t') {
+        return Cow::Borrowed(text);
+    }
+    let mut mended = String::with_capacity(text.len());
+    for line in text.split_inclusive('\n') {
+        let (content, blanks) = line.split_at(line.trim_end().len());
+        let is_fence = content.ends_with("```") || content.ends_with("~~~");
+        mended.extend([content, &if is_fence { blanks.replace('\t', " ") } else { blanks.to_owned() }]);
+    }
+    Cow::Owned(mended)
 }
 
 /// The length of the YAML or TOML front matter, if there is any.
@@ -132,7 +149,14 @@ impl Reader<'_> {
                     inline.clear();
                 }
                 Event::End(TagEnd::HtmlBlock) => {
-                    self.push_comments(&concatenate(&inline), range.start);
+                    let html = concatenate(&inline);
+                    self.push_comments(&html, range.start);
+                    if let Some(index) =
+                        find_python_fence(&html, "```").filter(|_| !html.trim_start().starts_with("<!--"))
+                    {
+                        let cause = "this fence is inside HTML, so it is not code; put a blank line before it";
+                        self.elements.push((self.index.line_of(range.start) + index, Element::Fault(cause.to_owned())));
+                    }
                     inline.clear();
                 }
                 _ => {
@@ -191,8 +215,17 @@ impl Reader<'_> {
         if !closed {
             self.elements.pop();
             self.push(range.start, Element::Fault("this fence is never closed".to_owned()));
-        } else if let Some((_, Element::Fence(fence))) = self.elements.last_mut() {
+        } else if let Some((line, Element::Fence(fence))) = self.elements.last_mut() {
+            // A fence that lacks its own end takes that of the next, and swallows it.
+            let marker = &source[..source.find(|c| c != '`' && c != '~').unwrap_or(0)];
+            let in_string = |index: usize| is_python(&fence.info) && index > 0 && line_shapes(&content)[index - 1].runs_on;
+let swallowed = find_python_fence(&content, marker).filter(|&index| !in_string(index));
             fence.text = content;
+            if let Some(index) = swallowed {
+                let cause = format!("this fence is inside the one on line {line}, which is never closed before it");
+                let line = *line + 1 + index;
+                self.elements.push((line, Element::Fault(cause)));
+            }
         }
     }
 
@@ -219,6 +252,15 @@ impl Reader<'_> {
             from = range.end.max(from);
         }
     }
+}
+
+/// The index of the first line that would open a Python fence with `marker`.
+fn find_python_fence(text: &str, marker: &str) -> Option<usize> {
+    text.lines().position(|line| line.strip_prefix(marker).is_some_and(is_python))
+}
+
+fn is_python(info: &str) -> bool {
+    matches!(language(info).0, Language::Python | Language::Stub)
 }
 
 /// Whether a line that is not Python has what can only be an assertion.

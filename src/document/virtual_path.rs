@@ -11,12 +11,13 @@ pub(crate) fn resolve_virtual_path(written: &str) -> Result<String, String> {
         return Err(format!("the path `{written}` has a `\\`, a `:` or a control character; write it like `pkg/a.py`"));
     }
     let mut parts = if written.starts_with('/') { Vec::new() } else { vec!["src"] };
+    // A relative path stays under `/src`: outside it, its file would quietly go unchecked.
+    let root = parts.len();
     for part in written.split('/') {
         match part {
             "" | "." => {}
-            ".." => {
-                parts.pop().ok_or_else(|| format!("the path `{written}` climbs out of the virtual root"))?;
-            }
+            ".." if parts.len() == root => return Err(format!("the path `{written}` climbs out of the virtual root")),
+            ".." => parts.truncate(parts.len() - 1),
             name => parts.push(name),
         }
     }

@@ -155,6 +155,11 @@ fn explain(message: &str, value: &str, line: &str) -> String {
         && let Some(word) = quoted.next()
     {
         let choices: Vec<&str> = quoted.collect();
+        if choices.contains(&"environment")
+            && ["python-version", "python-platform", "extra-paths", "dialect"].contains(&word)
+        {
+            return format!("`{word}` belongs under `[environment]`");
+        }
         let by_prefix = || choices.iter().copied().find(|choice| word.starts_with(choice));
         return match closest(word, choices.iter().copied()).or_else(by_prefix) {
             Some(meant) => format!("unknown {noun} `{word}`; did you mean `{meant}`?"),

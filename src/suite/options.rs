@@ -38,7 +38,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub(crate) fn mode(&self) -> MatchMode {
-        let speaks_ty = |choice: &CheckerChoice| ["builtin", "ty"].contains(&choice.name());
+        let speaks_ty = |choice: &CheckerChoice| MatchMode::is_exact_by_default(choice.name());
         let default = if self.checkers.iter().all(speaks_ty) { MatchMode::Exact } else { MatchMode::Portable };
         self.mode.unwrap_or(default)
     }
