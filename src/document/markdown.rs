@@ -218,8 +218,9 @@ impl Reader<'_> {
         } else if let Some((line, Element::Fence(fence))) = self.elements.last_mut() {
             // A fence that lacks its own end takes that of the next, and swallows it.
             let marker = &source[..source.find(|c| c != '`' && c != '~').unwrap_or(0)];
-            let in_string = |index: usize| is_python(&fence.info) && index > 0 && line_shapes(&content)[index - 1].runs_on;
-let swallowed = find_python_fence(&content, marker).filter(|&index| !in_string(index));
+            let in_string =
+                |index: usize| is_python(&fence.info) && index > 0 && line_shapes(&content)[index - 1].runs_on;
+            let swallowed = find_python_fence(&content, marker).filter(|&index| !in_string(index));
             fence.text = content;
             if let Some(index) = swallowed {
                 let cause = format!("this fence is inside the one on line {line}, which is never closed before it");

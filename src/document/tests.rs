@@ -124,7 +124,7 @@ fn rejections_name_the_line_and_the_cause() {
         ("a\n\n    x  # error: [a]\n", 3, "indented block"),
         ("# revealed: int\nreveal_type(x)\n", 1, "in prose"),
         ("<pre>\nx  # error: [a]\n</pre>\n", 2, "in prose"),
-("```py\nx\n# B\n```py\nx\n```\n", 4, "never closed"),
+        ("```py\nx\n# B\n```py\nx\n```\n", 4, "never closed"),
         ("<details>\n```py\nimport a\n```\n", 2, "inside HTML"),
         ("```\nx\nx  # error: \"a\"\n```\n", 3, "has no tag"),
         ("```py3\nx  # mypy-error: [a]\n```\n", 2, "did you mean `python`"),

@@ -143,9 +143,13 @@ impl Suite {
 
         let malformed = loaded.errors.chunk_by(|a, b| a.path == b.path).map(|errors| {
             let message = errors.iter().map(|error| format!("error: {error}\n")).collect::<String>();
-            // A filter must not hide that the tests it asks for cannot be read.
+            // The tests that a filter asks for may be in this document, so it must not be filtered out.
             let path = &errors[0].path;
-            let name = arguments.filter.as_ref().filter(|filter| filter.starts_with(path)).unwrap_or(path);
+            let name = match &arguments.filter {
+                Some(filter) if arguments.exact => filter.clone(),
+                Some(filter) if !path.contains(filter) => format!("{path} (may hold `{filter}`)"),
+                _ => path.clone(),
+            };
             Trial::test(name, move || Err(printable(&message).into()))
         });
         let mut trials: Vec<Trial> = malformed.collect();

@@ -1,0 +1,138 @@
+//! `Suite` under the arguments that `cargo test` and nextest pass to a test binary.
+
+use std::fs;
+use std::process::{Command, ExitCode};
+
+use libtest_mimic::Trial;
+use mdtest::{CheckResult, Checker, Diagnostic, Input, PythonVersion, Range, Suite};
+use tempfile::TempDir;
+
+/// Makes this binary a suite of the working folder, since a suite owns all of its arguments.
+const ROLE: &str = "CONSUMERS_ACT_AS_SUITE";
+
+/// Reports each line that starts with `bad`.
+struct Picky;
+
+impl Checker for Picky {
+    fn name(&self) -> &str {
+        "picky"
+    }
+
+    fn check(&self, input: &Input) -> CheckResult {
+        let file = &input.files[0];
+        assert!(!file.text.contains("panic"), "asked to panic");
+        let lines = (1..).zip(file.text.lines()).filter(|(_, text)| text.starts_with("bad"));
+        Ok(lines
+            .map(|(line, _)| Diagnostic::new(&file.path, Range::at(line, 1), "bad line").with_code("bad"))
+            .collect())
+    }
+}
+
+pub fn act_as_suite() -> Option<ExitCode> {
+    let suite = Suite::new("specs").checker(Picky);
+    let suite = match &*std::env::var(ROLE).ok()? {
+        "baseline" => suite.baseline("known.txt"),
+        "matrix" => {
+            let suite = suite.named_checker("mypy=./not-installed").ignore_missing_checkers();
+            suite.python_version(PythonVersion::new(3, 12)).python_version(PythonVersion::new(3, 13))
+        }
+        _ => suite,
+    };
+    Some(suite.run())
+}
+
+fn specs() -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir(folder.path().join("specs")).unwrap();
+    let document = "# Good\n```py\nx\n```\n# Good too\n```py\nx\n```\n# Bad\n```py\nbad\n```\n# Later\n<!-- skip: not yet -->\n```py\nx\n```\n";
+    fs::write(folder.path().join("specs/a.md"), document).unwrap();
+    folder
+}
+
+#[track_caller]
+fn expect(folder: &TempDir, role: &str, arguments: &[&str], status: i32, texts: &[&str]) -> String {
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    let output =
+        command.current_dir(folder).env(ROLE, role).args(arguments).args(["--color", "never"]).output().unwrap();
+    let printed = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+    assert_eq!(output.status.code(), Some(status), "{printed}");
+    texts.iter().for_each(|text| assert!(printed.contains(text), "no `{text}` in:\n{printed}"));
+    printed
+}
+
+fn each_section_is_a_test() {
+    let texts = [
+        "2 passed; 1 failed; 1 ignored",
+        "not yet",
+        "specs/a.md:11:1: unexpected error[bad]",
+        "cargo test -- --exact 'specs/a.md - Bad'",
+    ];
+    expect(&specs(), "", &[], 101, &texts);
+}
+
+fn names_select_tests() {
+    let folder = specs();
+    expect(&folder, "", &["Good"], 0, &["2 passed; 0 failed; 0 ignored; 0 measured; 2 filtered out"]);
+    expect(&folder, "", &["--exact", "specs/a.md - Good", "--nocapture"], 0, &["1 passed"]);
+    expect(&folder, "", &["--skip", "Bad"], 0, &["2 passed"]);
+    expect(&folder, "", &["--ignored"], 0, &["1 passed"]);
+    let listed = expect(&folder, "", &["--list", "--format", "terse"], 0, &["specs/a.md - Good too: test"]);
+    assert_eq!(listed.lines().count(), 4);
+    assert_eq!(
+        expect(&folder, "", &["--list", "--format", "terse", "--ignored"], 0, &[]),
+        "specs/a.md - Later: test\n"
+    );
+}
+
+fn a_malformed_document_or_an_empty_suite_fails() {
+    let folder = specs();
+    fs::write(folder.path().join("specs/a.md"), "# Good\n```py\n").unwrap();
+    expect(&folder, "", &[], 101, &["specs/a.md:2: this fence is never closed"]);
+    expect(&folder, "", &["Good"], 101, &["never closed"]);
+    expect(&folder, "", &["--exact", "specs/a.md - Good"], 101, &["never closed"]);
+    fs::remove_file(folder.path().join("specs/a.md")).unwrap();
+    expect(&folder, "", &[], 2, &["no tests found"]);
+}
+
+fn a_panic_costs_one_test_and_prints_nothing_stray() {
+    let folder = specs();
+    fs::write(folder.path().join("specs/b.md"), "```py\npanic\n```\n").unwrap();
+    let printed = expect(&folder, "", &[], 101, &["2 passed; 2 failed", "the checker crashed: asked to panic"]);
+    assert!(!printed.contains("panicked"), "{printed}");
+}
+
+fn bless_and_baselines_work() {
+    let folder = specs();
+    expect(&folder, "baseline", &["--update-baseline"], 0, &["now has 1 known failure"]);
+    expect(&folder, "baseline", &[], 0, &["3 passed"]);
+    expect(&folder, "", &["--bless"], 0, &["+bad  # error: [bad]"]);
+    expect(&folder, "baseline", &[], 0, &["fixed: specs/a.md - Bad"]);
+}
+
+fn a_matrix_names_each_cell() {
+    expect(
+        &specs(),
+        "matrix",
+        &["Good too"],
+        0,
+        &["Good too [picky, 3.13]", "Good too [mypy, 3.12]", "2 passed; 0 failed; 2 ignored"],
+    );
+}
+
+pub fn trials() -> Vec<Trial> {
+    let tests: [(&str, fn()); 6] = [
+        ("each_section_is_a_test", each_section_is_a_test),
+        ("names_select_tests", names_select_tests),
+        ("a_malformed_document_or_an_empty_suite_fails", a_malformed_document_or_an_empty_suite_fails),
+        ("a_panic_costs_one_test_and_prints_nothing_stray", a_panic_costs_one_test_and_prints_nothing_stray),
+        ("bless_and_baselines_work", bless_and_baselines_work),
+        ("a_matrix_names_each_cell", a_matrix_names_each_cell),
+    ];
+    let trial = |(name, test): (&str, fn())| {
+        Trial::test(format!("test_runner::{name}"), move || {
+            test();
+            Ok(())
+        })
+    };
+    tests.map(trial).into()
+}
