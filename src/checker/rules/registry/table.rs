@@ -154,6 +154,7 @@ rules! {
 
 /// Names from ty 1.5.0. Where it split a rule, each part stands for the whole rule here.
 pub(super) const LATER_NAMES: &[(&str, Rule)] = &[
+    ("abstract-class-instantiation", Rule::CallNonCallable),
     ("abstract-method-call", Rule::CallAbstractMethod),
     ("call-to-function-with-unknown-signature", Rule::CallTopCallable),
     ("disjoint-type-is-narrowing", Rule::InvalidTypeGuardDefinition),
