@@ -15,8 +15,6 @@
 //! document without running it.
 
 #![deny(missing_docs)]
-// Lifted once every module has its callers.
-#![allow(dead_code, unused_imports)]
 
 mod assertion;
 mod backend;

@@ -11,6 +11,8 @@ pub(crate) struct LineShape {
     pub(crate) comment: Option<usize>,
     /// It ends inside a string or with a backslash, so that no comment can come next.
     pub(crate) runs_on: bool,
+    /// It starts inside a string that an earlier line opened.
+    pub(crate) in_string: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -35,7 +37,7 @@ pub(crate) fn line_shapes(source: &str) -> Vec<LineShape> {
 }
 
 fn scan_line(line: &[u8], open: &mut Vec<Context>) -> LineShape {
-    let mut shape = LineShape { has_code: in_text(open), ..LineShape::default() };
+    let mut shape = LineShape { has_code: in_text(open), in_string: in_text(open), ..LineShape::default() };
     let mut at = 0;
     while let Some(&byte) = line.get(at) {
         if byte == b'#' && !in_text(open) {

@@ -204,7 +204,7 @@ fn parse_snapshot(body: &str) -> Result<(Expectation, &str), String> {
 
 fn starts_like_error(body: &str) -> bool {
     let (_, rest) = split_digits(body);
-    let code = rest.strip_prefix('[').and_then(|inside| inside.split(']').next());
+    let code = rest.strip_prefix('[').and_then(|inside| inside.split([']', '#']).next());
     rest.starts_with('"') || code.is_some_and(|code| is_code(code.trim()))
 }
 

@@ -17,7 +17,7 @@ pub(crate) use line::{Claim, LineMatch, Matcher, in_force};
 pub(crate) use locate::{Observed, locate};
 pub(crate) use snapshot::{render_all, same_snapshot};
 
-use crate::assertion::{Assertion, Expectation};
+use crate::assertion::{Assertion, Expectation, LineShape, line_shapes};
 use crate::backend::Input;
 use crate::document::Section;
 
@@ -73,7 +73,8 @@ pub(crate) struct LineGroup<'a> {
     pub(crate) observed: Vec<&'a Observed>,
 }
 
-/// Groups by line. A diagnostic on a comment between an assertion and its code goes with that code.
+/// Groups by line. A diagnostic on a comment between an assertion and its code goes with that code,
+/// and one inside a string, where no comment can stand, with the line that opens the string.
 pub(crate) fn group_by_line<'a>(
     section: &'a Section,
     checker: &'a str,
@@ -83,11 +84,21 @@ pub(crate) fn group_by_line<'a>(
     for assertion in section.blocks_for(checker).flat_map(|block| &block.assertions) {
         groups.entry(assertion.target).or_default().assertions.push(assertion);
     }
+    let mut shapes: BTreeMap<usize, Vec<LineShape>> = BTreeMap::new();
     for found in observed {
         let covers = |group: &LineGroup| group.assertions.first().is_some_and(|first| first.line <= found.line);
-        let next = groups.range(found.line..).next().filter(|(_, group)| covers(group));
-        let line = next.map_or(found.line, |(&target, _)| target);
-        groups.entry(line).or_default().observed.push(found);
+        let mut line = groups.range(found.line..).next().filter(|(_, group)| covers(group)).map(|(&target, _)| target);
+        if let (None, Some(index)) = (line, found.block)
+            && let block = &section.blocks()[index]
+            && block.notebook.is_none()
+        {
+            let shapes = shapes.entry(index).or_insert_with(|| line_shapes(block.text()));
+            let up_to = shapes.get(..=found.line - block.line()).unwrap_or_default();
+            let opening = found.line - up_to.iter().rev().take_while(|shape| shape.in_string).count();
+            let is_asserted = groups.get(&opening).is_some_and(|group| !group.assertions.is_empty());
+            line = (is_asserted || up_to.last().is_some_and(|shape| shape.runs_on)).then_some(opening);
+        }
+        groups.entry(line.unwrap_or(found.line)).or_default().observed.push(found);
     }
     groups
 }

@@ -14,7 +14,7 @@ use crate::document::DocumentError;
 use crate::edit::{self, Draft, LineEdits, Testimony};
 use crate::matching::Matcher;
 use crate::report::{Outcome, Report};
-use crate::text::{LineIndex, TextFile, counted, write_atomically};
+use crate::text::{TextFile, counted, write_atomically};
 
 /// Ends a chase after assertions that change what the checker says.
 const MAX_ROUNDS: usize = 6;
@@ -83,7 +83,7 @@ impl Session {
     /// The edits that one document needs, given how its tests finished.
     fn edits(&self, tests: &[Test], finished: &[Finished]) -> LineEdits {
         let mut edits = LineEdits::default();
-        let document = LineIndex::new(&tests[0].spec.document.text);
+        let document = tests[0].spec.lines();
         let runs: Vec<(&Test, &Finished)> = tests.iter().zip(finished).collect();
         for runs in runs.chunk_by(|(a, _), (b, _)| a.section_index == b.section_index) {
             let has = |outcome| runs.iter().any(|(_, finished)| finished.result.outcome == outcome);

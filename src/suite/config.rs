@@ -1,13 +1,14 @@
 //! `mdtest.toml`: the settings of every document at or below its folder.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use toml::Spanned;
 
+use super::discovery::Found;
 use super::neighbours::mount;
 use crate::backend::external::CheckerConfig;
 use crate::backend::{PythonEnvironment, SourceFile};
@@ -63,6 +64,16 @@ pub(crate) struct Configs {
 }
 
 impl Configs {
+    /// The configuration where the file really is, or failing that, where a link to it is.
+    pub(super) fn for_found(&mut self, found: &Found) -> Result<Arc<Config>, DocumentError> {
+        let config = self.for_file(&found.file)?;
+        let is_direct = |path: &PathBuf| !path.components().any(|part| part == Component::ParentDir);
+        match std::path::absolute(&found.name).ok().filter(is_direct) {
+            Some(as_named) if config.name.is_empty() => self.for_file(&as_named),
+            _ => Ok(config),
+        }
+    }
+
     /// The nearest configuration at or above the folder of `file`, which is absolute.
     pub(crate) fn for_file(&mut self, file: &Path) -> Result<Arc<Config>, DocumentError> {
         let Some(folder) = file.parent() else { return Ok(Arc::default()) };

@@ -31,10 +31,10 @@ pub(crate) fn lint(loaded: &Loaded) -> Vec<DocumentError> {
 fn bare_reveals(block: &CodeBlock) -> Vec<(usize, String)> {
     let asserted: BTreeSet<usize> = block.assertions.iter().map(|assertion| assertion.target).collect();
     let mut found = Vec::new();
-    let mut in_string = false;
+
     for (index, (text, shape)) in block.python().lines().zip(line_shapes(block.python())).enumerate() {
         let code = &text[..shape.comment.unwrap_or(text.len())];
-        if let Some((before, arguments)) = code.split_once("reveal_type(").filter(|_| !in_string) {
+        if let Some((before, arguments)) = code.split_once("reveal_type(").filter(|_| !shape.in_string) {
             let is_call = !before.ends_with("def ")
                 && !before.ends_with(|c: char| c.is_alphanumeric() || c == '_')
                 && before.matches(['"', '\'']).count() % 2 == 0;
@@ -46,7 +46,6 @@ fn bare_reveals(block: &CodeBlock) -> Vec<(usize, String)> {
                 found.push((line, "this `reveal_type` has no `# revealed:` assertion".to_owned()));
             }
         }
-        in_string = shape.runs_on && !code.ends_with('\\');
     }
     found
 }

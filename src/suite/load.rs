@@ -11,7 +11,7 @@ use crate::assertion::STOCK_CHECKERS;
 use crate::backend::SourceFile;
 use crate::document::{Document, DocumentError};
 use crate::matching::portable;
-use crate::text::{TextFile, closest, did_you_mean, is_near};
+use crate::text::{LineIndex, TextFile, closest, did_you_mean, is_near};
 
 /// A document that is ready to run.
 #[derive(Debug)]
@@ -21,6 +21,7 @@ pub(crate) struct Spec {
     pub(crate) config: Arc<Config>,
     /// What a Python test file imports from its folder.
     pub(crate) siblings: Vec<SourceFile>,
+    line_starts: OnceLock<Vec<usize>>,
 }
 
 /// Loads `files` in parallel. Those that are malformed go to `errors`, and those without tests nowhere.
@@ -35,7 +36,7 @@ pub(crate) fn load(
     let mut configs = Configs::default();
     let mut configured = Vec::new();
     for found in files {
-        match configs.for_file(&found.file) {
+        match configs.for_found(&found) {
             Ok(config) => configured.push((found, config)),
             Err(error) => errors.push(error),
         }
@@ -70,7 +71,7 @@ impl Spec {
         } else {
             (Document::parse(&found.name, &read.text)?, Vec::new())
         };
-        let spec = Self { found, document, config, siblings };
+        let spec = Self { found, document, config, siblings, line_starts: OnceLock::new() };
         let errors = spec.unknown_names(checkers);
         if errors.is_empty() { Ok(spec) } else { Err(errors) }
     }
@@ -83,7 +84,13 @@ impl Spec {
             found: self.found.clone(),
             config: Arc::clone(&self.config),
             siblings: self.siblings.clone(),
+            line_starts: OnceLock::new(),
         })
+    }
+
+    /// The lines of the document, found when the first failure needs them.
+    pub(crate) fn lines(&self) -> LineIndex<'_> {
+        LineIndex::cached(&self.document.text, &self.line_starts)
     }
 
     /// A misspelt checker or rule would quietly apply to nothing.

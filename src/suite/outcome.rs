@@ -11,7 +11,6 @@ use crate::backend::{CheckError, CheckResult, Input};
 use crate::document::Section;
 use crate::matching::{self, Failure, FailureKind, Matcher, Observed};
 use crate::report::{Outcome, TestResult};
-use crate::text::LineIndex;
 
 /// A test that has run.
 pub(super) struct Finished {
@@ -132,7 +131,7 @@ fn quote_source(test: &Test, failures: &mut [Failure]) {
     /// A report should not repeat a generated line of megabytes for each failure on it.
     const MAX_BYTES: usize = 400;
     let clip = |text: &str| text[..text.floor_char_boundary(MAX_BYTES)].to_owned();
-    let document = LineIndex::new(&test.spec.document.text);
+    let document = test.spec.lines();
     let mut code_lines = CodeLines { section: test.section(), current: None };
     for failure in failures {
         let source = document.line(failure.line);
@@ -147,15 +146,17 @@ fn quote_source(test: &Test, failures: &mut [Failure]) {
     }
 }
 
+/// A line of Python, and where its comment starts.
+type CodeLine<'a> = (&'a str, Option<usize>);
+
 /// Looks up lines of the document in the section's blocks, scanning each block once.
 struct CodeLines<'a> {
     section: &'a Section,
-    current: Option<(usize, Vec<(&'a str, Option<usize>)>)>,
+    current: Option<(usize, Vec<CodeLine<'a>>)>,
 }
 
 impl<'a> CodeLines<'a> {
-    /// The Python on `line`, and where its comment starts.
-    fn get(&mut self, line: usize) -> Option<(&'a str, Option<usize>)> {
+    fn get(&mut self, line: usize) -> Option<CodeLine<'a>> {
         let block = self
             .section
             .blocks()

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use std::path::Path;
 
 pub(crate) use atomic::write_atomically;
-pub(crate) use encoding::{Encoding, ReadError, TextFile, normalize_line_ends};
+pub(crate) use encoding::{ReadError, TextFile, normalize_line_ends};
 pub(crate) use position::LineIndex;
 pub use position::{Position, Range};
 

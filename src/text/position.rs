@@ -1,5 +1,8 @@
 //! Lines and columns, and their conversion from and to byte offsets.
 
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
 /// A place in a file. Both numbers count from 1, and columns count characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Position {
@@ -41,7 +44,7 @@ impl Range {
 #[derive(Debug)]
 pub(crate) struct LineIndex<'a> {
     text: &'a str,
-    starts: Vec<usize>,
+    starts: Cow<'a, [usize]>,
 }
 
 impl<'a> LineIndex<'a> {
@@ -53,7 +56,12 @@ impl<'a> LineIndex<'a> {
                 starts.push(offset + 1);
             }
         }
-        Self { text, starts }
+        Self { text, starts: starts.into() }
+    }
+
+    /// Like [`new`](Self::new), but `cache` keeps the work for the next call on the same text.
+    pub(crate) fn cached(text: &'a str, cache: &'a OnceLock<Vec<usize>>) -> Self {
+        Self { text, starts: cache.get_or_init(|| Self::new(text).starts.into_owned()).into() }
     }
 
     /// How many lines there are. A final line end does not start another.

@@ -63,6 +63,7 @@ fn what_is_missing_is_added_where_python_allows_a_comment() {
             ("nameless", "nameless  # error: \"an error with no code\""),
             ("\tdubious  # prose", "\t# error: [deprecated]\n\tdubious  # prose"),
             ("reveal_type(dubious)", "# revealed: dubious\n# error: [deprecated]\nreveal_type(dubious)"),
+            ("x = '''\ndubious\n'''", "# error: [deprecated]\nx = '''\ndubious\n'''"),
             ("dubious + \\\n  x", "# error: [deprecated]\ndubious + \\\n  x"),
             ("'''\n''', dubious  # prose", "'''\n''', dubious  # error: [deprecated]  # prose"),
         ],
