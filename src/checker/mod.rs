@@ -3,17 +3,27 @@
 // Lifted once inference uses all that is here.
 #![allow(dead_code)]
 
+mod bind;
+mod call;
+mod db;
 pub(crate) mod files;
 pub(crate) mod finding;
+mod forms;
+mod infer;
+mod members;
 pub(crate) mod modules;
 pub(crate) mod options;
+mod prelude;
+mod relate;
 pub(crate) mod rules;
 pub(crate) mod script;
+mod types;
 
+use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::time::Instant;
 
+use db::{Db, Exhausted, Target};
 use files::FileSource;
 use finding::Finding;
 use modules::Resolver;
@@ -36,21 +46,45 @@ pub(crate) fn check(
     paths: &[String],
 ) -> Result<Vec<Vec<Finding>>, Abort> {
     let run = || stacker::maybe_grow(STACK_SIZE, STACK_SIZE, || check_each(files, options, paths));
-    catch_unwind(AssertUnwindSafe(run)).unwrap_or_else(|payload| {
-        let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
-        Err(Abort::Panicked(text.unwrap_or("a panic with no message").to_owned()))
+    catch_unwind(AssertUnwindSafe(run)).map_err(|payload| match payload.downcast_ref::<Exhausted>() {
+        Some(Exhausted::Time) => Abort::TimedOut,
+        Some(Exhausted::Stack) => Abort::Panicked("the code or its types are nested too deeply to check".to_owned()),
+        None => {
+            let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
+            Abort::Panicked(text.unwrap_or("a panic with no message").to_owned())
+        }
     })
 }
 
-fn check_each(files: Arc<dyn FileSource>, options: &Options, paths: &[String]) -> Result<Vec<Vec<Finding>>, Abort> {
-    let resolver = Resolver::new(files, options);
-    let check_one = |path: &String| {
-        if options.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            return Err(Abort::TimedOut);
-        }
-        let (source, parsed) = resolver.parse_file(path).expect("a checked file can be read");
-        let findings = rules::syntax::check_file(path, &parsed, &source, options);
-        Ok(rules::suppress::apply(findings, &parsed, &source, options))
-    };
-    paths.iter().map(check_one).collect()
+fn check_each(files: Arc<dyn FileSource>, options: &Options, paths: &[String]) -> Vec<Vec<Finding>> {
+    with_db(Resolver::new(files, options), options, |db| {
+        let check_one = |path: &String| {
+            let module = db.module(db.module_of_file(path));
+            let mut findings = rules::syntax::check_file(path, module.parsed(), module.source(), options);
+            findings.extend(rules::check_module(db, module));
+            rules::suppress::apply(findings, module.parsed(), module.source(), options)
+        };
+        paths.iter().map(check_one).collect()
+    })
+}
+
+/// Runs one section with what this thread already knows of the standard library.
+fn with_db<R>(resolver: Resolver, options: &Options, section: impl FnOnce(&Db) -> R) -> R {
+    thread_local! {
+        static WARM: RefCell<Vec<Db>> = const { RefCell::new(Vec::new()) };
+    }
+    let target = Target { version: options.version, platform: options.platform.clone(), dialect: options.dialect };
+    let is_reusable = !resolver.has_custom_typeshed();
+    // It is taken out for the section, so that one which a panic leaves half updated is never seen again.
+    let warm = WARM.with_borrow_mut(|all| {
+        all.iter().position(|db| is_reusable && db.target == target).map(|at| all.swap_remove(at))
+    });
+    let mut db = warm.unwrap_or_else(|| Db::new(target));
+    db.begin_section(resolver, options);
+    let result = section(&db);
+    db.end_section();
+    if is_reusable {
+        WARM.with_borrow_mut(|all| all.push(db));
+    }
+    result
 }

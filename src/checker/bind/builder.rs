@@ -1,0 +1,312 @@
+//! The state that is carried through a module while it is indexed, and the steps that change it.
+
+use super::{
+    Condition, ConditionId, ConditionKind, Context, Definition, Edge, Flow, FlowId, Index, Place, PlaceId, Reach,
+    ReachId, Scope, Step, Use,
+};
+use crate::checker::modules::ModuleFile;
+use crate::checker::prelude::*;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct PlaceState {
+    pub(super) bound: FlowId,
+    pub(super) declared: FlowId,
+}
+
+const PAGE: usize = 32;
+
+/// What every place of a scope holds at one point. Pages are shared, so that a branch in a long scope stays cheap.
+#[derive(Clone, Default)]
+pub(super) struct State {
+    pages: Vec<Rc<[PlaceState; PAGE]>>,
+    pub(super) reach: ReachId,
+}
+
+impl State {
+    pub(super) fn get(&self, place: PlaceId) -> PlaceState {
+        self.pages.get(place.index() / PAGE).map_or_else(PlaceState::default, |page| page[place.index() % PAGE])
+    }
+
+    pub(super) fn get_mut(&mut self, place: PlaceId) -> &mut PlaceState {
+        self.grow(place.index() / PAGE + 1);
+        &mut Rc::make_mut(&mut self.pages[place.index() / PAGE])[place.index() % PAGE]
+    }
+
+    fn grow(&mut self, pages: usize) {
+        if self.pages.len() < pages {
+            self.pages.resize_with(pages, Rc::default);
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct LoopExits {
+    pub(super) breaks: Vec<State>,
+    pub(super) continues: Vec<State>,
+}
+
+/// A scope that is being walked.
+#[derive(Default)]
+pub(super) struct OpenScope {
+    pub(super) id: ScopeId,
+    pub(super) state: State,
+    pub(super) loops: Vec<LoopExits>,
+    /// Each change of a place inside a `try` or `with`: an exception may leave from any of them.
+    pub(super) changes: Vec<(PlaceId, Edge)>,
+    pub(super) guarded_depth: usize,
+}
+
+pub(super) struct Builder<'ast, 'context> {
+    pub(super) context: &'context Context<'context>,
+    pub(super) index: Index<'ast>,
+    pub(super) open: Vec<OpenScope>,
+    /// Bundled stubs are never checked, so what only a check needs is left out of their index.
+    pub(super) is_bundled: bool,
+}
+
+impl<'ast, 'context> Builder<'ast, 'context> {
+    pub(super) fn build(module: &'ast ast::ModModule, context: &'context Context) -> Index<'ast> {
+        let flows = vec![Flow::Unbound, Flow::Cleared];
+        let index = Index { flows, reaches: vec![Reach::Always, Reach::Never], ..Index::default() };
+        let is_bundled = matches!(context.module.file, ModuleFile::Bundled(_));
+        let mut builder = Self { context, index, open: Vec::new(), is_bundled };
+        builder.in_scope(ScopeKind::Module, module, |builder| builder.body(&module.body));
+        builder.link_nested_bindings();
+        builder.index
+    }
+
+    pub(super) fn current(&mut self) -> &mut OpenScope {
+        self.open.last_mut().expect("the module's scope is open")
+    }
+
+    pub(super) fn state(&mut self) -> &mut State {
+        &mut self.current().state
+    }
+
+    pub(super) fn scope(&mut self) -> &mut Scope<'ast> {
+        let id = self.current().id;
+        &mut self.index.scopes[id.index()]
+    }
+
+    pub(super) fn in_scope(
+        &mut self,
+        kind: ScopeKind<'ast>,
+        node: &impl ast::HasNodeIndex,
+        walk: impl FnOnce(&mut Self),
+    ) {
+        let id = ScopeId::push(
+            &mut self.index.scopes,
+            Scope::new(kind, self.open.last().map(|open| open.id), self.index.definitions.len()),
+        );
+        self.index.scope_by_node.insert(NodeKey::of(node), id);
+        self.open.push(OpenScope { id, ..OpenScope::default() });
+        walk(self);
+        let state = self.open.pop().expect("it was just opened").state;
+        let scope = &mut self.index.scopes[id.index()];
+        scope.end_reach = state.reach;
+        for info in &mut scope.places {
+            PlaceState { bound: info.bound_at_end, declared: info.declared_at_end } = state.get(info.id);
+        }
+    }
+
+    /// Records a definition without changing what any place holds.
+    pub(super) fn add_definition(&mut self, kind: DefinitionKind<'ast>, name: Name, range: TextRange) -> DefIndex {
+        let OpenScope { id: scope, state: State { reach, .. }, .. } = *self.current();
+        let is_special = self.context.module.is_standard && scope == ScopeId::MODULE && !kind.is_import();
+        let known = is_special.then(|| Known::defined_as(&self.context.module.name, &name, &kind)).flatten();
+        let (bound_before, declared_before) = Default::default();
+        let (place, value_scope) = (None, scope);
+        let definition =
+            Definition { kind, name, range, scope, value_scope, place, reach, bound_before, declared_before, known };
+        DefIndex::push(&mut self.index.definitions, definition)
+    }
+
+    pub(super) fn define_name(
+        &mut self,
+        name: &ast::Identifier,
+        node: NodeKey,
+        kind: DefinitionKind<'ast>,
+    ) -> DefIndex {
+        self.define(&Place::name(&name.id), name.range, node, kind)
+    }
+
+    pub(super) fn define(
+        &mut self,
+        place: &Place,
+        range: TextRange,
+        node: NodeKey,
+        kind: DefinitionKind<'ast>,
+    ) -> DefIndex {
+        let name = match place.steps.last() {
+            Some(Step::Attribute(attribute)) => attribute,
+            _ => &place.root,
+        };
+        let index = self.add_definition(kind, name.clone(), range);
+        self.index.definition_by_node.insert(node, index);
+        let id = self.scope().add(place);
+        self.scope().places[id.index()].definitions.push(index);
+        let before = self.state().get(id);
+        let definition = &mut self.index.definitions[index.index()];
+        (definition.place, definition.bound_before, definition.declared_before) =
+            (Some(id), before.bound, before.declared);
+
+        let flow = self.add_flow(Flow::Defined(index));
+        if kind.is_declaration() {
+            self.state().get_mut(id).declared = flow;
+        }
+        if kind.is_binding() || (self.context.module.is_stub && place.steps.is_empty()) {
+            self.assign(id, flow);
+        }
+        if let [Step::Attribute(_)] = place.steps[..] {
+            self.note_attribute(&place.root, index);
+        }
+        index
+    }
+
+    /// Gives `place` a new value, which ends what was known of its members.
+    pub(super) fn assign(&mut self, place: PlaceId, flow: FlowId) {
+        let members = self.scope().members_of(place);
+        let open = self.current();
+        for (place, flow) in members.into_iter().map(|member| (member, FlowId::CLEARED)).chain([(place, flow)]) {
+            open.state.get_mut(place).bound = flow;
+            if open.guarded_depth > 0 {
+                open.changes.push((place, Edge { flow, reach: open.state.reach }));
+            }
+        }
+    }
+
+    /// Files `root.attribute = …` with the class, if `root` is the first parameter of one of its methods.
+    fn note_attribute(&mut self, root: &Name, definition: DefIndex) {
+        let current = self.current().id;
+        let class = {
+            let mut scopes = self.index.ancestors(current).skip_while(|(_, scope)| scope.kind.is_eager());
+            let Some(ScopeKind::Function(method)) = scopes.next().map(|(_, scope)| scope.kind) else { return };
+            let receiver = method.parameters.posonlyargs.iter().chain(&method.parameters.args).next();
+            scopes.find(|(_, scope)| !matches!(scope.kind, ScopeKind::TypeParams(_))).and_then(|(id, scope)| {
+                (scope.kind.is_class() && receiver.is_some_and(|receiver| receiver.name().id == *root)).then_some(id)
+            })
+        };
+        if let Some(class) = class {
+            self.index.scopes[class.index()].attributes.push(definition);
+        }
+    }
+
+    pub(super) fn read(&mut self, place: &Place, node: NodeKey) {
+        let id = self.scope().find(place);
+        let state = self.state();
+        let record = Use { flow: id.map_or(FlowId::UNBOUND, |id| state.get(id).bound), reach: state.reach };
+        self.index.uses.insert(node, record);
+        for pair in self.open.windows(2) {
+            if let Some(id) = self.index.scope(pair[0].id).find(place) {
+                self.index.captures.insert((pair[1].id, id), pair[0].state.get(id).bound);
+            }
+        }
+    }
+
+    pub(super) fn add_flow(&mut self, flow: Flow) -> FlowId {
+        FlowId::push(&mut self.index.flows, flow)
+    }
+
+    pub(super) fn add_reach(&mut self, reach: Reach) -> ReachId {
+        ReachId::push(&mut self.index.reaches, reach)
+    }
+
+    pub(super) fn add_condition(&mut self, kind: ConditionKind<'ast>) -> ConditionId {
+        let scope = self.current().id;
+        ConditionId::push(&mut self.index.conditions, Condition { kind, scope })
+    }
+
+    /// Goes on only where `condition` has the truth value `holds`.
+    pub(super) fn require(&mut self, condition: ConditionId, holds: bool) {
+        let previous = self.state().reach;
+        if previous != ReachId::NEVER {
+            self.state().reach = self.add_reach(Reach::If { previous, condition, holds });
+        }
+    }
+
+    pub(super) fn stop(&mut self) {
+        self.state().reach = ReachId::NEVER;
+    }
+
+    pub(super) fn switch_to(&mut self, state: State) -> State {
+        std::mem::replace(self.state(), state)
+    }
+
+    /// Joins another way of getting here with the current one.
+    pub(super) fn merge(&mut self, mut other: State) {
+        if other.reach == ReachId::NEVER {
+            return;
+        }
+        let mut state = std::mem::take(self.state());
+        if state.reach == ReachId::NEVER {
+            *self.state() = other;
+            return;
+        }
+        state.grow(other.pages.len());
+        other.grow(state.pages.len());
+        let reaches = (state.reach, other.reach);
+        for (ours, theirs) in
+            state.pages.iter_mut().zip(&other.pages).filter(|(ours, theirs)| !Rc::ptr_eq(ours, theirs))
+        {
+            for (ours, theirs) in Rc::make_mut(ours).iter_mut().zip(theirs.iter()) {
+                ours.bound = self.join(ours.bound, theirs.bound, reaches);
+                ours.declared = self.join(ours.declared, theirs.declared, reaches);
+            }
+        }
+        state.reach = self.either(state.reach, other.reach);
+        *self.state() = state;
+    }
+
+    fn join(&mut self, ours: FlowId, theirs: FlowId, reaches: (ReachId, ReachId)) -> FlowId {
+        if ours == theirs {
+            return ours;
+        }
+        self.add_flow(Flow::Join(smallvec![
+            Edge { flow: ours, reach: reaches.0 },
+            Edge { flow: theirs, reach: reaches.1 }
+        ]))
+    }
+
+    fn either(&mut self, left: ReachId, right: ReachId) -> ReachId {
+        match (self.index.reach(left), self.index.reach(right)) {
+            _ if left == right => left,
+            (Reach::If { previous, .. }, _) if previous == right => right,
+            (_, Reach::If { previous, .. }) if previous == left => left,
+            (Reach::If { previous, condition, holds }, Reach::If { previous: p, condition: c, holds: h })
+                if (previous, condition) == (p, c) && holds != h =>
+            {
+                previous
+            }
+            _ => self.add_reach(Reach::Either(left, right)),
+        }
+    }
+
+    pub(super) fn note_region(&mut self, range: TextRange) {
+        let reach = self.state().reach;
+        if !self.is_bundled && reach != ReachId::ALWAYS {
+            self.index.regions.push((range, reach));
+        }
+    }
+
+    /// Tells each scope about the bindings that `global` and `nonlocal` let others make in it.
+    fn link_nested_bindings(&mut self) {
+        let mut links = Vec::new();
+        for scope in &self.index.scopes {
+            let Some(parent) = scope.parent else { continue };
+            for info in scope.places.iter().filter(|info| info.is_global || info.is_nonlocal) {
+                let owns = |scope: &Scope| {
+                    !scope.kind.is_class() && scope.symbol(&info.place.root).is_some_and(super::PlaceInfo::is_local)
+                };
+                let owner = self.index.ancestors(parent).find(|(_, scope)| owns(scope)).map(|(id, _)| id);
+                if let Some(owner) = if info.is_global { Some(ScopeId::MODULE) } else { owner } {
+                    links.push((owner, info.place.clone(), info.definitions.clone()));
+                }
+            }
+        }
+        for (owner, place, definitions) in links {
+            let scope = &mut self.index.scopes[owner.index()];
+            let id = scope.add(&place);
+            scope.places[id.index()].nested_bindings.extend(definitions);
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Expressions: reads of places, and the few that branch, bind or open a scope.
+
+use ruff_python_ast::visitor::{self, Visitor};
+
+use super::builder::Builder;
+use super::{Place, Source};
+use crate::checker::prelude::*;
+
+impl<'ast> Visitor<'ast> for Builder<'ast, '_> {
+    fn visit_annotation(&mut self, annotation: &'ast Expr) {
+        if !self.is_bundled {
+            self.visit_expr(annotation);
+        }
+    }
+
+    fn visit_expr(&mut self, expr: &'ast Expr) {
+        match expr {
+            Expr::Name(_) | Expr::Attribute(_) | Expr::Subscript(_) => {
+                visitor::walk_expr(self, expr);
+                if let Some(place) = Place::of(expr) {
+                    self.read(&place, NodeKey::of(expr));
+                }
+            }
+            Expr::Call(call) => {
+                visitor::walk_expr(self, expr);
+                let index = self.add_definition(DefinitionKind::Call(call), Name::empty(), call.range());
+                self.index.definition_by_node.insert(NodeKey::of(call), index);
+            }
+            Expr::Named(named) => self.walrus(named),
+            Expr::BoolOp(operation) => {
+                let Some((last, rest)) = operation.values.split_last() else { return };
+                let exits = self.short_circuits(rest, operation.op);
+                self.conditional(last);
+                exits.into_iter().rev().for_each(|exit| self.merge_before(exit));
+            }
+            Expr::If(choice) => {
+                let falsy = self.branch(&choice.test);
+                self.conditional(&choice.body);
+                let truthy = self.switch_to(falsy);
+                self.conditional(&choice.orelse);
+                self.merge_before(truthy);
+            }
+            Expr::Lambda(lambda) => {
+                lambda.parameters.iter().for_each(|parameters| self.defaults(parameters));
+                self.in_scope(ScopeKind::Lambda, lambda, |builder| {
+                    lambda.parameters.iter().for_each(|parameters| builder.parameters(parameters));
+                    builder.visit_expr(&lambda.body);
+                });
+            }
+            Expr::ListComp(ast::ExprListComp { elt, generators, .. })
+            | Expr::SetComp(ast::ExprSetComp { elt, generators, .. })
+            | Expr::Generator(ast::ExprGenerator { elt, generators, .. }) => {
+                self.comprehension(expr, generators, None, elt)
+            }
+            Expr::DictComp(dict) => self.comprehension(expr, &dict.generators, dict.key.as_deref(), &dict.value),
+            Expr::Yield(_) | Expr::YieldFrom(_) => {
+                self.scope().is_generator = true;
+                visitor::walk_expr(self, expr);
+            }
+            _ => visitor::walk_expr(self, expr),
+        }
+    }
+}
+
+impl<'ast> Builder<'ast, '_> {
+    fn conditional(&mut self, expr: &'ast Expr) {
+        self.note_region(expr.range());
+        self.visit_expr(expr);
+    }
+
+    fn walrus(&mut self, named: &'ast ast::ExprNamed) {
+        self.visit_expr(&named.value);
+        let Some(place) = Place::of(&named.target) else { return };
+        let target = &*named.target;
+        let kind = DefinitionKind::Assignment { target, root: target, source: Source::Value(&named.value) };
+        let value_scope = self.current().id;
+        // It binds in the scope around any comprehensions, and is seen inside them from here on.
+        let is_comprehension = |scope: ScopeId| matches!(self.index.scope(scope).kind, ScopeKind::Comprehension);
+        let outside = self.open.iter().rposition(|open| !is_comprehension(open.id)).unwrap_or(0);
+        let comprehensions = self.open.split_off(outside + 1);
+        let index = self.define(&place, target.range(), NodeKey::of(target), kind);
+        self.index.definitions[index.index()].value_scope = value_scope;
+        self.open.extend(comprehensions);
+    }
+
+    fn comprehension(
+        &mut self,
+        node: &'ast Expr,
+        generators: &'ast [ast::Comprehension],
+        key: Option<&'ast Expr>,
+        value: &'ast Expr,
+    ) {
+        let Some(first) = generators.first() else { return };
+        self.visit_expr(&first.iter);
+        let outer = self.current().id;
+        self.in_scope(ScopeKind::Comprehension, node, |builder| {
+            for (position, generator) in generators.iter().enumerate() {
+                if position > 0 {
+                    builder.visit_expr(&generator.iter);
+                }
+                let first_target = builder.index.definitions.len();
+                builder.target(
+                    &generator.target,
+                    Source::Iteration { iterable: &generator.iter, is_async: generator.is_async },
+                );
+                if position == 0 {
+                    builder.index.definitions[first_target..].iter_mut().for_each(|target| target.value_scope = outer);
+                }
+                for test in &generator.ifs {
+                    builder.branch(test);
+                }
+            }
+            key.into_iter().chain([value]).for_each(|element| builder.conditional(element));
+        });
+    }
+}

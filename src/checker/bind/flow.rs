@@ -1,0 +1,74 @@
+//! Control flow as two graphs: what a place holds, and whether a point is reached.
+//!
+//! Each place has its own chain of [`Flow`] nodes, so reading it never walks over unrelated statements.
+
+use super::table_id;
+use crate::checker::prelude::*;
+
+table_id!(FlowId);
+table_id!(ReachId);
+table_id!(ConditionId);
+
+impl FlowId {
+    /// Nothing in this scope has given the place a value.
+    pub(crate) const UNBOUND: Self = Self(0);
+    /// The place was deleted, or the object that it is a member of was replaced.
+    pub(crate) const CLEARED: Self = Self(1);
+}
+
+impl ReachId {
+    pub(crate) const ALWAYS: Self = Self(0);
+    pub(crate) const NEVER: Self = Self(1);
+}
+
+impl Key for FlowId {}
+impl Key for ReachId {}
+impl Key for ConditionId {}
+
+pub(crate) enum Flow {
+    Unbound,
+    Cleared,
+    Defined(DefIndex),
+    Narrowed {
+        previous: FlowId,
+        condition: ConditionId,
+        holds: bool,
+    },
+    Join(SmallVec<[Edge; 2]>),
+    /// The top of a loop: the way in first, then the ways back.
+    Loop(SmallVec<[Edge; 2]>),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Edge {
+    pub(crate) flow: FlowId,
+    pub(crate) reach: ReachId,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Reach {
+    Always,
+    Never,
+    If { previous: ReachId, condition: ConditionId, holds: bool },
+    Either(ReachId, ReachId),
+    Both(ReachId, ReachId),
+}
+
+pub(crate) struct Condition<'ast> {
+    pub(crate) kind: ConditionKind<'ast>,
+    pub(crate) scope: ScopeId,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum ConditionKind<'ast> {
+    /// An expression is truthy. `and`, `or` and `not` are already taken apart.
+    Test(&'ast Expr),
+    /// A `case` matches, leaving its guard aside.
+    Case { subject: &'ast Expr, case: &'ast ast::MatchCase, previous: Option<ConditionId> },
+    /// A call that stands as a statement comes back.
+    Returns(&'ast Expr),
+    /// A context manager swallows the exception.
+    Swallows { manager: &'ast Expr, is_async: bool },
+    /// A star import does bind this definition's name.
+    Exports(DefIndex),
+}

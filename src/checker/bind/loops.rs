@@ -1,0 +1,122 @@
+//! `while` and `for`.
+
+use ruff_python_ast::visitor::{self, Visitor};
+
+use super::builder::{Builder, LoopExits, State};
+use super::conditions::captured_names;
+use super::{Edge, Flow, FlowId, Place, PlaceId, ReachId, Source};
+use crate::checker::prelude::*;
+
+impl<'ast> Builder<'ast, '_> {
+    pub(super) fn while_loop(&mut self, statement: &'ast ast::StmtWhile) {
+        let mut assigned = AssignedPlaces::default();
+        assigned.visit_expr(&statement.test);
+        assigned.visit_body(&statement.body);
+        let headers = self.open_loop(&assigned.0);
+        let finished = self.branch(&statement.test);
+        self.finish_loop(&headers, &statement.body, finished, &statement.orelse);
+    }
+
+    pub(super) fn for_loop(&mut self, statement: &'ast ast::StmtFor) {
+        self.visit_expr(&statement.iter);
+        let mut assigned = AssignedPlaces::default();
+        assigned.visit_expr(&statement.target);
+        assigned.visit_body(&statement.body);
+        let headers = self.open_loop(&assigned.0);
+        let finished = self.state().clone();
+        self.target(&statement.target, Source::Iteration { iterable: &statement.iter, is_async: statement.is_async });
+        self.finish_loop(&headers, &statement.body, finished, &statement.orelse);
+    }
+
+    /// Gives each place that the loop changes a node which the ways back can later be added to.
+    fn open_loop(&mut self, assigned: &[Place]) -> Vec<(PlaceId, FlowId)> {
+        let mut places: Vec<PlaceId> = assigned.iter().map(|place| self.scope().add(place)).collect();
+        for position in 0..places.len() {
+            let members = self.scope().members_of(places[position]);
+            places.extend(members);
+        }
+        places.sort_unstable();
+        places.dedup();
+        let header = |place| {
+            let entry = Edge { flow: self.state().get(place).bound, reach: ReachId::ALWAYS };
+            let header = self.add_flow(Flow::Loop(smallvec![entry]));
+            self.state().get_mut(place).bound = header;
+            (place, header)
+        };
+        places.into_iter().map(header).collect()
+    }
+
+    fn finish_loop(
+        &mut self,
+        headers: &[(PlaceId, FlowId)],
+        body: &'ast [Stmt],
+        finished: State,
+        orelse: &'ast [Stmt],
+    ) {
+        self.current().loops.push(LoopExits::default());
+        self.body(body);
+        let LoopExits { breaks, mut continues } = self.current().loops.pop().expect("it was just pushed");
+        continues.push(self.switch_to(finished));
+        for state in continues.iter().filter(|state| state.reach != ReachId::NEVER) {
+            for &(place, header) in headers {
+                if let Flow::Loop(edges) = &mut self.index.flows[header.index()] {
+                    edges.push(Edge { flow: state.get(place).bound, reach: state.reach });
+                }
+                // Declarations do not travel back to the top, but they do outlast the loop.
+                if self.state().get(place).declared == FlowId::UNBOUND {
+                    self.state().get_mut(place).declared = state.get(place).declared;
+                }
+            }
+        }
+        self.body(orelse);
+        breaks.into_iter().for_each(|state| self.merge(state));
+    }
+
+    pub(super) fn leave_iteration(&mut self, exits: fn(&mut LoopExits) -> &mut Vec<State>) {
+        let state = self.state().clone();
+        if let Some(innermost) = self.current().loops.last_mut() {
+            exits(innermost).push(state);
+        }
+        self.stop();
+    }
+}
+
+/// Collects the places of the current scope that some code assigns or deletes.
+#[derive(Default)]
+struct AssignedPlaces(Vec<Place>);
+
+impl<'ast> Visitor<'ast> for AssignedPlaces {
+    fn visit_stmt(&mut self, statement: &'ast Stmt) {
+        match statement {
+            Stmt::FunctionDef(ast::StmtFunctionDef { name, .. }) | Stmt::ClassDef(ast::StmtClassDef { name, .. }) => {
+                self.0.push(Place::name(&name.id));
+            }
+            _ => visitor::walk_stmt(self, statement),
+        }
+    }
+
+    fn visit_alias(&mut self, alias: &'ast ast::Alias) {
+        self.0.push(Place::name(&super::statements::bound_name(alias)));
+    }
+
+    fn visit_pattern(&mut self, pattern: &'ast ast::Pattern) {
+        self.0.extend(captured_names(pattern).into_iter().map(|name| Place::name(&name.id)));
+    }
+
+    fn visit_comprehension(&mut self, comprehension: &'ast ast::Comprehension) {
+        comprehension.ifs.iter().for_each(|test| self.visit_expr(test));
+    }
+
+    fn visit_expr(&mut self, expr: &'ast Expr) {
+        match expr {
+            Expr::Name(ast::ExprName { ctx, .. })
+            | Expr::Attribute(ast::ExprAttribute { ctx, .. })
+            | Expr::Subscript(ast::ExprSubscript { ctx, .. })
+                if !ctx.is_load() =>
+            {
+                self.0.extend(Place::of(expr));
+            }
+            _ => visitor::walk_expr(self, expr),
+        }
+    }
+}

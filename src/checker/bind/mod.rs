@@ -1,0 +1,156 @@
+//! Reads a module once and records its scopes, definitions and control flow. Nothing here knows a type.
+
+mod builder;
+mod conditions;
+mod definition;
+mod expressions;
+mod flow;
+mod loops;
+mod place;
+mod scope;
+mod statements;
+mod static_test;
+mod try_statement;
+
+pub(crate) use self::definition::{DefIndex, Definition, DefinitionKind, Source};
+pub(crate) use self::flow::{Condition, ConditionId, ConditionKind, Edge, Flow, FlowId, Reach, ReachId};
+pub(crate) use self::place::{Place, Step};
+pub(crate) use self::scope::{PlaceId, PlaceInfo, Scope, ScopeId, ScopeKind};
+use super::db::Target;
+use super::modules::ResolvedModule;
+use crate::checker::prelude::*;
+
+/// The identity of a syntax node, valid for as long as its module is loaded.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) struct NodeKey(usize);
+
+impl NodeKey {
+    pub(crate) fn of(node: &impl ast::HasNodeIndex) -> Self {
+        // The address of this field is the same whether a node is seen as itself or as its enum.
+        Self(std::ptr::from_ref(node.node_index()).addr())
+    }
+}
+
+pub(crate) struct Context<'a> {
+    pub(crate) module: &'a ResolvedModule,
+    pub(crate) target: &'a Target,
+    /// Every name that a star import might bind.
+    pub(crate) star_names: &'a dyn Fn(&ast::StmtImportFrom) -> Vec<Name>,
+}
+
+pub(crate) fn index<'ast>(module: &'ast ast::ModModule, context: &Context) -> Index<'ast> {
+    builder::Builder::build(module, context)
+}
+
+/// The state of a place where it is read.
+#[derive(Clone, Copy)]
+pub(crate) struct Use {
+    pub(crate) flow: FlowId,
+    pub(crate) reach: ReachId,
+}
+
+/// A statement that changes `__all__`.
+pub(crate) struct ExportChange<'ast> {
+    pub(crate) statement: &'ast Stmt,
+    pub(crate) reach: ReachId,
+}
+
+#[derive(Default)]
+pub(crate) struct Index<'ast> {
+    scopes: Vec<Scope<'ast>>,
+    definitions: Vec<Definition<'ast>>,
+    flows: Vec<Flow>,
+    reaches: Vec<Reach>,
+    conditions: Vec<Condition<'ast>>,
+    uses: FxHashMap<NodeKey, Use>,
+    definition_by_node: FxHashMap<NodeKey, DefIndex>,
+    scope_by_node: FxHashMap<NodeKey, ScopeId>,
+    /// The state of an enclosing scope's place at the point where the keyed scope, its child, is created.
+    captures: FxHashMap<(ScopeId, PlaceId), FlowId>,
+    /// Statements and conditional expressions, with what decides whether they run.
+    pub(crate) regions: Vec<(TextRange, ReachId)>,
+    /// The modules that `import` statements load, parents included.
+    pub(crate) imported_modules: FxHashSet<Name>,
+    pub(crate) export_changes: Vec<ExportChange<'ast>>,
+    /// The bodies of `if TYPE_CHECKING`.
+    pub(crate) type_checking_blocks: Vec<TextRange>,
+    pub(crate) has_future_annotations: bool,
+}
+
+impl<'ast> Index<'ast> {
+    pub(crate) fn scope(&self, id: ScopeId) -> &Scope<'ast> {
+        &self.scopes[id.index()]
+    }
+
+    pub(crate) fn definition(&self, index: DefIndex) -> &Definition<'ast> {
+        &self.definitions[index.index()]
+    }
+
+    pub(crate) fn flow(&self, id: FlowId) -> &Flow {
+        &self.flows[id.index()]
+    }
+
+    pub(crate) fn reach(&self, id: ReachId) -> Reach {
+        self.reaches[id.index()]
+    }
+
+    pub(crate) fn condition(&self, id: ConditionId) -> &Condition<'ast> {
+        &self.conditions[id.index()]
+    }
+
+    pub(crate) fn use_of(&self, node: &impl ast::HasNodeIndex) -> Option<Use> {
+        self.uses.get(&NodeKey::of(node)).copied()
+    }
+
+    pub(crate) fn definition_of(&self, node: &impl ast::HasNodeIndex) -> Option<DefIndex> {
+        self.definition_at(NodeKey::of(node))
+    }
+
+    pub(crate) fn definition_at(&self, node: NodeKey) -> Option<DefIndex> {
+        self.definition_by_node.get(&node).copied()
+    }
+
+    /// The scope that `node` opens: a body, a lambda, a comprehension or a list of type parameters.
+    pub(crate) fn scope_of(&self, node: &impl ast::HasNodeIndex) -> Option<ScopeId> {
+        self.scope_by_node.get(&NodeKey::of(node)).copied()
+    }
+
+    /// The scope in which a header's annotations or bases are evaluated.
+    pub(crate) fn header_scope(&self, outer: ScopeId, type_params: Option<&ast::TypeParams>) -> ScopeId {
+        type_params.and_then(|params| self.scope_of(params)).unwrap_or(outer)
+    }
+
+    pub(crate) fn capture(&self, child: ScopeId, place: PlaceId) -> FlowId {
+        self.captures.get(&(child, place)).copied().unwrap_or(FlowId::UNBOUND)
+    }
+
+    /// `scope` and the scopes around it, innermost first.
+    pub(crate) fn ancestors(&self, scope: ScopeId) -> impl Iterator<Item = (ScopeId, &Scope<'ast>)> {
+        std::iter::successors(Some(scope), |&id| self.scope(id).parent).map(|id| (id, self.scope(id)))
+    }
+
+    pub(crate) fn global_names(&self) -> Vec<Name> {
+        self.scope(ScopeId::MODULE).symbols().map(|(name, _)| name.clone()).collect()
+    }
+}
+
+/// Declares an index into one of the tables of an [`Index`].
+macro_rules! table_id {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Default)]
+        pub(crate) struct $name(u32);
+
+        impl $name {
+            pub(super) fn push<T>(table: &mut Vec<T>, entry: T) -> Self {
+                table.push(entry);
+                Self(table.len() as u32 - 1)
+            }
+
+            pub(super) fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+use table_id;

@@ -1,0 +1,286 @@
+//! Statements that define names.
+
+use ruff_python_ast::visitor::{self, Visitor};
+
+use super::builder::Builder;
+use super::{ConditionKind, ExportChange, FlowId, Place, Source};
+use crate::checker::prelude::*;
+
+impl<'ast> Builder<'ast, '_> {
+    pub(super) fn body(&mut self, body: &'ast [Stmt]) {
+        for statement in body {
+            self.note_region(statement.range());
+            self.note_export_change(statement);
+            self.statement(statement);
+        }
+    }
+
+    fn statement(&mut self, statement: &'ast Stmt) {
+        match statement {
+            Stmt::FunctionDef(function) => self.function(function),
+            Stmt::ClassDef(class) => self.class(class),
+            Stmt::TypeAlias(alias) => self.type_alias(alias),
+            Stmt::Assign(assign) => {
+                self.visit_expr(&assign.value);
+                assign.targets.iter().for_each(|target| self.target(target, Source::Value(&assign.value)));
+                if let [target] = &assign.targets[..] {
+                    self.name_call(&assign.value, target);
+                }
+            }
+            Stmt::AnnAssign(assign) => {
+                self.visit_annotation(&assign.annotation);
+                if let Some(value) = &assign.value {
+                    self.visit_expr(value);
+                    self.name_call(value, &assign.target);
+                }
+                self.single_target(&assign.target, DefinitionKind::Annotated(assign));
+            }
+            Stmt::AugAssign(assign) => {
+                self.visit_expr(&assign.target);
+                self.visit_expr(&assign.value);
+                self.define_target(&assign.target, DefinitionKind::Augmented(assign));
+            }
+            Stmt::Delete(delete) => delete.targets.iter().for_each(|target| self.delete(target)),
+            Stmt::Import(import) => import.names.iter().for_each(|alias| self.import(alias)),
+            Stmt::ImportFrom(import) => self.import_from(import),
+            Stmt::Global(ast::StmtGlobal { names, .. }) | Stmt::Nonlocal(ast::StmtNonlocal { names, .. }) => {
+                let is_nested = self.current().id != ScopeId::MODULE;
+                for name in names.iter().filter(|_| is_nested) {
+                    let id = self.scope().add(&Place::name(&name.id));
+                    let info = &mut self.scope().places[id.index()];
+                    *if statement.is_global_stmt() { &mut info.is_global } else { &mut info.is_nonlocal } = true;
+                }
+            }
+            Stmt::If(statement) => self.if_statement(statement),
+            Stmt::Match(statement) => self.match_statement(statement),
+            Stmt::While(statement) => self.while_loop(statement),
+            Stmt::For(statement) => self.for_loop(statement),
+            Stmt::Try(statement) => self.try_statement(statement),
+            Stmt::With(statement) => self.with_statement(statement),
+            Stmt::Assert(assert) => {
+                let failed = self.branch(&assert.test);
+                if let Some(message) = &assert.msg {
+                    let passed = self.switch_to(failed);
+                    self.note_region(message.range());
+                    self.visit_expr(message);
+                    self.switch_to(passed);
+                }
+            }
+            Stmt::Return(_) | Stmt::Raise(_) => {
+                visitor::walk_stmt(self, statement);
+                self.stop();
+            }
+            Stmt::Break(_) => self.leave_iteration(|exits| &mut exits.breaks),
+            Stmt::Continue(_) => self.leave_iteration(|exits| &mut exits.continues),
+            Stmt::Expr(ast::StmtExpr { value, .. }) => {
+                self.visit_expr(value);
+                if matches!(&**value, Expr::Call(_) | Expr::Await(_)) {
+                    let returns = self.add_condition(ConditionKind::Returns(value));
+                    self.require(returns, true);
+                }
+            }
+            Stmt::Pass(_) | Stmt::IpyEscapeCommand(_) => {}
+        }
+    }
+
+    fn function(&mut self, function: &'ast ast::StmtFunctionDef) {
+        function.decorator_list.iter().for_each(|decorator| self.visit_decorator(decorator));
+        self.defaults(&function.parameters);
+        self.with_type_params(function.type_params.as_deref(), NodeKey::of(function), |builder| {
+            let annotations = function.parameters.iter().filter_map(|parameter| parameter.annotation());
+            annotations.chain(function.returns.as_deref()).for_each(|annotation| builder.visit_annotation(annotation));
+            if !builder.is_bundled {
+                builder.in_scope(ScopeKind::Function(function), function, |builder| {
+                    builder.parameters(&function.parameters);
+                    builder.body(&function.body);
+                });
+            }
+        });
+        self.define_name(&function.name, NodeKey::of(function), DefinitionKind::Function(function));
+    }
+
+    pub(super) fn defaults(&mut self, parameters: &'ast ast::Parameters) {
+        if !self.is_bundled {
+            parameters.iter().filter_map(|parameter| parameter.default()).for_each(|default| self.visit_expr(default));
+        }
+    }
+
+    pub(super) fn parameters(&mut self, parameters: &'ast ast::Parameters) {
+        for (position, (parameter, default, kind)) in ParameterKind::list(parameters).enumerate() {
+            let is_first = position == 0 && kind.is_positional();
+            let definition = DefinitionKind::Parameter { parameter, default, kind, is_first };
+            self.define_name(&parameter.name, NodeKey::of(parameter), definition);
+        }
+    }
+
+    fn class(&mut self, class: &'ast ast::StmtClassDef) {
+        class.decorator_list.iter().for_each(|decorator| self.visit_decorator(decorator));
+        self.with_type_params(class.type_params.as_deref(), NodeKey::of(class), |builder| {
+            if let Some(arguments) = class.arguments.as_ref().filter(|_| !builder.is_bundled) {
+                builder.visit_arguments(arguments);
+            }
+            builder.in_scope(ScopeKind::Class(class), class, |builder| builder.body(&class.body));
+        });
+        self.define_name(&class.name, NodeKey::of(class), DefinitionKind::Class(class));
+    }
+
+    fn type_alias(&mut self, alias: &'ast ast::StmtTypeAlias) {
+        if let Some(place) = Place::of(&alias.name) {
+            self.define(&place, alias.name.range(), NodeKey::of(alias), DefinitionKind::TypeAlias(alias));
+        }
+        self.with_type_params(alias.type_params.as_deref(), NodeKey::of(alias), |builder| {
+            builder.in_scope(ScopeKind::AliasValue, alias, |builder| builder.visit_expr(&alias.value));
+        });
+    }
+
+    fn with_type_params(
+        &mut self,
+        params: Option<&'ast ast::TypeParams>,
+        owner: NodeKey,
+        walk: impl FnOnce(&mut Self),
+    ) {
+        let Some(params) = params else { return walk(self) };
+        self.in_scope(ScopeKind::TypeParams(owner), params, |builder| {
+            for param in &params.type_params {
+                builder.define_name(param.name(), NodeKey::of(param), DefinitionKind::TypeParam(param));
+            }
+            builder.visit_type_params(params);
+            walk(builder);
+        });
+    }
+
+    /// Defines every place in an assignment's target.
+    pub(super) fn target(&mut self, root: &'ast Expr, source: Source<'ast>) {
+        let mut pending: SmallVec<[&Expr; 4]> = smallvec![root];
+        while let Some(target) = pending.pop() {
+            match target {
+                Expr::Tuple(ast::ExprTuple { elts, .. }) | Expr::List(ast::ExprList { elts, .. }) => {
+                    pending.extend(elts.iter().rev());
+                }
+                Expr::Starred(starred) => pending.push(&starred.value),
+                _ => self.single_target(target, DefinitionKind::Assignment { target, root, source }),
+            }
+        }
+    }
+
+    fn single_target(&mut self, target: &'ast Expr, kind: DefinitionKind<'ast>) {
+        visitor::walk_expr(self, target);
+        self.define_target(target, kind);
+    }
+
+    fn define_target(&mut self, target: &'ast Expr, kind: DefinitionKind<'ast>) {
+        if let Some(place) = Place::of(target) {
+            self.define(&place, target.range(), NodeKey::of(target), kind);
+        }
+    }
+
+    /// Lets a call such as `TypeVar("T")` know the name that it is assigned to.
+    fn name_call(&mut self, value: &Expr, target: &Expr) {
+        if let (Expr::Call(call), Expr::Name(name)) = (value, target)
+            && let Some(index) = self.index.definition_of(call)
+        {
+            self.index.definitions[index.index()].name = name.id.clone();
+        }
+    }
+
+    fn delete(&mut self, target: &'ast Expr) {
+        if let Expr::Tuple(ast::ExprTuple { elts, .. }) | Expr::List(ast::ExprList { elts, .. }) = target {
+            return elts.iter().for_each(|element| self.delete(element));
+        }
+        self.visit_expr(target);
+        if let Some(place) = Place::of(target) {
+            let id = self.scope().add(&place);
+            self.scope().places[id.index()].is_deleted = true;
+            self.assign(id, FlowId::CLEARED);
+        }
+    }
+
+    fn import(&mut self, alias: &'ast ast::Alias) {
+        let path = alias.name.as_str();
+        let parents = path.match_indices('.').map(|(end, _)| &path[..end]);
+        self.index.imported_modules.extend(parents.chain([path]).map(Name::new));
+        self.define(&Place::name(&bound_name(alias)), alias.range, NodeKey::of(alias), DefinitionKind::Import(alias));
+    }
+
+    fn import_from(&mut self, import: &'ast ast::StmtImportFrom) {
+        self.bind_submodule(import);
+        for alias in &import.names {
+            if &alias.name == "*" {
+                self.star_import(import, alias);
+                continue;
+            }
+            self.index.has_future_annotations |=
+                import.module.as_deref() == Some("__future__") && &alias.name == "annotations";
+            let place = Place::name(&bound_name(alias));
+            self.define(&place, alias.range, NodeKey::of(alias), DefinitionKind::ImportFrom(import, alias));
+        }
+    }
+
+    /// The first import of a package's own child makes it an attribute of the package.
+    fn bind_submodule(&mut self, import: &'ast ast::StmtImportFrom) {
+        let package = self.context.module;
+        if !package.is_package || self.current().id != ScopeId::MODULE {
+            return;
+        }
+        let Some(path) = crate::checker::modules::absolute_name(package, import.level, import.module.as_deref()) else {
+            return;
+        };
+        let Some(inner) = path.strip_prefix(&*package.name).and_then(|rest| rest.strip_prefix('.')) else { return };
+        let child = Name::new(inner.split('.').next().unwrap_or(inner));
+        let is_submodule = |&index: &DefIndex| matches!(self.index.definition(index).kind, DefinitionKind::Submodule);
+        if !self
+            .index
+            .scope(ScopeId::MODULE)
+            .symbol(&child)
+            .is_some_and(|info| info.definitions.iter().any(is_submodule))
+        {
+            self.define(&Place::name(&child), import.range, NodeKey::of(import), DefinitionKind::Submodule);
+        }
+    }
+
+    /// Which names are really exported takes inference, so each is bound under a condition.
+    fn star_import(&mut self, import: &'ast ast::StmtImportFrom, alias: &'ast ast::Alias) {
+        if self.current().id != ScopeId::MODULE {
+            return;
+        }
+        for name in (self.context.star_names)(import) {
+            let before = self.state().clone();
+            let index =
+                self.define(&Place::name(&name), alias.range, NodeKey::of(alias), DefinitionKind::StarImport(import));
+            let exports = self.add_condition(ConditionKind::Exports(index));
+            self.require(exports, true);
+            self.index.definitions[index.index()].reach = self.state().reach;
+            let exported = self.switch_to(before);
+            self.require(exports, false);
+            self.merge(exported);
+        }
+    }
+
+    fn note_export_change(&mut self, statement: &'ast Stmt) {
+        let is_list = |expr: &Expr| expr.as_name_expr().is_some_and(|name| name.id == "__all__");
+        let changes = self.current().id == ScopeId::MODULE
+            && match statement {
+                Stmt::Assign(assign) => assign.targets.iter().any(is_list),
+                Stmt::AnnAssign(ast::StmtAnnAssign { target, .. })
+                | Stmt::AugAssign(ast::StmtAugAssign { target, .. }) => is_list(target),
+                Stmt::ImportFrom(import) => import.names.iter().any(|alias| &alias.name == "__all__"),
+                Stmt::Expr(expr) => {
+                    let method = expr.value.as_call_expr().and_then(|call| call.func.as_attribute_expr());
+                    method.is_some_and(|method| is_list(&method.value))
+                }
+                _ => false,
+            };
+        if changes {
+            let reach = self.state().reach;
+            self.index.export_changes.push(ExportChange { statement, reach });
+        }
+    }
+}
+
+/// `import a.b` binds `a`.
+pub(super) fn bound_name(alias: &ast::Alias) -> Name {
+    match &alias.asname {
+        Some(name) => name.id.clone(),
+        None => alias.name.split_once('.').map_or_else(|| alias.name.id.clone(), |(first, _)| Name::new(first)),
+    }
+}

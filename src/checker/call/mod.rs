@@ -1,0 +1,258 @@
+//! The one call binder. Calls, operators, decorators, descriptors and constructors all go through [`Db::call`].
+
+mod bind;
+mod bound;
+mod constructor;
+mod fault;
+mod matching;
+mod overloads;
+mod solve;
+
+pub(crate) use self::fault::{CallError, Fault};
+pub(crate) use self::solve::{Constraints, Side};
+use crate::checker::prelude::*;
+use crate::checker::types::{Accessor, Property, Tag};
+
+#[derive(Clone)]
+pub(crate) struct Argument<'a> {
+    pub(crate) kind: ArgumentKind,
+    pub(crate) ty: Type,
+    /// Set if the type depends on what is expected, so that it is inferred again for each parameter.
+    pub(crate) expr: Option<&'a Expr>,
+    /// Where it is written, if it is.
+    pub(crate) range: Option<TextRange>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) enum ArgumentKind {
+    Positional,
+    /// Any number of positional arguments. The type is the tuple of them.
+    Star,
+    Keyword(Name),
+    /// A keyword that may be absent, from a `**mapping` whose keys are known.
+    OptionalKeyword(Name),
+    /// Any number of keywords. The type is that of each value.
+    DoubleStar,
+}
+
+impl Argument<'_> {
+    pub(crate) fn positional(ty: Type) -> Self {
+        Self { kind: ArgumentKind::Positional, ty, expr: None, range: None }
+    }
+
+    pub(crate) fn keyword(&self) -> Option<&Name> {
+        match &self.kind {
+            ArgumentKind::Keyword(name) | ArgumentKind::OptionalKeyword(name) => Some(name),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Call<'a> {
+    pub(crate) arguments: &'a [Argument<'a>],
+    /// The type that the result should have.
+    pub(crate) expected: Option<Type>,
+    /// Where the arguments' expressions are inferred.
+    pub(crate) site: Option<&'a Infer<'a>>,
+}
+
+impl<'a> Call<'a> {
+    pub(crate) fn new(arguments: &'a [Argument<'a>]) -> Self {
+        Self { arguments, expected: None, site: None }
+    }
+
+    fn type_of(&self, argument: usize, expected: Type) -> Type {
+        match (self.site, &self.arguments[argument]) {
+            (Some(site), Argument { expr: Some(expr), .. }) => site.quietly().expression_with(expr, Some(expected)),
+            (_, argument) => argument.ty,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Outcome {
+    pub(crate) returns: Type,
+    pub(crate) errors: Vec<CallError>,
+    /// For each argument that was inferred again: what was expected of it.
+    pub(crate) contexts: Vec<(usize, Type)>,
+    /// The `def` of the signature that was chosen.
+    pub(crate) source: Option<DefId>,
+}
+
+impl Outcome {
+    pub(crate) fn returning(returns: Type) -> Self {
+        Self { returns, errors: Vec::new(), contexts: Vec::new(), source: None }
+    }
+
+    pub(crate) fn failing(fault: Fault, source: Option<DefId>) -> Self {
+        Self { errors: vec![CallError { fault, argument: None, source }], ..Self::returning(Type::ERROR) }
+    }
+
+    /// The return type, which is a best guess if the call is wrong.
+    pub(crate) fn into_result(self) -> Result<Type, Type> {
+        if self.errors.is_empty() { Ok(self.returns) } else { Err(self.returns) }
+    }
+
+    /// Takes on the errors of another call that is made with the same arguments.
+    fn absorb(&mut self, other: Self) {
+        self.errors.extend(other.errors);
+        if self.contexts.is_empty() {
+            self.contexts = other.contexts;
+        }
+    }
+
+    /// The outcome as the caller sees it, when the binder put an argument of its own in front.
+    fn without_receiver(mut self) -> Self {
+        self.errors
+            .iter_mut()
+            .for_each(|error| error.argument = error.argument.and_then(|position| position.checked_sub(1)));
+        self.contexts =
+            self.contexts.into_iter().filter_map(|(position, ty)| Some((position.checked_sub(1)?, ty))).collect();
+        self
+    }
+}
+
+/// Why an implicit call of a special method gave no plain result. The types are the best guess at one.
+#[derive(Clone, Copy)]
+pub(crate) enum Failure {
+    Missing,
+    PossiblyMissing(Type),
+    Rejected(Type),
+}
+
+impl Failure {
+    pub(crate) fn returns(self) -> Option<Type> {
+        match self {
+            Self::Missing => None,
+            Self::PossiblyMissing(returns) | Self::Rejected(returns) => Some(returns),
+        }
+    }
+}
+
+impl Db {
+    pub(crate) fn call(&self, callee: Type, call: Call) -> Outcome {
+        self.check_budget();
+        let callee = self.resolve(callee);
+        match self.kind(callee) {
+            Kind::Dynamic(_) | Kind::Never => Outcome::returning(callee),
+            Kind::Function(_) => self.call_overloads(&self.function_signatures(callee), call),
+            Kind::Callable(callable) => self.call_overloads(&callable.signatures, call),
+            Kind::BoundMethod { function, receiver } => self.call_method(*function, *receiver, call),
+            Kind::Class(_) | Kind::GenericAlias(_) | Kind::SubclassOf(_) => self.construct(callee, call),
+            Kind::Union(members) => {
+                let outcomes: Vec<_> = members.iter().map(|&member| self.call(member, call)).collect();
+                let mut whole = Outcome::returning(self.union(outcomes.iter().map(|outcome| outcome.returns)));
+                outcomes.into_iter().for_each(|outcome| whole.absorb(outcome));
+                whole
+            }
+            Kind::Intersection { positive, .. } if !positive.is_empty() => {
+                self.call_intersection(callee, positive, call)
+            }
+            Kind::TypeVar(_) => self.call(self.upper_bound(callee), call),
+            Kind::Special(Special::NewType(def)) => self.call_overloads(&[self.new_type_signature(*def)], call),
+            Kind::Special(Special::Tagged { tag: Tag::Accessor(accessor), parts, .. }) => {
+                self.call_accessor(*accessor, parts[0], call)
+            }
+            Kind::Form(form) if form.aliased_class().is_some() => {
+                let class = form.aliased_class().and_then(|known| self.known_class(known));
+                self.call(class.map_or(Type::UNKNOWN, |class| self.class_object(class)), call)
+            }
+            _ => match self.call_attribute(callee) {
+                Some(method) => {
+                    let mut outcome = self.call(method.ty, call);
+                    if !method.is_certain {
+                        outcome.absorb(Outcome::failing(Fault::NotCallable(callee), None));
+                    }
+                    outcome
+                }
+                None => Outcome::failing(Fault::NotCallable(callee), None),
+            },
+        }
+    }
+
+    /// The `__call__` of an instance, followed through other callable instances unless they go round in a circle.
+    fn call_attribute(&self, instance: Type) -> Option<Symbol> {
+        const MAX_INDIRECTION: usize = 16;
+        let mut method = self.dunder(instance, "__call__")?;
+        for _ in 0..MAX_INDIRECTION {
+            if !matches!(self.kind(method.ty), Kind::Instance(_)) {
+                return Some(method);
+            }
+            method = self.dunder(method.ty, "__call__")?;
+        }
+        None
+    }
+
+    /// A call with these positional arguments. The error carries a best guess at the result.
+    pub(crate) fn call_with(&self, callee: Type, arguments: &[Type]) -> Result<Type, Type> {
+        let arguments: SmallVec<[Argument; 3]> = arguments.iter().map(|&ty| Argument::positional(ty)).collect();
+        self.call(callee, Call::new(&arguments)).into_result()
+    }
+
+    pub(crate) fn call_dunder(&self, receiver: Type, name: &str, arguments: &[Type]) -> Result<Type, Failure> {
+        let method = self.dunder(receiver, name).ok_or(Failure::Missing)?;
+        let returns = self.resolve(self.call_with(method.ty, arguments).map_err(Failure::Rejected)?);
+        if method.is_certain { Ok(returns) } else { Err(Failure::PossiblyMissing(returns)) }
+    }
+
+    /// The value is all of the parts at once, so it is enough that one of them takes the call.
+    fn call_intersection(&self, callee: Type, parts: &[Type], call: Call) -> Outcome {
+        let (accepted, refused): (Vec<_>, Vec<_>) =
+            parts.iter().map(|&part| self.call(part, call)).partition(|outcome| outcome.errors.is_empty());
+        if let Some(first) = accepted.first() {
+            return Outcome {
+                returns: self.intersection(accepted.iter().map(|outcome| outcome.returns)),
+                ..first.clone()
+            };
+        }
+        let is_callable = |outcome: &Outcome| !matches!(outcome.errors[0].fault, Fault::NotCallable(_));
+        refused.into_iter().find(is_callable).unwrap_or_else(|| Outcome::failing(Fault::NotCallable(callee), None))
+    }
+
+    fn call_accessor(&self, accessor: Accessor, property: Type, call: Call) -> Outcome {
+        let signature = Signature::new(vec![Parameter::anonymous(self.gradual_callable(Type::ANY))], property);
+        let mut outcome = self.call_overloads(&[signature], call);
+        if let (Kind::Property(property), [function]) = (self.kind(property), call.arguments) {
+            let function = Some(function.ty);
+            outcome.returns = self.intern(Kind::Property(match accessor {
+                Accessor::Getter => Property { getter: function, ..*property },
+                Accessor::Setter => Property { setter: function, ..*property },
+                Accessor::Deleter => Property { deleter: function, ..*property },
+            }));
+        }
+        outcome
+    }
+
+    /// What `ty` is when only its being callable matters: a callable, a dynamic type, or a union of those.
+    pub(crate) fn as_callable(&self, ty: Type) -> Option<Type> {
+        static CALLABLE: Query<Type, Option<Type>> = Query::new();
+        let ty = self.resolve(ty);
+        if matches!(self.kind(ty), Kind::Callable(_) | Kind::Dynamic(_) | Kind::Never) {
+            return Some(ty);
+        }
+        self.query(
+            &CALLABLE,
+            ty,
+            || Some(Type::UNKNOWN),
+            || match self.kind(ty) {
+                Kind::Function(_) => Some(self.callable(self.function_signatures(ty), Flavor::Plain)),
+                Kind::BoundMethod { function, receiver } => {
+                    Some(self.callable(self.bound_signatures(*function, *receiver), Flavor::Plain))
+                }
+                Kind::Class(_) | Kind::GenericAlias(_) | Kind::SubclassOf(_) => Some(self.constructor_callable(ty)),
+                Kind::Union(_) => self.try_map_union(ty, |member| self.as_callable(member)),
+                Kind::Intersection { positive, .. } => positive.iter().find_map(|&part| self.as_callable(part)),
+                Kind::TypeVar(_) => self.as_callable(self.upper_bound(ty)),
+                Kind::Special(Special::NewType(def)) => {
+                    Some(self.callable([self.new_type_signature(*def)], Flavor::Plain))
+                }
+                _ => self.as_callable(self.call_attribute(ty).filter(|method| method.is_certain)?.ty),
+            },
+        )
+    }
+
+    fn new_type_signature(&self, def: DefId) -> Signature {
+        Signature::new(vec![Parameter::anonymous(self.new_type_base(def))], self.intern(Kind::NewType(def)))
+    }
+}

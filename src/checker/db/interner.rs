@@ -1,0 +1,113 @@
+//! Gives each distinct [`Kind`] one [`Type`] handle, and drops a section's types when it ends.
+
+use std::cell::{Cell, RefCell};
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use super::arena::Arena;
+use crate::checker::prelude::*;
+use crate::checker::types::Contents;
+
+struct Entry {
+    kind: Kind,
+    hash: u64,
+    contents: Contents,
+    depth: u16,
+    /// Whether something known of the standard library refers to this type.
+    kept: Cell<bool>,
+}
+
+#[derive(Default)]
+pub(super) struct Interner {
+    entries: Arena<Entry>,
+    table: RefCell<HashTable<Type>>,
+    created_in_section: RefCell<Vec<Type>>,
+}
+
+impl Interner {
+    pub(super) fn new() -> Self {
+        let interner = Self::default();
+        for (expected, kind) in Type::constants() {
+            assert_eq!(interner.intern(kind, true), expected, "constants are listed in the order of their handles");
+        }
+        interner
+    }
+
+    fn intern(&self, kind: Kind, keep: bool) -> Type {
+        let hash = FxBuildHasher.hash_one(&kind);
+        let known = self.table.borrow().find(hash, |&ty| self.entry(ty).kind == kind).copied();
+        let ty = known.unwrap_or_else(|| self.insert(kind, hash));
+        if keep {
+            self.keep(ty);
+        }
+        ty
+    }
+
+    fn insert(&self, kind: Kind, hash: u64) -> Type {
+        let mut contents = kind.own_contents();
+        let mut depth = 0;
+        let is_union = matches!(kind, Kind::Union(_));
+        kind.for_each_child(&mut |child| {
+            let child = self.entry(child);
+            contents |= if is_union { child.contents } else { child.contents - Contents::ALIAS_AT_TOP };
+            depth = depth.max(child.depth.saturating_add(1));
+        });
+        let ty = Type::from_index(self.entries.insert(Entry { kind, hash, contents, depth, kept: Cell::new(false) }));
+        self.table.borrow_mut().insert_unique(hash, ty, |&other| self.entry(other).hash);
+        self.created_in_section.borrow_mut().push(ty);
+        ty
+    }
+
+    fn keep(&self, ty: Type) {
+        let entry = self.entry(ty);
+        if !entry.kept.replace(true) {
+            entry.kind.for_each_child(&mut |child| self.keep(child));
+        }
+    }
+
+    pub(super) fn end_section(&mut self) {
+        for ty in std::mem::take(self.created_in_section.get_mut()) {
+            let entry = self.entries.get(ty.index());
+            if !entry.kept.get() {
+                if let Ok(slot) = self.table.get_mut().find_entry(entry.hash, |&other| other == ty) {
+                    slot.remove();
+                }
+                self.entries.remove(ty.index());
+            }
+        }
+    }
+
+    #[inline]
+    fn entry(&self, ty: Type) -> &Entry {
+        self.entries.get(ty.index())
+    }
+}
+
+impl Db {
+    /// The handle for `kind`, as it is. Unions and intersections go through their builders instead.
+    pub(crate) fn intern(&self, kind: Kind) -> Type {
+        self.types.intern(kind, self.keeping.get())
+    }
+
+    #[inline]
+    pub(crate) fn kind(&self, ty: Type) -> &Kind {
+        &self.types.entry(ty).kind
+    }
+
+    /// Whether any of `contents` occurs in `ty`, at any depth. This does not look through aliases.
+    #[inline]
+    pub(crate) fn contains(&self, ty: Type, contents: Contents) -> bool {
+        self.types.entry(ty).contents.intersects(contents)
+    }
+
+    /// How deeply `ty` is nested: 0 for a type with no parts.
+    pub(crate) fn depth(&self, ty: Type) -> usize {
+        self.types.entry(ty).depth.into()
+    }
+
+    pub(super) fn is_kept(&self, ty: Type) -> bool {
+        self.types.entry(ty).kept.get()
+    }
+}

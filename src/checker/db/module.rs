@@ -1,0 +1,220 @@
+//! Modules as the checker holds them: found when imported, parsed and indexed when first looked into.
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::sync::{Arc, OnceLock};
+
+use ruff_python_parser::Parsed;
+use ruff_python_parser::typing::{ParsedAnnotation, parse_type_annotation};
+
+use super::arena::Arena;
+use crate::checker::bind::{self, Definition, Index};
+use crate::checker::modules::{self, BundledId, ModuleFile, ResolvedModule, Resolver, parse};
+use crate::checker::prelude::*;
+
+/// Bundled modules come first and keep their number; the section's own follow.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) struct ModuleId(u32);
+
+impl ModuleId {
+    pub(crate) fn is_bundled(self) -> bool {
+        (self.0 as usize) < BundledId::COUNT
+    }
+}
+
+/// A definition in any module.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) struct DefId {
+    pub(crate) module: ModuleId,
+    pub(crate) index: DefIndex,
+}
+
+pub(crate) struct Module {
+    pub(crate) id: ModuleId,
+    pub(crate) resolved: ResolvedModule,
+    content: OnceCell<Content>,
+    /// Star imports can lead back to a module that is still being indexed.
+    is_loading: Cell<bool>,
+    quoted: Arena<ParsedAnnotation>,
+    quoted_by_node: RefCell<FxHashMap<NodeKey, Option<u32>>>,
+}
+
+struct Syntax {
+    source: Arc<str>,
+    parsed: Parsed<ast::ModModule>,
+}
+
+self_cell::self_cell!(
+    struct Content {
+        owner: Arc<Syntax>,
+        #[covariant]
+        dependent: Index,
+    }
+);
+
+impl Module {
+    fn new(id: ModuleId, resolved: ResolvedModule) -> Self {
+        let (content, is_loading, quoted, quoted_by_node) = Default::default();
+        Self { id, resolved, content, is_loading, quoted, quoted_by_node }
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.resolved.name
+    }
+
+    pub(crate) fn path(&self) -> Option<&str> {
+        match &self.resolved.file {
+            ModuleFile::Path(path) => Some(path),
+            ModuleFile::Bundled(_) | ModuleFile::Namespace => None,
+        }
+    }
+
+    pub(crate) fn is_stub(&self) -> bool {
+        self.resolved.is_stub
+    }
+
+    pub(crate) fn index(&self) -> &Index<'_> {
+        self.content().borrow_dependent()
+    }
+
+    pub(crate) fn source(&self) -> &str {
+        &self.content().borrow_owner().source
+    }
+
+    pub(crate) fn parsed(&self) -> &Parsed<ast::ModModule> {
+        &self.content().borrow_owner().parsed
+    }
+
+    pub(crate) fn def(&self, index: DefIndex) -> DefId {
+        DefId { module: self.id, index }
+    }
+
+    /// The definition that `node` makes: a statement, a target, a parameter or a call.
+    pub(crate) fn def_of(&self, node: &impl ast::HasNodeIndex) -> Option<DefId> {
+        self.index().definition_of(node).map(|index| self.def(index))
+    }
+
+    /// The expression inside a string annotation, unless it is not one.
+    pub(crate) fn unquote(&self, string: &ast::ExprStringLiteral) -> Option<&Expr> {
+        let slot = *self.quoted_by_node.borrow_mut().entry(NodeKey::of(string)).or_insert_with(|| {
+            let text = string.value.to_str();
+            let parsed =
+                (!parse::is_too_deep(text)).then(|| parse_type_annotation(string, self.source()).ok()).flatten()?;
+            Some(self.quoted.insert(parsed))
+        });
+        slot.map(|slot| self.quoted.get(slot).expression())
+    }
+
+    fn content(&self) -> &Content {
+        self.content.get().expect("`Db::module` loads a module before it hands it out")
+    }
+}
+
+impl Db {
+    pub(crate) fn module(&self, id: ModuleId) -> &Module {
+        let module = self.unloaded(id);
+        if module.content.get().is_none() {
+            self.load(module);
+        }
+        module
+    }
+
+    /// Where a module was found. Unlike [`Db::module`], this does not read it.
+    pub(crate) fn resolved(&self, id: ModuleId) -> &ResolvedModule {
+        &self.unloaded(id).resolved
+    }
+
+    pub(crate) fn definition(&self, def: DefId) -> &Definition<'_> {
+        self.module(def.module).index().definition(def.index)
+    }
+
+    pub(crate) fn module_of_file(&self, path: &str) -> ModuleId {
+        self.register(self.resolver().module_of_file(path))
+    }
+
+    /// The module that `importer` gets for the absolute `name`.
+    pub(crate) fn import(&self, importer: ModuleId, name: &str) -> Option<ModuleId> {
+        if importer.is_bundled() {
+            return self.standard_module(name);
+        }
+        Some(self.register(self.resolver().resolve(name, self.unloaded(importer).path())?))
+    }
+
+    /// The module that a `from` import in `importer` names.
+    pub(crate) fn import_from(&self, importer: ModuleId, statement: &ast::StmtImportFrom) -> Option<ModuleId> {
+        self.import(importer, &self.absolute_name(importer, statement)?)
+    }
+
+    pub(crate) fn absolute_name(&self, importer: ModuleId, statement: &ast::StmtImportFrom) -> Option<String> {
+        modules::absolute_name(self.resolved(importer), statement.level, statement.module.as_deref())
+    }
+
+    /// A module of the standard library, whatever the section's own files are called.
+    pub(crate) fn standard_module(&self, name: &str) -> Option<ModuleId> {
+        let resolved = if self.resolver().has_custom_typeshed() {
+            self.resolver().resolve(name, None)
+        } else {
+            modules::resolve_bundled(name, self.target.version)
+        };
+        Some(self.register(resolved?))
+    }
+
+    fn resolver(&self) -> &Resolver {
+        self.section.resolver.as_ref().expect("modules are only resolved during a section")
+    }
+
+    fn unloaded(&self, id: ModuleId) -> &Module {
+        match self.bundled.get(id.0 as usize) {
+            Some(slot) => slot.get().expect("a module is registered before it has an id"),
+            None => self.section.modules.get(id.0 - BundledId::COUNT as u32),
+        }
+    }
+
+    fn register(&self, resolved: ResolvedModule) -> ModuleId {
+        let key = match &resolved.file {
+            ModuleFile::Bundled(bundled) => {
+                let id = ModuleId(bundled.index() as u32);
+                self.bundled[bundled.index()].get_or_init(|| Box::new(Module::new(id, resolved)));
+                return id;
+            }
+            ModuleFile::Path(path) => path.clone(),
+            ModuleFile::Namespace => resolved.name.clone(),
+        };
+        let mut known = self.section.module_by_path.borrow_mut();
+        let id = ModuleId((BundledId::COUNT + known.len()) as u32);
+        *known.entry(key).or_insert_with(|| {
+            self.section.modules.insert(Module::new(id, resolved));
+            id
+        })
+    }
+
+    #[cold]
+    fn load(&self, module: &Module) {
+        self.check_budget();
+        module.is_loading.set(true);
+        let star_names = |statement: &ast::StmtImportFrom| match self.import_from(module.id, statement) {
+            Some(source) if !self.unloaded(source).is_loading.get() => self.module(source).index().global_names(),
+            _ => Vec::new(),
+        };
+        let context = bind::Context { module: &module.resolved, target: &self.target, star_names: &star_names };
+        let content = Content::new(self.syntax(module), |syntax| bind::index(syntax.parsed.syntax(), &context));
+        module.content.get_or_init(|| content);
+        module.is_loading.set(false);
+    }
+
+    fn syntax(&self, module: &Module) -> Arc<Syntax> {
+        /// The syntax of a bundled stub is the same for every thread and target.
+        static BUNDLED: [OnceLock<Arc<Syntax>>; BundledId::COUNT] = [const { OnceLock::new() }; BundledId::COUNT];
+        let version = self.target.version;
+        let (source, parsed) = match &module.resolved.file {
+            ModuleFile::Bundled(id) => {
+                let parse =
+                    || Arc::new(Syntax { source: id.source().into(), parsed: parse::parse_bundled(*id, version) });
+                return BUNDLED[id.index()].get_or_init(parse).clone();
+            }
+            ModuleFile::Path(path) => self.resolver().parse_file(path),
+            ModuleFile::Namespace => None,
+        }
+        .unwrap_or_else(|| (Arc::default(), parse::parse("", false, version)));
+        Arc::new(Syntax { source, parsed })
+    }
+}

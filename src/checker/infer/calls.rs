@@ -1,0 +1,137 @@
+//! Call expressions: gathering the arguments, and reporting what the binder found.
+
+use crate::checker::call::{Argument, ArgumentKind, Call, Outcome};
+use crate::checker::prelude::*;
+
+/// Whether the type of `expr` can change with what is expected of it.
+pub(super) fn depends_on_context(expr: &Expr) -> bool {
+    match expr {
+        Expr::List(_) | Expr::Set(_) | Expr::Dict(_) | Expr::ListComp(_) | Expr::SetComp(_) | Expr::DictComp(_) => true,
+        Expr::Generator(_) | Expr::Lambda(_) | Expr::Call(_) | Expr::Await(_) => true,
+        Expr::Tuple(tuple) => tuple.iter().any(depends_on_context),
+        Expr::If(choice) => depends_on_context(&choice.body) || depends_on_context(&choice.orelse),
+        Expr::BoolOp(operation) => operation.values.iter().any(depends_on_context),
+        Expr::BinOp(operation) => [&operation.left, &operation.right].iter().any(|operand| operand.is_list_expr()),
+        _ => false,
+    }
+}
+
+impl<'a> Infer<'a> {
+    pub(super) fn call(&mut self, call: &ast::ExprCall, expected: Option<Type>) -> Type {
+        let callee = self.expression(&call.func);
+        if let Some(result) = self.special_call(call, callee, expected) {
+            return result;
+        }
+        let (outcome, arguments) = self.bind_call(call, callee, expected);
+        self.refine_call(call, callee, &arguments, &outcome).unwrap_or(outcome.returns)
+    }
+
+    /// Makes the call in the ordinary way, visiting each argument and reporting what is wrong.
+    pub(crate) fn bind_call<'e>(
+        &mut self,
+        call: &'e ast::ExprCall,
+        callee: Type,
+        expected: Option<Type>,
+    ) -> (Outcome, Vec<Argument<'e>>) {
+        let arguments = self.arguments(&call.arguments, self.db.takes_type_forms(callee));
+        let outcome = self.db.call(callee, Call { arguments: &arguments, expected, site: Some(&self.quietly()) });
+        self.report_call(&arguments, &outcome, call.range());
+        (outcome, arguments)
+    }
+
+    /// Arguments that depend on their parameter are only guessed at here. [`Infer::report_call`] visits them.
+    pub(crate) fn arguments<'e>(&mut self, written: &'e ast::Arguments, all_depend: bool) -> Vec<Argument<'e>> {
+        let mut arguments = Vec::with_capacity(written.len());
+        let plain = |infer: &mut Self, kind, value: &'e Expr, range| {
+            let expr = (all_depend || depends_on_context(value)).then_some(value);
+            let ty = if expr.is_some() { infer.quietly().expression(value) } else { infer.expression(value) };
+            Argument { kind, ty, expr, range: Some(range) }
+        };
+        for value in &written.args {
+            match value {
+                Expr::Starred(starred) => self.spread_positional(starred, &mut arguments),
+                _ => arguments.push(plain(self, ArgumentKind::Positional, value, value.range())),
+            }
+        }
+        for keyword in &written.keywords {
+            match &keyword.arg {
+                Some(name) => {
+                    arguments.push(plain(self, ArgumentKind::Keyword(name.id.clone()), &keyword.value, keyword.range))
+                }
+                None => self.spread_keywords(keyword, &mut arguments),
+            }
+        }
+        arguments
+    }
+
+    fn spread_positional(&mut self, starred: &ast::ExprStarred, arguments: &mut Vec<Argument>) {
+        let db = self.db;
+        let ty = match &*starred.value {
+            Expr::List(list) => self.tuple_display(&list.elts, None),
+            value => self.expression(value),
+        };
+        let is_args = db.as_type_var(ty).is_some_and(|var| var.kind == TypeVarKind::Args);
+        let shape = if is_args { Tuple::homogeneous(ty) } else { self.iterated(ty, starred.value.range(), false) };
+        let argument = |kind, ty| Argument { kind, ty, expr: None, range: Some(starred.range) };
+        arguments.extend(shape.prefix.iter().map(|&ty| argument(ArgumentKind::Positional, ty)));
+        arguments.extend(shape.variable.map(|run| argument(ArgumentKind::Star, db.tuple(Tuple::homogeneous(run)))));
+        arguments.extend(shape.suffix.iter().map(|&ty| argument(ArgumentKind::Positional, ty)));
+    }
+
+    fn spread_keywords(&mut self, keyword: &ast::Keyword, arguments: &mut Vec<Argument>) {
+        let db = self.db;
+        let ty = self.expression(&keyword.value);
+        let argument = |(kind, ty)| Argument { kind, ty, expr: None, range: Some(keyword.range) };
+        if let Some(known) = db.form_keywords(ty) {
+            return arguments.extend(known.into_iter().map(argument));
+        }
+        let is_kwargs = db.as_type_var(ty).is_some_and(|var| var.kind == TypeVarKind::Kwargs);
+        let (key, value) = if is_kwargs { (db.str(), ty) } else { self.mapping_types(ty, keyword.range) };
+        if !db.is_assignable(key, db.str()) {
+            self.report(
+                Rule::InvalidArgumentType,
+                keyword,
+                format_args!("Keywords must be strings, and these are `{}`", db.show(key)),
+            );
+        }
+        arguments.push(argument((ArgumentKind::DoubleStar, value)));
+    }
+
+    pub(crate) fn report_call(&mut self, arguments: &[Argument], outcome: &Outcome, at: TextRange) {
+        if !self.is_reporting() {
+            return;
+        }
+        for (position, expr) in
+            arguments.iter().enumerate().filter_map(|(position, argument)| Some((position, argument.expr?)))
+        {
+            self.expression_with(
+                expr,
+                outcome.contexts.iter().find(|(other, _)| *other == position).map(|&(_, context)| context),
+            );
+        }
+        for error in &outcome.errors {
+            let range = error.argument.and_then(|position| arguments.get(position)?.range).unwrap_or(at);
+            self.report(error.rule(), range, format_args!("{}", error.message(self.db)));
+        }
+    }
+
+    /// Visits the arguments of a call that is not bound.
+    pub(crate) fn visit_arguments(&mut self, arguments: &ast::Arguments) {
+        arguments.iter_source_order().for_each(|argument| self.visit(argument.value()));
+    }
+}
+
+impl Db {
+    /// Whether a parameter of `callee` reads its argument as a type expression.
+    fn takes_type_forms(&self, callee: Type) -> bool {
+        let function = match self.kind(callee) {
+            Kind::BoundMethod { function, .. } => *function,
+            Kind::Function(_) => callee,
+            _ => return false,
+        };
+        self.function_signatures(function)
+            .iter()
+            .flat_map(|signature| &signature.parameters)
+            .any(|parameter| self.expects_type_form(parameter.ty))
+    }
+}

@@ -1,0 +1,195 @@
+//! Displays and comprehensions: tuples, lists, sets, dicts and generators.
+
+use crate::checker::bind::Source;
+use crate::checker::call::Constraints;
+use crate::checker::prelude::*;
+use crate::checker::relate::Relation;
+use crate::checker::types::TupleBuilder;
+
+/// What is expected of a collection's keys, values or elements.
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    context: Option<Type>,
+    /// The type argument must be exactly `context`.
+    is_exact: bool,
+}
+
+impl Infer<'_> {
+    pub(super) fn tuple_display(&mut self, elements: &[Expr], expected: Option<Type>) -> Type {
+        let db = self.db;
+        let contexts = expected.filter(|_| !elements.iter().any(Expr::is_starred_expr)).map(|expected| {
+            let each = |&member: &Type| match db.tuple_shape(member) {
+                Some(shape) => shape.with_len(db, elements.len()),
+                None => Some(vec![self.slots(KnownClass::Tuple, member)?[0].context?; elements.len()]),
+            };
+            db.union_members(&db.resolve(expected)).iter().filter_map(each).collect::<Vec<_>>()
+        });
+        let mut builder = TupleBuilder::default();
+        for (position, element) in elements.iter().enumerate() {
+            if let Expr::Starred(starred) = element {
+                let ty = self.expression(&starred.value);
+                builder.extend(db, &self.iterated(ty, starred.range, false));
+            } else {
+                let context = contexts
+                    .as_ref()
+                    .filter(|rows| !rows.is_empty())
+                    .map(|rows| db.union(rows.iter().map(|row| row[position])));
+                builder.push(self.expression_with(element, context));
+            }
+        }
+        db.tuple(builder.finish())
+    }
+
+    pub(super) fn collection(&mut self, expr: &Expr, expected: Option<Type>) -> Type {
+        let db = self.db;
+        if let Some(ty) = expected.and_then(|expected| self.form_display(expr, expected)) {
+            return ty;
+        }
+        let known = match expr {
+            Expr::List(_) | Expr::ListComp(_) => KnownClass::List,
+            Expr::Set(_) | Expr::SetComp(_) => KnownClass::Set,
+            Expr::Generator(generator) if generator.generators.iter().any(|clause| clause.is_async) => {
+                KnownClass::AsyncGeneratorType
+            }
+            Expr::Generator(_) => KnownClass::GeneratorType,
+            _ => KnownClass::Dict,
+        };
+        let goals = expected.map_or(Type::NEVER, |expected| db.resolve(expected));
+        let guided = db.union_members(&goals).iter().find_map(|&goal| {
+            let slots = self.slots(known, goal)?;
+            db.is_assignable(self.quietly().collection_with(expr, known, slots), goal).then_some(slots)
+        });
+        // The elements still get their context, so that an error names the ones that do not fit.
+        let unguided = || {
+            let first = db.union_members(&goals).iter().find_map(|&goal| self.slots(known, goal));
+            first.unwrap_or_default().map(|slot| Slot { is_exact: false, ..slot })
+        };
+        let slots = guided.unwrap_or_else(unguided);
+        self.collection_with(expr, known, slots)
+    }
+
+    /// What the type arguments of `known` must be for it to be a `goal`, if it can be one.
+    fn slots(&self, known: KnownClass, goal: Type) -> Option<[Slot; 2]> {
+        let db = self.db;
+        let class = db.known_class(known)?;
+        let params = db.class_type_params(class);
+        let mut constraints = Constraints::new(&params);
+        Relation::inferring(db, &mut constraints).holds(db.identity_instance(class), goal).then(|| {
+            // A type that is only partly solved constrains nothing, but its known parts still say what to expect.
+            let partial = db
+                .nominal(goal)
+                .filter(|goal| db.is_subclass(class, goal.class))
+                .map(|goal| goal.args)
+                .unwrap_or_default();
+            [0, 1].map(|position| {
+                let Some(&param) = params.get(position) else { return Slot::default() };
+                Slot {
+                    context: constraints.context(db, param).or(partial.get(position).copied()),
+                    is_exact: constraints.exact(param).is_some(),
+                }
+            })
+        })
+    }
+
+    fn collection_with(&mut self, expr: &Expr, known: KnownClass, slots: [Slot; 2]) -> Type {
+        let db = self.db;
+        let mut columns = [Vec::new(), Vec::new()];
+        match expr {
+            Expr::List(ast::ExprList { elts, .. }) | Expr::Set(ast::ExprSet { elts, .. }) => {
+                columns[0].extend(elts.iter().map(|element| self.element(element, slots[0])));
+            }
+            Expr::Dict(dict) => {
+                dict.items.iter().for_each(|item| self.entry(item.key.as_ref(), &item.value, slots, &mut columns))
+            }
+            Expr::ListComp(ast::ExprListComp { elt, generators, .. })
+            | Expr::SetComp(ast::ExprSetComp { elt, generators, .. })
+            | Expr::Generator(ast::ExprGenerator { elt, generators, .. }) => {
+                self.in_comprehension(expr, generators, |inner| columns[0].push(inner.element(elt, slots[0])));
+            }
+            Expr::DictComp(dict) => {
+                self.in_comprehension(expr, &dict.generators, |inner| {
+                    inner.entry(dict.key.as_deref(), &dict.value, slots, &mut columns)
+                });
+            }
+            _ => {}
+        }
+        match known {
+            KnownClass::GeneratorType | KnownClass::AsyncGeneratorType => {
+                db.known_generic(known, &[db.union(columns[0].clone()), Type::NONE, Type::NONE])
+            }
+            KnownClass::Dict => {
+                db.known_generic(known, &[0, 1].map(|position| type_argument(db, &columns[position], slots[position])))
+            }
+            _ => db.known_generic(known, &[type_argument(db, &columns[0], slots[0])]),
+        }
+    }
+
+    fn element(&mut self, element: &Expr, slot: Slot) -> Type {
+        let db = self.db;
+        let Expr::Starred(starred) = element else { return self.expression_with(element, slot.context) };
+        let ty = self.expression_with(
+            &starred.value,
+            slot.context.map(|context| db.known_generic(KnownClass::Iterable, &[context])),
+        );
+        self.iterated(ty, starred.range, false).element_union(db)
+    }
+
+    fn entry(&mut self, key: Option<&Expr>, value: &Expr, slots: [Slot; 2], columns: &mut [Vec<Type>; 2]) {
+        let (key, value) = match key {
+            Some(key) => (self.expression_with(key, slots[0].context), self.expression_with(value, slots[1].context)),
+            None => {
+                let mapping = self.expression(value);
+                self.mapping_types(mapping, value.range())
+            }
+        };
+        columns[0].push(key);
+        columns[1].push(value);
+    }
+
+    /// The key and value types of what follows `**`.
+    pub(super) fn mapping_types(&mut self, mapping: Type, at: TextRange) -> (Type, Type) {
+        let db = self.db;
+        let types = db.call_dunder(mapping, "keys", &[]).ok().and_then(|keys| {
+            let key = db.iterate(keys, false).elements.element_union(db);
+            Some((key, db.call_dunder(mapping, "__getitem__", &[Type::UNKNOWN]).ok()?))
+        });
+        types.unwrap_or_else(|| {
+            self.report(
+                Rule::InvalidArgumentType,
+                at,
+                format_args!("Only a mapping can follow `**`, and this is `{}`", db.show(mapping)),
+            );
+            (Type::ERROR, Type::ERROR)
+        })
+    }
+
+    fn in_comprehension(&mut self, node: &Expr, clauses: &[ast::Comprehension], element: impl FnOnce(&mut Self)) {
+        let Some(scope) = self.index().scope_of(node) else { return };
+        for (position, clause) in clauses.iter().enumerate().filter(|_| self.is_reporting()).collect::<Vec<_>>() {
+            let source = Source::Iteration { iterable: &clause.iter, is_async: clause.is_async };
+            let item = self.in_scope(if position == 0 { self.scope } else { scope }, |inner| {
+                inner.source_value(source, &clause.target)
+            });
+            self.in_scope(scope, |inner| {
+                inner.check_target(&clause.target, item);
+                clause.ifs.iter().for_each(|test| _ = inner.test(test));
+            });
+        }
+        self.in_scope(scope, element);
+    }
+}
+
+/// The type argument for a mutable collection of `items`.
+fn type_argument(db: &Db, items: &[Type], slot: Slot) -> Type {
+    let fits = |ty| slot.context.is_none_or(|context| db.is_assignable(ty, context));
+    let solved = slot.context.filter(|&context| !db.contains(context, Contents::UNSOLVED));
+    match solved {
+        Some(context) if slot.is_exact && items.iter().all(|&item| fits(item)) || items.is_empty() => return context,
+        None if items.is_empty() => return Type::UNKNOWN,
+        _ => {}
+    }
+    let promoted = db.union(
+        items.iter().map(|&item| Some(db.promote(item)).filter(|&wider| fits(wider) || !fits(item)).unwrap_or(item)),
+    );
+    if solved.is_some() { promoted } else { db.promote_placeholder(promoted) }
+}

@@ -1,0 +1,296 @@
+//! The type that each definition gives its place, and the type that it declares.
+
+use super::Declaration;
+use crate::checker::bind::Source;
+use crate::checker::members::Write;
+use crate::checker::prelude::*;
+
+impl Db {
+    /// What the place holds right after `def`.
+    pub(crate) fn binding_type(&self, def: DefId) -> Type {
+        static BINDINGS: Query<DefId, Type> = Query::new();
+        let definition = self.definition(def);
+        match (definition.known, definition.kind) {
+            (Some(Known::Form(form)), _) => self.intern(Kind::Form(form)),
+            (_, DefinitionKind::Class(class)) if class.decorator_list.is_empty() || def.module.is_bundled() => {
+                self.class_object(ClassId(def))
+            }
+            (_, DefinitionKind::Function(function)) if function.decorator_list.is_empty() => self.function(def),
+            _ => self.query(&BINDINGS, def, || Type::DIVERGENT, || self.infer_binding(def)),
+        }
+    }
+
+    fn infer_binding(&self, def: DefId) -> Type {
+        let mut infer = self.infer_at(def);
+        match self.definition(def).kind {
+            DefinitionKind::Import(alias) => {
+                let name = if alias.asname.is_some() { alias.name.as_str() } else { &self.definition(def).name };
+                let module = self.import(def.module, &alias.name).and_then(|_| self.import(def.module, name));
+                self.replaced_import(def.module, &alias.name)
+                    .or(module.map(|module| self.module_type(module, def.module)))
+                    .unwrap_or(Type::ERROR)
+            }
+            DefinitionKind::ImportFrom(..) | DefinitionKind::StarImport(_) => {
+                self.imported_by(def).map_or(Type::ERROR, |symbol| symbol.ty)
+            }
+            DefinitionKind::Submodule => self
+                .submodule(def.module, &self.definition(def).name, def.module)
+                .map_or(Type::ERROR, |symbol| symbol.ty),
+            DefinitionKind::Function(_) => infer.decorated_function(def),
+            DefinitionKind::Class(_) => infer.decorated_class(ClassId(def)),
+            DefinitionKind::TypeAlias(_) => self.special(Special::Alias(def)),
+            DefinitionKind::TypeParam(_) => self.special(Special::TypeVar(def)),
+            DefinitionKind::Parameter { default, .. } => self.parameter_type(def, default),
+            DefinitionKind::Assignment { target, root, source } => {
+                let declared = self.declared_for(def);
+                let value = match source {
+                    Source::Value(value) if std::ptr::eq(target, root) => infer
+                        .assigned_value(value, declared.or_else(|| infer.quietly().expected_for_member(target, value))),
+                    _ => self.unpacked(def, root, source, target),
+                };
+                self.within_declared(value, declared)
+            }
+            DefinitionKind::Annotated(statement) => {
+                let declared = self.declaration(def).and_then(|declaration| declaration.ty);
+                match &statement.value {
+                    Some(value) if !(value.is_ellipsis_literal_expr() && infer.module.is_stub()) => {
+                        self.within_declared(infer.assigned_value(value, declared), declared)
+                    }
+                    _ => declared.unwrap_or(Type::UNKNOWN),
+                }
+            }
+            DefinitionKind::Augmented(statement) => {
+                self.within_declared(infer.augmented(statement), self.declared_for(def))
+            }
+            DefinitionKind::Capture(case) => {
+                self.within_declared(infer.captured_by_case(case, &self.definition(def).name), self.declared_for(def))
+            }
+            DefinitionKind::Handler { handler, is_star } => infer.caught(handler, is_star),
+            DefinitionKind::Call(_) => Type::UNKNOWN,
+        }
+    }
+
+    /// `Any`, if the section's settings put that in the place of the module `name`.
+    pub(crate) fn replaced_import(&self, importer: ModuleId, name: &str) -> Option<Type> {
+        (!importer.is_bundled() && self.analysis().replaces_with_any(name)).then_some(Type::ANY)
+    }
+
+    /// What the `from` import `def` finds.
+    pub(crate) fn imported_by(&self, def: DefId) -> Option<Symbol> {
+        let definition = self.definition(def);
+        let (statement, name) = match definition.kind {
+            DefinitionKind::ImportFrom(statement, alias) => (statement, &alias.name.id),
+            DefinitionKind::StarImport(statement) => (statement, &definition.name),
+            _ => return None,
+        };
+        let path = self.absolute_name(def.module, statement)?;
+        match self.replaced_import(def.module, &path) {
+            Some(any) => Some(Symbol::inferred(any)),
+            None => self.imported_symbol(self.import(def.module, &path)?, name, def.module),
+        }
+    }
+
+    /// What the annotation of `def` says, if it has one.
+    pub(crate) fn declaration(&self, def: DefId) -> Option<Declaration> {
+        static DECLARATIONS: Query<DefId, Declaration> = Query::new();
+        let definition = self.definition(def);
+        let guess = || Declaration::of(Type::DIVERGENT);
+        Some(match definition.kind {
+            _ if definition.known.is_some() => return None,
+            DefinitionKind::Annotated(statement) => self.query(&DECLARATIONS, def, guess, || {
+                self.infer_in(self.module(def.module), definition.scope).declaration(&statement.annotation)
+            }),
+            DefinitionKind::Parameter { parameter, kind, .. } => {
+                let (annotation, function) = (parameter.annotation.as_deref()?, self.enclosing_function(def)?);
+                self.query(&DECLARATIONS, def, guess, || {
+                    Declaration::of(
+                        self.infer_in_header(function).parameter_annotation(annotation, kind).in_body(self, kind),
+                    )
+                })
+            }
+            _ => return None,
+        })
+    }
+
+    /// The annotations that govern the place which `def` binds, there or in the scope that owns it.
+    pub(crate) fn declarations_for(&self, def: DefId) -> SmallVec<[DefIndex; 2]> {
+        let (module, definition) = (self.module(def.module), self.definition(def));
+        let index = module.index();
+        let Some(info) = definition.place.map(|place| index.scope(definition.scope).place(place)) else {
+            return SmallVec::new();
+        };
+        if !info.is_global && !info.is_nonlocal {
+            return self.definitions_at(module, definition.declared_before).0;
+        }
+        let mut owners = index.ancestors(definition.scope).filter_map(|(_, scope)| scope.symbol(&definition.name));
+        let owner = owners.find(|owner| owner.nested_bindings.contains(&def.index));
+        let declarations = owner.map(|owner| self.live_definitions(module, owner, None)).unwrap_or_default();
+        declarations.into_iter().filter(|&other| index.definition(other).kind.is_declaration()).collect()
+    }
+
+    pub(crate) fn declared_for(&self, def: DefId) -> Option<Type> {
+        Some(self.declared_by(self.module(def.module), &self.declarations_for(def)).0?.ty)
+    }
+
+    /// An assignment narrows a declared type, unless the value is wrong or says no more than the declaration.
+    fn within_declared(&self, value: Type, declared: Option<Type>) -> Type {
+        let Some(declared) = declared.filter(|_| value != Type::DIVERGENT) else { return value };
+        let is_no_narrower =
+            || self.contains(self.union([value, declared]), Contents::DYNAMIC) && self.is_assignable(declared, value);
+        if !self.is_assignable(value, declared) || value.is_dynamic() || is_no_narrower() { declared } else { value }
+    }
+
+    fn parameter_type(&self, def: DefId, default: Option<&Expr>) -> Type {
+        let DefinitionKind::Parameter { kind, is_first, .. } = self.definition(def).kind else { return Type::UNKNOWN };
+        let module = self.module(def.module);
+        let outside = module
+            .index()
+            .ancestors(self.definition(def).scope)
+            .skip(1)
+            .find(|(_, scope)| !matches!(scope.kind, ScopeKind::TypeParams(_)));
+        let default = || Some(self.infer_in(module, outside?.0).expression(default?));
+        match self.declaration(def).and_then(|declaration| declaration.ty) {
+            Some(declared) if declared.is_dynamic() && self.dialect().defaults_widen_dynamic => {
+                self.union([declared].into_iter().chain(default()))
+            }
+            Some(declared) => declared,
+            None => match kind {
+                ParameterKind::Variadic => self.tuple(Tuple::homogeneous(Type::UNANNOTATED)),
+                ParameterKind::Keywords => self.known_generic(KnownClass::Dict, &[self.str(), Type::UNANNOTATED]),
+                _ => {
+                    let is_in_def =
+                        matches!(module.index().scope(self.definition(def).scope).kind, ScopeKind::Function(_));
+                    let receiver = self
+                        .enclosing_function(def)
+                        .filter(|_| is_first && is_in_def)
+                        .and_then(|function| self.implicit_receiver(function));
+                    receiver.unwrap_or_else(|| self.union([Type::UNANNOTATED].into_iter().chain(default())))
+                }
+            },
+        }
+    }
+
+    /// The innermost `def` statement around `def`.
+    pub(crate) fn enclosing_function(&self, def: DefId) -> Option<DefId> {
+        self.infer_in(self.module(def.module), self.definition(def).scope).current_function()
+    }
+
+    /// What `a.b` or `a[0]` holds after the assignment `def`. It is `ordinary` if the object may convert the value.
+    pub(super) fn assigned_member_type(&self, def: DefId, ordinary: Type) -> Type {
+        let target = match self.definition(def).kind {
+            DefinitionKind::Assignment { target, .. } => target,
+            DefinitionKind::Annotated(ast::StmtAnnAssign { target, .. })
+            | DefinitionKind::Augmented(ast::StmtAugAssign { target, .. }) => target,
+            _ => return ordinary,
+        };
+        let (object, attribute) = match target {
+            Expr::Attribute(attribute) => (&attribute.value, Some(&attribute.attr)),
+            Expr::Subscript(subscript) => (&subscript.value, None),
+            _ => return ordinary,
+        };
+        let object = self.infer_at(def).expression(object);
+        let stores_as_is = |&member: &Type| match attribute {
+            Some(name) => matches!(self.attribute_write(member, name), Write::Store(_) | Write::Missing),
+            None => self.stores_items_as_is(member),
+        };
+        if !self.union_members(&object).iter().all(stores_as_is) {
+            return ordinary;
+        }
+        let value = self.binding_type(def);
+        if ordinary.is_dynamic()
+            || value == Type::DIVERGENT
+            || !value.is_dynamic() && self.is_assignable(value, ordinary)
+        {
+            value
+        } else {
+            ordinary
+        }
+    }
+
+    fn stores_items_as_is(&self, container: Type) -> bool {
+        use KnownClass::{ByteArray, ChainMap, DefaultDict, Deque, Dict, List, OrderedDict};
+        matches!(
+            self.known_instance_of(container),
+            Some(List | Dict | ByteArray | DefaultDict | Deque | OrderedDict | ChainMap)
+        ) || self.class_of(container).is_some_and(|class| self.is_typed_dict(class))
+    }
+}
+
+impl Infer<'_> {
+    /// The right-hand side of an assignment.
+    pub(crate) fn assigned_value(&mut self, value: &Expr, expected: Option<Type>) -> Type {
+        if value.is_ellipsis_literal_expr() && self.module.is_stub() {
+            Type::UNKNOWN
+        } else {
+            self.expression_with(value, expected)
+        }
+    }
+
+    /// The type that the attribute or item `target` is declared with, if `value` can make use of it.
+    pub(crate) fn expected_for_member(&mut self, target: &Expr, value: &Expr) -> Option<Type> {
+        let db = self.db;
+        match target {
+            _ if !super::calls::depends_on_context(value) => None,
+            Expr::Attribute(attribute) => {
+                let object = self.expression(&attribute.value);
+                db.union_members(&object).iter().find_map(|&member| match db.attribute_write(member, &attribute.attr) {
+                    Write::Store(symbol) => symbol.is_declared.then_some(symbol.ty),
+                    _ => db.writable_type(member, &attribute.attr),
+                })
+            }
+            Expr::Subscript(subscript) => {
+                let (object, key) = (self.expression(&subscript.value), self.expression(&subscript.slice));
+                Some(self.item_type(object, key, subscript.range))
+            }
+            _ => None,
+        }
+    }
+
+    pub(crate) fn current_function(&self) -> Option<DefId> {
+        self.index().ancestors(self.scope).find_map(|(_, scope)| match scope.kind {
+            ScopeKind::Function(function) => self.module.def_of(function),
+            _ => None,
+        })
+    }
+
+    pub(crate) fn current_class(&self) -> Option<ClassId> {
+        self.index().ancestors(self.scope).find_map(|(_, scope)| match scope.kind {
+            ScopeKind::Class(class) => self.module.def_of(class).map(ClassId),
+            _ => None,
+        })
+    }
+
+    /// The type of the name in an `except` clause.
+    pub(crate) fn caught(&mut self, handler: &ast::ExceptHandlerExceptHandler, is_star: bool) -> Type {
+        let db = self.db;
+        let Some(classes) = &handler.type_ else { return Type::UNKNOWN };
+        let value = self.expression(classes);
+        let mut is_valid = true;
+        let caught = exception_instances(db, value, &mut is_valid);
+        if !is_valid {
+            self.report(
+                Rule::InvalidExceptionCaught,
+                &**classes,
+                format_args!("`{}` is not an exception class or a tuple of them", db.show(value)),
+            );
+        }
+        if !is_star {
+            return caught;
+        }
+        let is_plain = db.is_subtype(caught, db.known_instance(KnownClass::Exception));
+        db.known_generic(if is_plain { KnownClass::ExceptionGroup } else { KnownClass::BaseExceptionGroup }, &[caught])
+    }
+}
+
+fn exception_instances(db: &Db, classes: Type, is_valid: &mut bool) -> Type {
+    db.map_union(db.resolve(classes), |member| {
+        if let Some(tuple) = db.tuple_shape(db.upper_bound(member)) {
+            return db.union(tuple.parts().map(|part| exception_instances(db, part, is_valid)));
+        }
+        let is_exception = db.is_assignable(member, db.subclass_of(db.known_instance(KnownClass::BaseException)));
+        *is_valid &= is_exception;
+        db.instance_of_class_object(member)
+            .filter(|&instance| is_exception && instance != Type::OBJECT)
+            .unwrap_or(Type::UNKNOWN)
+    })
+}

@@ -1,0 +1,207 @@
+//! The type of an expression: the dispatch, and the kinds that need no file of their own.
+
+use crate::checker::prelude::*;
+use crate::checker::types::Tail;
+
+impl Infer<'_> {
+    pub(crate) fn expression(&mut self, expr: &Expr) -> Type {
+        self.expression_with(expr, None)
+    }
+
+    /// `expected` steers displays, lambdas and generic calls. Whether the result fits is for the caller to check.
+    pub(crate) fn expression_with(&mut self, expr: &Expr, expected: Option<Type>) -> Type {
+        static EXPRESSIONS: Query<(ModuleId, NodeKey, Option<Type>), Type> = Query::new();
+        let db = self.db;
+        let expected = expected.filter(|expected| !expected.is_dynamic());
+        if let Some(form) = expected.and_then(|expected| self.as_type_form(expr, expected)) {
+            return form;
+        }
+        // An argument is inferred once for each signature that is tried. Without a memo, nesting would multiply that.
+        let is_memoised = !self.is_reporting()
+            && !self.is_deferred
+            && self.lambda_parameters.is_empty()
+            && super::calls::depends_on_context(expr);
+        if is_memoised {
+            return db.query(
+                &EXPRESSIONS,
+                (self.module.id, NodeKey::of(expr), expected),
+                || Type::DIVERGENT,
+                || db.resolve(self.dispatch(expr, expected)),
+            );
+        }
+        db.check_budget();
+        db.resolve(self.dispatch(expr, expected))
+    }
+
+    fn dispatch(&mut self, expr: &Expr, expected: Option<Type>) -> Type {
+        let db = self.db;
+        match expr {
+            Expr::NoneLiteral(_) => Type::NONE,
+            Expr::BooleanLiteral(literal) => Type::of_bool(literal.value),
+            Expr::EllipsisLiteral(_) => db.known_instance(KnownClass::EllipsisType),
+            Expr::NumberLiteral(number) => match &number.value {
+                ast::Number::Int(value) => value.as_i64().map_or_else(|| db.int(), |value| db.int_literal(value)),
+                ast::Number::Float(_) => db.known_instance(KnownClass::Float),
+                ast::Number::Complex { .. } => db.known_instance(KnownClass::Complex),
+            },
+            Expr::StringLiteral(string) => db.str_literal(string.value.to_str()),
+            Expr::BytesLiteral(bytes) => db.bytes_literal(&bytes.value.bytes().collect::<Vec<_>>()),
+            Expr::FString(string) => self.f_string(string),
+            Expr::TString(string) => {
+                string.value.elements().for_each(|element| _ = self.interpolation(element));
+                db.known_instance(KnownClass::Template)
+            }
+            Expr::Name(name) => self.name(name),
+            Expr::Attribute(attribute) => self.attribute(expr, attribute),
+            Expr::Subscript(subscript) => self.subscript(expr, subscript),
+            Expr::Slice(slice) => {
+                let parts = [&slice.lower, &slice.upper, &slice.step]
+                    .map(|part| part.as_ref().map_or(Type::NONE, |part| self.expression(part)));
+                db.known_generic(KnownClass::Slice, &parts)
+            }
+            Expr::Call(call) => self.call(call, expected),
+            Expr::BinOp(operation) => self.binary(operation, expected),
+            Expr::UnaryOp(operation) => self.unary(operation),
+            Expr::Compare(comparison) => self.comparison(comparison),
+            Expr::BoolOp(operation) => self.boolean(operation, expected),
+            Expr::If(choice) => {
+                let test = self.test(&choice.test);
+                let branches = [(true, &choice.body), (false, &choice.orelse)]
+                    .map(|(side, branch)| (side, self.expression_with(branch, expected)));
+                db.union(branches.into_iter().filter(|&(side, _)| test.may_be(side)).map(|(_, ty)| ty))
+            }
+            Expr::Named(named) => match self.module.def_of(&*named.target) {
+                Some(def) if self.is_reporting() => self.check_walrus(def, named),
+                Some(def) => db.binding_type(def),
+                None => self.expression(&named.value),
+            },
+            Expr::Tuple(tuple) => self.tuple_display(&tuple.elts, expected),
+            Expr::List(_)
+            | Expr::Set(_)
+            | Expr::Dict(_)
+            | Expr::ListComp(_)
+            | Expr::SetComp(_)
+            | Expr::DictComp(_)
+            | Expr::Generator(_) => self.collection(expr, expected),
+            Expr::Lambda(lambda) => self.lambda(lambda, expected),
+            Expr::Await(awaited) => self.await_expression(awaited, expected),
+            Expr::Yield(yielded) => self.yield_expression(yielded),
+            Expr::YieldFrom(yielded) => self.yield_from(yielded),
+            Expr::Starred(starred) => {
+                self.visit(&starred.value);
+                Type::UNKNOWN
+            }
+            Expr::IpyEscapeCommand(_) => Type::UNKNOWN,
+        }
+    }
+
+    /// An expression whose truth is asked for.
+    pub(crate) fn test(&mut self, test: &Expr) -> Truthiness {
+        let ty = self.expression(test);
+        self.truth_of(ty, test.range())
+    }
+
+    pub(crate) fn truth_of(&mut self, ty: Type, at: TextRange) -> Truthiness {
+        let db = self.db;
+        db.try_truthiness(ty).unwrap_or_else(|| {
+            self.report(
+                Rule::UnsupportedBoolConversion,
+                at,
+                format_args!("`{}` has no usable `__bool__`", db.show(ty)),
+            );
+            Truthiness::Ambiguous
+        })
+    }
+
+    fn boolean(&mut self, operation: &ast::ExprBoolOp, expected: Option<Type>) -> Type {
+        let mut operands = Vec::with_capacity(operation.values.len());
+        for value in &operation.values {
+            // In `given or []`, the first operand says what the second should be.
+            let first = operands
+                .first()
+                .filter(|_| operation.op.is_or() && matches!(value, Expr::List(_) | Expr::Dict(_) | Expr::Set(_)));
+            operands.push((self.expression_with(value, expected.or(first.map(|&(ty, _)| ty))), value.range()));
+        }
+        self.short_circuit(&operands, operation.op)
+    }
+
+    /// The result of `and` or `or`: an operand that decides it, or the last.
+    pub(super) fn short_circuit(&mut self, operands: &[(Type, TextRange)], op: ast::BoolOp) -> Type {
+        let db = self.db;
+        let mut results = Vec::with_capacity(operands.len());
+        for (position, &(ty, range)) in operands.iter().enumerate() {
+            if position + 1 == operands.len() {
+                results.push(ty);
+                break;
+            }
+            let truth = self.truth_of(ty, range);
+            results.push(db.narrow_by_truth(ty, op.is_or()));
+            if !truth.may_be(op.is_and()) {
+                break;
+            }
+        }
+        db.union(results)
+    }
+
+    fn f_string(&mut self, string: &ast::ExprFString) -> Type {
+        let db = self.db;
+        let mut parts = Vec::new();
+        for part in &string.value {
+            match part {
+                ast::FStringPart::Literal(literal) => parts.push(db.str_literal(&literal.value)),
+                ast::FStringPart::FString(string) => {
+                    parts.extend(string.elements.iter().map(|element| self.interpolation(element)))
+                }
+            }
+        }
+        match parts.iter().map(|&part| db.as_str(part)).collect::<Option<String>>() {
+            Some(text) => db.str_literal(&text),
+            None if parts.iter().all(|&part| db.is_subtype(part, Type::LITERAL_STRING)) => Type::LITERAL_STRING,
+            None => db.str(),
+        }
+    }
+
+    fn interpolation(&mut self, element: &ast::InterpolatedStringElement) -> Type {
+        let db = self.db;
+        let field = match element {
+            ast::InterpolatedStringElement::Literal(literal) => return db.str_literal(&literal.value),
+            ast::InterpolatedStringElement::Interpolation(field) => field,
+        };
+        let value = self.expression(&field.expression);
+        field.format_spec.iter().flat_map(|spec| &spec.elements).for_each(|element| _ = self.interpolation(element));
+        let is_plain = field.format_spec.is_none() && field.debug_text.is_none() && field.conversion.is_none();
+        db.try_map_union(value, |member| db.literal_text(member))
+            .filter(|text| is_plain && !text.is_never())
+            .unwrap_or_else(|| db.str())
+    }
+
+    fn lambda(&mut self, lambda: &ast::ExprLambda, expected: Option<Type>) -> Type {
+        let db = self.db;
+        let Some(scope) = self.index().scope_of(lambda) else { return db.gradual_callable(Type::UNKNOWN) };
+        let wanted = expected.and_then(|expected| {
+            db.union_members(&db.resolve(expected)).iter().find_map(|&member| match db.kind(db.as_callable(member)?) {
+                Kind::Callable(callable) if callable.signatures.len() == 1 => Some(&callable.signatures[0]),
+                _ => None,
+            })
+        });
+        let mut body = Self { scope, ..self.quietly() };
+        let mut parameters = Vec::new();
+        for (position, (node, default, kind)) in
+            lambda.parameters.iter().flat_map(|list| ParameterKind::list(list)).enumerate()
+        {
+            let given = wanted
+                .filter(|wanted| kind.is_positional() && !matches!(wanted.tail(db), Some(Tail::ParamSpec(_))))
+                .and_then(|wanted| wanted.positional().get(position));
+            let given = given.map(|given| given.ty).filter(|&ty| !db.contains(ty, Contents::UNSOLVED));
+            body.lambda_parameters.extend(self.index().definition_of(node).zip(given));
+            let parameter = Parameter {
+                implicit: given.is_none(),
+                ..Parameter::new(node.name.id.clone(), kind, given.unwrap_or(Type::UNANNOTATED))
+            };
+            parameters.push(parameter.with_default(default.map(|default| self.expression(default))));
+        }
+        let returns =
+            self.moved_to(body, |body| body.expression_with(&lambda.body, wanted.map(|wanted| wanted.returns)));
+        db.callable([Signature::new(parameters, returns)], Flavor::Function)
+    }
+}

@@ -1,0 +1,82 @@
+//! Functions that look into a class, a module or a callable, such as `reveal_mro` and `has_member`.
+
+use crate::checker::prelude::*;
+use crate::checker::types::Tag;
+
+impl Infer<'_> {
+    /// The result of a valid call of `known`, given the types of its first two arguments.
+    pub(super) fn introspect(
+        &mut self,
+        known: KnownFunction,
+        call: &ast::ExprCall,
+        first: Type,
+        second: Option<Type>,
+    ) -> Option<Type> {
+        let db = self.db;
+        match known {
+            KnownFunction::HasMember => {
+                Some(Type::of_bool(db.member(first, db.as_str(second?)?).is_some_and(|member| member.is_certain)))
+            }
+            KnownFunction::IntoCallable | KnownFunction::IntoRegularCallable => db.as_callable(first),
+            KnownFunction::GenericContext => Some(db.map_union(first, |member| generic_context(db, member))),
+            KnownFunction::DunderAllNames => {
+                let Kind::Module { module, .. } = db.kind(first) else { return Some(Type::NONE) };
+                let Some(names) = db.dunder_all(*module) else { return Some(Type::NONE) };
+                let mut names: Vec<_> = names.iter().collect();
+                names.sort();
+                Some(db.tuple_of(names.into_iter().map(|name| db.str_literal(name))))
+            }
+            KnownFunction::EnumMembers => {
+                let members = db.class_of_class_object(first).and_then(|class| db.enum_members(class));
+                Some(
+                    members
+                        .map_or(Type::UNKNOWN, |members| db.tuple_of(members.iter().map(|name| db.str_literal(name)))),
+                )
+            }
+            KnownFunction::RevealMro => {
+                self.reveal_mro(first, call.arguments.args.first()?);
+                None
+            }
+            _ => None,
+        }
+    }
+
+    fn reveal_mro(&mut self, classes: Type, at: &Expr) {
+        let db = self.db;
+        let entry = |entry: Type| match db.kind(entry) {
+            Kind::Form(form) => form.qualified_name(db),
+            Kind::Dynamic(_) => db.show(entry).to_string(),
+            _ => db.show(db.exact_class_object(entry)).to_string(),
+        };
+        let order = |&class: &Type| {
+            let entries: Vec<_> = db
+                .ancestors(db.instance_of_class_object(class).unwrap_or(Type::UNKNOWN))
+                .into_iter()
+                .map(entry)
+                .collect();
+            format!("({}{})", entries.join(", "), if entries.len() == 1 { "," } else { "" })
+        };
+        let orders: Vec<_> = db.union_members(&classes).iter().map(order).collect();
+        self.report(Rule::RevealedType, at, format_args!("{}", orders.join(" | ")));
+    }
+}
+
+fn generic_context(db: &Db, ty: Type) -> Type {
+    let params = match db.kind(ty) {
+        Kind::Class(class) => db.class_type_params(*class).to_vec(),
+        Kind::Special(Special::Alias(def)) => db.alias_type_params(*def).to_vec(),
+        Kind::BoundMethod { function, .. } => return generic_context(db, *function),
+        Kind::Function(_) | Kind::Callable(_) => {
+            db.unbound_signatures(ty).first().map(|signature| signature.type_params.clone()).unwrap_or_default()
+        }
+        _ => Vec::new(),
+    };
+    if params.is_empty() {
+        return Type::NONE;
+    }
+    db.tagged(
+        Tag::GenericContext,
+        db.known_instance(KnownClass::GenericContext),
+        params.into_iter().map(|var| db.type_var(var)).collect::<Vec<_>>(),
+    )
+}

@@ -1,0 +1,198 @@
+//! Calls that mean more than their stubs say: directives, predicates on types, and a few builtins.
+
+use crate::checker::call::{Argument, ArgumentKind, Outcome};
+use crate::checker::prelude::*;
+
+impl Infer<'_> {
+    /// Calls whose arguments are not ordinary values, so that the binder is not asked.
+    pub(super) fn special_call(&mut self, call: &ast::ExprCall, callee: Type, expected: Option<Type>) -> Option<Type> {
+        let db = self.db;
+        if let Some(result) = self.form_call(call, callee, expected) {
+            return Some(result);
+        }
+        match db.known_class_object(callee) {
+            Some(KnownClass::TypeVar | KnownClass::ParamSpec | KnownClass::TypeVarTuple) => {
+                return self.type_var_call(call);
+            }
+            Some(KnownClass::NewType | KnownClass::TypeAliasType) => return self.alias_call(call, callee),
+            Some(KnownClass::Sentinel) => return self.sentinel_call(call, callee),
+            Some(KnownClass::Super) => return self.super_call(call),
+            _ => {}
+        }
+        let known = db.known_function(callee)?;
+        let signatures = db.function_signatures(callee);
+        let written = |position: usize| {
+            call.arguments.find_argument_value(&signatures.first()?.parameters.get(position)?.name, position)
+        };
+        let is_plain = !call.arguments.args.iter().any(Expr::is_starred_expr);
+        match (known, call.arguments.len()) {
+            (KnownFunction::RevealType, 1) if is_plain => Some(self.reveal(call.arguments.args.first()?, expected)),
+            (KnownFunction::Cast, 2) => Some(self.cast(written(0)?, written(1)?, call.range())),
+            (KnownFunction::AssertType, 2) if call.arguments.keywords.is_empty() => {
+                Some(self.assert_type(written(0)?, written(1)?, call.range()))
+            }
+            (KnownFunction::AssertNever, 1) => {
+                let ty = self.expression(written(0)?);
+                if !ty.is_never() {
+                    self.report(
+                        Rule::TypeAssertionFailure,
+                        call,
+                        format_args!("This can be reached, with a value of type `{}`", db.show(ty)),
+                    );
+                }
+                Some(Type::NEVER)
+            }
+            (_, 1) => {
+                let test = unary_predicate(known)?;
+                Some(Type::of_bool(test(db, self.type_expression(written(0)?))))
+            }
+            (_, 2) => {
+                let (test, operands) = (binary_predicate(known)?, [written(0)?, written(1)?]);
+                let [left, right] = operands.map(|operand| self.type_expression(operand));
+                Some(Type::of_bool(test(db, left, right)))
+            }
+            _ => None,
+        }
+    }
+
+    fn reveal(&mut self, value: &Expr, expected: Option<Type>) -> Type {
+        let ty = self.expression_with(value, expected);
+        self.report(Rule::RevealedType, value, format_args!("{}", self.db.show(ty)));
+        self.note_origin(ty);
+        ty
+    }
+
+    /// Says where the first `Unknown` in `ty` comes from.
+    fn note_origin(&mut self, ty: Type) {
+        let mut origin = None;
+        self.db.any_part(ty, Contents::DYNAMIC, &mut |part| {
+            origin = match part {
+                Type::UNANNOTATED => Some("a missing annotation"),
+                Type::MISSING_ARGUMENT => Some("a missing type argument"),
+                Type::ERROR => Some("an error in the code that it is computed from"),
+                _ => None,
+            };
+            origin.is_some()
+        });
+        if let Some(origin) = origin {
+            self.note(format_args!("`Unknown` comes from {origin}"));
+        }
+    }
+
+    fn cast(&mut self, form: &Expr, value: &Expr, at: TextRange) -> Type {
+        let db = self.db;
+        let target = self.type_expression(form);
+        if self.is_reporting() {
+            let source = self.expression(value);
+            let is_unknown = |ty| db.any_part(ty, Contents::DYNAMIC, &mut Type::is_unknown);
+            if db.is_equivalent(source, target) && !is_unknown(source) && !is_unknown(target) {
+                self.report(Rule::RedundantCast, at, format_args!("The value already has type `{}`", db.show(target)));
+            }
+        }
+        target
+    }
+
+    fn assert_type(&mut self, value: &Expr, form: &Expr, at: TextRange) -> Type {
+        let db = self.db;
+        let (actual, asserted) = (self.expression(value), self.type_expression(form));
+        if self.is_reporting() && !db.is_equivalent(actual, asserted) {
+            let is_unspellable = |&member: &Type| {
+                matches!(
+                    db.kind(member),
+                    Kind::Intersection { .. }
+                        | Kind::Class(_)
+                        | Kind::GenericAlias(_)
+                        | Kind::Function(_)
+                        | Kind::BoundMethod { .. }
+                        | Kind::Module { .. }
+                ) || matches!(db.known_instance_of(member), Some(KnownClass::Float | KnownClass::Complex))
+            };
+            let is_only_finer =
+                db.union_members(&actual).iter().any(is_unspellable) && db.is_redundant(actual, asserted);
+            let rule = if is_only_finer { Rule::AssertTypeUnspellableSubtype } else { Rule::TypeAssertionFailure };
+            self.report(rule, at, format_args!("The type is `{}`, not `{}`", db.show(actual), db.show(asserted)));
+            self.note_origin(actual);
+        }
+        actual
+    }
+
+    /// A better result than the stub's for a call that the binder has accepted.
+    pub(super) fn refine_call(
+        &mut self,
+        call: &ast::ExprCall,
+        callee: Type,
+        arguments: &[Argument],
+        outcome: &Outcome,
+    ) -> Option<Type> {
+        let db = self.db;
+        let known = db.known_function(callee).filter(|_| outcome.errors.is_empty())?;
+        let is_plain = |argument: &&Argument| !matches!(argument.kind, ArgumentKind::Star | ArgumentKind::DoubleStar);
+        let given = |position: usize| arguments.get(position).filter(is_plain).map(|argument| argument.ty);
+        let first = given(0)?;
+        match known {
+            KnownFunction::StaticAssert => {
+                self.static_assert(first, given(1).and_then(|message| db.as_str(message)), call.range());
+                None
+            }
+            KnownFunction::Len => {
+                db.try_map_union(first, |member| length(db, member)).filter(|length| !length.is_never())
+            }
+            KnownFunction::IsInstance => {
+                self.check_class_info(call, given(1)?, false);
+                db.is_always_instance(first, given(1)?).then_some(Type::TRUE)
+            }
+            KnownFunction::IsSubclass => {
+                self.check_class_info(call, given(1)?, true);
+                None
+            }
+            _ => self.introspect(known, call, first, given(1)),
+        }
+    }
+
+    fn static_assert(&mut self, condition: Type, message: Option<&str>, at: TextRange) {
+        let db = self.db;
+        let shown = db.show(condition);
+        let reason = match (self.truth_of(condition, at), message) {
+            (Truthiness::True, _) => return,
+            (_, Some(message)) => message.to_owned(),
+            _ if db.is_same(condition, Type::FALSE) => "argument evaluates to `False`".to_owned(),
+            (Truthiness::False, _) => format!("argument of type `{shown}` is statically known to be falsy"),
+            (Truthiness::Ambiguous, _) => format!("argument of type `{shown}` has an ambiguous static truthiness"),
+        };
+        self.report(Rule::StaticAssertError, at, format_args!("Static assertion error: {reason}"));
+    }
+}
+
+fn unary_predicate(known: KnownFunction) -> Option<fn(&Db, Type) -> bool> {
+    Some(match known {
+        KnownFunction::IsFullyStatic => Db::is_fully_static,
+        KnownFunction::IsSingleton => Db::is_singleton,
+        KnownFunction::IsSingleValued => Db::is_single_valued,
+        _ => return None,
+    })
+}
+
+fn binary_predicate(known: KnownFunction) -> Option<fn(&Db, Type, Type) -> bool> {
+    Some(match known {
+        KnownFunction::IsEquivalentTo => Db::is_equivalent,
+        KnownFunction::IsSubtypeOf => Db::is_subtype,
+        KnownFunction::IsAssignableTo => Db::is_assignable,
+        KnownFunction::IsDisjointFrom => Db::is_disjoint,
+        _ => return None,
+    })
+}
+
+fn length(db: &Db, ty: Type) -> Option<Type> {
+    let len = match db.as_literal(ty) {
+        Some(Literal::Str(text)) => text.chars().count(),
+        Some(Literal::Bytes(bytes)) => bytes.len(),
+        _ => match db.tuple_shape(ty).and_then(Tuple::as_fixed) {
+            Some(elements) => elements.len(),
+            None => {
+                let literal = |member| db.as_int(member).filter(|&len| len >= 0).map(|len| db.int_literal(len));
+                return db.try_map_union(db.call_dunder(ty, "__len__", &[]).ok()?, literal);
+            }
+        },
+    };
+    Some(db.int_literal(len as i64))
+}

@@ -1,0 +1,199 @@
+//! What a name, or a chain of members that starts at one, holds where it is read.
+
+use super::flow::Outside;
+use crate::checker::bind::{FlowId, Place, PlaceInfo, Scope};
+use crate::checker::prelude::*;
+
+/// A search through the scopes around a name.
+#[derive(Clone, Copy)]
+struct Search<'p> {
+    place: &'p Place,
+    range: TextRange,
+    /// Whether every scope passed so far runs where it is written.
+    is_eager: bool,
+    /// A class's names are seen from its body and from the headers in it, but not from its methods.
+    sees_class: bool,
+    only_globals: bool,
+}
+
+impl Infer<'_> {
+    pub(super) fn name(&mut self, name: &ast::ExprName) -> Type {
+        let (db, id) = (self.db, &name.id);
+        if let Some(symbol) = self.lookup(name) {
+            if !symbol.is_certain {
+                self.report(Rule::PossiblyUnresolvedReference, name, format_args!("`{id}` may not be defined here"));
+            }
+            return if id == "TYPE_CHECKING" { Type::TRUE } else { symbol.ty };
+        }
+        let from_typing = || db.global_symbol(db.standard_module("typing_extensions")?, id).map(|symbol| symbol.ty);
+        if id == "reveal_type" {
+            if !self.module.is_stub() && !self.is_type_checking_only(name.range) {
+                self.report(
+                    Rule::UndefinedReveal,
+                    name,
+                    format_args!("`reveal_type` is not imported, so this fails at run time"),
+                );
+            }
+            return from_typing().unwrap_or(Type::UNKNOWN);
+        }
+        if id == "Literal" && db.dialect().implicit_literal {
+            return db.intern(Kind::Form(SpecialForm::Literal));
+        }
+        // The parser puts an empty name where one is missing, and has said so.
+        if !id.is_empty() {
+            self.report(Rule::UnresolvedReference, name, format_args!("`{id}` is not defined"));
+        }
+        Type::ERROR
+    }
+
+    /// Whether `range` lies in the body of an `if TYPE_CHECKING`.
+    pub(crate) fn is_type_checking_only(&self, range: TextRange) -> bool {
+        self.index().type_checking_blocks.iter().any(|block| block.contains_range(range))
+    }
+
+    fn lookup(&self, name: &ast::ExprName) -> Option<Symbol> {
+        let (db, place) = (self.db, Place::name(&name.id));
+        let scope = self.index().scope(self.scope);
+        let info = scope.symbol(&name.id);
+        let record = self.index().use_of(name).filter(|_| !self.is_deferred);
+        let search = Search {
+            place: &place,
+            range: name.range,
+            is_eager: record.is_some(),
+            sees_class: true,
+            only_globals: false,
+        };
+        let outer = || self.beyond(self.scope, info, search);
+        let anywhere = || db.symbol_anywhere(self.module, info?, scope.kind.is_class().then_some(name.range));
+        match record {
+            None => anywhere().or_else(outer),
+            Some(record) if !db.is_reachable(self.module, record.reach) => Some(Symbol::inferred(Type::NEVER)),
+            // A stub is never run, so it may use a name before it defines it.
+            Some(record) if self.module.is_stub() => self.at_flow(&place, info, record.flow, outer).or_else(anywhere),
+            Some(record) => self.at_flow(&place, info, record.flow, outer),
+        }
+    }
+
+    /// The name at `flow`, with what `outer` finds wherever it is unbound.
+    fn at_flow(
+        &self,
+        place: &Place,
+        info: Option<&PlaceInfo>,
+        flow: FlowId,
+        outer: impl FnOnce() -> Option<Symbol>,
+    ) -> Option<Symbol> {
+        let db = self.db;
+        let Some(info) = info.filter(|_| flow != FlowId::UNBOUND) else { return outer() };
+        if let Some(&(_, ty)) = self.lambda_parameters.iter().find(|(index, _)| info.definitions.first() == Some(index))
+        {
+            return Some(Symbol::inferred(
+                db.value_at(self.module, place, flow, Outside { ty, overrides: true }).ty(db),
+            ));
+        }
+        let value = db.value_at(self.module, place, flow, Outside::NOTHING);
+        if !value.may_be_unbound {
+            return Some(Symbol::inferred(value.ty(db)));
+        }
+        match outer() {
+            Some(outer) => Some(outer.map(|ty| db.value_at(self.module, place, flow, Outside::of(ty)).ty(db))),
+            None => value.last_binding().map(|_| Symbol { is_certain: false, ..Symbol::inferred(value.ty(db)) }),
+        }
+    }
+
+    /// Goes on outwards from the scope `id`, where the name is `info` and has been found unbound.
+    fn beyond(&self, id: ScopeId, info: Option<&PlaceInfo>, search: Search) -> Option<Symbol> {
+        let (db, name) = (self.db, &search.place.root);
+        let scope = self.index().scope(id);
+        let is_local = info.is_some_and(PlaceInfo::is_local);
+        let Some(parent_id) = scope.parent else { return self.builtin(name) };
+        if is_local && !scope.kind.is_class() {
+            return None;
+        }
+        if let Some(implicit) = self.implicit_local(id, scope, search) {
+            return Some(Symbol::inferred(implicit));
+        }
+        let search = Search {
+            is_eager: search.is_eager && scope.kind.is_eager(),
+            sees_class: search.sees_class && matches!(scope.kind, ScopeKind::TypeParams(_) | ScopeKind::AliasValue),
+            only_globals: search.only_globals || is_local || info.is_some_and(|info| info.is_global),
+            ..search
+        };
+        let parent = self.index().scope(parent_id);
+        let is_hidden =
+            parent.kind.is_class() && !search.sees_class || search.only_globals && parent_id != ScopeId::MODULE;
+        let found = parent.symbol(name).filter(|_| !is_hidden);
+        let outer = || self.beyond(parent_id, found, search);
+        let Some(found) = found else { return outer() };
+        let captured = self.index().capture(id, found.id);
+        let is_lambda_parameter =
+            self.lambda_parameters.iter().any(|(index, _)| found.definitions.first() == Some(index));
+        match parent.kind {
+            _ if search.is_eager || is_lambda_parameter => self.at_flow(search.place, Some(found), captured, outer),
+            ScopeKind::Function(_) | ScopeKind::Lambda if found.is_local() && !self.is_deferred => {
+                db.captured_symbol(self.module, found, id, captured)
+            }
+            _ if found.is_global || found.is_nonlocal => outer(),
+            _ => db.symbol_anywhere(self.module, found, parent.kind.is_class().then_some(search.range)).or_else(outer),
+        }
+    }
+
+    /// Names that Python puts in a class's body or a method by itself.
+    fn implicit_local(&self, id: ScopeId, scope: &Scope, search: Search) -> Option<Type> {
+        let db = self.db;
+        let ScopeKind::Class(class) = scope.kind else { return None };
+        match (search.place.root.as_str(), id == self.scope) {
+            ("__module__" | "__qualname__", true) => Some(db.str()),
+            ("__firstlineno__", true) if db.target.version >= ast::PythonVersion::PY313 => Some(db.int()),
+            ("__class__", false) if !search.is_eager => Some(db.class_object(ClassId(self.module.def_of(class)?))),
+            _ => None,
+        }
+    }
+
+    /// A global that every module has, or a builtin.
+    fn builtin(&self, name: &str) -> Option<Symbol> {
+        let db = self.db;
+        let implicit = match name {
+            "__file__" => Some(db.str()),
+            "__debug__" => Some(db.bool()),
+            "__builtins__" => Some(Type::ANY),
+            "__name__" | "__doc__" | "__package__" | "__spec__" | "__loader__" | "__path__" | "__annotations__" => {
+                db.member(db.known_instance(KnownClass::ModuleType), name).map(|symbol| symbol.ty)
+            }
+            _ => None,
+        };
+        implicit.map(Symbol::declared).or_else(|| {
+            db.exported_symbol(db.builtins_with(name).filter(|&builtins| builtins != self.module.id)?, name)
+        })
+    }
+
+    /// The type of the member `expr`, given what its object's type says: narrowed by tests and assignments.
+    pub(super) fn narrowed_member(&self, expr: &Expr, ty: Type) -> Type {
+        let Some(record) = self.index().use_of(expr).filter(|_| !self.is_deferred) else { return ty };
+        if record.flow == FlowId::UNBOUND && !self.index().scope(self.scope).kind.is_eager() {
+            return ty;
+        }
+        Place::of(expr).map_or(ty, |place| self.member_in(self.scope, &place, record.flow, ty))
+    }
+
+    fn member_in(&self, id: ScopeId, place: &Place, flow: FlowId, mut ty: Type) -> Type {
+        let scope = self.index().scope(id);
+        if let Some(parent) = scope
+            .parent
+            .filter(|_| scope.kind.is_eager() && !scope.symbol(&place.root).is_some_and(PlaceInfo::is_local))
+        {
+            let captured =
+                self.index().scope(parent).find(place).map_or(FlowId::UNBOUND, |outer| self.index().capture(id, outer));
+            ty = self.member_in(parent, place, captured, ty);
+        }
+        self.db.value_at(self.module, place, flow, Outside::of(ty)).ty(self.db)
+    }
+}
+
+impl Db {
+    /// The `builtins` module, unless `name` is one of the helpers that only its stub has.
+    pub(super) fn builtins_with(&self, name: &str) -> Option<ModuleId> {
+        static BUILTINS: Query<bool, Option<ModuleId>> = Query::new();
+        let is_private = name.starts_with('_') && !name.starts_with("__");
+        self.query(&BUILTINS, true, || None, || self.standard_module("builtins")).filter(|_| !is_private)
+    }
+}

@@ -1,0 +1,86 @@
+//! Which definition a dotted name refers to, found without inferring it. Recursive aliases depend on that.
+
+use crate::checker::prelude::*;
+
+/// Longer chains of imports and renamings are circular.
+const MAX_HOPS: usize = 32;
+
+impl Infer<'_> {
+    /// The one definition that `expr` names, followed through imports and plain renamings.
+    pub(crate) fn referenced_definition(&self, expr: &Expr) -> Option<DefId> {
+        let db = self.db;
+        let mut def = self.named_definition(expr)?;
+        for _ in 0..MAX_HOPS {
+            let definition = db.definition(def);
+            def = match definition.kind {
+                DefinitionKind::ImportFrom(statement, alias) => {
+                    only(db, db.import_from(def.module, statement)?, &alias.name)?
+                }
+                DefinitionKind::StarImport(statement) => {
+                    only(db, db.import_from(def.module, statement)?, &definition.name)?
+                }
+                DefinitionKind::Assignment { .. } => match definition.kind.value() {
+                    Some(value @ (Expr::Name(_) | Expr::Attribute(_))) => db.infer_at(def).named_definition(value)?,
+                    _ => return Some(def),
+                },
+                _ => return Some(def),
+            };
+        }
+        None
+    }
+
+    fn named_definition(&self, expr: &Expr) -> Option<DefId> {
+        let db = self.db;
+        match expr {
+            Expr::Name(name) => self.definition_of_name(name),
+            Expr::Attribute(attribute) => match db.kind(self.quietly().expression(&attribute.value)) {
+                Kind::Module { module, .. } => only(db, *module, &attribute.attr),
+                Kind::Class(class) => db.mro(*class).classes(db).find_map(|class| {
+                    let module = db.module(class.0.module);
+                    Some(module.def(
+                        *module.index().scope(db.class_scope(class)?).symbol(&attribute.attr)?.definitions.last()?,
+                    ))
+                }),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    fn definition_of_name(&self, name: &ast::ExprName) -> Option<DefId> {
+        let (db, index) = (self.db, self.index());
+        let mut sees_class = true;
+        for (id, scope) in index.ancestors(self.scope) {
+            let info = scope.symbol(&name.id).filter(|_| sees_class || !scope.kind.is_class());
+            sees_class &= matches!(scope.kind, ScopeKind::TypeParams(_) | ScopeKind::AliasValue);
+            let Some(info) = info else { continue };
+            let definitions = match index.use_of(name).filter(|_| id == self.scope && !self.is_deferred) {
+                Some(record) => db.definitions_at(self.module, record.flow).0,
+                None => db.live_definitions(self.module, info, scope.kind.is_class().then_some(name.range)),
+            };
+            match definitions[..] {
+                [] => {}
+                [one] => return Some(self.module.def(one)),
+                _ => return None,
+            }
+        }
+        only(db, db.builtins_with(&name.id)?, &name.id)
+    }
+}
+
+fn only(db: &Db, module: ModuleId, name: &str) -> Option<DefId> {
+    match db.global_definitions(module, name)[..] {
+        [index] if db.is_exported(module, name) => Some(DefId { module, index }),
+        _ => None,
+    }
+}
+
+impl Db {
+    /// The definitions of the global `name` that last to the end of its module.
+    pub(crate) fn global_definitions(&self, module: ModuleId, name: &str) -> SmallVec<[DefIndex; 2]> {
+        let module = self.module(module);
+        let Some(info) = module.index().scope(ScopeId::MODULE).symbol(name) else { return SmallVec::new() };
+        let bound = self.definitions_at(module, info.bound_at_end).0;
+        if bound.is_empty() { self.definitions_at(module, info.declared_at_end).0 } else { bound }
+    }
+}

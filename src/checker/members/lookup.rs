@@ -1,0 +1,309 @@
+//! Reading an attribute of a value of any type.
+
+use crate::checker::prelude::*;
+use crate::checker::types::{Accessor, Instance, Tag};
+
+/// Where an attribute is looked for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Reach {
+    /// Wherever `value.name` would look.
+    Everywhere,
+    /// On the value's class alone, as Python does for special methods.
+    Class,
+}
+
+impl Key for Reach {}
+
+/// A member that was found in an MRO, before any descriptor is invoked.
+#[derive(Clone, Copy)]
+pub(crate) struct Inherited {
+    pub(crate) symbol: Symbol,
+    /// The class that defines it, unless that is a dynamic base.
+    pub(crate) owner: Option<ClassId>,
+}
+
+impl Db {
+    /// `value.name`, for a value of type `ty`.
+    pub(crate) fn member(&self, ty: Type, name: &str) -> Option<Symbol> {
+        self.memoised_member(ty, name, Reach::Everywhere)
+    }
+
+    /// The special method `name` of the class of a value of type `ty`, bound to that value.
+    pub(crate) fn dunder(&self, ty: Type, name: &str) -> Option<Symbol> {
+        self.memoised_member(ty, name, Reach::Class)
+    }
+
+    /// The member `name` of `ty`, with `receiver` as `self`.
+    pub(crate) fn member_for(&self, ty: Type, name: &str, receiver: Type) -> Option<Symbol> {
+        self.find_member(ty, name, receiver, Reach::Everywhere)
+    }
+
+    fn memoised_member(&self, ty: Type, name: &str, reach: Reach) -> Option<Symbol> {
+        static MEMBERS: Query<(Type, Name, Reach), Option<Symbol>> = Query::new();
+        if ty.is_dynamic() || ty.is_never() {
+            return Some(Symbol::inferred(ty));
+        }
+        let guess = || Some(Symbol::inferred(Type::DIVERGENT));
+        self.query(&MEMBERS, (ty, Name::new(name), reach), guess, || self.find_member(ty, name, ty, reach))
+    }
+
+    fn find_member(&self, ty: Type, name: &str, receiver: Type, reach: Reach) -> Option<Symbol> {
+        if let Some(known) = self.known_member(ty, name) {
+            return Some(Symbol::inferred(known));
+        }
+        match self.kind(ty) {
+            Kind::Dynamic(_) | Kind::Never => Some(Symbol::inferred(ty)),
+            Kind::Alias { .. } => self.memoised_member(self.resolve(ty), name, reach),
+            Kind::Union(members) => {
+                let found: Vec<_> = members.iter().map(|&member| self.memoised_member(member, name, reach)).collect();
+                let first = *found.iter().flatten().next()?;
+                let is_certain = found.iter().all(|symbol| symbol.is_some_and(|symbol| symbol.is_certain));
+                Some(Symbol { ty: self.union(found.iter().flatten().map(|symbol| symbol.ty)), is_certain, ..first })
+            }
+            Kind::Intersection { positive, negative } => {
+                self.member_of_intersection(positive, negative, name, receiver, reach)
+            }
+            Kind::TypeVar(var) => match self.upper_bound(ty) {
+                bound if self.constraints(*var).is_some() => self.memoised_member(bound, name, reach),
+                bound => self.find_member(bound, name, receiver, reach),
+            },
+            Kind::NewType(def) => self.find_member(self.new_type_base(*def), name, receiver, reach),
+            Kind::Structure(members) => match members.iter().find(|(member, _)| member == name) {
+                Some(&(_, ty)) => Some(Symbol::declared(ty)),
+                None => self.find_member(Type::OBJECT, name, receiver, reach),
+            },
+            _ if reach == Reach::Class => self.member_of_instance(self.fallback(ty), name, receiver, reach),
+            Kind::Module { module, importer } => self.module_member(*module, *importer, name),
+            Kind::Class(class) => self.member_of_class(self.default_instance(*class), name, receiver),
+            Kind::GenericAlias(instance) => {
+                Symbol::or_else(self, self.member_of_class(*instance, name, receiver), || {
+                    self.class_member(self.known_instance(KnownClass::GenericAlias), name)
+                        .and_then(|_| self.member(self.known_instance(KnownClass::GenericAlias), name))
+                })
+            }
+            Kind::SubclassOf(inner) if inner.is_dynamic() => Some(
+                self.member(self.fallback(ty), name)
+                    .map_or(Symbol::inferred(*inner), |found| found.map(|ty| self.intersect(ty, *inner))),
+            ),
+            Kind::SubclassOf(inner) => match self.upper_bound(*inner) {
+                bound if self.class_of(bound).is_some() => self.member_of_class(bound, name, receiver),
+                bound => self.member(self.subclass_of(bound), name),
+            },
+            Kind::Super { pivot, owner } => self.member_of_super(*pivot, *owner, name),
+            Kind::BoundMethod { function, .. } => {
+                let method = self.fallback(ty);
+                self.class_member(method, name)
+                    .and_then(|_| self.member(method, name))
+                    .or_else(|| self.member(*function, name))
+            }
+            _ => self.member_of_instance(self.fallback(ty), name, receiver, reach),
+        }
+    }
+
+    fn member_of_intersection(
+        &self,
+        positive: &[Type],
+        negative: &[Type],
+        name: &str,
+        receiver: Type,
+        reach: Reach,
+    ) -> Option<Symbol> {
+        // Narrowing may have ruled out some of the cases of a type variable.
+        let is_split = |&part: &Type| {
+            self.as_type_var(part).is_some() && matches!(self.kind(self.upper_bound(part)), Kind::Union(_))
+        };
+        if positive.iter().any(is_split) {
+            let bounds: Vec<_> = positive.iter().map(|&part| self.upper_bound(part)).collect();
+            return self.memoised_member(self.intersection_with_negatives(&bounds, negative), name, reach);
+        }
+        let receiver =
+            if self.is_truthiness_only(receiver) { positive.first().copied().unwrap_or(receiver) } else { receiver };
+        let parts = if positive.is_empty() { &[Type::OBJECT] } else { positive };
+        let mut found: Vec<Symbol> =
+            parts.iter().filter_map(|&part| self.find_member(part, name, receiver, reach)).collect();
+        // A part that only inherits the member from `object` says nothing against another's override.
+        let is_objects = |symbol: &Symbol| {
+            symbol.def.is_some() && symbol.def == self.member(Type::OBJECT, name).and_then(|base| base.def)
+        };
+        if !found.iter().all(is_objects) {
+            found.retain(|symbol| !is_objects(symbol));
+        }
+        let is_certain = found.iter().any(|symbol| symbol.is_certain);
+        Some(Symbol { ty: self.intersection(found.iter().map(|symbol| symbol.ty)), is_certain, ..*found.first()? })
+    }
+
+    fn is_truthiness_only(&self, ty: Type) -> bool {
+        matches!(self.kind(ty), Kind::Intersection { positive, .. } if positive.len() == 1)
+    }
+
+    /// Attributes whose stubs say less than is known.
+    fn known_member(&self, ty: Type, name: &str) -> Option<Type> {
+        let accessor =
+            |accessor| self.tagged(Tag::Accessor(accessor), self.known_instance(KnownClass::MethodType), [ty]);
+        Some(match (self.kind(ty), name) {
+            (Kind::Union(_) | Kind::Dynamic(_), _) => return None,
+            (_, "__class__") => self.type_of_value(ty),
+            (Kind::Function(_) | Kind::BoundMethod { .. } | Kind::Callable(_), "__call__") => ty,
+            (Kind::BoundMethod { receiver, .. }, "__self__") => *receiver,
+            (Kind::BoundMethod { function, .. }, "__func__") => *function,
+            (Kind::Property(_), "getter") => accessor(Accessor::Getter),
+            (Kind::Property(_), "setter") => accessor(Accessor::Setter),
+            (Kind::Property(_), "deleter") => accessor(Accessor::Deleter),
+            (Kind::Property(property), "fget") => property.getter.unwrap_or(Type::NONE),
+            (Kind::Property(property), "fset") => property.setter.unwrap_or(Type::NONE),
+            (Kind::Property(property), "fdel") => property.deleter.unwrap_or(Type::NONE),
+            (Kind::Special(Special::Alias(def)), "__name__") => self.str_literal(&self.definition(*def).name),
+            (Kind::Class(class), "__mro__") if self.dialect().exact_mro => self.tuple_of(
+                self.mro(*class)
+                    .entries
+                    .iter()
+                    .map(|&entry| self.class_of(entry).map_or(entry, |base| self.class_object(base))),
+            ),
+            (Kind::Instance(instance), "major" | "minor") if self.is_known(instance.class, KnownClass::VersionInfo) => {
+                self.tuple_shape(ty)?.get(self, (name == "minor").into())?
+            }
+            (Kind::Literal { value: Literal::Int(_) | Literal::Bool(_), .. }, "real" | "numerator") => {
+                self.int_literal(self.as_int(ty)?)
+            }
+            _ => return self.form_attribute(ty, name),
+        })
+    }
+
+    /// `name` in the MRO of the class of `instance`, with that class's arguments filled in.
+    pub(crate) fn class_member(&self, instance: Type, name: &str) -> Option<Inherited> {
+        self.class_member_from(instance, 0, name)
+    }
+
+    fn class_member_from(&self, instance: Type, start: usize, name: &str) -> Option<Inherited> {
+        let mro = self.mro(self.class_of(instance)?);
+        let (mut found, mut dynamic): (Option<Inherited>, Option<Type>) = (None, None);
+        for &entry in mro.entries.iter().skip(start) {
+            dynamic = dynamic.or(entry.is_dynamic().then_some(entry));
+            let Some(class) = self.class_of(entry) else { continue };
+            let Some(own) = self.own_member(class, name) else { continue };
+            let symbol = own.map(|ty| {
+                dynamic.map_or(self.seen_from(instance, class, ty), |dynamic| {
+                    self.intersect(self.seen_from(instance, class, ty), dynamic)
+                })
+            });
+            let symbol = Symbol::or_else(self, found.map(|found| found.symbol), || Some(symbol))?;
+            found = Some(Inherited { symbol, owner: found.map_or(Some(class), |found| found.owner) });
+            if symbol.is_certain {
+                return found;
+            }
+        }
+        found.or(dynamic.map(|dynamic| Inherited { symbol: Symbol::inferred(dynamic), owner: None }))
+    }
+
+    /// `ty`, which is written in the class `owner`, with the arguments that `instance` gives that class.
+    pub(super) fn seen_from(&self, instance: Type, owner: ClassId, ty: Type) -> Type {
+        if !self.contains(ty, Contents::TYPE_VAR | Contents::FUNCTION) || self.class_type_params(owner).is_empty() {
+            return ty;
+        }
+        let ty = self.upcast(instance, owner).map_or(ty, |base| self.substitute(ty, &self.substitution_of(base)));
+        match self.kind(instance) {
+            Kind::Instance(Instance { extreme: Some(extreme), .. }) => self.materialize(ty, *extreme),
+            _ => ty,
+        }
+    }
+
+    pub(crate) fn defining_class(&self, class: ClassId, name: &str) -> Option<ClassId> {
+        self.mro(class).classes(self).find(|&base| self.own_member(base, name).is_some())
+    }
+
+    /// What methods assign to `self.name`. An annotation anywhere in the MRO overrules assignments below it.
+    pub(crate) fn instance_attribute(&self, instance: Type, name: &str, receiver: Type) -> Option<Symbol> {
+        let mut found: Option<Symbol> = None;
+        for class in self.mro(self.class_of(instance)?).classes(self) {
+            let is_annotation = |def| matches!(self.definition(def).kind, DefinitionKind::Annotated(_));
+            if self
+                .own_member(class, name)
+                .is_some_and(|member| member.is_declared && member.def.is_some_and(is_annotation))
+            {
+                return None;
+            }
+            let Some(own) = self.own_instance_attribute(class, name) else { continue };
+            let own = own.map(|ty| self.bind_self_type(self.seen_from(instance, class, ty), class, receiver));
+            if own.is_declared {
+                return Some(own);
+            }
+            found = Some(found.map_or(own, |found| found.joined(self, own)));
+        }
+        found
+    }
+
+    fn member_of_instance(&self, instance: Type, name: &str, receiver: Type, reach: Reach) -> Option<Symbol> {
+        if self.class_of(instance).is_none() {
+            return self.memoised_member(instance, name, reach);
+        }
+        let inherited = self.class_member(instance, name);
+        let on_class = inherited.map(|inherited| self.read_through(inherited, Some(receiver), receiver));
+        if reach == Reach::Class
+            || inherited.is_some_and(|found| found.symbol.is_certain && self.is_data_descriptor(found.symbol.ty))
+        {
+            return on_class;
+        }
+        let found = match (on_class, self.instance_attribute(instance, name, receiver)) {
+            (Some(on_class), Some(own)) if !own.is_declared && inherited.is_some_and(|found| found.owner.is_some()) => {
+                Some(Symbol { is_certain: true, ..on_class.joined(self, own) })
+            }
+            (on_class, own) => own.or(on_class),
+        };
+        Symbol::or_else(self, found, || self.dynamic_attribute(instance, name, receiver))
+    }
+
+    /// What `__getattribute__` or `__getattr__` gives for `name`.
+    fn dynamic_attribute(&self, instance: Type, name: &str, receiver: Type) -> Option<Symbol> {
+        ["__getattribute__", "__getattr__"].into_iter().find_map(|hook| {
+            let inherited = self.class_member(instance, hook)?;
+            let is_default = matches!(
+                self.known_of(inherited.owner?),
+                Some(KnownClass::Object | KnownClass::Type | KnownClass::ModuleType)
+            );
+            let method = (!is_default).then(|| self.read_through(inherited, Some(receiver), receiver))?;
+            let returns = self.call_with(method.ty, &[self.str_literal(name)]).ok()?;
+            Some(Symbol { is_certain: method.is_certain, ..Symbol::inferred(returns) })
+        })
+    }
+
+    /// `name` on the class object `receiver`, whose instances have the type `instance`.
+    fn member_of_class(&self, instance: Type, name: &str, receiver: Type) -> Option<Symbol> {
+        let metaclass = self.class_of(instance).map_or(Type::UNKNOWN, |class| self.metaclass(class));
+        let on_metaclass = || self.member_of_instance(metaclass, name, receiver, Reach::Everywhere);
+        let is_overruled = self
+            .class_member(metaclass, name)
+            .is_some_and(|found| found.symbol.is_certain && self.is_data_descriptor(found.symbol.ty));
+        if is_overruled {
+            return on_metaclass();
+        }
+        let own = self.class_member(instance, name).map(|inherited| self.read_through(inherited, None, receiver));
+        Symbol::or_else(self, own, on_metaclass)
+    }
+
+    fn member_of_super(&self, pivot: Type, owner: Type, name: &str) -> Option<Symbol> {
+        let Some(pivot) = self.class_of_class_object(pivot) else { return Some(Symbol::inferred(pivot)) };
+        let as_class = self.instance_of_class_object(owner).filter(|&instance| {
+            self.class_of(self.upper_bound(instance)).is_some_and(|class| self.is_subclass(class, pivot))
+        });
+        let instance = self.fallback(self.upper_bound(as_class.unwrap_or(owner)));
+        let Some(class) = self.class_of(instance) else { return Some(Symbol::inferred(Type::UNKNOWN)) };
+        let position = self.mro(class).entries.iter().position(|&entry| self.class_of(entry) == Some(pivot));
+        let Some(position) = position else { return Some(Symbol::inferred(Type::UNKNOWN)) };
+        match self.class_member_from(instance, position + 1, name) {
+            Some(inherited) => Some(self.read_through(inherited, as_class.is_none().then_some(owner), owner)),
+            None => self.member(self.known_instance(KnownClass::Super), name),
+        }
+    }
+
+    /// Reads a class's member through `instance`, or through the class object `receiver` if there is none.
+    pub(super) fn read_through(&self, inherited: Inherited, instance: Option<Type>, receiver: Type) -> Symbol {
+        inherited.symbol.map(|ty| {
+            let as_self = || instance.or_else(|| self.instance_of_class_object(receiver)).unwrap_or(Type::UNKNOWN);
+            let ty = inherited
+                .owner
+                .filter(|_| self.contains(ty, Contents::TYPE_VAR))
+                .map_or(ty, |owner| self.bind_self_type(ty, owner, as_self()));
+            self.descriptor_get(ty, instance, receiver)
+        })
+    }
+}

@@ -1,0 +1,158 @@
+//! What a module offers to those who import it.
+
+use crate::checker::options::Platform;
+use crate::checker::prelude::*;
+
+impl Db {
+    pub(crate) fn module_type(&self, module: ModuleId, importer: ModuleId) -> Type {
+        self.intern(Kind::Module { module, importer: self.resolved(module).is_package.then_some(importer) })
+    }
+
+    /// `module.name`. A submodule counts if `importer` has imported it.
+    pub(super) fn module_member(&self, module: ModuleId, importer: Option<ModuleId>, name: &str) -> Option<Symbol> {
+        let path = format!("{}.{name}", self.resolved(module).name);
+        let importer =
+            importer.filter(|&importer| self.module(importer).index().imported_modules.contains(path.as_str()));
+        if let Some(submodule) = importer.and_then(|importer| self.submodule(module, name, importer)) {
+            return Some(submodule);
+        }
+        Symbol::or_else(self, self.exported_symbol(module, name), || self.implicit_module_member(module, name))
+    }
+
+    /// What `from module import name` in `importer` binds.
+    pub(crate) fn imported_symbol(&self, module: ModuleId, name: &str, importer: ModuleId) -> Option<Symbol> {
+        // A package that imports from itself means its submodule, not the name that it is about to bind.
+        let own = if module == importer { self.submodule(module, name, importer) } else { None };
+        let found = Symbol::or_else(self, own.or_else(|| self.exported_symbol(module, name)), || {
+            self.submodule(module, name, importer)
+        });
+        Symbol::or_else(self, found, || self.implicit_module_member(module, name))
+    }
+
+    pub(crate) fn submodule(&self, module: ModuleId, name: &str, importer: ModuleId) -> Option<Symbol> {
+        let parent = self.resolved(module);
+        let child = parent.is_package.then(|| self.import(importer, &format!("{}.{name}", parent.name)))??;
+        Some(Symbol::inferred(self.module_type(child, importer)))
+    }
+
+    /// Attributes that every module has, and what a module's `__getattr__` gives.
+    fn implicit_module_member(&self, module: ModuleId, name: &str) -> Option<Symbol> {
+        let instance = self.known_instance(KnownClass::ModuleType);
+        if name == "__file__" && self.module(module).path().is_some() {
+            return Some(Symbol::declared(self.str()));
+        }
+        if name != "__getattr__" && self.class_member(instance, name).is_some() {
+            return self.member(instance, name);
+        }
+        let hook = self.global_symbol(module, "__getattr__")?;
+        Some(Symbol::inferred(self.call_with(hook.ty, &[self.str_literal(name)]).ok()?))
+    }
+
+    /// The global `name` as the module leaves it, whether or not a stub means to export it.
+    pub(crate) fn global_symbol(&self, module: ModuleId, name: &str) -> Option<Symbol> {
+        static GLOBALS: Query<(ModuleId, Name), Option<Symbol>> = Query::new();
+        let loaded = self.module(module);
+        loaded.index().scope(ScopeId::MODULE).symbol(name)?;
+        self.query(
+            &GLOBALS,
+            (module, Name::new(name)),
+            || Some(Symbol::inferred(Type::DIVERGENT)),
+            || {
+                let symbol = self.symbol_at_end(loaded, ScopeId::MODULE, name)?;
+                Some(match (loaded.name(), name, &self.target.platform) {
+                    (_, "TYPE_CHECKING", _) => symbol.map(|_| Type::TRUE),
+                    _ if !loaded.resolved.is_standard => symbol,
+                    ("sys", "platform", Platform::Named(platform)) => symbol.map(|_| self.str_literal(platform)),
+                    ("os", "name", Platform::Named(platform)) => {
+                        symbol.map(|_| self.str_literal(if platform == "win32" { "nt" } else { "posix" }))
+                    }
+                    _ => symbol,
+                })
+            },
+        )
+    }
+
+    pub(crate) fn exported_symbol(&self, module: ModuleId, name: &str) -> Option<Symbol> {
+        self.is_exported(module, name).then(|| self.global_symbol(module, name))?
+    }
+
+    /// A stub exports what it imports only as `import x as x`, through a star, or by listing it in `__all__`.
+    pub(crate) fn is_exported(&self, module: ModuleId, name: &str) -> bool {
+        let loaded = self.module(module);
+        let Some(place) = loaded.index().scope(ScopeId::MODULE).symbol(name) else { return false };
+        let is_public = |&index: &DefIndex| match loaded.index().definition(index).kind {
+            DefinitionKind::ImportFrom(statement, alias) if alias.asname.is_none() => {
+                loaded.resolved.is_package && statement.level == 1 && statement.module.is_none()
+            }
+            DefinitionKind::Import(alias) | DefinitionKind::ImportFrom(_, alias) => {
+                alias.asname.as_ref().is_some_and(|name| name.id == alias.name.id)
+            }
+            _ => true,
+        };
+        !loaded.is_stub()
+            || place.definitions.iter().any(is_public)
+            || self.dunder_all(module).is_some_and(|names| names.contains(name))
+    }
+
+    /// Whether `from module import *` binds `name`.
+    pub(crate) fn is_star_exported(&self, module: ModuleId, name: &str) -> bool {
+        let is_listed = self.dunder_all(module).map_or_else(|| !name.starts_with('_'), |names| names.contains(name));
+        is_listed && self.is_exported(module, name) && !self.global_definitions(module, name).is_empty()
+    }
+
+    /// The names in the module's `__all__`, if it has one that can be followed.
+    pub(crate) fn dunder_all(&self, module: ModuleId) -> Option<Rc<FxHashSet<Name>>> {
+        static ALL: Query<ModuleId, Option<Rc<FxHashSet<Name>>>> = Query::new();
+        self.query(
+            &ALL,
+            module,
+            || None,
+            || {
+                let loaded = self.module(module);
+                let mut changes = loaded
+                    .index()
+                    .export_changes
+                    .iter()
+                    .filter(|change| self.is_reachable(loaded, change.reach))
+                    .peekable();
+                changes.peek()?;
+                let mut names = FxHashSet::default();
+                changes.try_for_each(|change| self.change_exports(loaded, change.statement, &mut names))?;
+                Some(Rc::new(names))
+            },
+        )
+    }
+
+    fn change_exports(&self, module: &Module, statement: &Stmt, names: &mut FxHashSet<Name>) -> Option<()> {
+        let text = |expr: &Expr| Some(Name::new(expr.as_string_literal_expr()?.value.to_str()));
+        let listed = |expr: &Expr| match expr {
+            Expr::List(ast::ExprList { elts, .. }) | Expr::Tuple(ast::ExprTuple { elts, .. }) => {
+                elts.iter().map(text).collect()
+            }
+            Expr::Attribute(attribute) if &attribute.attr == "__all__" => {
+                match self.kind(self.infer_in(module, ScopeId::MODULE).expression(&attribute.value)) {
+                    Kind::Module { module, .. } => Some((*self.dunder_all(*module)?).clone()),
+                    _ => None,
+                }
+            }
+            _ => None,
+        };
+        match statement {
+            Stmt::Assign(assign) => *names = listed(&assign.value)?,
+            Stmt::AnnAssign(assign) => *names = listed(assign.value.as_ref()?)?,
+            Stmt::AugAssign(assign) => names.extend(listed(&assign.value)?),
+            Stmt::ImportFrom(import) => names.clone_from(&*self.dunder_all(self.import_from(module.id, import)?)?),
+            _ => {
+                let call = statement.as_expr_stmt()?.value.as_call_expr()?;
+                let [argument] = &*call.arguments.args else { return None };
+                match call.func.as_attribute_expr()?.attr.as_str() {
+                    "extend" => names.extend(listed(argument)?),
+                    "append" => drop(names.insert(text(argument)?)),
+                    "remove" => drop(names.remove(&text(argument)?)),
+                    _ => return None,
+                }
+            }
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,90 @@
+//! The members that one class defines itself: in its body, or by assigning to `self` or `cls` in a method.
+
+use crate::checker::prelude::*;
+
+impl Db {
+    /// The attribute `name` of the class object, leaving its bases aside.
+    pub(crate) fn own_member(&self, class: ClassId, name: &str) -> Option<Symbol> {
+        static MEMBERS: Query<(ClassId, Name), Option<Symbol>> = Query::new();
+        self.query(
+            &MEMBERS,
+            (class, Name::new(name)),
+            || Some(Symbol::inferred(Type::DIVERGENT)),
+            || {
+                let written = self.body_symbol(class, name).map(|symbol| {
+                    let is_fixed = symbol.is_declared || symbol.qualifiers.contains(Qualifiers::FINAL);
+                    if is_fixed { symbol } else { symbol.map(|ty| self.promote_attribute(ty)) }
+                });
+                let member = self.form_member(class, name, written);
+                if member.is_some_and(|member| member.is_declared) {
+                    return member;
+                }
+                match (member, self.assigned_attribute(class, name, true)) {
+                    (Some(member), Some(assigned)) => Some(member.joined(self, assigned)),
+                    (member, assigned) => member.or(assigned),
+                }
+            },
+        )
+    }
+
+    /// `name` as the class's body leaves it.
+    pub(crate) fn body_symbol(&self, class: ClassId, name: &str) -> Option<Symbol> {
+        self.symbol_at_end(self.module(class.0.module), self.class_scope(class)?, name)
+    }
+
+    /// The attribute `name` that the methods of `class` give an instance.
+    pub(crate) fn own_instance_attribute(&self, class: ClassId, name: &str) -> Option<Symbol> {
+        static ATTRIBUTES: Query<(ClassId, Name), Option<Symbol>> = Query::new();
+        self.attribute_definitions(class).iter().find(|def| self.definition(**def).name == name)?;
+        let guess = || Some(Symbol::inferred(Type::DIVERGENT));
+        self.query(&ATTRIBUTES, (class, Name::new(name)), guess, || self.assigned_attribute(class, name, false))
+    }
+
+    /// The names in the body of `class` and of the attributes that its methods assign.
+    pub(crate) fn own_names(&self, class: ClassId) -> Vec<Name> {
+        let Some(scope) = self.class_scope(class) else { return Vec::new() };
+        let in_body = self.module(class.0.module).index().scope(scope).symbols().map(|(name, _)| name.clone());
+        let assigned = self.attribute_definitions(class).into_iter().map(|def| self.definition(def).name.clone());
+        let mut seen = FxHashSet::default();
+        in_body.chain(assigned).filter(|name| seen.insert(name.clone())).collect()
+    }
+
+    fn attribute_definitions(&self, class: ClassId) -> Vec<DefId> {
+        let module = self.module(class.0.module);
+        let attributes = self.class_scope(class).map_or(&[][..], |scope| &module.index().scope(scope).attributes);
+        attributes.iter().map(|&index| module.def(index)).collect()
+    }
+
+    fn assigned_attribute(&self, class: ClassId, name: &str, on_class: bool) -> Option<Symbol> {
+        let wanted = if on_class { Flavor::ClassMethod } else { Flavor::Function };
+        let mut definitions = self.attribute_definitions(class);
+        definitions.retain(|&def| {
+            self.definition(def).name == name
+                && self.enclosing_function(def).is_some_and(|method| {
+                    self.function_info(method).flavor == wanted && self.is_statically_reachable(method)
+                })
+                && self.is_statically_reachable(def)
+        });
+        let mut qualifiers = Qualifiers::empty();
+        for &def in &definitions {
+            let Some(declaration) = self.declaration(def) else { continue };
+            qualifiers |= declaration.qualifiers;
+            if let Some(ty) = declaration.ty {
+                return Some(Symbol { qualifiers, def: Some(def), ..Symbol::declared(ty) });
+            }
+        }
+        // `self.count += 1` can change an attribute, but not create it.
+        definitions.iter().find(|&&def| !matches!(self.definition(def).kind, DefinitionKind::Augmented(_)))?;
+        let assigned = self.union(definitions.iter().map(|&def| self.binding_type(def)));
+        let ty = if qualifiers.contains(Qualifiers::FINAL) { assigned } else { self.promote_attribute(assigned) };
+        Some(Symbol { qualifiers, def: definitions.first().copied(), ..Symbol::inferred(ty) })
+    }
+
+    /// Functions stay as they are, so that `alias = method` still makes a method.
+    fn promote_attribute(&self, ty: Type) -> Type {
+        match self.kind(ty) {
+            Kind::Function(_) => ty,
+            _ => self.promote_placeholder(ty),
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! Whether one callable can stand in for another.
+
+use super::{Mode, Relation};
+use crate::checker::call::Constraints;
+use crate::checker::prelude::*;
+use crate::checker::types::{Tail, TupleBuilder};
+
+impl Relation<'_> {
+    pub(super) fn is_callable_as(&mut self, source: Type, target: &Callable) -> bool {
+        let db = self.db;
+        if target.flavor == Flavor::Parameters {
+            return self.overloads(&db.parameter_lists(source), &target.signatures);
+        }
+        let Some(callable) = db.as_callable(source) else { return false };
+        db.union_members(&callable).iter().all(|&member| match db.kind(member) {
+            Kind::Callable(actual) if matches!(db.kind(source), Kind::Instance(_)) => {
+                self.assuming(source, member, |this| this.overloads(&actual.signatures, &target.signatures))
+            }
+            Kind::Callable(actual) => self.overloads(&actual.signatures, &target.signatures),
+            _ => self.is_lenient(),
+        })
+    }
+
+    pub(crate) fn overloads(&mut self, sources: &[Signature], targets: &[Signature]) -> bool {
+        targets.iter().all(|target| match self.inferable_param_spec(target) {
+            Some(var) if sources.len() > 1 => self.capture_overloads(sources, target, var),
+            _ => sources.iter().any(|source| self.attempt(|this| this.signatures(source, target))),
+        })
+    }
+
+    fn inferable_param_spec(&self, signature: &Signature) -> Option<Type> {
+        Some(self.db.type_var(signature.param_spec(self.db)?)).filter(|&var| self.is_inferable(var))
+    }
+
+    /// A `ParamSpec` takes all the overloads that fit, not only the first.
+    fn capture_overloads(&mut self, sources: &[Signature], target: &Signature, var: Type) -> bool {
+        let mut lists = Vec::new();
+        for source in sources {
+            let fits = |this: &mut Self| this.holds(source.returns, target.returns) && this.prefix(source, target);
+            if self.attempt(fits) {
+                let parameters = after_prefix(source, target.positional().len());
+                lists.push(Signature { parameters, returns: Type::NONE, ..source.clone() });
+            }
+        }
+        !lists.is_empty() && self.holds(self.db.callable(lists, Flavor::Parameters), var)
+    }
+
+    fn signatures(&mut self, source: &Signature, target: &Signature) -> bool {
+        if source.type_params.is_empty() {
+            return self.parameters(source, target) && self.holds(source.returns, target.returns);
+        }
+        let db = self.db;
+        // A generic function that is only passed through stays generic in the result.
+        if self.inferable_param_spec(target).is_some() && target.positional().is_empty() {
+            if let Some(constraints) = &mut self.constraints {
+                constraints.carry(&source.type_params);
+            }
+            return self.parameters(source, target) && self.holds(source.returns, target.returns);
+        }
+        let source = db.freshen(source, &target.types().collect::<Vec<_>>());
+        let known = match &self.constraints {
+            Some(outer) => db.substitute_signature(target, &outer.partial_solution(db)),
+            None => target.clone(),
+        };
+        let mut own = Constraints::new(&source.type_params);
+        let mut inference = Relation { assumed: self.assumed.clone(), ..Relation::inferring(db, &mut own) };
+        let _ = inference.parameters(&source, &known) && inference.holds(source.returns, known.returns);
+        let mut solution = Substitution::default();
+        for &var in &source.type_params {
+            match (own.solve(db, var, false), &mut self.constraints) {
+                (Some(value), _) => solution.push(var, value),
+                (None, Some(outer))
+                    if known.types().any(|ty| db.contains(ty, Contents::UNSOLVED)) && !var.is_self() =>
+                {
+                    outer.carry(&[var])
+                }
+                (None, _) => solution.push(
+                    var,
+                    db.gradual_value(var, if self.mode == Mode::Assignable { Type::UNKNOWN } else { Type::NEVER }),
+                ),
+            }
+        }
+        let solved = db.substitute_signature(&source, &solution);
+        self.parameters(&solved, target) && self.holds(solved.returns, target.returns)
+    }
+
+    /// Whether `source` takes the positional parameters with which `target` begins.
+    fn prefix(&mut self, source: &Signature, target: &Signature) -> bool {
+        target.positional().iter().enumerate().all(|(position, expected)| {
+            source
+                .positional()
+                .get(position)
+                .or(source.variadic())
+                .is_some_and(|actual| actual.unpacked || self.holds(expected.ty, actual.ty))
+        })
+    }
+
+    /// Whether `source` accepts every call that `target` does.
+    fn parameters(&mut self, source: &Signature, target: &Signature) -> bool {
+        let db = self.db;
+        if let Some(var) = self.inferable_param_spec(target) {
+            return self.prefix(source, target)
+                && self.holds(db.parameter_list(after_prefix(source, target.positional().len())), var);
+        }
+        if let Some(var) = self.inferable_param_spec(source) {
+            let shared = source.positional().len();
+            let head = Signature::new(target.positional().iter().take(shared).cloned().collect(), Type::NONE);
+            return self.prefix(source, &head) && self.holds(var, db.parameter_list(after_prefix(target, shared)));
+        }
+        let is_open = |signature: &Signature| self.is_lenient() && matches!(signature.tail(db), Some(Tail::Gradual(_)));
+        let is_target_open = is_open(target);
+        if source.param_spec(db).is_some() && source.param_spec(db) != target.param_spec(db) && !is_target_open {
+            return false;
+        }
+        if is_open(source) && source.parameters.len() == 2 {
+            return true;
+        }
+        let is_unpacked = |signature: &Signature| signature.variadic().is_some_and(|variadic| variadic.unpacked);
+        let by_position = if (is_unpacked(source) || is_unpacked(target)) && !is_target_open {
+            self.as_tuples(source, target)
+        } else {
+            self.by_position(source, target, is_target_open)
+        };
+        by_position && self.by_keyword(source, target, is_target_open)
+    }
+
+    fn as_tuples(&mut self, source: &Signature, target: &Signature) -> bool {
+        let db = self.db;
+        let shape = |signature: &Signature, len: usize| {
+            let mut builder = TupleBuilder::default();
+            signature.positional().iter().take(len).for_each(|parameter| builder.push(parameter.ty));
+            signature.variadic().into_iter().for_each(|variadic| builder.extend(db, &db.variadic_shape(variadic)));
+            builder.finish()
+        };
+        let given = shape(target, usize::MAX);
+        let required = source.positional().iter().filter(|parameter| parameter.is_required()).count();
+        (required..=source.positional().len())
+            .rev()
+            .any(|len| self.attempt(|this| this.tuples(&given, &shape(source, len))))
+    }
+
+    fn by_position(&mut self, source: &Signature, target: &Signature, is_target_open: bool) -> bool {
+        for (position, expected) in target.positional().iter().enumerate() {
+            let by_name = expected.kind == ParameterKind::Standard;
+            let fits = match source.positional().get(position) {
+                Some(actual) => {
+                    let is_named_alike = actual.kind == ParameterKind::Standard && actual.name == expected.name;
+                    let falls_to_keywords = actual.kind == ParameterKind::PositionalOnly
+                        && !actual.is_required()
+                        && self.takes_keyword(source, expected);
+                    (!by_name || is_named_alike || falls_to_keywords) && self.stands_for(actual, expected)
+                }
+                None => {
+                    source.variadic().is_some_and(|actual| self.holds(expected.ty, actual.ty))
+                        && (!by_name || self.takes_keyword(source, expected))
+                }
+            };
+            if !fits {
+                return false;
+            }
+        }
+        if is_target_open {
+            return true;
+        }
+        let extra = source.positional().get(target.positional().len()..).unwrap_or_default();
+        let is_given_by_name =
+            |actual: &Parameter| actual.kind.is_named() && target.position_of(&actual.name).is_some();
+        extra.iter().all(|actual| !actual.is_required() || is_given_by_name(actual))
+            && target.variadic().is_none_or(|expected| {
+                source.variadic().is_some_and(|variadic| {
+                    extra.iter().chain([variadic]).all(|actual| self.holds(expected.ty, actual.ty))
+                })
+            })
+    }
+
+    fn by_keyword(&mut self, source: &Signature, target: &Signature, is_target_open: bool) -> bool {
+        let taken = target.positional().len().min(source.positional().len());
+        let mut keyword_only =
+            target.parameters.iter().filter(|parameter| parameter.kind == ParameterKind::KeywordOnly);
+        if !keyword_only.all(|expected| {
+            source.position_of(&expected.name).is_none_or(|position| position >= taken)
+                && self.takes_keyword(source, expected)
+        }) {
+            return false;
+        }
+        if is_target_open {
+            return true;
+        }
+        let mut unmatched = source.parameters[taken..]
+            .iter()
+            .filter(|actual| actual.kind.is_named() && target.position_of(&actual.name).is_none());
+        unmatched.all(|actual| {
+            !actual.is_required() && target.keywords().is_none_or(|expected| self.holds(expected.ty, actual.ty))
+        }) && target
+            .keywords()
+            .is_none_or(|expected| source.keywords().is_some_and(|actual| self.holds(expected.ty, actual.ty)))
+    }
+
+    fn takes_keyword(&mut self, source: &Signature, expected: &Parameter) -> bool {
+        match source.position_of(&expected.name) {
+            Some(position) => self.stands_for(&source.parameters[position], expected),
+            None => source.keywords().is_some_and(|actual| self.holds(expected.ty, actual.ty)),
+        }
+    }
+
+    fn stands_for(&mut self, actual: &Parameter, expected: &Parameter) -> bool {
+        (expected.is_required() || !actual.is_required()) && self.holds(expected.ty, actual.ty)
+    }
+}
+
+/// The parameters that are left when `count` positional arguments have been given.
+fn after_prefix(signature: &Signature, count: usize) -> Vec<Parameter> {
+    signature.parameters[count.min(signature.positional().len())..].to_vec()
+}

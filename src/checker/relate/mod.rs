@@ -1,0 +1,265 @@
+//! How types relate: subtyping, assignability, equivalence and disjointness.
+//!
+//! One engine answers all but the last. Given [`Constraints`], the same walk also gathers what a call's type
+//! variables must satisfy, so inference and checking cannot disagree.
+
+mod callable;
+mod disjoint;
+mod instance;
+mod protocol;
+mod variance;
+
+use crate::checker::call::{Constraints, Side};
+use crate::checker::prelude::*;
+use crate::checker::types::{Instance, Limit};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Mode {
+    /// It holds whatever the dynamic parts stand for.
+    Subtype,
+    /// Like `Subtype`, but a dynamic type is taken to be the same as itself. It says what a union can drop.
+    Redundant,
+    /// It holds for something that the dynamic parts could stand for.
+    Assignable,
+}
+
+impl Key for Mode {}
+
+pub(crate) struct Relation<'a> {
+    pub(crate) db: &'a Db,
+    pub(crate) mode: Mode,
+    pub(crate) constraints: Option<&'a mut Constraints>,
+    /// Pairs that are being compared further up. Recursive types relate unless something else refutes it.
+    assumed: Vec<(Type, Type)>,
+}
+
+impl Db {
+    pub(crate) fn is_subtype(&self, source: Type, target: Type) -> bool {
+        Relation::new(self, Mode::Subtype).holds(source, target)
+    }
+
+    pub(crate) fn is_assignable(&self, source: Type, target: Type) -> bool {
+        Relation::new(self, Mode::Assignable).holds(source, target)
+    }
+
+    pub(crate) fn is_redundant(&self, source: Type, target: Type) -> bool {
+        Relation::new(self, Mode::Redundant).holds(source, target)
+    }
+
+    pub(crate) fn is_equivalent(&self, left: Type, right: Type) -> bool {
+        Relation::new(self, Mode::Redundant).holds_both_ways(left, right)
+    }
+}
+
+impl<'a> Relation<'a> {
+    pub(crate) fn new(db: &'a Db, mode: Mode) -> Self {
+        Self { db, mode, constraints: None, assumed: Vec::new() }
+    }
+
+    pub(crate) fn inferring(db: &'a Db, constraints: &'a mut Constraints) -> Self {
+        Self { constraints: Some(constraints), ..Self::new(db, Mode::Assignable) }
+    }
+
+    pub(crate) fn is_lenient(&self) -> bool {
+        self.mode == Mode::Assignable
+    }
+
+    pub(crate) fn holds(&mut self, source: Type, target: Type) -> bool {
+        let db = self.db;
+        if self.is_inferable(target) {
+            return self.record(target, Side::Lower, source);
+        }
+        if self.is_inferable(source) {
+            return self.record(source, Side::Upper, target);
+        }
+        let is_reflexive = source == target
+            && (self.mode != Mode::Subtype || !db.contains(source, Contents::DYNAMIC | Contents::ALIAS));
+        if is_reflexive || target == Type::OBJECT || source.is_never() {
+            return true;
+        }
+        db.check_budget();
+        if db.contains(source, Contents::ALIAS_AT_TOP) || db.contains(target, Contents::ALIAS_AT_TOP) {
+            return self.assuming(source, target, |this| this.holds(db.resolve(source), db.resolve(target)));
+        }
+        match (db.kind(source), db.kind(target)) {
+            (Kind::Dynamic(_), Kind::Union(members)) if self.constraints.is_some() => {
+                self.some_member_accepts(source, members);
+                true
+            }
+            (Kind::Dynamic(_), _) | (_, Kind::Dynamic(_)) if self.is_lenient() => true,
+            (Kind::Dynamic(_), Kind::Dynamic(_)) => self.mode == Mode::Redundant,
+            (Kind::Union(members), Kind::Union(others)) if others.len() > 8 => {
+                let literals: FxHashSet<_> = others.iter().filter_map(|&other| db.as_literal(other)).collect();
+                let is_listed = |member| db.as_literal(member).is_some_and(|value| literals.contains(value));
+                members.iter().all(|&member| is_listed(member) || self.holds(member, target))
+            }
+            (Kind::Union(members), _) => members.iter().all(|&member| self.holds(member, target)),
+            (_, Kind::Union(members)) => {
+                self.some_member_accepts(source, members) || self.holds_by_cases(source, target)
+            }
+            (_, Kind::Intersection { positive, negative }) => {
+                positive.iter().all(|&part| self.holds(source, part))
+                    && negative.iter().all(|&part| self.avoids(source, part))
+            }
+            (Kind::Intersection { positive, .. }, _) => {
+                positive.iter().any(|&part| self.attempt(|this| this.holds(part, target)))
+                    || self.holds_by_cases(source, target)
+            }
+            (Kind::Dynamic(_), _) | (_, Kind::Dynamic(_)) => false,
+            (Kind::TypeVar(_), _) => self.holds_by_cases(source, target),
+            (_, Kind::TypeVar(_) | Kind::Never) => false,
+            _ => self.holds_for_atoms(source, target),
+        }
+    }
+
+    pub(crate) fn holds_both_ways(&mut self, left: Type, right: Type) -> bool {
+        if self.is_inferable(right) {
+            return self.record(right, Side::Exact, left);
+        }
+        if self.is_inferable(left) {
+            return self.record(left, Side::Exact, right);
+        }
+        self.holds(left, right) && self.holds(right, left)
+    }
+
+    /// Runs `test`, and forgets what it inferred if it fails.
+    pub(crate) fn attempt(&mut self, test: impl FnOnce(&mut Self) -> bool) -> bool {
+        let mark = self.constraints.as_ref().map(|constraints| constraints.mark());
+        let held = test(self);
+        if let (false, Some(constraints), Some(mark)) = (held, &mut self.constraints, mark) {
+            constraints.rewind(mark);
+        }
+        held
+    }
+
+    /// Runs `test` under the assumption that the pair relates, which is how recursive types are compared.
+    pub(crate) fn assuming(&mut self, source: Type, target: Type, test: impl FnOnce(&mut Self) -> bool) -> bool {
+        /// A type that expands for ever never repeats. Having held this many times over, it is taken to hold.
+        const MAX_EXPANSIONS: usize = 3;
+        let db = self.db;
+        let origin = |ty: Type| match db.kind(ty) {
+            Kind::Instance(Instance { class: ClassId(def), .. }) | Kind::Alias { def, .. } => Some(*def),
+            _ => None,
+        };
+        let has_grown = |&&(from, to): &&(Type, Type)| {
+            origin(from) == origin(source)
+                && origin(to) == origin(target)
+                && db.depth(from) + db.depth(to) < db.depth(source) + db.depth(target)
+        };
+        if self.assumed.contains(&(source, target)) || self.assumed.iter().filter(has_grown).count() >= MAX_EXPANSIONS {
+            return true;
+        }
+        self.assumed.push((source, target));
+        let held = test(self);
+        self.assumed.pop();
+        held
+    }
+
+    pub(super) fn is_inferable(&self, ty: Type) -> bool {
+        self.constraints
+            .as_ref()
+            .is_some_and(|constraints| self.db.as_type_var(ty).is_some_and(|var| constraints.solves(var)))
+    }
+
+    pub(super) fn mentions_inferable(&self, ty: Type) -> bool {
+        self.constraints.as_ref().is_some_and(|constraints| self.db.mentions(ty, constraints.vars()))
+    }
+
+    fn record(&mut self, var: Type, side: Side, ty: Type) -> bool {
+        match (&mut self.constraints, self.db.as_type_var(var)) {
+            (Some(constraints), Some(inferable)) => var == ty || constraints.record(self.db, inferable, side, ty),
+            _ => false,
+        }
+    }
+
+    /// Members with nothing to solve go first, and bare variables last, so that a variable takes only what is left.
+    fn some_member_accepts(&mut self, source: Type, members: &[Type]) -> bool {
+        if self.constraints.is_none() {
+            return members.iter().any(|&member| self.holds(source, member));
+        }
+        let (bare, mut others): (SmallVec<[Type; 4]>, SmallVec<[Type; 4]>) =
+            members.iter().copied().partition(|&member| self.is_inferable(member));
+        others.sort_by_key(|&member| self.mentions_inferable(member));
+        if !source.is_dynamic() && others.iter().any(|&member| self.attempt(|this| this.holds(source, member))) {
+            return true;
+        }
+        let side = if bare.len() == 1 { Side::Lower } else { Side::Perhaps };
+        bare.iter().filter(|&&var| self.record(var, side, source)).count() > 0
+    }
+
+    /// Whether it holds for everything that `source` can turn out to be.
+    fn holds_by_cases(&mut self, source: Type, target: Type) -> bool {
+        let db = self.db;
+        match db.kind(source) {
+            Kind::TypeVar(var) => match db.limit(*var) {
+                Limit::Bound(bound) => self.holds(bound, target),
+                Limit::Constraints(constraints) => constraints.iter().all(|&constraint| self.holds(constraint, target)),
+            },
+            Kind::NewType(def) => self.holds(db.new_type_base(*def), target),
+            Kind::Intersection { positive, negative }
+                if positive.iter().any(|&part| db.as_type_var(part).is_some()) =>
+            {
+                let bounds: Vec<_> = positive.iter().map(|&part| db.upper_bound(part)).collect();
+                self.holds(db.intersection_with_negatives(&bounds, negative), target)
+            }
+            Kind::Intersection { positive, .. } if positive.is_empty() => self.holds(Type::OBJECT, target),
+            Kind::Instance(_) if self.is_lenient() || db.depth(target) > 0 => {
+                db.finite_values(source).is_some_and(|values| values.into_iter().all(|value| self.holds(value, target)))
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether `source` lies within `~excluded`.
+    fn avoids(&mut self, source: Type, excluded: Type) -> bool {
+        let db = self.db;
+        if let Kind::Intersection { negative, .. } = db.kind(source)
+            && negative.iter().any(|&part| self.holds(excluded, part))
+        {
+            return true;
+        }
+        let smallest =
+            |ty| if self.is_lenient() { db.materialize(ty, crate::checker::types::Extreme::Bottom) } else { ty };
+        db.is_disjoint(smallest(source), smallest(excluded))
+    }
+
+    /// Neither side is a union, an intersection, a type variable or dynamic.
+    fn holds_for_atoms(&mut self, source: Type, target: Type) -> bool {
+        let db = self.db;
+        if let Some(held) = self.holds_for_forms(source, target) {
+            return held;
+        }
+        match (db.kind(source), db.kind(target)) {
+            (_, Kind::AlwaysTruthy) => db.truthiness(source) == Truthiness::True,
+            (_, Kind::AlwaysFalsy) => db.truthiness(source) == Truthiness::False,
+            (Kind::Literal { value, .. }, Kind::Literal { value: other, .. }) => value == other,
+            (Kind::Literal { value: Literal::Str(_), .. } | Kind::LiteralString { .. }, Kind::LiteralString { .. }) => {
+                true
+            }
+            (Kind::NewType(def), _) if !db.is_protocol_instance(target) => self.holds(db.new_type_base(*def), target),
+            (Kind::Instance(instance), Kind::Literal { value: Literal::Enum(class, _), .. }) => {
+                instance.class == *class && db.is_singleton(source)
+            }
+            (Kind::TypeIs(narrowed), Kind::TypeIs(other)) => self.holds_both_ways(*narrowed, *other),
+            (Kind::TypeGuard(inner), Kind::TypeGuard(other)) | (Kind::TypeForm(inner), Kind::TypeForm(other)) => {
+                self.holds(*inner, *other)
+            }
+            (_, Kind::TypeForm(inner)) => db.denoted_type(source).is_some_and(|denoted| self.holds(denoted, *inner)),
+            (Kind::Module { module, .. }, Kind::Module { module: other, .. }) => module == other,
+            (Kind::Function(function), Kind::Function(other)) => function.def == other.def,
+            (
+                Kind::BoundMethod { function, receiver },
+                Kind::BoundMethod { function: other, receiver: other_receiver },
+            ) => self.holds(*function, *other) && self.holds(*receiver, *other_receiver),
+            (_, Kind::Callable(callable)) => self.is_callable_as(source, callable) || self.has_dynamic_base(source),
+            (_, Kind::Structure(members)) => members.iter().all(|(name, ty)| {
+                db.member(source, name).is_some_and(|member| member.is_certain && self.holds(member.ty, *ty))
+            }),
+            (_, Kind::SubclassOf(_) | Kind::GenericAlias(_) | Kind::Class(_)) => {
+                self.holds_for_class_objects(source, target)
+            }
+            (_, Kind::Instance(_) | Kind::Tuple(_)) => self.is_instance_of(source, target),
+            _ => false,
+        }
+    }
+}

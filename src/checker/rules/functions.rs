@@ -1,0 +1,128 @@
+//! A function's header and what it returns.
+
+use crate::checker::infer::Decorators;
+use crate::checker::prelude::*;
+
+impl Infer<'_> {
+    pub(super) fn check_function(&mut self, node: &ast::StmtFunctionDef) {
+        let db = self.db;
+        let (Some(def), Some(scope)) = (self.module.def_of(node), self.index().scope_of(node)) else { return };
+        self.decorated_function(def);
+        let decorators = db.function_info(def).decorators;
+        if decorators.contains(Decorators::NO_TYPE_CHECK) {
+            return;
+        }
+        self.check_type_params(node.type_params.as_deref());
+        self.moved_to(db.infer_in_header(def), |header| header.signature(def));
+        self.check_defaults(def, node);
+        self.check_single_use(def, node);
+        self.in_scope(scope, |body| body.check_body(&node.body));
+        self.check_implicit_return(def, node, scope);
+    }
+
+    fn check_defaults(&mut self, def: DefId, node: &ast::StmtFunctionDef) {
+        let db = self.db;
+        for (parameter, default) in
+            ParameterKind::list(&node.parameters).filter_map(|(parameter, default, _)| Some((parameter, default?)))
+        {
+            let declared = self.module.def_of(parameter).and_then(|parameter| db.declaration(parameter)?.ty);
+            let ty = self.expression_with(default, declared);
+            let is_placeholder = default.is_ellipsis_literal_expr() && self.may_omit_body(def);
+            // A default is one of the values that a call may solve a type variable for.
+            let own = &db.signature_of(def).type_params;
+            let loose = own.iter().map(|&var| (var, db.gradual_value(var, Type::UNKNOWN))).collect();
+            if let Some(declared) =
+                declared.filter(|&declared| !is_placeholder && !db.is_assignable(ty, db.substitute(declared, &loose)))
+            {
+                self.report(
+                    Rule::InvalidParameterDefault,
+                    default,
+                    format_args!("The default has type `{}`, not `{}`", db.show(ty), db.show(declared)),
+                );
+            }
+        }
+    }
+
+    /// Whether the function `def` only describes something that is implemented elsewhere.
+    pub(super) fn may_omit_body(&self, def: DefId) -> bool {
+        let db = self.db;
+        self.module.is_stub()
+            || db
+                .function_info(def)
+                .decorators
+                .intersects(Decorators::OVERLOAD | Decorators::ABSTRACT | Decorators::EVALUATED)
+            || db.owning_class(def).is_some_and(|class| db.is_protocol(class))
+            || self.is_type_checking_only(db.definition(def).range)
+    }
+
+    /// The type that the `return` statements of `def` must give.
+    fn expected_return(&self, def: DefId) -> Option<Type> {
+        let db = self.db;
+        let declared = db.declared_return(def)?;
+        if db.is_generator(def) {
+            return Some(db.generator_types(declared)?.returns);
+        }
+        Some(if matches!(db.kind(declared), Kind::TypeIs(_) | Kind::TypeGuard(_)) { db.bool() } else { declared })
+    }
+
+    pub(super) fn check_return(&mut self, statement: &ast::StmtReturn) {
+        let db = self.db;
+        let expected = self.current_function().and_then(|def| self.expected_return(def));
+        let ty = statement.value.as_ref().map_or(Type::NONE, |value| self.expression_with(value, expected));
+        let ty = db.filter_union(ty, |member| db.known_instance_of(member) != Some(KnownClass::NotImplementedType));
+        if let Some(expected) = expected.filter(|&expected| !db.is_assignable(ty, expected)) {
+            let at = statement.value.as_ref().map_or(statement.range, |value| value.range());
+            self.report(
+                Rule::InvalidReturnType,
+                at,
+                format_args!(
+                    "Object of type `{}` is not assignable to return type `{}`",
+                    db.show(ty),
+                    db.show(expected)
+                ),
+            );
+        }
+    }
+
+    fn check_implicit_return(&mut self, def: DefId, node: &ast::StmtFunctionDef, scope: ScopeId) {
+        let db = self.db;
+        let (Some(annotation), Some(declared)) = (node.returns.as_deref(), db.declared_return(def)) else { return };
+        if db.is_generator(def) {
+            let made = if node.is_async { KnownClass::AsyncGeneratorType } else { KnownClass::GeneratorType };
+            if db.known_class(made).is_some_and(|class| !db.is_assignable(db.unknown_instance(class), declared)) {
+                return self.report(
+                    Rule::InvalidReturnType,
+                    annotation,
+                    format_args!("This function is a generator, which `{}` does not admit", db.show(declared)),
+                );
+            }
+        }
+        let Some(expected) = self.expected_return(def).filter(|&expected| !db.is_assignable(Type::NONE, expected))
+        else {
+            return;
+        };
+        if is_empty_body(&node.body) {
+            if !self.may_omit_body(def) {
+                self.report(
+                    Rule::EmptyBody,
+                    annotation,
+                    format_args!("The body is empty, so it does not return `{}`", db.show(expected)),
+                );
+            }
+        } else if db.is_reachable(self.module, self.index().scope(scope).end_reach) {
+            self.report(
+                Rule::InvalidReturnType,
+                annotation,
+                format_args!("The function can end without returning `{}`", db.show(expected)),
+            );
+        }
+    }
+}
+
+/// Whether `body` has nothing but docstrings, `pass` and `...`.
+pub(super) fn is_empty_body(body: &[Stmt]) -> bool {
+    body.iter().all(|statement| match statement {
+        Stmt::Expr(statement) => matches!(*statement.value, Expr::StringLiteral(_) | Expr::EllipsisLiteral(_)),
+        _ => statement.is_pass_stmt(),
+    })
+}

@@ -1,0 +1,134 @@
+//! Functions, methods and callables as text.
+
+use std::fmt::{self, Write};
+
+use super::Tail;
+use super::display::Printer;
+use crate::checker::prelude::*;
+
+impl Printer<'_> {
+    pub(super) fn function(&mut self, ty: Type) -> fmt::Result {
+        let Kind::Function(function) = self.db.kind(ty) else { return self.ty(ty) };
+        let name = &self.db.definition(function.def).name;
+        if self.functions.contains(&function.def) {
+            return write!(self.out, "def {name}(...)");
+        }
+        self.functions.push(function.def);
+        let signatures = self.db.function_signatures(ty);
+        if signatures.len() == 1 {
+            write!(self.out, "def {name}")?;
+        }
+        self.overloads(&signatures)?;
+        self.functions.pop();
+        Ok(())
+    }
+
+    pub(super) fn bound_method(&mut self, function: Type, receiver: Type) -> fmt::Result {
+        let signatures = self.db.bound_signatures(function, receiver);
+        if let (Kind::Function(function), [_]) = (self.db.kind(function), &*signatures) {
+            let is_compound = matches!(self.db.kind(receiver), Kind::Intersection { .. } | Kind::Union(_));
+            self.around(
+                if is_compound { "bound method (" } else { "bound method " },
+                receiver,
+                if is_compound { ")." } else { "." },
+            )?;
+            self.text(&self.db.definition(function.def).name)?;
+        }
+        self.overloads(&signatures)
+    }
+
+    pub(super) fn callable(&mut self, callable: &Callable) -> fmt::Result {
+        match (callable.flavor, &*callable.signatures) {
+            (Flavor::Parameters, [only]) => self.parameters(only),
+            (_, signatures) => self.overloads(signatures),
+        }
+    }
+
+    fn overloads(&mut self, signatures: &[Signature]) -> fmt::Result {
+        if let [only] = signatures {
+            return self.signature(only);
+        }
+        self.text("Overload[")?;
+        self.list(signatures, ", ", Self::signature)?;
+        self.text("]")
+    }
+
+    fn signature(&mut self, signature: &Signature) -> fmt::Result {
+        let db = self.db;
+        let outer = self.bound.len();
+        self.bound.extend(&signature.type_params);
+        let is_written = |var: &&TypeVar| {
+            let written =
+                signature.parameters.iter().filter(|parameter| !parameter.implicit).map(|parameter| parameter.ty);
+            !var.is_self() || written.chain([signature.returns]).any(|ty| db.mentions(ty, &[**var]))
+        };
+        let type_params: Vec<_> = signature.type_params.iter().filter(is_written).collect();
+        if !type_params.is_empty() {
+            self.text("[")?;
+            self.list(type_params, ", ", |printer, &var| {
+                printer.text(match var.kind {
+                    TypeVarKind::ParamSpec => "**",
+                    TypeVarKind::Tuple => "*",
+                    _ => "",
+                })?;
+                printer.type_var(var)
+            })?;
+            self.text("]")?;
+        }
+        self.parameters(signature)?;
+        match db.kind(signature.returns) {
+            Kind::Callable(callable) if callable.signatures.len() == 1 => {
+                self.around(" -> (", signature.returns, ")")?
+            }
+            _ => self.around(" -> ", signature.returns, "")?,
+        }
+        self.bound.truncate(outer);
+        Ok(())
+    }
+
+    fn parameters(&mut self, signature: &Signature) -> fmt::Result {
+        let parameters = &signature.parameters;
+        match signature.tail(self.db).filter(|_| parameters.len() == 2) {
+            Some(Tail::Gradual(_)) if !parameters[0].implicit => return self.text("(...)"),
+            Some(Tail::ParamSpec(var)) => return self.around("(**", self.db.type_var(var), ")"),
+            _ => {}
+        }
+        self.text("(")?;
+        self.list(parameters.iter().enumerate(), ", ", |printer, (position, parameter)| {
+            let before = position.checked_sub(1).map(|before| parameters[before].kind);
+            if parameter.kind == ParameterKind::KeywordOnly && before.is_none_or(ParameterKind::is_positional) {
+                printer.text("*, ")?;
+            }
+            printer.parameter(parameter)?;
+            let is_last_of_kind = parameters.get(position + 1).is_none_or(|next| next.kind != parameter.kind);
+            printer.text(if parameter.kind == ParameterKind::PositionalOnly && is_last_of_kind { ", /" } else { "" })
+        })?;
+        self.text(")")
+    }
+
+    fn parameter(&mut self, parameter: &Parameter) -> fmt::Result {
+        let name = parameter.name.as_str();
+        match parameter.kind {
+            ParameterKind::Variadic if parameter.unpacked => {
+                if !name.is_empty() {
+                    write!(self.out, "*{name}: ")?;
+                }
+                let shape = self.db.variadic_shape(parameter);
+                return if shape.min_len() == 0 { self.elements(&shape) } else { self.around("*", parameter.ty, "") };
+            }
+            ParameterKind::Variadic => write!(self.out, "*{}", if name.is_empty() { "args" } else { name })?,
+            ParameterKind::Keywords => write!(self.out, "**{}", if name.is_empty() { "kwargs" } else { name })?,
+            _ => self.text(name)?,
+        }
+        if !parameter.implicit {
+            self.around(if name.is_empty() && !parameter.kind.is_star() { "" } else { ": " }, parameter.ty, "")?;
+        }
+        let Some(default) = parameter.default else { return Ok(()) };
+        self.text(if parameter.implicit { "=" } else { " = " })?;
+        match self.db.kind(default) {
+            Kind::Literal { value, .. } => self.literal(value),
+            Kind::None => self.text("None"),
+            _ => self.text("..."),
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! Building intersections and negations. Unions are multiplied out, so an intersection never contains one.
+
+use crate::checker::prelude::*;
+
+/// One intersection that is being simplified.
+#[derive(Default)]
+struct Term {
+    positive: SmallVec<[Type; 4]>,
+    negative: SmallVec<[Type; 4]>,
+}
+
+impl Db {
+    pub(crate) fn intersection(&self, parts: impl IntoIterator<Item = Type>) -> Type {
+        parts.into_iter().fold(Type::OBJECT, |whole, part| self.intersect(whole, part))
+    }
+
+    pub(crate) fn intersection_with_negatives(&self, positive: &[Type], negative: &[Type]) -> Type {
+        negative.iter().fold(self.intersection(positive.iter().copied()), |whole, &part| self.subtract(whole, part))
+    }
+
+    pub(crate) fn negate(&self, ty: Type) -> Type {
+        self.subtract(Type::OBJECT, ty)
+    }
+
+    /// `left & right`.
+    pub(crate) fn intersect(&self, left: Type, right: Type) -> Type {
+        let (left, right) = (self.resolve(left), self.resolve(right));
+        if left == right || right == Type::OBJECT {
+            return left;
+        }
+        if left == Type::OBJECT {
+            return right;
+        }
+        self.check_budget();
+        match self.kind(right) {
+            Kind::Union(members) => self.union(members.iter().map(|&member| self.intersect(left, member))),
+            Kind::Intersection { positive, negative } => {
+                let whole = positive.iter().fold(left, |whole, &part| self.intersect(whole, part));
+                negative.iter().fold(whole, |whole, &part| self.subtract(whole, part))
+            }
+            Kind::Never => Type::NEVER,
+            _ => self.refine(left, |term| term.add_positive(self, right)),
+        }
+    }
+
+    /// `left & ~right`.
+    pub(crate) fn subtract(&self, left: Type, right: Type) -> Type {
+        let (left, right) = (self.resolve(left), self.resolve(right));
+        self.check_budget();
+        match self.kind(right) {
+            Kind::Never => left,
+            Kind::Object => Type::NEVER,
+            // What is left of an unknown set is as unknown.
+            Kind::Dynamic(_) => self.intersect(left, right),
+            Kind::Union(members) => members.iter().fold(left, |rest, &member| self.subtract(rest, member)),
+            Kind::Intersection { positive, negative } => {
+                let outside = positive.iter().map(|&part| self.subtract(left, part));
+                self.union(outside.chain(negative.iter().map(|&part| self.intersect(left, part))))
+            }
+            _ => self.refine(left, |term| term.add_negative(self, right)),
+        }
+    }
+
+    /// Applies `change` to each member of `ty`. It answers whether any value is left.
+    fn refine(&self, ty: Type, change: impl Fn(&mut Term) -> bool) -> Type {
+        self.map_union(ty, |member| {
+            let mut term = Term::of(self, member);
+            match member {
+                Type::DIVERGENT => member,
+                _ if change(&mut term) => term.build(self),
+                _ => Type::NEVER,
+            }
+        })
+    }
+}
+
+impl Term {
+    fn of(db: &Db, ty: Type) -> Self {
+        match db.kind(ty) {
+            Kind::Object => Self::default(),
+            Kind::Intersection { positive, negative } => {
+                Self { positive: positive[..].into(), negative: negative[..].into() }
+            }
+            _ => Self { positive: smallvec![ty], negative: SmallVec::new() },
+        }
+    }
+
+    fn add_positive(&mut self, db: &Db, ty: Type) -> bool {
+        if self.positive.iter().any(|&part| db.is_redundant(part, ty)) {
+            return true;
+        }
+        if self.positive.iter().any(|&part| db.is_disjoint(part, ty))
+            || self.negative.iter().any(|&part| db.is_subtype(ty, part))
+        {
+            return false;
+        }
+        self.positive.retain(|part| !db.is_redundant(ty, *part));
+        self.negative.retain(|part| !db.is_disjoint(*part, ty));
+        self.positive.push(ty);
+        true
+    }
+
+    fn add_negative(&mut self, db: &Db, ty: Type) -> bool {
+        if self.positive.iter().any(|&part| db.is_subtype(part, ty)) {
+            return false;
+        }
+        if self.negative.iter().any(|&part| db.is_redundant(ty, part))
+            || self.positive.iter().any(|&part| db.is_disjoint(part, ty))
+        {
+            return true;
+        }
+        self.negative.retain(|part| !db.is_redundant(*part, ty));
+        self.negative.push(ty);
+        true
+    }
+
+    fn build(mut self, db: &Db) -> Type {
+        if let Some(split) = self.split_finite(db) {
+            return split;
+        }
+        self.spell_empty_string(db);
+        if self.positive.len() + self.negative.len() > 1
+            && self.positive.iter().any(|&part| self.empties_type_var(db, part))
+        {
+            return Type::NEVER;
+        }
+        match (&self.positive[..], &self.negative[..]) {
+            ([], []) => Type::OBJECT,
+            ([only], []) => *only,
+            (positive, negative) => {
+                db.intern(Kind::Intersection { positive: positive.into(), negative: negative.into() })
+            }
+        }
+    }
+
+    /// A `bool` or an enum with values taken out is the union of the values that remain.
+    fn split_finite(&self, db: &Db) -> Option<Type> {
+        let is_truthiness = |part: &Type| matches!(*part, Type::ALWAYS_TRUTHY | Type::ALWAYS_FALSY);
+        let by_truthiness = self.positive.iter().chain(&self.negative).any(is_truthiness);
+        let by_value = self.negative.iter().any(|&part| db.as_literal(part).is_some());
+        let splits = |part| by_value || by_truthiness && db.known_instance_of(part) == Some(KnownClass::Bool);
+        let (position, values) = self
+            .positive
+            .iter()
+            .enumerate()
+            .find_map(|(position, &part)| Some((position, splits(part).then(|| db.finite_values(part))??)))?;
+        let remaining = values.into_iter().map(|value| {
+            let mut positive = self.positive.clone();
+            positive[position] = value;
+            db.intersection_with_negatives(&positive, &self.negative)
+        });
+        Some(db.union(remaining))
+    }
+
+    /// The only falsy `LiteralString` is `""`, so its truthiness is said in terms of that.
+    fn spell_empty_string(&mut self, db: &Db) {
+        let Some(position) = self.positive.iter().position(|&part| matches!(db.kind(part), Kind::LiteralString { .. }))
+        else {
+            return;
+        };
+        let empty = db.str_literal("");
+        let has = |positive, negative| self.positive.contains(&positive) || self.negative.contains(&negative);
+        let (is_truthy, is_falsy) =
+            (has(Type::ALWAYS_TRUTHY, Type::ALWAYS_FALSY), has(Type::ALWAYS_FALSY, Type::ALWAYS_TRUTHY));
+        if is_falsy {
+            self.positive[position] = if is_truthy || self.negative.contains(&empty) { Type::NEVER } else { empty };
+            self.negative.retain(|part| !db.is_disjoint(*part, empty));
+        } else if is_truthy && !self.negative.contains(&empty) {
+            self.negative.push(empty);
+        }
+        for parts in [&mut self.positive, &mut self.negative] {
+            parts.retain(|part| !matches!(*part, Type::ALWAYS_TRUTHY | Type::ALWAYS_FALSY));
+        }
+    }
+
+    /// Whether `part` is a type variable or `NewType` none of whose values the other parts leave.
+    fn empties_type_var(&self, db: &Db, part: Type) -> bool {
+        let bound = match db.kind(part) {
+            Kind::TypeVar(_) => db.upper_bound(part),
+            Kind::NewType(def) => db.new_type_base(*def),
+            _ => return part.is_never(),
+        };
+        let positive: SmallVec<[Type; 4]> =
+            self.positive.iter().map(|&other| if other == part { bound } else { other }).collect();
+        bound != Type::OBJECT && db.intersection_with_negatives(&positive, &self.negative).is_never()
+    }
+}

@@ -1,0 +1,168 @@
+//! What can be said of all the values of a type: whether they are true, and how many there are.
+
+use std::cmp::Ordering;
+
+use crate::checker::call::Failure;
+use crate::checker::prelude::*;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Truthiness {
+    True,
+    False,
+    Ambiguous,
+}
+
+impl Answer for Truthiness {}
+
+impl Truthiness {
+    pub(crate) fn of(value: bool) -> Self {
+        if value { Self::True } else { Self::False }
+    }
+
+    pub(crate) fn decided(self) -> Option<bool> {
+        (self != Self::Ambiguous).then_some(self == Self::True)
+    }
+
+    pub(crate) fn may_be(self, value: bool) -> bool {
+        self.decided() != Some(!value)
+    }
+
+    pub(crate) fn negate(self) -> Self {
+        self.decided().map_or(self, |value| Self::of(!value))
+    }
+
+    /// What can be said when it is one of `cases`.
+    pub(crate) fn of_all(cases: impl IntoIterator<Item = Self>) -> Self {
+        let mut cases = cases.into_iter();
+        cases.next().filter(|&first| cases.all(|case| case == first)).unwrap_or(Self::Ambiguous)
+    }
+
+    pub(crate) fn into_type(self, db: &Db) -> Type {
+        self.decided().map_or_else(|| db.bool(), Type::of_bool)
+    }
+}
+
+/// Whether `left op right` holds, given how `left` compares with `right`.
+pub(crate) fn satisfies(order: Ordering, op: ast::CmpOp) -> Option<bool> {
+    Some(match op {
+        ast::CmpOp::Eq => order.is_eq(),
+        ast::CmpOp::NotEq => order.is_ne(),
+        ast::CmpOp::Lt => order.is_lt(),
+        ast::CmpOp::LtE => order.is_le(),
+        ast::CmpOp::Gt => order.is_gt(),
+        ast::CmpOp::GtE => order.is_ge(),
+        _ => return None,
+    })
+}
+
+impl Db {
+    pub(crate) fn truthiness(&self, ty: Type) -> Truthiness {
+        self.try_truthiness(ty).unwrap_or(Truthiness::Ambiguous)
+    }
+
+    /// `None` if `bool()` of a value of `ty` can fail.
+    pub(crate) fn try_truthiness(&self, ty: Type) -> Option<Truthiness> {
+        let ty = self.resolve(ty);
+        Some(match self.kind(ty) {
+            Kind::None | Kind::AlwaysFalsy => Truthiness::False,
+            Kind::Literal { value: Literal::Bool(value), .. } => Truthiness::of(*value),
+            Kind::Literal { value: Literal::Int(value), .. } => Truthiness::of(*value != 0),
+            Kind::Literal { value: Literal::Str(value), .. } => Truthiness::of(!value.is_empty()),
+            Kind::Literal { value: Literal::Bytes(value), .. } => Truthiness::of(!value.is_empty()),
+            Kind::AlwaysTruthy
+            | Kind::Function(_)
+            | Kind::BoundMethod { .. }
+            | Kind::Module { .. }
+            | Kind::Property(_)
+            | Kind::Super { .. }
+            | Kind::Form(_) => Truthiness::True,
+            Kind::Special(Special::Tagged { instance, .. }) => return self.try_truthiness(*instance),
+            Kind::Special(_) => Truthiness::True,
+            Kind::Tuple(tuple) => tuple_truthiness(tuple),
+            Kind::Union(members) => Truthiness::of_all(
+                members.iter().map(|&member| self.try_truthiness(member)).collect::<Option<Vec<_>>>()?,
+            ),
+            Kind::Intersection { positive, .. } => positive
+                .iter()
+                .find_map(|&part| self.truthiness(part).decided())
+                .map_or(Truthiness::Ambiguous, Truthiness::of),
+            Kind::TypeVar(_) => return self.try_truthiness(self.upper_bound(ty)),
+            Kind::NewType(def) => return self.try_truthiness(self.new_type_base(*def)),
+            Kind::Instance(_) | Kind::Literal { .. } | Kind::Class(_) | Kind::GenericAlias(_) | Kind::SubclassOf(_) => {
+                static BY_METHODS: Query<Type, Option<Truthiness>> = Query::new();
+                return self.query(&BY_METHODS, ty, || Some(Truthiness::Ambiguous), || self.truthiness_by_methods(ty));
+            }
+            _ => Truthiness::Ambiguous,
+        })
+    }
+
+    fn truthiness_by_methods(&self, ty: Type) -> Option<Truthiness> {
+        match self.call_dunder(ty, "__bool__", &[]) {
+            Ok(result) if self.is_assignable(result, self.bool()) => {
+                Some(self.as_int(result).map_or(Truthiness::Ambiguous, |value| Truthiness::of(value != 0)))
+            }
+            Ok(_) => self.dialect().lenient_bool.then_some(Truthiness::Ambiguous),
+            Err(Failure::PossiblyMissing(_)) => Some(Truthiness::Ambiguous),
+            Err(Failure::Rejected(_)) => None,
+            Err(Failure::Missing) => Some(match self.tuple_shape(ty) {
+                Some(tuple) => tuple_truthiness(tuple),
+                None if self.has_exact_class(ty) => match self.call_dunder(ty, "__len__", &[]) {
+                    Err(Failure::Missing) => Truthiness::True,
+                    length => length
+                        .ok()
+                        .and_then(|length| self.as_int(length))
+                        .map_or(Truthiness::Ambiguous, |length| Truthiness::of(length != 0)),
+                },
+                None => Truthiness::Ambiguous,
+            }),
+        }
+    }
+
+    /// Whether no value of `ty` belongs to a subclass of its class.
+    fn has_exact_class(&self, ty: Type) -> bool {
+        self.class_of(self.fallback(ty)).is_some_and(|class| self.is_final_class(class))
+    }
+
+    /// Whether `ty` has exactly one value, so that `is` can tell it from all others.
+    pub(crate) fn is_singleton(&self, ty: Type) -> bool {
+        match self.kind(self.resolve(ty)) {
+            Kind::None | Kind::Class(_) | Kind::Function(_) | Kind::Module { .. } => true,
+            Kind::Special(_) => self.sentinel_type(ty).is_some(),
+            Kind::Literal { value, .. } => matches!(value, Literal::Bool(_) | Literal::Enum(..)),
+            Kind::Instance(instance) => {
+                use KnownClass::{EllipsisType, NotImplementedType, VersionInfo};
+                matches!(self.known_of(instance.class), Some(EllipsisType | NotImplementedType | VersionInfo))
+                    || self.exhaustive_enum_members(instance.class).is_some_and(|members| members.len() == 1)
+            }
+            Kind::TypeVar(var) => {
+                self.constraints(*var).is_some_and(|all| all.iter().all(|&one| self.is_singleton(one)))
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether all the values of `ty` are equal to each other and to nothing else.
+    pub(crate) fn is_single_valued(&self, ty: Type) -> bool {
+        match self.kind(self.resolve(ty)) {
+            Kind::Literal { value: Literal::Enum(class, _), .. } => !self.overrides_equality(*class),
+            Kind::Literal { .. } | Kind::GenericAlias(_) | Kind::Form(_) => true,
+            Kind::Tuple(tuple) => tuple.as_fixed().is_some_and(|all| all.iter().all(|&one| self.is_single_valued(one))),
+            _ => self.is_singleton(ty),
+        }
+    }
+
+    /// Whether `class` has an `__eq__` or `__ne__` from outside the standard library.
+    pub(crate) fn overrides_equality(&self, class: ClassId) -> bool {
+        ["__eq__", "__ne__"].into_iter().any(|name| {
+            self.defining_class(class, name).is_some_and(|owner| !self.resolved(owner.0.module).is_standard)
+        })
+    }
+}
+
+fn tuple_truthiness(tuple: &Tuple) -> Truthiness {
+    if tuple.min_len() == 0 && tuple.variable.is_some() {
+        Truthiness::Ambiguous
+    } else {
+        Truthiness::of(tuple.min_len() > 0)
+    }
+}

@@ -1,0 +1,215 @@
+//! Signatures and callable types.
+
+use crate::checker::prelude::*;
+
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub(crate) struct Callable {
+    /// More than one for an overloaded callable.
+    pub(crate) signatures: Rc<[Signature]>,
+    pub(crate) flavor: Flavor,
+}
+
+/// How a callable behaves as an attribute of a class.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) enum Flavor {
+    /// It is not bound.
+    Plain,
+    /// It binds the instance, as a function does.
+    Function,
+    ClassMethod,
+    StaticMethod,
+    /// Not a type of values at all, but the argument of a `ParamSpec`. The return type means nothing.
+    Parameters,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub(crate) struct Signature {
+    /// The variables that each call solves afresh.
+    pub(crate) type_params: Vec<TypeVar>,
+    pub(crate) parameters: Vec<Parameter>,
+    pub(crate) returns: Type,
+    /// The `def` that this comes from.
+    pub(crate) source: Option<DefId>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub(crate) struct Parameter {
+    /// Empty for the parameters of `Callable[[…], …]`.
+    pub(crate) name: Name,
+    pub(crate) kind: ParameterKind,
+    /// For `*args` and `**kwargs`, the type of each argument, unless `unpacked`.
+    pub(crate) ty: Type,
+    pub(crate) default: Option<Type>,
+    /// The type was not written: the parameter is unannotated, or a method's receiver.
+    pub(crate) implicit: bool,
+    /// `*args: *tuple[…]`: `ty` is the tuple of all the arguments.
+    pub(crate) unpacked: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) enum ParameterKind {
+    PositionalOnly,
+    Standard,
+    Variadic,
+    KeywordOnly,
+    Keywords,
+}
+
+/// An ending of a parameter list that stands for other parameters.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Tail {
+    /// `...`, or `*args` and `**kwargs` of this dynamic type.
+    Gradual(Type),
+    ParamSpec(TypeVar),
+}
+
+impl ParameterKind {
+    pub(crate) fn is_positional(self) -> bool {
+        matches!(self, Self::PositionalOnly | Self::Standard)
+    }
+
+    pub(crate) fn is_named(self) -> bool {
+        matches!(self, Self::Standard | Self::KeywordOnly)
+    }
+
+    pub(crate) fn is_star(self) -> bool {
+        matches!(self, Self::Variadic | Self::Keywords)
+    }
+
+    /// The parameters of a `def` or lambda in order, each with its default and kind.
+    pub(crate) fn list(parameters: &ast::Parameters) -> impl Iterator<Item = (&ast::Parameter, Option<&Expr>, Self)> {
+        fn plain(
+            list: &[ast::ParameterWithDefault],
+            kind: ParameterKind,
+        ) -> impl Iterator<Item = (&ast::Parameter, Option<&Expr>, ParameterKind)> {
+            list.iter().map(move |item| (&item.parameter, item.default.as_deref(), kind))
+        }
+        plain(&parameters.posonlyargs, Self::PositionalOnly)
+            .chain(plain(&parameters.args, Self::Standard))
+            .chain(parameters.vararg.as_deref().map(|parameter| (parameter, None, Self::Variadic)))
+            .chain(plain(&parameters.kwonlyargs, Self::KeywordOnly))
+            .chain(parameters.kwarg.as_deref().map(|parameter| (parameter, None, Self::Keywords)))
+    }
+}
+
+impl Parameter {
+    pub(crate) fn new(name: impl Into<Name>, kind: ParameterKind, ty: Type) -> Self {
+        Self { name: name.into(), kind, ty, default: None, implicit: false, unpacked: false }
+    }
+
+    pub(crate) fn anonymous(ty: Type) -> Self {
+        Self::new(Name::empty(), ParameterKind::PositionalOnly, ty)
+    }
+
+    pub(crate) fn with_default(self, default: Option<Type>) -> Self {
+        Self { default, ..self }
+    }
+
+    pub(crate) fn is_required(&self) -> bool {
+        self.default.is_none() && !self.kind.is_star()
+    }
+}
+
+impl Signature {
+    pub(crate) fn new(parameters: Vec<Parameter>, returns: Type) -> Self {
+        Self { type_params: Vec::new(), parameters, returns, source: None }
+    }
+
+    pub(crate) fn positional(&self) -> &[Parameter] {
+        &self.parameters[..self.parameters.iter().take_while(|parameter| parameter.kind.is_positional()).count()]
+    }
+
+    pub(crate) fn variadic(&self) -> Option<&Parameter> {
+        self.parameters.iter().find(|parameter| parameter.kind == ParameterKind::Variadic)
+    }
+
+    pub(crate) fn keywords(&self) -> Option<&Parameter> {
+        self.parameters.last().filter(|parameter| parameter.kind == ParameterKind::Keywords)
+    }
+
+    /// The position of the parameter that the keyword `name` gives.
+    pub(crate) fn position_of(&self, name: &str) -> Option<usize> {
+        self.parameters.iter().position(|parameter| parameter.kind.is_named() && parameter.name == name)
+    }
+
+    pub(crate) fn tail(&self, db: &Db) -> Option<Tail> {
+        let (keywords, variadic) = (self.keywords()?, self.variadic()?);
+        if variadic.ty.is_dynamic() && keywords.ty.is_dynamic() {
+            return Some(Tail::Gradual(variadic.ty));
+        }
+        db.as_type_var(variadic.ty).filter(|var| var.kind == TypeVarKind::Args).map(|var| Tail::ParamSpec(var.whole()))
+    }
+
+    pub(crate) fn param_spec(&self, db: &Db) -> Option<TypeVar> {
+        match self.tail(db)? {
+            Tail::ParamSpec(var) => Some(var),
+            Tail::Gradual(_) => None,
+        }
+    }
+
+    pub(crate) fn types(&self) -> impl Iterator<Item = Type> {
+        self.parameters.iter().map(|parameter| parameter.ty).chain([self.returns])
+    }
+}
+
+impl Db {
+    pub(crate) fn callable(&self, signatures: impl Into<Rc<[Signature]>>, flavor: Flavor) -> Type {
+        self.intern(Kind::Callable(Callable { signatures: signatures.into(), flavor }))
+    }
+
+    /// `Callable[..., returns]`.
+    pub(crate) fn gradual_callable(&self, returns: Type) -> Type {
+        self.callable([Signature::new(self.with_tail(Vec::new(), Tail::Gradual(Type::ANY)), returns)], Flavor::Plain)
+    }
+
+    /// The argument of a `ParamSpec` that stands for `parameters`.
+    pub(crate) fn parameter_list(&self, parameters: Vec<Parameter>) -> Type {
+        let signature = Signature::new(parameters, Type::NONE);
+        match signature.param_spec(self) {
+            Some(var) if signature.parameters.len() == 2 => self.type_var(var),
+            _ => self.callable([signature], Flavor::Parameters),
+        }
+    }
+
+    /// The parameter lists that `value`, the argument of a `ParamSpec`, stands for.
+    pub(crate) fn parameter_lists(&self, value: Type) -> Rc<[Signature]> {
+        let tail = match self.kind(value) {
+            Kind::Callable(callable) => return callable.signatures.clone(),
+            Kind::TypeVar(var) if var.kind == TypeVarKind::ParamSpec => Tail::ParamSpec(*var),
+            _ => Tail::Gradual(if value.is_dynamic() { value } else { Type::UNKNOWN }),
+        };
+        Rc::new([Signature::new(self.with_tail(Vec::new(), tail), Type::NONE)])
+    }
+
+    pub(crate) fn with_tail(&self, mut parameters: Vec<Parameter>, tail: Tail) -> Vec<Parameter> {
+        let (args, kwargs) = match tail {
+            Tail::Gradual(dynamic) => (dynamic, dynamic),
+            Tail::ParamSpec(var) => {
+                (self.type_var(var.with_kind(TypeVarKind::Args)), self.type_var(var.with_kind(TypeVarKind::Kwargs)))
+            }
+        };
+        parameters.push(Parameter::new(Name::empty(), ParameterKind::Variadic, args));
+        parameters.push(Parameter::new(Name::empty(), ParameterKind::Keywords, kwargs));
+        parameters
+    }
+
+    /// Adds the parameters that `*name: *shape` comes to.
+    pub(crate) fn push_unpacked(&self, parameters: &mut Vec<Parameter>, name: &Name, shape: &Tuple) {
+        if !shape.prefix.is_empty() {
+            parameters.iter_mut().for_each(|parameter| parameter.kind = ParameterKind::PositionalOnly);
+        }
+        parameters.extend(shape.prefix.iter().map(|&element| Parameter::anonymous(element)));
+        let Some(run) = shape.variable else { return };
+        let unpacked = !shape.suffix.is_empty() || shape.variadic(self).is_some();
+        let ty = if unpacked { self.tuple(Tuple { prefix: Vec::new(), ..shape.clone() }) } else { run };
+        parameters.push(Parameter { unpacked, ..Parameter::new(name.clone(), ParameterKind::Variadic, ty) });
+    }
+
+    /// The tuple of all that `*args` takes.
+    pub(crate) fn variadic_shape(&self, variadic: &Parameter) -> Tuple {
+        self.as_tuple(variadic.ty)
+            .filter(|_| variadic.unpacked)
+            .cloned()
+            .unwrap_or_else(|| Tuple::homogeneous(variadic.ty))
+    }
+}

@@ -1,0 +1,90 @@
+//! Run-time objects about which the checker knows more than their class says.
+
+use crate::checker::prelude::*;
+
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub(crate) enum Special {
+    /// The object that declares a type variable of any kind.
+    TypeVar(DefId),
+    /// What `NewType(…)` returns.
+    NewType(DefId),
+    /// The object that a `type` statement or `TypeAliasType(…)` makes.
+    Alias(DefId),
+    /// A type expression used as a value, such as `int | None` or `Literal[1]`.
+    TypeExpr { denotes: Type, shape: Shape },
+    /// `Generic[…]` or `Protocol[…]`.
+    Base { form: SpecialForm, params: Box<[Type]> },
+    /// A value of type `instance`, with `parts` that only the code which knows `tag` reads.
+    Tagged { tag: Tag, instance: Type, parts: Box<[Type]> },
+}
+
+/// What sort of object a type expression evaluates to.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) enum Shape {
+    Union,
+    Literal,
+    Annotated,
+    Callable,
+    /// A subscripted `type` statement.
+    Alias,
+    Other,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) enum Tag {
+    /// What `generic_context` returns. The parts are the type variables.
+    GenericContext,
+    /// `property.getter`, `.setter` or `.deleter`, bound to the one part.
+    Accessor(Accessor),
+    /// What `Sentinel(…)` returns from this call. It is the one value of its type, and denotes that type.
+    Sentinel(DefId),
+    Record(crate::checker::forms::RecordTag),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) enum Accessor {
+    Getter,
+    Setter,
+    Deleter,
+}
+
+impl Db {
+    pub(crate) fn special(&self, special: Special) -> Type {
+        self.intern(Kind::Special(special))
+    }
+
+    pub(crate) fn tagged(&self, tag: Tag, instance: Type, parts: impl Into<Box<[Type]>>) -> Type {
+        self.special(Special::Tagged { tag, instance, parts: parts.into() })
+    }
+
+    /// The type that a value of type `ty` denotes in a type expression, if it is a sentinel.
+    pub(crate) fn sentinel_type(&self, ty: Type) -> Option<Type> {
+        matches!(self.kind(ty), Kind::Special(Special::Tagged { tag: Tag::Sentinel(_), .. })).then_some(ty)
+    }
+
+    /// The ordinary type of which `special` is a value.
+    pub(super) fn special_fallback(&self, special: &Special) -> Type {
+        match special {
+            Special::TypeVar(def) | Special::Alias(def) | Special::NewType(def) => self.declaring_instance(*def),
+            Special::TypeExpr { shape: Shape::Union, .. } => self.known_instance(KnownClass::UnionType),
+            Special::TypeExpr { shape: Shape::Literal | Shape::Annotated, .. } | Special::Base { .. } => {
+                self.known_instance(KnownClass::SpecialForm)
+            }
+            Special::TypeExpr { .. } => self.known_instance(KnownClass::GenericAlias),
+            Special::Tagged { instance, .. } => *instance,
+        }
+    }
+
+    /// An instance of the class that was called to make `def`, or that its syntax implies.
+    fn declaring_instance(&self, def: DefId) -> Type {
+        match self.definition(def).kind {
+            DefinitionKind::Call(call) => {
+                self.instance_of_class_object(self.infer_at(def).expression(&call.func)).unwrap_or(Type::UNKNOWN)
+            }
+            DefinitionKind::TypeParam(ast::TypeParam::TypeVar(_)) => self.known_instance(KnownClass::TypeVar),
+            DefinitionKind::TypeParam(ast::TypeParam::ParamSpec(_)) => self.known_instance(KnownClass::ParamSpec),
+            DefinitionKind::TypeParam(ast::TypeParam::TypeVarTuple(_)) => self.known_instance(KnownClass::TypeVarTuple),
+            _ => self.known_instance(KnownClass::TypeAliasType),
+        }
+    }
+}

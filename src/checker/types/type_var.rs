@@ -1,0 +1,201 @@
+//! Type variables, and what their declarations say.
+
+use super::Tail;
+use crate::checker::prelude::*;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) struct TypeVar {
+    /// The type parameter or call that declares it. For `Self`, the class.
+    pub(crate) def: DefId,
+    /// The function, class or alias that is generic over it.
+    pub(crate) owner: Option<DefId>,
+    pub(crate) kind: TypeVarKind,
+    /// Tells the variables that a call solves from the same ones in its arguments, as in a recursive call.
+    pub(crate) generation: u8,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) enum TypeVarKind {
+    Type,
+    SelfType,
+    Tuple,
+    ParamSpec,
+    /// `P.args`.
+    Args,
+    /// `P.kwargs`.
+    Kwargs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Variance {
+    Bivariant,
+    Covariant,
+    Contravariant,
+    Invariant,
+}
+
+/// What a type variable may stand for.
+#[derive(Clone, PartialEq)]
+pub(crate) enum Limit {
+    Bound(Type),
+    Constraints(Rc<[Type]>),
+}
+
+impl Answer for Limit {}
+impl Answer for Variance {}
+
+impl Key for TypeVar {
+    fn is_kept(&self, db: &Db) -> bool {
+        self.def.is_kept(db) && self.owner.is_kept(db)
+    }
+}
+
+impl TypeVar {
+    pub(crate) fn self_of(class: ClassId, owner: DefId) -> Self {
+        Self { def: class.0, owner: Some(owner), kind: TypeVarKind::SelfType, generation: 0 }
+    }
+
+    pub(crate) fn with_kind(self, kind: TypeVarKind) -> Self {
+        Self { kind, ..self }
+    }
+
+    /// `P` for `P.args` and `P.kwargs`.
+    pub(crate) fn whole(self) -> Self {
+        match self.kind {
+            TypeVarKind::Args | TypeVarKind::Kwargs => self.with_kind(TypeVarKind::ParamSpec),
+            _ => self,
+        }
+    }
+
+    pub(crate) fn is_self(self) -> bool {
+        self.kind == TypeVarKind::SelfType
+    }
+}
+
+impl Variance {
+    pub(crate) fn flip(self) -> Self {
+        match self {
+            Self::Covariant => Self::Contravariant,
+            Self::Contravariant => Self::Covariant,
+            other => other,
+        }
+    }
+
+    /// The variance of a position of variance `inner` inside one of variance `self`.
+    pub(crate) fn compose(self, inner: Self) -> Self {
+        match (self, inner) {
+            (Self::Bivariant, _) | (_, Self::Bivariant) => Self::Bivariant,
+            (Self::Covariant, _) => inner,
+            (Self::Contravariant, _) => inner.flip(),
+            (Self::Invariant, _) => Self::Invariant,
+        }
+    }
+
+    /// The variance of something that occurs in both positions.
+    pub(crate) fn join(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Bivariant, only) | (only, Self::Bivariant) => only,
+            _ if self == other => self,
+            _ => Self::Invariant,
+        }
+    }
+}
+
+impl Db {
+    pub(crate) fn type_var_name(&self, var: TypeVar) -> &str {
+        let definition = self.definition(var.def);
+        match definition.kind {
+            _ if var.is_self() => "Self",
+            DefinitionKind::Call(call) if definition.name.is_empty() => call
+                .arguments
+                .args
+                .first()
+                .and_then(Expr::as_string_literal_expr)
+                .map_or("?", |name| name.value.to_str()),
+            _ => &definition.name,
+        }
+    }
+
+    /// The type that every value of `ty` has: its bound if it is a type variable, and otherwise itself.
+    pub(crate) fn upper_bound(&self, ty: Type) -> Type {
+        match self.as_type_var(ty).map(|var| self.limit(var)) {
+            Some(Limit::Bound(bound)) => bound,
+            Some(Limit::Constraints(constraints)) => self.union(constraints.iter().copied()),
+            None => ty,
+        }
+    }
+
+    pub(crate) fn constraints(&self, var: TypeVar) -> Option<Rc<[Type]>> {
+        match self.limit(var) {
+            Limit::Constraints(constraints) => Some(constraints),
+            Limit::Bound(_) => None,
+        }
+    }
+
+    /// The argument that leaves `param` as it is.
+    pub(crate) fn identity_value(&self, param: TypeVar) -> Type {
+        match param.kind {
+            TypeVarKind::Tuple => self.tuple(Tuple::homogeneous(self.type_var(param))),
+            _ => self.type_var(param),
+        }
+    }
+
+    /// The argument that says nothing about `param`.
+    pub(crate) fn gradual_value(&self, param: TypeVar, dynamic: Type) -> Type {
+        match param.kind {
+            TypeVarKind::Tuple => self.tuple(Tuple::homogeneous(dynamic)),
+            TypeVarKind::ParamSpec => self.parameter_list(self.with_tail(Vec::new(), Tail::Gradual(dynamic))),
+            _ => dynamic,
+        }
+    }
+
+    /// `given`, followed by the defaults of the parameters that it leaves out.
+    pub(crate) fn complete_arguments(&self, params: &[TypeVar], given: &[Type]) -> Vec<Type> {
+        let mut args = given[..given.len().min(params.len())].to_vec();
+        for &param in &params[args.len()..] {
+            let default = self.default_given(param, &Substitution::zip(params, &args));
+            args.push(default.unwrap_or_else(|| self.gradual_value(param, Type::MISSING_ARGUMENT)));
+        }
+        args
+    }
+
+    /// The default of `param`, with the variables that it mentions taken from `earlier`.
+    pub(crate) fn default_given(&self, param: TypeVar, earlier: &Substitution) -> Option<Type> {
+        let default = self.type_var_default(param)?;
+        let value = |var: TypeVar| {
+            let given = earlier.iter().find(|(other, _)| other.def == var.def).map(|(_, value)| value);
+            (var, given.unwrap_or_else(|| self.gradual_value(var, Type::UNKNOWN)))
+        };
+        Some(self.substitute(default, &self.free_type_vars(default).into_iter().map(value).collect()))
+    }
+
+    /// The type variables in `ty` that no signature inside it binds, in order of appearance.
+    pub(crate) fn free_type_vars(&self, ty: Type) -> Vec<TypeVar> {
+        let mut found = Vec::new();
+        self.collect_type_vars(ty, &mut found);
+        found
+    }
+
+    pub(crate) fn collect_type_vars(&self, ty: Type, found: &mut Vec<TypeVar>) {
+        if !self.contains(ty, Contents::TYPE_VAR) {
+            return;
+        }
+        let (kind, before) = (self.kind(ty), found.len());
+        match kind {
+            Kind::TypeVar(var) if !found.contains(&var.whole()) => found.push(var.whole()),
+            _ => kind.for_each_child(&mut |child| self.collect_type_vars(child, found)),
+        }
+        if let Kind::Callable(callable) = kind {
+            let is_bound =
+                |var: &TypeVar| callable.signatures.iter().any(|signature| signature.type_params.contains(var));
+            let inner = found.split_off(before);
+            found.extend(inner.into_iter().filter(|var| !is_bound(var)));
+        }
+    }
+
+    pub(crate) fn mentions(&self, ty: Type, vars: &[TypeVar]) -> bool {
+        self.any_part(ty, Contents::TYPE_VAR, &mut |part| {
+            self.as_type_var(part).is_some_and(|var| vars.contains(&var.whole()))
+        })
+    }
+}

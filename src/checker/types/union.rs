@@ -1,0 +1,215 @@
+//! Building unions: flat, without members that others make redundant, and in the order in which they were given.
+
+use crate::checker::prelude::*;
+
+pub(crate) struct UnionBuilder<'db> {
+    db: &'db Db,
+    members: SmallVec<[Type; 8]>,
+    /// The members that are no literals. A new literal is compared with these alone, which keeps it linear.
+    others: SmallVec<[Type; 8]>,
+    literals: FxHashSet<&'db Literal>,
+    saw_divergent: bool,
+}
+
+impl<'db> UnionBuilder<'db> {
+    pub(crate) fn new(db: &'db Db) -> Self {
+        Self {
+            db,
+            members: SmallVec::new(),
+            others: SmallVec::new(),
+            literals: FxHashSet::default(),
+            saw_divergent: false,
+        }
+    }
+
+    pub(crate) fn add(&mut self, ty: Type) {
+        match self.db.kind(ty) {
+            Kind::Never => {}
+            Kind::Dynamic(Dynamic::Divergent) => self.saw_divergent = true,
+            Kind::Union(members) if self.members.is_empty() => members.iter().for_each(|&member| self.push(member)),
+            Kind::Union(members) => members.iter().for_each(|&member| self.add(member)),
+            Kind::Literal { value, .. } => self.add_literal(ty, value),
+            _ => self.add_other(ty),
+        }
+    }
+
+    pub(crate) fn build(mut self) -> Type {
+        match self.members[..] {
+            [] if self.saw_divergent => Type::DIVERGENT,
+            [] => Type::NEVER,
+            [only] => only,
+            _ => {
+                if self.literals.len() > 1 {
+                    self.group_literals();
+                }
+                self.db.intern(Kind::Union(self.members.into_vec().into()))
+            }
+        }
+    }
+
+    fn push(&mut self, ty: Type) {
+        self.members.push(ty);
+        match self.db.as_literal(ty) {
+            Some(value) => drop(self.literals.insert(value)),
+            None => self.others.push(ty),
+        }
+    }
+
+    fn add_literal(&mut self, ty: Type, value: &'db Literal) {
+        if self.literals.contains(value) || self.others.iter().any(|&other| self.absorbs(other, ty)) {
+            return;
+        }
+        let completes_class = match value {
+            Literal::Bool(value) => self.literals.contains(&Literal::Bool(!value)),
+            Literal::Enum(class, name) => self.db.exhaustive_enum_members(*class).is_some_and(|members| {
+                let is_present =
+                    |member: &Name| member == name || self.literals.contains(&Literal::Enum(*class, member.clone()));
+                members.len() <= self.literals.len() + 1 && members.iter().all(is_present)
+            }),
+            _ => false,
+        };
+        if completes_class {
+            return self.add_other(self.db.fallback(ty));
+        }
+        let is_inside =
+            |other: Type| matches!(self.db.kind(other), Kind::Intersection { .. }) && self.absorbs(ty, other);
+        if self.others.iter().any(|&other| is_inside(other)) {
+            return self.replace_absorbed(ty);
+        }
+        match self.others.iter().find_map(|&other| Some((other, self.reunite(other, ty)?))) {
+            Some((_, whole)) => self.add(whole),
+            None => self.push(ty),
+        }
+    }
+
+    fn add_other(&mut self, ty: Type) {
+        if self.members.is_empty() {
+            return self.push(ty);
+        }
+        self.db.check_budget();
+        let candidates =
+            if matches!(self.db.kind(ty), Kind::Intersection { .. }) { &self.members } else { &self.others };
+        if candidates.iter().any(|&member| self.absorbs(member, ty)) {
+            return;
+        }
+        match self.members.iter().find_map(|&member| self.reunite(member, ty).or_else(|| self.reunite(ty, member))) {
+            Some(whole) => self.add(whole),
+            None => self.replace_absorbed(ty),
+        }
+    }
+
+    /// Puts `ty` in the place of the first member that it absorbs, and drops the others.
+    fn replace_absorbed(&mut self, ty: Type) {
+        let Some(first) = self.members.iter().position(|&member| self.absorbs(ty, member)) else {
+            return self.push(ty);
+        };
+        let before = std::mem::take(&mut self.members);
+        self.others.clear();
+        self.literals.clear();
+        for (position, member) in before.into_iter().enumerate() {
+            if position == first {
+                self.push(ty);
+            } else if position < first || !self.absorbs(ty, member) {
+                self.push(member);
+            }
+        }
+    }
+
+    fn absorbs(&self, wide: Type, narrow: Type) -> bool {
+        // An alias stays unexpanded, because it may be the very one whose value is being built.
+        let is_opaque = |ty| self.db.contains(ty, Contents::ALIAS_AT_TOP);
+        wide == narrow
+            || wide == Type::OBJECT
+            || !(is_opaque(wide) || is_opaque(narrow)) && self.db.is_redundant(narrow, wide)
+    }
+
+    /// `A` for `A & ~B` and `A & B`, and for `A & ~B` and a `B` that lies within `A`.
+    fn reunite(&self, without: Type, with: Type) -> Option<Type> {
+        let Kind::Intersection { positive, negative } = self.db.kind(without) else { return None };
+        if self.db.contains(with, Contents::ALIAS_AT_TOP) {
+            return None;
+        }
+        let parts = match self.db.kind(with) {
+            Kind::Intersection { positive, .. } => positive,
+            _ => std::slice::from_ref(&with),
+        };
+        let is_part = |&excluded: &Type| parts.iter().any(|&part| self.db.is_same(part, excluded));
+        let position = negative.iter().position(is_part)?;
+        let mut rest = negative.to_vec();
+        let excluded = rest.remove(position);
+        let whole = self.db.intersection_with_negatives(positive, &rest);
+        let is_half =
+            self.db.is_redundant(with, whole) && self.db.is_redundant(self.db.intersect(whole, excluded), with);
+        is_half.then_some(whole)
+    }
+
+    /// Moves each literal up behind the first of its class.
+    fn group_literals(&mut self) {
+        let mut first_of_class = FxHashMap::default();
+        let mut ranked: Vec<(usize, Type)> = Vec::with_capacity(self.members.len());
+        for (position, &member) in self.members.iter().enumerate() {
+            let rank = match self.db.as_literal(member) {
+                None | Some(Literal::Bool(_)) => position,
+                Some(Literal::Enum(class, _)) => *first_of_class.entry(Err(*class)).or_insert(position),
+                Some(value) => *first_of_class.entry(Ok(std::mem::discriminant(value))).or_insert(position),
+            };
+            ranked.push((rank, member));
+        }
+        ranked.sort_by_key(|&(rank, _)| rank);
+        self.members = ranked.into_iter().map(|(_, member)| member).collect();
+    }
+}
+
+impl Db {
+    pub(crate) fn union(&self, members: impl IntoIterator<Item = Type>) -> Type {
+        let mut members = members.into_iter().peekable();
+        let Some(first) = members.next() else { return Type::NEVER };
+        while members.next_if(|&next| next == first || next.is_never()).is_some() {}
+        if members.peek().is_none() {
+            return first;
+        }
+        let mut builder = UnionBuilder::new(self);
+        builder.add(first);
+        members.for_each(|member| builder.add(member));
+        builder.build()
+    }
+
+    /// The members of `ty`: none for `Never`, and itself if it is no union.
+    pub(crate) fn union_members<'a>(&'a self, ty: &'a Type) -> &'a [Type] {
+        match self.kind(*ty) {
+            Kind::Union(members) => members,
+            Kind::Never => &[],
+            _ => std::slice::from_ref(ty),
+        }
+    }
+
+    pub(crate) fn map_union(&self, ty: Type, mut map: impl FnMut(Type) -> Type) -> Type {
+        let members = self.union_members(&ty);
+        let mapped: SmallVec<[Type; 8]> = members.iter().map(|&member| map(member)).collect();
+        if *mapped == *members { ty } else { self.union(mapped) }
+    }
+
+    pub(crate) fn try_map_union(&self, ty: Type, map: impl FnMut(Type) -> Option<Type>) -> Option<Type> {
+        let mapped: Option<SmallVec<[Type; 8]>> = self.union_members(&ty).iter().copied().map(map).collect();
+        Some(self.union(mapped?))
+    }
+
+    pub(crate) fn filter_union(&self, ty: Type, mut keep: impl FnMut(Type) -> bool) -> Type {
+        self.map_union(ty, |member| if keep(member) { member } else { Type::NEVER })
+    }
+
+    /// The literals that together make up `ty`, if it is `bool` or an enum.
+    pub(crate) fn finite_values(&self, ty: Type) -> Option<Vec<Type>> {
+        let Kind::Instance(instance) = self.kind(ty) else { return None };
+        if self.is_known(instance.class, KnownClass::Bool) {
+            return Some(vec![Type::TRUE, Type::FALSE]);
+        }
+        let members = self.exhaustive_enum_members(instance.class)?;
+        Some(members.iter().map(|name| self.literal(Literal::Enum(instance.class, name.clone()))).collect())
+    }
+
+    /// Whether the two are one type, but for whether a literal was declared.
+    pub(crate) fn is_same(&self, left: Type, right: Type) -> bool {
+        left == right || self.as_literal(left).is_some_and(|value| Some(value) == self.as_literal(right))
+    }
+}
