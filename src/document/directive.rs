@@ -49,6 +49,7 @@ impl Directives {
                 };
                 let reason = reason.split_whitespace().collect::<Vec<_>>().join(" ");
                 let directives = if name == "xfail" { &mut self.xfail } else { &mut self.skip };
+                directives.retain(|(earlier, _)| *earlier != audience);
                 directives.push((audience.clone(), reason));
                 return Ok(audience);
             }
