@@ -7,9 +7,12 @@ mod fault;
 mod matching;
 mod overloads;
 mod solve;
+mod tag;
 
 pub(crate) use self::fault::{CallError, Fault};
 pub(crate) use self::solve::{Constraints, Side};
+#[allow(unused_imports)]
+pub(crate) use self::tag::CallTag;
 use crate::checker::prelude::*;
 use crate::checker::types::{Accessor, Property, Tag};
 
@@ -250,6 +253,11 @@ impl Db {
                 _ => self.as_callable(self.call_attribute(ty).filter(|method| method.is_certain)?.ty),
             },
         )
+    }
+
+    /// The return type of `source` when it is called as `target` would be.
+    pub(crate) fn returns_as(&self, source: &Signature, _target: &Signature) -> Type {
+        source.returns
     }
 
     fn new_type_signature(&self, def: DefId) -> Signature {
