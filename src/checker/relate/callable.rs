@@ -36,7 +36,7 @@ impl Relation<'_> {
     fn capture_overloads(&mut self, sources: &[Signature], target: &Signature, var: Type) -> bool {
         let mut lists = Vec::new();
         for source in sources {
-            let fits = |this: &mut Self| this.holds(source.returns, target.returns) && this.prefix(source, target);
+            let fits = |this: &mut Self| this.returns(source, target) && this.prefix(source, target);
             if self.attempt(fits) {
                 let parameters = after_prefix(source, target.positional().len());
                 lists.push(Signature { parameters, returns: Type::NONE, ..source.clone() });
@@ -47,7 +47,7 @@ impl Relation<'_> {
 
     fn signatures(&mut self, source: &Signature, target: &Signature) -> bool {
         if source.type_params.is_empty() {
-            return self.parameters(source, target) && self.holds(source.returns, target.returns);
+            return self.parameters(source, target) && self.returns(source, target);
         }
         let db = self.db;
         // A generic function that is only passed through stays generic in the result.
@@ -55,7 +55,7 @@ impl Relation<'_> {
             if let Some(constraints) = &mut self.constraints {
                 constraints.carry(&source.type_params);
             }
-            return self.parameters(source, target) && self.holds(source.returns, target.returns);
+            return self.parameters(source, target) && self.returns(source, target);
         }
         let source = db.freshen(source, &target.types().collect::<Vec<_>>());
         let known = match &self.constraints {
@@ -64,7 +64,7 @@ impl Relation<'_> {
         };
         let mut own = Constraints::new(&source.type_params);
         let mut inference = Relation { assumed: self.assumed.clone(), ..Relation::inferring(db, &mut own) };
-        let _ = inference.parameters(&source, &known) && inference.holds(source.returns, known.returns);
+        let _ = inference.parameters(&source, &known) && inference.returns(&source, &known);
         let mut solution = Substitution::default();
         for &var in &source.type_params {
             match (own.solve(db, var, false), &mut self.constraints) {
@@ -81,7 +81,11 @@ impl Relation<'_> {
             }
         }
         let solved = db.substitute_signature(&source, &solution);
-        self.parameters(&solved, target) && self.holds(solved.returns, target.returns)
+        self.parameters(&solved, target) && self.returns(&solved, target)
+    }
+
+    fn returns(&mut self, source: &Signature, target: &Signature) -> bool {
+        self.holds(self.db.returns_as(source, target), target.returns)
     }
 
     /// Whether `source` takes the positional parameters with which `target` begins.

@@ -1,7 +1,7 @@
 //! Whether two types have no value in common. When in doubt, they may have one.
 
 use crate::checker::prelude::*;
-use crate::checker::types::{Extreme, Instance};
+use crate::checker::types::{Extreme, Instance, Tag};
 
 impl Db {
     pub(crate) fn is_disjoint(&self, left: Type, right: Type) -> bool {
@@ -101,7 +101,7 @@ impl Db {
                 | Kind::Module { .. }
                 | Kind::Form(_)
                 | Kind::Special(_)
-        )
+        ) && !matches!(self.kind(ty), Kind::Special(Special::Tagged { tag: Tag::Call(_), .. }))
     }
 
     /// The class of `left` is known exactly, so it is inside `right` or outside.
@@ -120,6 +120,12 @@ impl Db {
                     }
                 };
                 Some(name(*function) != name(*other) || self.is_disjoint(*receiver, *other_receiver))
+            }
+            (Kind::Property(one), Kind::Property(other)) => {
+                Some(one.accessors().into_iter().zip(other.accessors()).any(|pair| match pair {
+                    (Some(one), Some(other)) => self.is_disjoint(one, other),
+                    (one, other) => one != other,
+                }))
             }
             (Kind::SubclassOf(one), Kind::SubclassOf(other)) => Some(self.is_disjoint(*one, *other)),
             (Kind::Literal { .. }, Kind::TypeIs(_) | Kind::TypeGuard(_)) => Some(!overlaps(left, self.bool())),

@@ -9,9 +9,9 @@ mod instance;
 mod protocol;
 mod variance;
 
-use crate::checker::call::{Constraints, Side};
+use crate::checker::call::{CallTag, Constraints, Side};
 use crate::checker::prelude::*;
-use crate::checker::types::{Instance, Limit};
+use crate::checker::types::{Instance, Limit, Tag};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Mode {
@@ -251,6 +251,23 @@ impl<'a> Relation<'a> {
                 Kind::BoundMethod { function, receiver },
                 Kind::BoundMethod { function: other, receiver: other_receiver },
             ) => self.holds(*function, *other) && self.holds(*receiver, *other_receiver),
+            (Kind::Super { pivot, owner }, Kind::Super { pivot: other, owner: other_owner }) => {
+                self.holds_both_ways(*pivot, *other) && self.holds_both_ways(*owner, *other_owner)
+            }
+            (Kind::Property(property), Kind::Property(other)) => {
+                property.accessors().into_iter().zip(other.accessors()).all(|pair| match pair {
+                    (Some(accessor), Some(other)) => self.holds(accessor, other),
+                    (accessor, other) => accessor == other,
+                })
+            }
+            (
+                Kind::Special(Special::Tagged {
+                    tag: tag @ (Tag::Call(CallTag::Partial) | Tag::Wrapper(_)),
+                    parts,
+                    ..
+                }),
+                Kind::Special(Special::Tagged { tag: other, parts: others, .. }),
+            ) => tag == other && self.holds(parts[0], others[0]),
             (_, Kind::Callable(callable)) => self.is_callable_as(source, callable) || self.has_dynamic_base(source),
             (_, Kind::Structure(members)) => members.iter().all(|(name, ty)| {
                 db.member(source, name).is_some_and(|member| member.is_certain && self.holds(member.ty, *ty))

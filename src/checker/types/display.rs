@@ -3,6 +3,7 @@
 use std::fmt::{self, Display, Formatter, Write};
 
 use super::{Extreme, Instance, Shape, Tag};
+use crate::checker::call::CallTag;
 use crate::checker::prelude::*;
 
 /// Writes types. Classes that share a name with another in the same text get their full path.
@@ -225,6 +226,7 @@ impl<'db> Printer<'db> {
 
     pub(super) fn type_var(&mut self, var: TypeVar) -> fmt::Result {
         self.text(self.db.type_var_name(var))?;
+        self.text(if var.generation >= TypeVar::RETURNED { "'return" } else { "" })?;
         if let Some(owner) =
             var.owner.filter(|_| !self.bound.contains(&var.whole()) && !self.db.dialect().early_spellings)
         {
@@ -317,7 +319,29 @@ impl<'db> Printer<'db> {
                 self.text("]")
             }
             Special::Tagged { tag: Tag::Sentinel(def), .. } => self.text(self.db.class_name(ClassId(*def))),
+            Special::Tagged { tag: Tag::Call(CallTag::Partial), parts, .. } => self.around("partial[", parts[0], "]"),
+            Special::Tagged { tag: Tag::Call(CallTag::Evaluated), instance, .. } => self.ty(*instance),
+            Special::Tagged { tag: Tag::Wrapper(name), parts, .. } => self.wrapper(name, parts[0]),
             Special::TypeVar(_) | Special::Alias(_) | Special::Tagged { .. } => self.ty(self.db.fallback(ty)),
+        }
+    }
+
+    fn wrapper(&mut self, name: &str, owner: Type) -> fmt::Result {
+        let db = self.db;
+        let (noun, function) = match db.kind(owner) {
+            Kind::Class(class) => {
+                let noun =
+                    if db.is_known(*class, KnownClass::FunctionType) { "function" } else { db.class_name(*class) };
+                return write!(self.out, "<wrapper-descriptor '{name}' of '{noun}' objects>");
+            }
+            Kind::Property(property) => ("property", property.getter),
+            _ => ("function", Some(owner)),
+        };
+        match function.map(|function| db.kind(function)) {
+            Some(Kind::Function(function)) => {
+                write!(self.out, "<method-wrapper '{name}' of {noun} '{}'>", db.definition(function.def).name)
+            }
+            _ => write!(self.out, "<method-wrapper '{name}' of {noun} object>"),
         }
     }
 }

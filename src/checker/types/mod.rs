@@ -20,7 +20,6 @@ mod type_var;
 mod union;
 
 pub(crate) use self::known::{Known, KnownClass, KnownFunction, SpecialForm};
-pub(crate) use self::map::Position;
 pub(crate) use self::materialize::Extreme;
 pub(crate) use self::properties::{Truthiness, satisfies};
 pub(crate) use self::signature::{Callable, Flavor, Parameter, ParameterKind, Signature, Tail};
@@ -28,7 +27,6 @@ pub(crate) use self::special::{Accessor, Shape, Special, Tag};
 pub(crate) use self::substitute::Substitution;
 pub(crate) use self::tuple::{Tuple, TupleBuilder};
 pub(crate) use self::type_var::{Limit, TypeVar, TypeVarKind, Variance};
-pub(crate) use self::union::UnionBuilder;
 use crate::checker::prelude::*;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -149,6 +147,16 @@ pub(crate) struct Property {
     pub(crate) getter: Option<Type>,
     pub(crate) setter: Option<Type>,
     pub(crate) deleter: Option<Type>,
+}
+
+impl Property {
+    pub(crate) fn new([getter, setter, deleter]: [Option<Type>; 3]) -> Self {
+        Self { getter, setter, deleter }
+    }
+
+    pub(crate) fn accessors(&self) -> [Option<Type>; 3] {
+        [self.getter, self.setter, self.deleter]
+    }
 }
 
 bitflags::bitflags! {

@@ -38,7 +38,11 @@ pub(crate) enum Tag {
     Accessor(Accessor),
     /// What `Sentinel(…)` returns from this call. It is the one value of its type, and denotes that type.
     Sentinel(DefId),
+    /// The built-in special method of this name. The one part is the function or property that it is bound to, or
+    /// else their class object.
+    Wrapper(&'static str),
     Record(crate::checker::forms::RecordTag),
+    Call(crate::checker::call::CallTag),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]

@@ -51,6 +51,9 @@ impl Key for TypeVar {
 }
 
 impl TypeVar {
+    /// Generations from this one on mark a variable that only a returned callable binds.
+    pub(crate) const RETURNED: u8 = 128;
+
     pub(crate) fn self_of(class: ClassId, owner: DefId) -> Self {
         Self { def: class.0, owner: Some(owner), kind: TypeVarKind::SelfType, generation: 0 }
     }
