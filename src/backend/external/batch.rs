@@ -86,9 +86,9 @@ impl Runner<'_> {
             };
             self.results.extend(indices.map(|index| (index, Err(error.clone()))));
         } else if suspects.is_empty() {
-            let (left, right) = batch.split_at(batch.len() / 2);
-            self.run(left);
-            self.run(right);
+            // Each round of a hang waits out the whole limit, so there it pays to have fewer rounds.
+            let parts = if matches!(error, CheckError::Timeout(_)) { 8 } else { 2 };
+            batch.chunks(batch.len().div_ceil(parts)).for_each(|part| self.run(part));
         } else {
             let mut rest = Vec::new();
             for (place, member) in batch.iter().enumerate() {

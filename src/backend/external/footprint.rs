@@ -22,6 +22,11 @@ pub(super) fn is_outside(file: &SourceFile) -> bool {
     !file.checked && !file.path.starts_with("/src/")
 }
 
+/// Whether `file` may have inline script metadata, which makes it a project of its own.
+pub(super) fn is_script(file: &SourceFile) -> bool {
+    file.text.contains("# /// script")
+}
+
 pub(super) fn outside_files(input: &Input) -> impl Iterator<Item = &SourceFile> {
     input.files.iter().filter(|file| is_outside(file))
 }
@@ -56,7 +61,9 @@ impl Footprint {
     pub(super) fn of(input: &Input, reserved: &FxHashSet<String>) -> Option<Self> {
         let settings = &input.settings;
         let searches_inside = settings.extra_paths.iter().any(|path| path == "/" || path.starts_with("/src/"));
-        if settings.python.is_some() || settings.typeshed.is_some() || searches_inside {
+        let has_own_world =
+            settings.python.is_some() || settings.typeshed.is_some() || input.checked_files().any(is_script);
+        if has_own_world || searches_inside {
             return None;
         }
         let own_files = || input.files.iter().filter(|file| !is_outside(file));

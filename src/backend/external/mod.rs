@@ -20,6 +20,7 @@ mod protocol;
 mod pyrefly;
 mod pyright;
 mod ty;
+mod ty_output;
 mod workspace;
 mod zuban;
 
@@ -28,6 +29,7 @@ use std::path::Path;
 pub(crate) use config::CheckerConfig;
 pub(crate) use dependencies::install_dependencies;
 use driver::Driver;
+pub(crate) use packages::import_hook_paths;
 use process::Program;
 
 use super::{CheckError, CheckResult, Checker, Input, PythonEnvironment};

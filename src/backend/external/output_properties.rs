@@ -2,10 +2,9 @@
 //! is cut short is never taken for a clean run.
 
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
 
-use super::{mypy, protocol, pyrefly, pyright, ty, zuban};
+use super::{mypy, protocol, pyrefly, pyright, ty_output, zuban};
 use crate::backend::{Diagnostic, Input, SourceFile};
 use crate::text::Range;
 
@@ -15,7 +14,7 @@ type Reader = fn(&str) -> Result<Vec<Diagnostic>, String>;
 type Printer = fn(&[Diagnostic]) -> String;
 
 const FORMATS: [(&str, Printer, Reader); 6] = [
-    ("ty", print_ty, ty::parse),
+    ("ty", print_ty, ty_output::parse),
     ("mypy", print_mypy, mypy::parse),
     ("pyright", print_pyright, |text| pyright::parse(text, 1)),
     ("pyrefly", print_pyrefly, pyrefly::parse),
@@ -111,7 +110,7 @@ fn print_protocol(findings: &[Diagnostic]) -> String {
 }
 
 proptest! {
-    #![proptest_config(Config { rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(crate::testing::seeded(256))]
 
     #[test]
     fn what_is_printed_is_read(findings in prop::collection::vec(finding(), 0..5)) {

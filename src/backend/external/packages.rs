@@ -38,7 +38,7 @@ pub(super) fn paths_that_checkers_miss(environment: Option<&PythonEnvironment>) 
 }
 
 /// The folders of editable installs that setuptools serves through an import hook.
-pub(super) fn import_hook_paths(environment: &PythonEnvironment) -> Vec<PathBuf> {
+pub(crate) fn import_hook_paths(environment: &PythonEnvironment) -> Vec<PathBuf> {
     static ENTRY: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"'(\w+)': '([^']+)'").expect("the pattern is valid"));
     let is_hook = |name: &str| name.starts_with("__editable__") && name.ends_with("_finder.py");
     let mut paths = Vec::new();
@@ -77,6 +77,10 @@ pub(super) fn with_real_paths(file: &SourceFile, real: impl Fn(&str) -> PathBuf)
         match line.split_at(start) {
             (key, value) if value.trim().starts_with('/') => {
                 format!("{key}{}\n", real(value.trim()).display())
+            }
+            // Like every relative path in a document, an entry starts at `/src`.
+            (_, entry) if !is_config && !entry.trim().is_empty() && !entry.starts_with('#') => {
+                format!("{}\n", real(&format!("/src/{}", entry.trim())).display())
             }
             _ => format!("{line}\n"),
         }

@@ -8,13 +8,13 @@ use serde::Deserialize;
 use toml::{Table, Value};
 
 use super::driver::{self, Driver, Failure};
-use super::packages;
+use super::footprint::is_script;
 use super::process::{self, Program, QUERY_LIMIT};
 use super::workspace::Workspace;
+use super::{packages, ty_output};
 use crate::backend::{CheckError, CheckResult, Diagnostic, Input, RuleSet, Severity};
 use crate::matching::portable;
 use crate::settings::Settings;
-use crate::text::{Position, Range};
 
 /// The rules that ty's own suite leaves off.
 const OFF_WHEN_STRICT: &[&str] = &[
@@ -92,7 +92,10 @@ impl Ty {
             RuleSet::Everyday => set_all(&["undefined-reveal"], "ignore"),
             RuleSet::Conformance => {
                 set_all(&["assert-type-unspellable-subtype"], "ignore");
-                set_all(CONFORMANCE_ERRORS, "error");
+                // By these very names, as in the suite's own runs: a release that has dropped one ignores it.
+                let known =
+                    CONFORMANCE_ERRORS.iter().filter(|rule| self.rules.is_empty() || self.rules.contains_key(**rule));
+                levels.extend(known.map(|&rule| (rule.to_owned(), "error".into())));
             }
         }
         if let Some(users) = self.config.get("rules").and_then(Value::as_table) {
@@ -137,9 +140,17 @@ impl Driver for Ty {
         let mut command = self.program.isolated_command(workspace.folder());
         // The user's own `ty.toml` applies even beside `--config-file`.
         command.env("XDG_CONFIG_HOME", workspace.folder()).env("APPDATA", workspace.folder());
-        command.args(["check", "--output-format=gitlab", "--no-respect-ignore-files"]);
-        command.arg("--project").arg(workspace.real(0, "/src"));
-        command.arg("--config-file").arg(&config).arg("--python").arg(python);
+        // Only the text formats say where in a notebook a finding is.
+        let has_notebook = input.checked_files().any(|file| file.path.ends_with(".ipynb"));
+        let format = if has_notebook { "concise" } else { "gitlab" };
+        command.args(["check", "--no-respect-ignore-files", "--output-format", format]);
+        if input.checked_files().any(is_script) {
+            // ty finds the file by itself. If it were named, it would override the script's own settings.
+            command.arg("--project").arg(workspace.folder());
+        } else {
+            command.arg("--project").arg(workspace.real(0, "/src")).arg("--config-file").arg(&config);
+        }
+        command.args(settings.verbose.then_some("--verbose")).arg("--python").arg(python);
         command.arg(format!("--python-version={}", settings.python_version));
         command.arg(format!("--python-platform={}", settings.python_platform));
         let root = Value::from(workspace.real(0, "/src").to_string_lossy().as_ref());
@@ -159,7 +170,12 @@ impl Driver for Ty {
 
         let output = process::run(&mut command, workspace.time_limit())?;
         driver::accept_version(&output, &["for '--python-version"], "ty", settings)?;
-        let mut findings = output.findings(parse)?;
+        let mut findings = if has_notebook {
+            output
+                .findings(|stdout| ty_output::parse_concise(stdout, |path| Some(&workspace.file(path)?.source.text)))?
+        } else {
+            output.findings(ty_output::parse)?
+        };
         let is_trouble = |finding: &&Diagnostic| {
             matches!(finding.code.as_deref(), Some("panic" | "io"))
                 || (workspace.file(&finding.path).is_none() && finding.severity == Severity::Error)
@@ -218,53 +234,4 @@ fn every_version(input: &Input, typeshed: &str) -> String {
     let modules: BTreeSet<&str> =
         (input.files.iter()).filter_map(|file| file.path.strip_prefix(&stdlib)?.split(['/', '.']).next()).collect();
     modules.into_iter().map(|module| format!("{module}: 3.0-\n")).collect()
-}
-
-#[derive(Deserialize)]
-struct Finding {
-    check_name: String,
-    description: String,
-    severity: String,
-    location: Location,
-}
-
-#[derive(Deserialize)]
-struct Location {
-    path: String,
-    positions: Positions,
-}
-
-#[derive(Deserialize)]
-struct Positions {
-    begin: Place,
-    end: Place,
-}
-
-#[derive(Deserialize)]
-struct Place {
-    line: usize,
-    column: usize,
-}
-
-/// Reads the `gitlab` format.
-pub(super) fn parse(stdout: &str) -> Result<Vec<Diagnostic>, String> {
-    let findings: Vec<Finding> = serde_json::from_str(stdout).map_err(|error| error.to_string())?;
-    Ok(findings.into_iter().map(convert).collect())
-}
-
-fn convert(finding: Finding) -> Diagnostic {
-    let Finding { check_name: code, description, severity, location } = finding;
-    let Positions { begin, end } = location.positions;
-    let range = Range::new(Position::new(begin.line, begin.column), Position::new(end.line, end.column));
-    let message = description.strip_prefix(&format!("{code}: ")).unwrap_or(&description);
-    let revealed = message.strip_prefix("Revealed type: `").and_then(|rest| rest.strip_suffix('`'));
-    if let Some(spelling) = revealed.filter(|_| code == "revealed-type") {
-        return Diagnostic::reveal(location.path, range, spelling);
-    }
-    let severity = match severity.as_str() {
-        "info" => Severity::Info,
-        "minor" => Severity::Warning,
-        _ => Severity::Error,
-    };
-    Diagnostic::new(location.path, range, message).with_code(code).with_severity(severity)
 }

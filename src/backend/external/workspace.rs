@@ -161,7 +161,7 @@ impl<'a> Workspace<'a> {
     /// `text` without the parts of paths that change from run to run.
     pub(super) fn without_real_paths(&self, text: &str) -> String {
         let folder = self.folder().join("");
-        text.replace(&*folder.to_string_lossy(), "").replace(&format!("{ROOT}/"), "/")
+        text.replace(&*folder.to_string_lossy(), "").replace(&format!("{ROOT}/"), "")
     }
 
     fn root(&self, section: usize) -> String {

@@ -25,12 +25,13 @@ struct Checkers {
     consequences: BTreeMap<String, Vec<Pattern>>,
 }
 
-/// `code`, or `code: text` for only the messages that contain the text.
+/// `code`, `code: text` or `code: text ! unless`, as `rules.toml` explains.
 #[derive(Deserialize)]
 #[serde(from = "String")]
 struct Pattern {
     code: String,
     text: String,
+    unless: Option<String>,
 }
 
 /// The code in a pattern for an error that has none.
@@ -39,14 +40,17 @@ const NO_CODE: &str = "(none)";
 impl From<String> for Pattern {
     fn from(pattern: String) -> Self {
         let (code, text) = pattern.split_once(": ").unwrap_or((&pattern, ""));
-        Self { code: code.to_owned(), text: text.to_owned() }
+        let (text, unless) =
+            text.split_once(" ! ").map_or((text, None), |(text, unless)| (text, Some(unless.to_owned())));
+        Self { code: code.to_owned(), text: text.to_owned(), unless }
     }
 }
 
 impl Pattern {
     fn matches(&self, diagnostic: &Diagnostic) -> bool {
         let code = diagnostic.code.as_deref().or((diagnostic.severity == Severity::Error).then_some(NO_CODE));
-        code == Some(&self.code) && diagnostic.message.contains(&self.text)
+        let has = |text: &String| diagnostic.message.contains(text);
+        code == Some(&self.code) && has(&self.text) && !self.unless.as_ref().is_some_and(has)
     }
 }
 

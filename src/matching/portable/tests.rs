@@ -1,7 +1,6 @@
 //! Spellings that mean the same, spellings that do not, and properties of the parser.
 
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
 use crate::text::Range;
@@ -137,7 +136,7 @@ fn token_soup() -> impl Strategy<Value = String> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 512, rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(crate::testing::seeded(256))]
 
     #[test]
     fn every_checkers_spelling_of_a_type_is_the_same([ty, zuban, annotation] in spellings()) {

@@ -1,0 +1,68 @@
+#!/bin/bash
+# Tests mdtest against the real external checkers.
+#
+#   .ci/checkers.sh MDTEST     install the pinned checkers, run their tests, and check the corpus scores
+#   .ci/checkers.sh --install  only install them, and print the folder to put on PATH
+set -euo pipefail
+
+target=${1:?give the path of a release mdtest binary, or --install}
+[[ $target == --install ]] || target=$(realpath "$target")
+cd "$(dirname "$0")/.."
+
+pins=tests/external/pinned.txt
+home=${XDG_CACHE_HOME:-$HOME/.cache}/mdtest-checkers
+shared=../shared/corpora
+
+pinned() { awk -v name="$1" '$1 == name { print $2 }' "$pins"; }
+
+install() {
+  local wanted name packages=(pytest-typing==26.5.0)
+  wanted=$(cat "$pins"; echo "${packages[@]}")
+  if [[ $(cat "$home/installed" 2>/dev/null) == "$wanted" ]] && "$home/bin/mypy" --version >/dev/null 2>&1; then
+    return
+  fi
+  for name in ty mypy basedpyright pyrefly zuban uv; do packages+=("$name==$(pinned $name)"); done
+  mkdir -p "$home/bin"
+  python3 -m venv "$home/env"
+  "$home/env/bin/pip" install --quiet "${packages[@]}"
+  python3 -m venv --without-pip "$home/ty-0.0.74"
+  "$home/env/bin/pip" --python "$home/ty-0.0.74/bin/python" install --quiet "ty==$(pinned ty-0.0.74)"
+  npm install --silent --prefix "$home/node" "pyright@$(pinned pyright)"
+  for name in ty mypy basedpyright pyrefly zuban uv pytest; do ln -sf "$home/env/bin/$name" "$home/bin/"; done
+  ln -sf "$home/ty-0.0.74/bin/ty" "$home/bin/ty-0.0.74"
+  ln -sf "$home/node/node_modules/.bin/pyright" "$home/bin/"
+  echo "$wanted" >"$home/installed"
+}
+
+# score LEAST MOST ARGUMENT...: the number of tests that pass must be in that range, and none may be an error.
+score() {
+  local least=$1 most=$2
+  shift 2
+  { "$target" "$@" --format json || (($? == 1)); } | python3 -c '
+import collections, json, sys
+least, most, *arguments = sys.argv[1:]
+counts = collections.Counter(test["outcome"] for test in json.load(sys.stdin)["tests"])
+print(*arguments, dict(counts), f"(must pass {least} to {most})")
+sys.exit(not int(least) <= counts["passed"] <= int(most) or counts["error"] > 0)
+' "$least" "$most" "$@"
+}
+
+install >&2
+if [[ $target == --install ]]; then
+  echo "$home/bin"
+  exit
+fi
+export PATH=$home/bin:$PATH
+unset VIRTUAL_ENV CONDA_PREFIX
+
+# With this flag a missing checker fails its tests instead of leaving them ignored.
+cargo test --locked --test external -- --include-ignored
+
+if [[ ! -d $shared ]]; then
+  echo "$shared is absent, so the corpus scores are not checked"
+  exit
+fi
+score 4020 4113 "$shared/ty" --checker ty=ty-0.0.74
+for quoted in pyrefly:143 zuban:143 pyright:137 ty:128 mypy:78; do
+  score $((${quoted#*:} - 2)) $((${quoted#*:} + 2)) "$shared/typing-conformance" --checker "${quoted%:*}"
+done

@@ -1,0 +1,171 @@
+//! A checker that speaks the JSON protocol and misbehaves on request, and the tests that need no other.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+use std::{env, fs, io, process, thread};
+
+use libtest_mimic::Trial;
+use serde_json::{Value, json};
+
+use crate::project::{Project, Run, document};
+
+/// Makes this test program the checker.
+pub const FLAG: &str = "--act-as-checker";
+
+/// Obeys each line of code that is one of its words. It logs how many sections each process got.
+pub fn act() {
+    let request: Value = serde_json::from_reader(io::stdin()).unwrap();
+    let sections = request["sections"].as_array().unwrap();
+    let mut log = fs::File::options().append(true).create(true).open("log").unwrap();
+    writeln!(log, "{}", sections.len()).unwrap();
+    let mut answers = Vec::new();
+    for section in sections {
+        let path = section["files"][0]["path"].as_str().unwrap();
+        let text = fs::read_to_string(format!("{}{path}", section["root"].as_str().unwrap())).unwrap();
+        assert_eq!(section["files"][0]["text"], text);
+        let finding = match text.split_whitespace().next().unwrap_or_default() {
+            "crash" => process::exit(3),
+            "babble" => return println!("all is well"),
+            "forget" => continue,
+            "hang" => {
+                let mut grandchild = Command::new("sleep").arg("600").spawn().unwrap();
+                fs::write("pids", format!("{} {}\n", process::id(), grandchild.id())).unwrap();
+                grandchild.wait().unwrap();
+                continue;
+            }
+            "decline" => {
+                answers.push(json!({"id": section["id"], "skip": "not today"}));
+                continue;
+            }
+            "wrong" => Some(json!({"path": path, "line": 1, "code": "no-good", "message": "That is wrong"})),
+            "version" => Some(json!({"path": path, "line": 1, "revealed": section["python_version"]})),
+            _ => None,
+        };
+        answers.push(json!({"id": section["id"], "diagnostics": Vec::from_iter(finding)}));
+    }
+    println!("{}", json!({"version": 1, "sections": answers}));
+}
+
+pub fn trials() -> Vec<Trial> {
+    macro_rules! trials {
+        ($($test:ident),* $(,)?) => {
+            vec![$(Trial::test(concat!("fake::", stringify!($test)), || {
+                $test();
+                Ok(())
+            })),*]
+        };
+    }
+    trials![
+        any_program_can_be_a_checker,
+        a_failure_costs_only_the_section_that_causes_it,
+        a_checker_that_always_fails_is_not_run_for_each_section,
+        a_time_out_kills_the_checker_and_its_children,
+        an_interrupt_leaves_no_process_and_no_folder,
+        a_missing_checker_is_refused_with_its_install_command,
+        checkers_are_found_in_the_nearest_environment_first,
+        silence_is_never_a_clean_run,
+    ]
+}
+
+fn project(sections: &[&str]) -> Project {
+    let config = format!("[checkers.fake]\ncommand = [{:?}, {FLAG:?}]\n", env::current_exe().unwrap());
+    Project::new(&[("a.md", &document(sections)), ("mdtest.toml", &config)])
+}
+
+fn any_program_can_be_a_checker() {
+    let project = project(&["wrong  # error: [no-good]", "wrong", "version  # revealed: 3.12", "decline", "fine"]);
+    let run = project.run("a.md --checker fake --python-version 3.12");
+    run.has_outcomes(&["passed", "failed", "passed", "skipped", "passed"]).says("not today").says("That is wrong");
+    assert_eq!(project.read("log"), "5\n");
+}
+
+fn a_failure_costs_only_the_section_that_causes_it() {
+    for fault in ["crash", "babble", "forget"] {
+        let mut sections = ["wrong  # error: [no-good]"; 32];
+        let mut outcomes = ["passed"; 32];
+        (sections[11], outcomes[11]) = (fault, "error");
+        let project = project(&sections);
+        project.run("a.md --checker fake").has_outcomes(&outcomes);
+        // The whole, the empty probe, and two for each of five halvings.
+        assert_eq!(project.read("log").lines().count(), 12);
+    }
+}
+
+fn a_checker_that_always_fails_is_not_run_for_each_section() {
+    let project = project(&["fine"; 32]);
+    project.write("mdtest.toml", "[checkers.fake]\ncommand = ['sh', '-c', 'echo >>log; echo no licence >&2; exit 9']");
+    project.run("a.md --checker fake").is_all("error").says("no licence");
+    assert_eq!(project.read("log").lines().count(), 2);
+}
+
+fn wait_until(what: &str, is_so: impl Fn() -> bool) {
+    let started = Instant::now();
+    while !is_so() {
+        assert!(started.elapsed() < Duration::from_secs(60), "waited in vain until {what}");
+        thread::sleep(Duration::from_millis(10));
+    }
+}
+
+fn wait_until_dead(project: &Project) {
+    let pids = project.read("pids");
+    assert_eq!(pids.split_whitespace().count(), 2);
+    wait_until("the processes end", || {
+        let states = Command::new("ps").args(["-o", "stat=", "-p", &pids.trim().replace(' ', ",")]).output().unwrap();
+        String::from_utf8_lossy(&states.stdout).split_whitespace().all(|state| state.starts_with('Z'))
+    });
+}
+
+fn a_time_out_kills_the_checker_and_its_children() {
+    let project = project(&["fine", "hang"]);
+    project.run("a.md --checker fake --timeout 3").has_outcomes(&["passed", "error"]).says("did not finish in 3 s");
+    wait_until_dead(&project);
+}
+
+fn an_interrupt_leaves_no_process_and_no_folder() {
+    use nix::sys::signal::{Signal, kill};
+    for signal in [Signal::SIGINT, Signal::SIGTERM] {
+        let project = project(&["hang"]);
+        let mut mdtest = project.command("a.md --checker fake").stdout(Stdio::null()).spawn().unwrap();
+        wait_until("the checker starts", || project.read("pids").ends_with('\n'));
+        assert_eq!(project.leftovers().len(), 1);
+        kill(nix::unistd::Pid::from_raw(mdtest.id().cast_signed()), signal).unwrap();
+        assert_eq!(mdtest.wait().unwrap().code(), Some(130));
+        wait_until_dead(&project);
+        assert_eq!(project.leftovers(), [""; 0]);
+    }
+}
+
+fn a_missing_checker_is_refused_with_its_install_command() {
+    let project = project(&["fine"]);
+    for checker in ["zuban", "zuban=./nowhere"] {
+        let run = Run::of(project.command(&format!("a.md --checker {checker}")).env("PATH", ""));
+        assert_eq!(run.says("pip install zuban").status, Some(2));
+    }
+}
+
+fn checkers_are_found_in_the_nearest_environment_first() {
+    let project = project(&["fine"]);
+    project.write("chosen/lib/python3.12/site-packages/x.py", "");
+    let places = ["chosen", "active", ".venv", "elsewhere"];
+    for place in places {
+        project.write_script(&format!("{place}/bin/zuban"), &format!("echo I am in {place} >&2; exit 1"));
+    }
+    for place in places {
+        let mut command = project.command("a.md --checker zuban --python chosen");
+        command.env("PATH", project.path("elsewhere/bin")).env("VIRTUAL_ENV", project.path("active"));
+        assert_eq!(Run::of(&mut command).says(&format!("I am in {place}")).status, Some(2));
+        fs::remove_file(project.path(&format!("{place}/bin/zuban"))).unwrap();
+    }
+}
+
+fn silence_is_never_a_clean_run() {
+    let project = project(&["fine", "fine"]);
+    for (number, behaviour) in ["exit 0", "echo", "exit 1", "echo '{}'", "kill -9 $$"].iter().enumerate() {
+        let script = format!("./checker-{number}");
+        project.write_script(&script, &format!("[ \"$1\" = --version ] && echo 1.0 && exit\n{behaviour}"));
+        let all = ["ty", "mypy", "pyright", "pyrefly", "zuban"].map(|name| format!("{name}={script}")).join(",");
+        let mut command = project.command(&format!("a.md --checker {all}"));
+        Run::of(command.env("XDG_CACHE_HOME", project.path("cache"))).is_all("error");
+    }
+}
