@@ -100,7 +100,7 @@ impl Matcher<'_> {
         match claim.expectation {
             Expectation::Revealed(expected) => {
                 diagnostic.revealed.as_deref().is_some_and(|actual| self.same_text(expected, actual))
-                    || (self.mode == MatchMode::Portable && portable::reveals(expected, diagnostic, self.checker))
+                    || (self.mode == MatchMode::Portable && portable::reveals(expected, diagnostic))
             }
             Expectation::Snapshot { code } => code.as_ref().is_none_or(|code| self.has_code(claim, code, diagnostic)),
             Expectation::Error { column, code, text, .. } => {

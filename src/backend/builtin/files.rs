@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
+use crate::backend::external::import_hook_paths;
 use crate::backend::{Input, PythonEnvironment};
 use crate::checker::files::{FileSource, MemoryFiles, absolute, relative_to, split};
 use crate::checker::modules::environment::{pth_entries, with_editables};
@@ -34,7 +35,9 @@ impl DiskFiles {
     /// The directories from which `environment` imports.
     pub(super) fn import_paths(&self, environment: Option<&PythonEnvironment>) -> Vec<String> {
         let site_packages = environment.iter().flat_map(|environment| &environment.site_packages);
-        with_editables(self, site_packages.map(|path| checker_path(path)).collect())
+        let mut paths = with_editables(self, site_packages.map(|path| checker_path(path)).collect());
+        paths.extend(environment.into_iter().flat_map(import_hook_paths).map(|path| checker_path(&path)));
+        paths
     }
 
     fn listing(&self, directory: &str) -> Arc<Listing> {

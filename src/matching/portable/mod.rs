@@ -20,14 +20,14 @@ use crate::backend::Diagnostic;
 pub(crate) const CLASS_OBJECT_NOTE: &str = "this is a class, shown as its constructor";
 
 /// Whether `diagnostic` reveals a type that means the same as the one in a plain `# revealed:`.
-pub(crate) fn reveals(expected: &str, diagnostic: &Diagnostic, checker: &str) -> bool {
+pub(crate) fn reveals(expected: &str, diagnostic: &Diagnostic) -> bool {
     let is_expected = |class: Type| parser::parse(expected).is_some_and(|wanted| compare::same(&wanted, &class));
-    diagnostic.revealed.as_ref().is_some_and(|actual| same_type(expected, actual, checker))
+    diagnostic.revealed.as_ref().is_some_and(|actual| same_type(expected, actual))
         || class_object(diagnostic).is_some_and(is_expected)
 }
 
 /// Whether two spellings mean the same type. One that cannot be parsed equals only itself.
-pub(crate) fn same_type(expected: &str, actual: &str, _checker: &str) -> bool {
+fn same_type(expected: &str, actual: &str) -> bool {
     expected == actual || parser::parse(expected).zip(parser::parse(actual)).is_some_and(|(a, b)| compare::same(&a, &b))
 }
 
@@ -40,9 +40,9 @@ pub(crate) fn plain_reveal(diagnostic: &Diagnostic, checker: &str) -> Option<Str
 }
 
 /// A spelling without what is peculiar to `checker`, such as module prefixes.
-pub(crate) fn plain_spelling(actual: &str, checker: &str) -> String {
+fn plain_spelling(actual: &str, checker: &str) -> String {
     let plain = parser::parse(actual).filter(|_| !codes::speaks_ty(checker)).map(|parsed| parsed.to_string());
-    plain.filter(|plain| same_type(plain, actual, checker)).unwrap_or_else(|| actual.to_owned())
+    plain.filter(|plain| same_type(plain, actual)).unwrap_or_else(|| actual.to_owned())
 }
 
 /// Whether `spelling` is a type as some checker spells it.

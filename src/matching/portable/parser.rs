@@ -15,7 +15,12 @@ pub(super) fn parse(text: &str) -> Option<Type> {
 fn parse_within(text: &str, depth: usize) -> Option<Type> {
     let tokens = tokens(text)?;
     let mut parser = Parser { rest: &tokens, depth };
-    parser.union().filter(|_| parser.rest.is_empty())
+    let parsed = parser.union()?;
+    // pyrefly adds what it knows of a narrowed value's parts, as in `A (_.tag: int)`.
+    if matches!(parser.rest, [Token::Symbol("("), Token::Word("_"), ..]) {
+        parser.skip_group()?;
+    }
+    parser.rest.is_empty().then_some(parsed)
 }
 
 struct Parser<'a> {

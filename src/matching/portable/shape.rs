@@ -137,6 +137,7 @@ impl Type {
     pub(super) fn class_of(instance: Self) -> Self {
         match instance {
             Self::Union(members) => Self::union(members.into_iter().map(Self::class_of)),
+            Self::Intersection(members) => Self::intersection(members.into_iter().map(Self::class_of).collect()),
             single => Self::Named(vec!["type".to_owned()], vec![single]),
         }
     }

@@ -28,7 +28,8 @@ const ROWS: &[&[&str]] = &[
     &["Literal[Color.RED]", "Literal[m.Color.RED]?"],
     &["Literal[Shade.RED]"],
     &["A", "m.A", "m.A@92", "f.A", "TypedDict(m.A, {'x'?: int})", "TypedDict('m.A', {})", "tuple[int, fallback=m.A]"],
-    &["A.Inner", "m.A.Inner"],
+    &["A.Inner", "m.A.Inner", "A.Inner (_.tag: Literal['a'], _[0]: int)"],
+    &["type[A & B]", "type[B] & type[A]"],
     &["B.Inner"],
     &["type[A]", "<class 'A'>", "Type[m.A]", "builtins.type[m.A]"],
     &["type[A | B]", "type[B] | type[A]"],
@@ -77,26 +78,26 @@ fn spellings_are_the_same_within_a_row_and_differ_between_rows() {
     for (row, a) in all() {
         assert!(is_type(a), "{a}");
         for (other_row, b) in all() {
-            assert_eq!(same_type(a, b, "mypy"), row == other_row, "{a} and {b}");
+            assert_eq!(same_type(a, b), row == other_row, "{a} and {b}");
         }
     }
 }
 
 #[test]
 fn what_both_spellings_show_must_agree() {
-    assert!(!same_type("def f() -> int", "def g() -> int", "ty"));
-    assert!(!same_type("(x: int = 1) -> int", "(x: int = 2) -> int", "ty"));
-    assert!(same_type("(x: str = 'a') -> int", "(x: str = \"a\") -> int", "ty"));
-    assert!(!same_type("A", "a.A | b.A", "mypy"));
+    assert!(!same_type("def f() -> int", "def g() -> int"));
+    assert!(!same_type("(x: int = 1) -> int", "(x: int = 2) -> int"));
+    assert!(same_type("(x: str = 'a') -> int", "(x: str = \"a\") -> int"));
+    assert!(!same_type("A", "a.A | b.A"));
 }
 
 #[test]
 fn a_constructor_is_a_class_only_when_the_source_says_so() {
     let function = Diagnostic::reveal("/src/a.py", Range::at(1, 1), "def [T] (x: T) -> m.Box[T]");
-    assert!(!reveals("type[Box]", &function, "mypy"));
+    assert!(!reveals("type[Box]", &function));
     let class = function.with_note(CLASS_OBJECT_NOTE);
-    assert!(reveals("<class 'Box'>", &class, "mypy"));
-    assert!(!reveals("type[Other]", &class, "mypy"));
+    assert!(reveals("<class 'Box'>", &class));
+    assert!(!reveals("type[Other]", &class));
     assert_eq!(plain_reveal(&class, "mypy").unwrap(), "type[Box]");
 }
 
@@ -112,7 +113,7 @@ fn a_plain_spelling_drops_what_is_peculiar() {
 fn a_very_deep_spelling_is_compared_as_text() {
     let deep = format!("{}int{}", "list[".repeat(50_000), "]".repeat(50_000));
     assert!(!is_type(&deep));
-    assert!(same_type(&deep, &deep, "ty"));
+    assert!(same_type(&deep, &deep));
 }
 
 /// One type as ty, as zuban and as an annotation would spell it. Its leaves are `int` or others.
@@ -141,25 +142,25 @@ proptest! {
     #[test]
     fn every_checkers_spelling_of_a_type_is_the_same([ty, zuban, annotation] in spellings()) {
         prop_assert!(is_type(&ty));
-        prop_assert!(same_type(&ty, &zuban, "zuban") && same_type(&annotation, &ty, "ty"));
+        prop_assert!(same_type(&ty, &zuban) && same_type(&annotation, &ty));
     }
 
     #[test]
     fn another_leaf_makes_another_type([ty, zuban, _] in spellings()) {
         for other in ["Any", "Literal[1]", "bool"] {
-            prop_assert_eq!(same_type(&ty.replacen("int", other, 1), &zuban, "zuban"), !ty.contains("int"));
+            prop_assert_eq!(same_type(&ty.replacen("int", other, 1), &zuban), !ty.contains("int"));
         }
     }
 
     #[test]
     fn printing_and_parsing_again_keeps_the_meaning([_, zuban, _] in spellings()) {
         let printed = parser::parse(&zuban).unwrap().to_string();
-        prop_assert!(same_type(&printed, &zuban, "zuban"), "{}", printed);
+        prop_assert!(same_type(&printed, &zuban), "{}", printed);
     }
 
     #[test]
     fn any_text_is_compared_symmetrically_and_without_a_panic(a in token_soup(), b in token_soup()) {
-        prop_assert_eq!(same_type(&a, &b, "mypy"), same_type(&b, &a, "mypy"));
-        prop_assert!(same_type(&plain_spelling(&a, "mypy"), &a, "mypy"));
+        prop_assert_eq!(same_type(&a, &b), same_type(&b, &a));
+        prop_assert!(same_type(&plain_spelling(&a, "mypy"), &a));
     }
 }
