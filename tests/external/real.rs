@@ -45,6 +45,7 @@ pub fn trials(must_run: bool) -> Vec<Trial> {
         a_document_of_pytest_typing_runs_unchanged: &["ty", "mypy", "pyright", "pyrefly"],
         either_name_of_a_renamed_rule_works: &["ty-0.0.74", "ty"],
         an_unsupported_version_is_a_skip: &["ty", "mypy", "pyrefly"],
+        a_file_that_is_left_out_is_a_skip: &["pyright"],
         plugins_come_from_the_configuration: &["mypy"],
         no_cache_goes_stale: &["mypy"],
         dependencies_are_installed_only_on_request: &["uv"],
@@ -191,6 +192,11 @@ fn either_name_of_a_renamed_rule_works(program: &str) {
 fn an_unsupported_version_is_a_skip(program: &str) {
     let run = project(&document(&[BAD_ASSIGNMENT])).run(&format!("{} --python-version 3.4,3.12", portable(program)));
     run.has_outcomes(&["skipped", "passed"]).says(&format!("{program} does not support Python 3.4"));
+}
+
+fn a_file_that_is_left_out_is_a_skip(program: &str) {
+    let project = project("# Hidden\n\n`.hidden/a.py`:\n\n```py\nx: int = ''\n```\n");
+    project.run(&portable(program)).is_all("skipped").says(".hidden/a.py");
 }
 
 fn plugins_come_from_the_configuration(program: &str) {

@@ -46,10 +46,15 @@ impl Pyright {
 impl Driver for Pyright {
     fn refusal(&self, input: &Input) -> Option<String> {
         let (name, wanted) = (&self.0.name, &input.settings.python_platform);
-        driver::needs_ty(name, input).or_else(|| driver::has_pattern_in_path(name, input)).or_else(|| {
-            let is_unknown = platform(wanted).is_none();
-            is_unknown.then(|| format!("{name} does not support the platform {wanted:?}"))
-        })
+        // No setting makes it check these.
+        let is_hidden = |part: &str| part.starts_with('.') || matches!(part, "node_modules" | "__pycache__");
+        if let Some(file) = input.checked_files().find(|file| file.path.split('/').any(is_hidden)) {
+            Some(format!("{name} always leaves out paths such as `{}`", file.path))
+        } else if platform(wanted).is_none() {
+            Some(format!("{name} does not support the platform {wanted:?}"))
+        } else {
+            driver::needs_ty(name, input).or_else(|| driver::has_pattern_in_path(name, input))
+        }
     }
 
     fn run(&self, workspace: &Workspace<'_>) -> Result<Vec<CheckResult>, Failure> {

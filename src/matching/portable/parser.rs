@@ -114,17 +114,16 @@ impl<'a> Parser<'a> {
             // mypy puts a class that it makes up in the current module.
             return self.eat("<").then(|| self.angled())?;
         }
-        if self.eat("(") {
+        if matches!(name, "Overload" | "Module" | "ParamSpec" | "TypedDict") && self.eat("(") {
             let parsed = match name {
                 "Overload" => Type::Overloads(self.separated(",", Self::union)?),
                 "Module" => Type::Module(self.text()?.to_owned()),
                 "ParamSpec" => Type::Parameters(vec![Parameter::unnamed(Kind::Rest, self.union()?)]),
-                "TypedDict" => {
+                _ => {
                     let class = self.quoted_type().or_else(|| self.unary())?;
                     self.expect(",")?;
                     self.skip_group().map(|()| class)?
                 }
-                _ => return None,
             };
             return self.eat(")").then_some(parsed);
         }
