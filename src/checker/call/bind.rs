@@ -1,27 +1,17 @@
 //! Checking a call against one signature: solving its type parameters, then testing each argument.
 
+use super::demands::{Demand, Demands};
+use super::gather::Gathered;
 use super::matching::Matching;
 use super::{Argument, ArgumentKind, Call, CallError, Constraints, Fault, Outcome};
 use crate::checker::prelude::*;
 use crate::checker::relate::Relation;
-use crate::checker::types::TupleBuilder;
 
-/// One comparison that a call needs to be right.
-#[derive(Clone, Copy)]
-pub(super) struct Demand {
-    pub(super) argument: Option<usize>,
-    /// The type that is given, unless it is the argument's own.
-    pub(super) given: Option<Type>,
-    pub(super) wanted: Type,
-}
-
-struct Binder<'a> {
-    db: &'a Db,
-    signature: &'a Signature,
-    call: Call<'a>,
-    demands: Vec<Demand>,
-    /// The arguments that `*args: P.args, **kwargs: P.kwargs` take, to be checked once `P` is known.
-    forwarded: Vec<usize>,
+pub(super) struct Binder<'a> {
+    pub(super) db: &'a Db,
+    pub(super) signature: &'a Signature,
+    pub(super) call: Call<'a>,
+    pub(super) demands: Demands,
 }
 
 impl Db {
@@ -37,109 +27,89 @@ impl Db {
                 signature = &fresh;
             }
         }
-        let (demands, forwarded) = self.demands(signature, matching, call.arguments);
-        let binder = Binder { db: self, signature, call, demands, forwarded };
-        let mut outcome = binder.guided().unwrap_or_else(|| binder.attempt(Constraints::new(&signature.type_params)));
-        outcome.errors.splice(0..0, matching.errors.iter().cloned());
+        let binder =
+            Binder { db: self, signature, call, demands: Demands::of(self, signature, matching, call.arguments) };
+        let unguided = || binder.attempt(&Constraints::new(&signature.type_params));
+        let mut outcome = binder.by_each_overload(matching).or_else(|| binder.guided()).unwrap_or_else(unguided);
+        outcome.errors.splice(0..0, matching.errors.iter().chain(&binder.demands.errors).cloned());
+        self.evaluate(signature, matching, call.arguments, &mut outcome);
         outcome
-    }
-
-    pub(super) fn demands(
-        &self,
-        signature: &Signature,
-        matching: &Matching,
-        arguments: &[Argument],
-    ) -> (Vec<Demand>, Vec<usize>) {
-        let (mut demands, mut forwarded) = (Vec::with_capacity(matching.pairs.len()), Vec::new());
-        let has_param_spec = signature.param_spec(self).is_some();
-        let mut packed = TupleBuilder::default();
-        let mut first_packed = None;
-        for &(position, parameter) in &matching.pairs {
-            let (argument, parameter) = (&arguments[position], &signature.parameters[parameter]);
-            let shape = self.as_tuple(argument.ty).filter(|_| argument.kind == ArgumentKind::Star);
-            if has_param_spec && parameter.kind.is_star() {
-                forwarded.push(position);
-            } else if parameter.unpacked {
-                first_packed = first_packed.or(Some(position));
-                match shape {
-                    Some(shape) => packed.extend(self, shape),
-                    None => packed.push(argument.ty),
-                }
-            } else {
-                demands.push(Demand {
-                    argument: Some(position),
-                    given: shape.map(|shape| shape.element_union(self)),
-                    wanted: parameter.ty,
-                });
-            }
-        }
-        if let Some(variadic) = signature.variadic().filter(|variadic| variadic.unpacked) {
-            demands.push(Demand {
-                argument: first_packed,
-                given: Some(self.tuple(packed.finish())),
-                wanted: variadic.ty,
-            });
-        }
-        (demands, forwarded)
     }
 }
 
 impl Binder<'_> {
+    /// A decorator that keeps the parameters is applied to each overload, so that each keeps its own return type.
+    fn by_each_overload(&self, matching: &Matching) -> Option<Outcome> {
+        let db = self.db;
+        let Kind::Callable(returned) = db.kind(self.signature.returns) else { return None };
+        let kept =
+            returned.signatures.first()?.param_spec(db).filter(|var| self.signature.type_params.contains(var))?;
+        let position = self.demands.each.iter().find(|demand| db.mentions(demand.wanted, &[kept]))?.argument?;
+        let Kind::Callable(given) = db.kind(db.as_callable(self.call.arguments[position].ty)?) else { return None };
+        let mut signatures = Vec::new();
+        for overload in given.signatures.iter().filter(|_| given.signatures.len() > 1) {
+            let mut arguments = self.call.arguments.to_vec();
+            (arguments[position].ty, arguments[position].expr) = (db.callable([overload.clone()], given.flavor), None);
+            let outcome =
+                db.bind(self.signature, matching, Call { arguments: &arguments, expected: None, ..self.call });
+            if let (Kind::Callable(result), []) = (db.kind(outcome.returns), &outcome.errors[..]) {
+                signatures.extend(result.signatures.iter().cloned());
+            }
+        }
+        let is_whole =
+            !signatures.is_empty() && self.demands.forwarded.is_empty() && self.signature.param_spec(db).is_none();
+        is_whole.then(|| Outcome {
+            source: self.signature.source,
+            ..Outcome::returning(db.callable(signatures, returned.flavor))
+        })
+    }
+
     /// The call as solved towards the type that is expected of it, if that works out.
     fn guided(&self) -> Option<Outcome> {
         let (db, signature) = (self.db, self.signature);
-        let expected = self
-            .call
-            .expected
-            .filter(|expected| !expected.is_dynamic() && db.mentions(signature.returns, &signature.type_params))?;
-        let expected = db.resolve(expected);
-        let is_bare = db.union_members(&signature.returns).iter().any(|&member| db.as_type_var(member).is_some());
-        let is_whole = is_bare || db.union_members(&signature.returns).len() > 1;
+        let expected =
+            db.resolve(self.call.expected.filter(|_| db.mentions(signature.returns, &signature.type_params))?);
+        let is_whole = db.as_type_var(signature.returns).is_some() || db.union_members(&signature.returns).len() > 1;
         let goals = if is_whole { std::slice::from_ref(&expected) } else { db.union_members(&expected) };
-        goals.iter().find_map(|&goal| {
-            let mut constraints = Constraints::new(&signature.type_params);
-            let is_promising =
-                Relation::inferring(db, &mut constraints).holds(signature.returns, goal) && constraints.mark() > 0;
-            let outcome = is_promising.then(|| self.attempt(constraints))?;
+        goals.iter().filter(|goal| !goal.is_dynamic()).find_map(|&goal| {
+            let mut seed = Constraints::new(&signature.type_params);
+            let is_promising = Relation::inferring(db, &mut seed).holds(signature.returns, goal) && seed.mark() > 0;
+            let outcome = is_promising.then(|| self.attempt(&seed))?;
             (outcome.errors.is_empty() && db.is_assignable(outcome.returns, expected)).then_some(outcome)
         })
     }
 
-    fn attempt(&self, mut constraints: Constraints) -> Outcome {
+    fn attempt(&self, seed: &Constraints) -> Outcome {
+        let strict = self.check(&self.gather(seed, false));
+        // `[True]` is a `list[bool]`, but could as well be made a `list[int]` to agree with another argument.
+        let may_widen = !strict.errors.is_empty()
+            && !seed.vars().is_empty()
+            && self.call.arguments.iter().any(|argument| argument.expr.is_some());
+        may_widen
+            .then(|| self.check(&self.gather(seed, true)))
+            .filter(|loose| loose.errors.is_empty())
+            .unwrap_or(strict)
+    }
+
+    fn check(&self, gathered: &Gathered) -> Outcome {
         let (db, signature) = (self.db, self.signature);
-        let mut given: SmallVec<[Option<Type>; 6]> = smallvec![None; self.demands.len()];
-        if !signature.type_params.is_empty() {
-            // Functions go last: what they are applied to says how to read them.
-            for is_late in [false, true] {
-                for (position, demand) in
-                    self.demands.iter().enumerate().filter(|(_, demand)| self.is_late(demand) == is_late)
-                {
-                    if db.mentions(demand.wanted, &signature.type_params) {
-                        let ty = self.given(demand, || self.context(demand.wanted, &constraints, is_late));
-                        Relation::inferring(db, &mut constraints).holds(ty, demand.wanted);
-                        given[position] = Some(ty);
-                    }
-                }
-            }
-        }
-        let (solution, for_checking) = self.solution(&constraints);
-        let mut outcome = Outcome::returning(constraints.regeneralize(db, db.substitute(signature.returns, &solution)));
+        let (solution, for_checking) = self.solution(&gathered.constraints);
+        let mut outcome =
+            Outcome::returning(gathered.constraints.regeneralize(db, db.substitute(signature.returns, &solution)));
         outcome.source = signature.source;
-        for (demand, given) in self.demands.iter().zip(given) {
+        for (position, demand) in self.demands.each.iter().enumerate() {
             let expected = db.substitute(demand.wanted, &for_checking);
-            let found = given.filter(|&ty| db.is_assignable(ty, expected)).or_else(|| {
+            let accepted =
+                gathered.given.get(position).copied().flatten().filter(|given| db.is_assignable(given.ty, expected));
+            if accepted.is_none() {
                 let found = self.given(demand, || expected);
                 if !db.is_assignable(found, expected) {
-                    outcome.errors.push(CallError {
-                        fault: Fault::Mismatch { expected, found },
-                        argument: demand.argument,
-                        source: signature.source,
-                    });
+                    let fault = Fault::Mismatch { expected, found };
+                    outcome.errors.push(CallError { fault, argument: demand.argument, source: signature.source });
                 }
-                None
-            });
-            if let Some(position) = demand.argument.filter(|&position| self.call.arguments[position].expr.is_some()) {
-                outcome.contexts.push((position, found.filter(|_| !self.is_late(demand)).unwrap_or(expected)));
+            }
+            if let Some(position) = demand.argument.filter(|_| self.expr(demand).is_some()) {
+                outcome.contexts.push((position, accepted.and_then(|given| given.context).unwrap_or(expected)));
             }
         }
         if let Some(var) = signature.param_spec(db) {
@@ -148,34 +118,17 @@ impl Binder<'_> {
         outcome
     }
 
-    fn given(&self, demand: &Demand, expected: impl FnOnce() -> Type) -> Type {
+    /// The expression behind `demand`, if its type depends on what is expected.
+    pub(super) fn expr(&self, demand: &Demand) -> Option<&Expr> {
+        self.call.arguments[demand.argument.filter(|_| demand.given.is_none())?].expr
+    }
+
+    pub(super) fn given(&self, demand: &Demand, expected: impl FnOnce() -> Type) -> Type {
         match (demand.given, demand.argument) {
             (Some(given), _) => given,
-            (None, Some(position)) if self.call.arguments[position].expr.is_some() => {
-                self.call.type_of(position, expected())
-            }
+            (None, Some(position)) if self.expr(demand).is_some() => self.call.type_of(position, expected()),
             (None, position) => position.map_or(Type::UNKNOWN, |position| self.call.arguments[position].ty),
         }
-    }
-
-    fn is_late(&self, demand: &Demand) -> bool {
-        demand.argument.is_some_and(|position| {
-            let kind = self.db.kind(self.call.arguments[position].ty);
-            matches!(kind, Kind::Function(_) | Kind::BoundMethod { .. } | Kind::Callable(_) | Kind::Class(_))
-                && self.db.as_type_var(demand.wanted).is_none()
-        })
-    }
-
-    /// What to expect of an argument for `wanted`, from what is known so far.
-    fn context(&self, wanted: Type, constraints: &Constraints, is_late: bool) -> Type {
-        let db = self.db;
-        if is_late {
-            return db.substitute(wanted, &constraints.partial_solution(db));
-        }
-        let value = |&var: &TypeVar| {
-            (var, constraints.context(db, var).unwrap_or_else(|| db.gradual_value(var, Type::UNSOLVED)))
-        };
-        db.substitute(wanted, &self.signature.type_params.iter().map(value).collect())
     }
 
     /// The values of the type parameters for the result, and for testing arguments. They differ for a variable
@@ -184,71 +137,67 @@ impl Binder<'_> {
         let (db, signature) = (self.db, self.signature);
         let (mut solution, mut for_checking) = (Substitution::default(), Substitution::default());
         for &var in &signature.type_params {
-            let promote = var.kind == TypeVarKind::Tuple
-                || matches!(db.variance_in(signature.returns, var), Variance::Invariant | Variance::Contravariant);
+            let promote =
+                matches!(db.variance_in(signature.returns, var), Variance::Invariant | Variance::Contravariant);
             let solved = constraints.solve(db, var, promote);
             let value = solved
                 .or_else(|| db.default_given(var, &solution))
                 .unwrap_or_else(|| db.gradual_value(var, Type::UNKNOWN));
             solution.push(var, value);
-            let limit = (solved.is_none() && matches!(var.kind, TypeVarKind::Type | TypeVarKind::SelfType))
-                .then(|| self.unmet_limit(var))
-                .flatten();
-            for_checking.push(var, limit.unwrap_or(value));
+            for_checking.push(
+                var,
+                solved.or_else(|| self.unmet_limit(var)).unwrap_or_else(|| db.gradual_value(var, Type::UNKNOWN)),
+            );
         }
         (solution, for_checking)
     }
 
     fn unmet_limit(&self, var: TypeVar) -> Option<Type> {
         let db = self.db;
-        let bound = db.constraints(var).map_or_else(|| db.upper_bound(db.type_var(var)), |constraints| constraints[0]);
-        let bound = if var.is_self() { db.unknown_instance(ClassId(var.def)) } else { bound };
-        (bound != Type::OBJECT).then(|| db.intersect(bound, Type::UNKNOWN))
+        match var.kind {
+            TypeVarKind::SelfType => Some(db.unknown_instance(ClassId(var.def))),
+            TypeVarKind::Type => {
+                Some(db.constraints(var).map_or_else(|| db.upper_bound(db.type_var(var)), |all| all[0]))
+            }
+            _ => None,
+        }
+        .filter(|&bound| bound != Type::OBJECT)
     }
 
     /// Passes on the arguments that `*args: P.args, **kwargs: P.kwargs` took to the parameters that `P` stands for.
     fn forward(&self, var: TypeVar, value: Option<Type>, outcome: &mut Outcome) {
-        let db = self.db;
-        let arguments: Vec<_> = self.forwarded.iter().map(|&position| self.call.arguments[position].clone()).collect();
-        let mut inner = match value {
-            Some(value) => db.call_overloads(
-                &db.parameter_lists(value),
-                Call { arguments: &arguments, expected: None, ..self.call },
-            ),
-            // Nothing is known of `P` but its own `args` and `kwargs`.
-            None => {
-                let part = |kind| db.type_var(var.with_kind(kind));
-                let (args, kwargs) = (db.tuple(Tuple::homogeneous(part(TypeVarKind::Args))), part(TypeVarKind::Kwargs));
-                let mut inner = Outcome::returning(Type::NONE);
-                for (position, argument) in arguments.iter().enumerate() {
-                    let is_starred = matches!(argument.kind, ArgumentKind::Star | ArgumentKind::DoubleStar);
-                    let expected = if matches!(argument.kind, ArgumentKind::Star | ArgumentKind::Positional) {
-                        args
-                    } else {
-                        kwargs
-                    };
-                    if !is_starred || !db.is_assignable(argument.ty, expected) {
-                        inner.errors.push(CallError {
-                            fault: Fault::Mismatch { expected, found: argument.ty },
-                            argument: Some(position),
-                            source: None,
-                        });
-                    }
-                }
-                if inner.errors.is_empty() && arguments.len() < 2 {
-                    inner = Outcome::failing(
-                        Fault::Missing(vec![Name::new_static("*args"), Name::new_static("**kwargs")]),
-                        None,
-                    );
-                }
-                inner
-            }
+        let forwarded = &self.demands.forwarded;
+        let arguments: Vec<_> = forwarded.iter().map(|&position| self.call.arguments[position].clone()).collect();
+        let call = Call { arguments: &arguments, expected: None, ..self.call };
+        let inner = match value {
+            Some(value) => self.db.call_overloads(&self.db.parameter_lists(value), call),
+            None => Outcome { errors: own_arguments_only(self.db, var, &arguments), ..Outcome::returning(Type::NONE) },
         };
-        inner
-            .errors
-            .iter_mut()
-            .for_each(|error| error.argument = error.argument.map(|position| self.forwarded[position]));
-        outcome.errors.extend(inner.errors);
-        outcome.contexts.extend(inner.contexts.into_iter().map(|(position, ty)| (self.forwarded[position], ty)));
+        let outer =
+            |error: CallError| CallError { argument: error.argument.map(|position| forwarded[position]), ..error };
+        outcome.errors.extend(inner.errors.into_iter().map(outer));
+        outcome.contexts.extend(inner.contexts.into_iter().map(|(position, ty)| (forwarded[position], ty)));
     }
+}
+
+/// Nothing is known to suit the `ParamSpec` `var` but its own `*args` and `**kwargs`.
+fn own_arguments_only(db: &Db, var: TypeVar, arguments: &[Argument]) -> Vec<CallError> {
+    let part = |kind| db.type_var(var.with_kind(kind));
+    let (args, kwargs) = (db.tuple(Tuple::homogeneous(part(TypeVarKind::Args))), part(TypeVarKind::Kwargs));
+    let refusal = |(position, argument): (usize, &Argument)| {
+        let expected =
+            if matches!(argument.kind, ArgumentKind::Star | ArgumentKind::Positional) { args } else { kwargs };
+        let fault = Fault::Mismatch { expected, found: argument.ty };
+        (!argument.is_starred() || !db.is_assignable(argument.ty, expected)).then_some(CallError {
+            fault,
+            argument: Some(position),
+            source: None,
+        })
+    };
+    let mut errors: Vec<_> = arguments.iter().enumerate().filter_map(refusal).collect();
+    if errors.is_empty() && arguments.len() < 2 {
+        let fault = Fault::Missing(vec![Name::new_static("*args"), Name::new_static("**kwargs")]);
+        errors.push(CallError { fault, argument: None, source: None });
+    }
+    errors
 }

@@ -11,10 +11,8 @@ impl Db {
             return self.call_overloads(&self.bound_signatures(function, receiver), call);
         }
         // An annotated receiver is checked and solved together with the other arguments.
-        let arguments: Vec<_> =
-            [Argument::positional(receiver)].into_iter().chain(call.arguments.iter().cloned()).collect();
         let signatures: Vec<_> = signatures.iter().map(|signature| self.with_self(signature, receiver)).collect();
-        self.call_overloads(&signatures, Call { arguments: &arguments, ..call }).without_receiver()
+        with_receiver(receiver, call, |call| self.call_overloads(&signatures, call))
     }
 
     /// The overloads of `function` that take `receiver`, without their first parameter.
@@ -86,6 +84,13 @@ impl Db {
             self.substitute_signature(signature, &solved.collect())
         })
     }
+}
+
+/// Makes `call` with `receiver` in front of its arguments.
+pub(super) fn with_receiver(receiver: Type, call: Call, make: impl FnOnce(Call) -> Outcome) -> Outcome {
+    let arguments: Vec<_> =
+        [Argument::positional(receiver)].into_iter().chain(call.arguments.iter().cloned()).collect();
+    make(Call { arguments: &arguments, ..call }).without_receiver()
 }
 
 pub(super) fn without_first(mut signature: Signature) -> Signature {

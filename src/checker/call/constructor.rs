@@ -1,9 +1,8 @@
 //! Calling a class: the metaclass's `__call__`, then `__new__`, then `__init__`.
 
-use super::bound::without_first;
+use super::bound::{with_receiver, without_first};
 use super::{Call, Outcome};
 use crate::checker::prelude::*;
-use crate::checker::types::Property;
 
 /// A class that is being called.
 struct Target {
@@ -24,44 +23,124 @@ impl Db {
             let outcome = if cases == class_object { Outcome::returning(made) } else { self.call(cases, call) };
             return Outcome { returns: made, ..outcome };
         };
+        if self.is_known(target.class, KnownClass::Partial)
+            && let Some(outcome) = self.make_partial(call)
+        {
+            return outcome;
+        }
         let mut whole = Outcome::returning(self.settle(&target, target.made));
         if let Some(method) = self.metaclass_call(&target) {
             let outcome = self.call(method, call);
-            if !self.is_made_by(&target, outcome.returns) {
+            if !self.leads_on(&target, method, &outcome) {
                 return outcome;
             }
             whole.absorb(outcome);
         }
-        let new = self.new_signatures(&target);
-        if let Some(signatures) = &new {
-            let outcome = self.call_overloads(signatures, call);
-            if !self.is_made_by(&target, outcome.returns) {
+        let new = self.constructor_step(&target, "__new__");
+        let init = self.constructor_step(&target, "__init__");
+        let mut target = target;
+        if let Some(new) = new {
+            // If `__init__` follows, the expected type must not settle what only its arguments can say.
+            let is_guided = init.is_none()
+                || target.open.is_empty()
+                || self.is_solved(self.call_new(&target, new, Call { expected: None, ..call }).returns);
+            let outcome = self.call_new(&target, new, Call { expected: call.expected.filter(|_| is_guided), ..call });
+            if !self.leads_on(&target, new, &outcome) {
                 return outcome;
             }
             if !outcome.returns.is_dynamic() {
                 whole.returns = outcome.returns;
             }
+            if self.is_solved(outcome.returns) {
+                target = Target { made: outcome.returns, instance: outcome.returns, open: Rc::default(), ..target };
+            }
+            whole.source = outcome.source;
             whole.absorb(outcome);
         }
-        let is_solved =
-            new.is_some() && !self.contains(whole.returns, Contents::DYNAMIC) && self.class_of(whole.returns).is_some();
-        let target = if is_solved {
-            Target { made: whole.returns, instance: whole.returns, open: Rc::default(), ..target }
-        } else {
-            target
-        };
-        if let Some(signatures) = self.init_signatures(&target, new.is_none()) {
-            let outcome = self.call_overloads(&signatures, call);
-            if !target.open.is_empty() && !outcome.returns.is_dynamic() {
-                whole.returns = outcome.returns;
+        let is_required = new.is_none() || self.class_of(target.instance) != Some(target.class);
+        if let Some(init) = self.initializer(&target, new.is_none()).filter(|_| init.is_some() || is_required) {
+            let outcome = self.call_init(&target, init, call);
+            if !target.open.is_empty() && self.class_of(outcome.returns).is_some() {
+                whole.returns = self.best_arguments(whole.returns, outcome.returns, new.is_some());
             }
             whole.source = outcome.source;
             whole.absorb(outcome);
         }
         if whole.errors.is_empty() {
-            whole.returns = self.known_construction(&target, call).unwrap_or(whole.returns);
+            whole.returns = self.known_construction(target.class_object, call).unwrap_or(whole.returns);
         }
         whole
+    }
+
+    fn is_solved(&self, made: Type) -> bool {
+        self.class_of(made).is_some() && !self.contains(made, Contents::DYNAMIC)
+    }
+
+    /// What `__init__` found, with the arguments that it left unknown taken from what `__new__` found.
+    fn best_arguments(&self, by_new: Type, by_init: Type, has_new: bool) -> Type {
+        match (self.kind(by_new), self.kind(by_init)) {
+            (Kind::Instance(new), Kind::Instance(init)) if has_new && new.class == init.class => {
+                let args =
+                    new.args.iter().zip(&init.args).map(|(&new, &init)| if init.is_unknown() { new } else { init });
+                self.instance(init.class, args.collect::<Vec<_>>())
+            }
+            _ => by_init,
+        }
+    }
+
+    /// Whether the step that called `method` made an instance, so that the next step follows.
+    fn leads_on(&self, target: &Target, method: Type, outcome: &Outcome) -> bool {
+        // Where no one overload was chosen, it takes all of them to make an instance.
+        let is_undecided =
+            outcome.returns.is_unknown() && matches!(self.kind(method), Kind::Function(_) | Kind::BoundMethod { .. });
+        let may_make_other = || {
+            let signatures =
+                self.as_callable(method).map(|callable| self.unbound_signatures(callable)).unwrap_or_default();
+            signatures.len() > 1 && self.makes_other(target, &signatures)
+        };
+        self.is_made_by(target, outcome.returns) && !(is_undecided && may_make_other())
+    }
+
+    fn makes_other(&self, target: &Target, signatures: &[Signature]) -> bool {
+        signatures.iter().any(|signature| !self.is_made_by(target, signature.returns))
+    }
+
+    /// `__new__` or `__init__`, unless it is that of `object` or comes from a dynamic base.
+    fn constructor_step(&self, target: &Target, name: &str) -> Option<Type> {
+        let found = self.class_member(target.instance, name)?;
+        (!self.is_known(found.owner?, KnownClass::Object)).then_some(found.symbol.ty)
+    }
+
+    /// The `__init__` to call. That of `object` refuses arguments only if there is no `__new__` to take them.
+    fn initializer(&self, target: &Target, is_only_step: bool) -> Option<Type> {
+        if is_only_step {
+            Some(self.class_member(target.instance, "__init__")?.symbol.ty)
+        } else {
+            self.constructor_step(target, "__init__")
+        }
+    }
+
+    fn call_new(&self, target: &Target, new: Type, call: Call) -> Outcome {
+        let mut outcome = match self.descriptor_get(new, None, target.class_object) {
+            method if !matches!(self.kind(method), Kind::Function(_) | Kind::Callable(_)) => {
+                with_receiver(target.class_object, call, |call| self.call(method, call))
+            }
+            method if target.open.is_empty() => self.call_method(method, target.class_object, call),
+            method => self.call_overloads(&self.new_signatures(target, method), call),
+        };
+        if outcome.returns == Type::UNANNOTATED {
+            outcome.returns = self.settle(target, target.made);
+        }
+        outcome
+    }
+
+    fn call_init(&self, target: &Target, init: Type, call: Call) -> Outcome {
+        if !target.open.is_empty() && matches!(self.kind(init), Kind::Function(_) | Kind::Callable(_)) {
+            return self.call_overloads(&self.init_signatures(target, init), call);
+        }
+        let made = self.settle(target, target.made);
+        let method = self.descriptor_get(self.settle(target, init), Some(made), target.class_object);
+        Outcome { returns: made, ..self.call(method, Call { expected: None, ..call }) }
     }
 
     /// The callable that a class object is: a union where both `__new__` and `__init__` have a say.
@@ -69,18 +148,22 @@ impl Db {
         let Some(target) = self.target(class_object) else {
             return self.gradual_callable(self.instance_of_class_object(class_object).unwrap_or(Type::UNKNOWN));
         };
-        let makes_other =
-            |signatures: &[Signature]| signatures.iter().any(|signature| !self.is_made_by(&target, signature.returns));
         if let Some(callable) = self.metaclass_call(&target).and_then(|method| self.as_callable(method))
-            && matches!(self.kind(callable), Kind::Callable(callable) if makes_other(&callable.signatures))
+            && matches!(self.kind(callable), Kind::Callable(callable) if self.makes_other(&target, &callable.signatures))
         {
             return callable;
         }
-        let new = self.new_signatures(&target);
-        let init = (!new.as_ref().is_some_and(|new| makes_other(new)))
-            .then(|| self.init_signatures(&target, new.is_none()))
-            .flatten();
-        self.union(new.into_iter().chain(init).map(|signatures| self.callable(signatures, Flavor::Plain)))
+        let method = self
+            .constructor_step(&target, "__new__")
+            .and_then(|new| self.as_callable(self.descriptor_get(new, None, class_object)));
+        let new = method
+            .filter(|&method| matches!(self.kind(method), Kind::Callable(_)))
+            .map(|method| self.new_signatures(&target, method));
+        let init = self
+            .initializer(&target, new.is_none())
+            .filter(|_| !new.as_ref().is_some_and(|new| self.makes_other(&target, new)));
+        let steps = new.into_iter().chain(init.map(|init| self.init_signatures(&target, init)));
+        self.union(steps.map(|signatures| self.callable(signatures, Flavor::Plain)))
     }
 
     fn target(&self, class_object: Type) -> Option<Target> {
@@ -99,13 +182,16 @@ impl Db {
 
     /// Whether a step that returns `ty` is followed by the next. A written `Any` says that it may not be.
     fn is_made_by(&self, target: &Target, ty: Type) -> bool {
-        let is_instance = |&member: &Type| {
-            member.is_unknown()
-                || self
-                    .class_of(self.fallback(self.upper_bound(member)))
-                    .is_some_and(|class| self.is_subclass(class, target.class))
-        };
-        !ty.is_never() && self.union_members(&self.resolve(ty)).iter().all(is_instance)
+        match self.kind(self.resolve(ty)) {
+            Kind::Union(members) => members.iter().all(|&member| self.is_made_by(target, member)),
+            Kind::Intersection { positive, .. } => positive.iter().any(|&part| self.is_made_by(target, part)),
+            _ => {
+                ty.is_unknown()
+                    || self
+                        .class_of(self.fallback(self.upper_bound(ty)))
+                        .is_some_and(|class| self.is_subclass(class, target.class))
+            }
+        }
     }
 
     fn metaclass_call(&self, target: &Target) -> Option<Type> {
@@ -115,20 +201,16 @@ impl Db {
             .map(|method| method.ty)
     }
 
-    fn new_signatures(&self, target: &Target) -> Option<Vec<Signature>> {
-        let found = self
-            .class_member(target.instance, "__new__")
-            .filter(|found| found.owner.is_some_and(|owner| !self.is_known(owner, KnownClass::Object)))?;
+    /// The signatures of the function `method` as `__new__`, without the class.
+    fn new_signatures(&self, target: &Target, method: Type) -> Vec<Signature> {
         let class_object =
             if target.open.is_empty() { target.class_object } else { self.exact_class_object(target.made) };
-        let method = self.as_callable(self.descriptor_get(found.symbol.ty, None, class_object))?;
-        let Kind::Callable(callable) = self.kind(method) else { return None };
         let signatures = if target.open.is_empty() {
             self.bound_signatures(method, class_object).to_vec()
         } else {
             self.promised_signatures(method, class_object)
                 .iter()
-                .zip(callable.signatures.iter())
+                .zip(self.unbound_signatures(method).iter())
                 .map(|(bound, unbound)| self.with_class_var(bound, unbound, target))
                 .collect()
         };
@@ -136,7 +218,7 @@ impl Db {
             let returns = if signature.returns == Type::UNANNOTATED { target.made } else { signature.returns };
             self.opened(target, Signature { returns, ..signature })
         };
-        Some(signatures.into_iter().map(complete).collect())
+        signatures.into_iter().map(complete).collect()
     }
 
     /// Fills in the `T` of `cls: type[T]`.
@@ -149,82 +231,41 @@ impl Db {
         )
     }
 
-    /// The signatures of `__init__`, made to return the instance. That of `object` counts only if it is `required`.
-    fn init_signatures(&self, target: &Target, required: bool) -> Option<Vec<Signature>> {
-        let found = self.class_member(target.instance, "__init__")?;
-        if !required && found.owner.is_none_or(|owner| self.is_known(owner, KnownClass::Object)) {
-            return None;
-        }
+    /// The signatures of `init`, without `self` and made to return the instance.
+    fn init_signatures(&self, target: &Target, init: Type) -> Vec<Signature> {
         let returning_made =
             |signature: &Signature| self.opened(target, Signature { returns: target.made, ..signature.clone() });
-        if target.open.is_empty() || !matches!(self.kind(found.symbol.ty), Kind::Function(_)) {
-            let method = self.as_callable(self.descriptor_get(found.symbol.ty, Some(target.made), target.class_object));
-            let method = method
-                .filter(|&method| matches!(self.kind(method), Kind::Callable(_)))
-                .unwrap_or_else(|| self.gradual_callable(Type::NONE));
-            return Some(self.unbound_signatures(method).iter().map(returning_made).collect());
+        if target.open.is_empty() || !matches!(self.kind(init), Kind::Function(_)) {
+            let method = self.as_callable(self.descriptor_get(init, Some(target.made), target.class_object));
+            let method = method.filter(|&method| matches!(self.kind(method), Kind::Callable(_)));
+            return self
+                .unbound_signatures(method.unwrap_or_else(|| self.gradual_callable(Type::NONE)))
+                .iter()
+                .map(returning_made)
+                .collect();
         }
-        // An annotation on `self` says which arguments this overload gives the class.
-        let signatures = self.function_signatures(found.symbol.ty);
-        let bound = self.promised_signatures(found.symbol.ty, target.made);
-        let each = signatures.iter().zip(bound.iter()).map(|(unbound, bound)| match unbound.positional().first() {
-            Some(first) if !first.implicit && self.class_of(first.ty) == Some(target.class) => {
-                self.opened(target, without_first(Signature { returns: first.ty, ..unbound.clone() }))
-            }
-            _ => returning_made(bound),
-        });
-        Some(each.collect())
+        let (signatures, bound) = (self.function_signatures(init), self.promised_signatures(init, target.made));
+        let each =
+            signatures.iter().zip(bound.iter()).map(|(unbound, bound)| match self.fixed_by_self(target, unbound) {
+                Some(fixed) => self.opened(
+                    target,
+                    without_first(Signature { returns: self.substitute(target.made, &fixed), ..unbound.clone() }),
+                ),
+                None => returning_made(bound),
+            });
+        each.collect()
+    }
+
+    /// The arguments that an annotation on `self` gives the class, as in `self: dict[str, V]`.
+    fn fixed_by_self(&self, target: &Target, init: &Signature) -> Option<Substitution> {
+        let written = self.nominal(self.resolve(init.positional().first().filter(|first| !first.implicit)?.ty))?;
+        let own = self.nominal(self.upcast(target.made, written.class)?)?;
+        let open = |&arg: &Type| target.open.iter().copied().find(|&var| self.identity_value(var) == arg);
+        Some(own.args.iter().zip(written.args).filter_map(|(own, written)| Some((open(own)?, written))).collect())
     }
 
     fn opened(&self, target: &Target, mut signature: Signature) -> Signature {
         signature.type_params.splice(0..0, target.open.iter().copied());
         signature
-    }
-
-    /// Results that are more exact than the stubs can say.
-    fn known_construction(&self, target: &Target, call: Call) -> Option<Type> {
-        let Kind::Class(_) = self.kind(target.class_object) else { return None };
-        let given = |position: usize, name: &str| {
-            let positional =
-                call.arguments.get(position).filter(|argument| argument.kind == super::ArgumentKind::Positional);
-            let named =
-                || call.arguments.iter().find(|argument| argument.keyword().is_some_and(|keyword| keyword == name));
-            positional.or_else(named).map(|argument| argument.ty)
-        };
-        let only = given(0, "").filter(|_| call.arguments.len() == 1);
-        Some(match self.known_of(target.class)? {
-            KnownClass::Bool if call.arguments.is_empty() => Type::FALSE,
-            KnownClass::Bool => self.truthiness(only?).into_type(self),
-            KnownClass::Str if call.arguments.is_empty() => self.str_literal(""),
-            KnownClass::Str => self.literal_text(only?)?,
-            KnownClass::Type => self.type_of_value(only?),
-            KnownClass::Tuple if call.arguments.is_empty() => self.tuple_of([]),
-            KnownClass::Tuple => self.map_union(only?, |member| self.tuple(self.iterate(member, false).elements)),
-            KnownClass::Property => {
-                let [getter, setter, deleter] = [(0, "fget"), (1, "fset"), (2, "fdel")]
-                    .map(|(position, name)| given(position, name).filter(|&ty| ty != Type::NONE));
-                self.intern(Kind::Property(Property { getter, setter, deleter }))
-            }
-            KnownClass::ClassMethod => self.with_flavor(only?, Flavor::ClassMethod)?,
-            KnownClass::StaticMethod => self.with_flavor(only?, Flavor::StaticMethod)?,
-            _ => return None,
-        })
-    }
-
-    pub(crate) fn with_flavor(&self, function: Type, flavor: Flavor) -> Option<Type> {
-        matches!(self.kind(function), Kind::Function(_) | Kind::Callable(_))
-            .then(|| self.callable(self.unbound_signatures(function), flavor))
-    }
-
-    /// `str(value)`, where that is known.
-    pub(crate) fn literal_text(&self, ty: Type) -> Option<Type> {
-        match self.kind(ty) {
-            Kind::Literal { value: Literal::Str(_), .. } | Kind::LiteralString { .. } => Some(ty),
-            Kind::Literal { value: Literal::Int(value), .. } => Some(self.str_literal(&value.to_string())),
-            Kind::Literal { value: Literal::Bool(value), .. } => {
-                Some(self.str_literal(if *value { "True" } else { "False" }))
-            }
-            _ => None,
-        }
     }
 }

@@ -26,6 +26,11 @@ pub(crate) enum Fault {
         found: Type,
     },
     NoOverload,
+    /// What the body of an evaluated function says of the call.
+    Evaluation {
+        message: Name,
+        is_warning: bool,
+    },
     /// Expanding the arguments' unions would take more than `limit` tries.
     TooManyExpansions {
         limit: usize,
@@ -35,6 +40,8 @@ pub(crate) enum Fault {
 impl CallError {
     pub(crate) fn rule(&self) -> Rule {
         match self.fault {
+            Fault::Evaluation { is_warning: true, .. } => Rule::EvaluationWarning,
+            Fault::Evaluation { .. } => Rule::EvaluationError,
             Fault::NotCallable(_) => Rule::CallNonCallable,
             Fault::Missing(_) => Rule::MissingArgument,
             Fault::TooMany { .. } => Rule::TooManyPositionalArguments,
@@ -60,6 +67,7 @@ impl CallError {
             Fault::Mismatch { expected, found } => {
                 format!("This argument has type `{}`, but {callee} takes `{}`", db.show(*found), db.show(*expected))
             }
+            Fault::Evaluation { message, .. } => message.to_string(),
             Fault::NoOverload => format!("No overload of {callee} matches arguments"),
             Fault::TooManyExpansions { limit } => {
                 format!(

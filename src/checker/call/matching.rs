@@ -97,11 +97,21 @@ impl Matcher<'_> {
                 },
             }
         }
-        for position in (0..arguments.len()).filter(|&position| arguments[position].kind == ArgumentKind::DoubleStar) {
+        for (position, argument) in arguments.iter().enumerate() {
+            let may_give: fn(&Parameter) -> bool = match argument.kind {
+                ArgumentKind::DoubleStar => |_| true,
+                ArgumentKind::ExtraKeywords => |parameter| !parameter.is_required(),
+                ArgumentKind::HiddenKeywords => |_| false,
+                _ => continue,
+            };
             for (index, parameter) in parameters.iter().enumerate() {
-                if parameter.kind.is_named() && !self.is_filled[index] || Some(index) == keywords {
+                if parameter.kind.is_named() && !self.is_filled[index] && may_give(parameter) || Some(index) == keywords
+                {
                     self.fill(position, index);
                 }
+            }
+            if argument.kind == ArgumentKind::ExtraKeywords && keywords.is_none() {
+                self.refuse(Some(position), Fault::UnknownKeyword(Name::new_static("**extra_items")));
             }
         }
     }

@@ -2,16 +2,20 @@
 
 mod bind;
 mod bound;
+mod builtin_classes;
 mod constructor;
+mod demands;
+mod evaluation;
 mod fault;
+mod gather;
 mod matching;
 mod overloads;
+mod partial;
 mod solve;
 mod tag;
 
 pub(crate) use self::fault::{CallError, Fault};
 pub(crate) use self::solve::{Constraints, Side};
-#[allow(unused_imports)]
 pub(crate) use self::tag::CallTag;
 use crate::checker::prelude::*;
 use crate::checker::types::{Accessor, Property, Tag};
@@ -36,11 +40,19 @@ pub(crate) enum ArgumentKind {
     OptionalKeyword(Name),
     /// Any number of keywords. The type is that of each value.
     DoubleStar,
+    /// The keys that an open `TypedDict` may have without declaring them. Only `**kwargs` has to allow for them.
+    HiddenKeywords,
+    /// The `extra_items` of a `TypedDict`. They need `**kwargs`, and may also give any parameter that has a default.
+    ExtraKeywords,
 }
 
 impl Argument<'_> {
     pub(crate) fn positional(ty: Type) -> Self {
         Self { kind: ArgumentKind::Positional, ty, expr: None, range: None }
+    }
+
+    pub(crate) fn is_starred(&self) -> bool {
+        matches!(self.kind, ArgumentKind::Star | ArgumentKind::DoubleStar)
     }
 
     pub(crate) fn keyword(&self) -> Option<&Name> {
@@ -77,6 +89,8 @@ impl<'a> Call<'a> {
 pub(crate) struct Outcome {
     pub(crate) returns: Type,
     pub(crate) errors: Vec<CallError>,
+    /// What an evaluated function has to say. It is reported, but plays no part in choosing an overload.
+    pub(crate) remarks: Vec<CallError>,
     /// For each argument that was inferred again: what was expected of it.
     pub(crate) contexts: Vec<(usize, Type)>,
     /// The `def` of the signature that was chosen.
@@ -85,7 +99,7 @@ pub(crate) struct Outcome {
 
 impl Outcome {
     pub(crate) fn returning(returns: Type) -> Self {
-        Self { returns, errors: Vec::new(), contexts: Vec::new(), source: None }
+        Self { returns, errors: Vec::new(), remarks: Vec::new(), contexts: Vec::new(), source: None }
     }
 
     pub(crate) fn failing(fault: Fault, source: Option<DefId>) -> Self {
@@ -97,19 +111,33 @@ impl Outcome {
         if self.errors.is_empty() { Ok(self.returns) } else { Err(self.returns) }
     }
 
+    /// The outcome of a call that turns out as one of `cases`.
+    pub(crate) fn either(db: &Db, cases: Vec<Self>) -> Self {
+        let mut whole = Self::returning(db.union(cases.iter().map(|case| case.returns)));
+        whole.source = cases.first().and_then(|first| first.source);
+        cases.into_iter().for_each(|case| whole.absorb(case));
+        whole
+    }
+
     /// Takes on the errors of another call that is made with the same arguments.
     fn absorb(&mut self, other: Self) {
         self.errors.extend(other.errors);
-        if self.contexts.is_empty() {
-            self.contexts = other.contexts;
+        self.remarks.extend(other.remarks);
+        // An argument that is read in two ways is shown as it is by itself.
+        for (position, context) in other.contexts {
+            match self.contexts.iter_mut().find(|(own, _)| *own == position) {
+                Some((_, own)) if *own != context => *own = Type::UNKNOWN,
+                Some(_) => {}
+                None => self.contexts.push((position, context)),
+            }
         }
     }
 
     /// The outcome as the caller sees it, when the binder put an argument of its own in front.
     fn without_receiver(mut self) -> Self {
-        self.errors
-            .iter_mut()
-            .for_each(|error| error.argument = error.argument.and_then(|position| position.checked_sub(1)));
+        for error in self.errors.iter_mut().chain(&mut self.remarks) {
+            error.argument = error.argument.and_then(|position| position.checked_sub(1));
+        }
         self.contexts =
             self.contexts.into_iter().filter_map(|(position, ty)| Some((position.checked_sub(1)?, ty))).collect();
         self
@@ -144,10 +172,7 @@ impl Db {
             Kind::BoundMethod { function, receiver } => self.call_method(*function, *receiver, call),
             Kind::Class(_) | Kind::GenericAlias(_) | Kind::SubclassOf(_) => self.construct(callee, call),
             Kind::Union(members) => {
-                let outcomes: Vec<_> = members.iter().map(|&member| self.call(member, call)).collect();
-                let mut whole = Outcome::returning(self.union(outcomes.iter().map(|outcome| outcome.returns)));
-                outcomes.into_iter().for_each(|outcome| whole.absorb(outcome));
-                whole
+                Outcome::either(self, members.iter().map(|&member| self.call(member, call)).collect())
             }
             Kind::Intersection { positive, .. } if !positive.is_empty() => {
                 self.call_intersection(callee, positive, call)
@@ -157,6 +182,7 @@ impl Db {
             Kind::Special(Special::Tagged { tag: Tag::Accessor(accessor), parts, .. }) => {
                 self.call_accessor(*accessor, parts[0], call)
             }
+            Kind::Special(Special::Tagged { tag: Tag::Call(CallTag::Partial), parts, .. }) => self.call(parts[0], call),
             Kind::Form(form) if form.aliased_class().is_some() => {
                 let class = form.aliased_class().and_then(|known| self.known_class(known));
                 self.call(class.map_or(Type::UNKNOWN, |class| self.class_object(class)), call)
@@ -177,7 +203,9 @@ impl Db {
     /// The `__call__` of an instance, followed through other callable instances unless they go round in a circle.
     fn call_attribute(&self, instance: Type) -> Option<Symbol> {
         const MAX_INDIRECTION: usize = 16;
-        let mut method = self.dunder(instance, "__call__")?;
+        // Its stub inherits from `Any`, so that it can be returned from any method, but calling it is a known slip.
+        let is_placeholder = self.known_instance_of(instance) == Some(KnownClass::NotImplementedType);
+        let mut method = self.dunder(instance, "__call__").filter(|_| !is_placeholder)?;
         for _ in 0..MAX_INDIRECTION {
             if !matches!(self.kind(method.ty), Kind::Instance(_)) {
                 return Some(method);
@@ -201,16 +229,28 @@ impl Db {
 
     /// The value is all of the parts at once, so it is enough that one of them takes the call.
     fn call_intersection(&self, callee: Type, parts: &[Type], call: Call) -> Outcome {
-        let (accepted, refused): (Vec<_>, Vec<_>) =
-            parts.iter().map(|&part| self.call(part, call)).partition(|outcome| outcome.errors.is_empty());
-        if let Some(first) = accepted.first() {
-            return Outcome {
-                returns: self.intersection(accepted.iter().map(|outcome| outcome.returns)),
+        // A part that only says "some class" or "some callable" would take, or refuse, any call.
+        let is_vague = |&part: &Type| match self.kind(part) {
+            Kind::SubclassOf(instance) => self.as_type_var(*instance).is_some(),
+            Kind::Callable(callable) => {
+                callable.signatures.iter().all(|one| one.returns == Type::OBJECT && one.tail(self).is_some())
+            }
+            _ => false,
+        };
+        let (vague, mut asked): (Vec<Type>, Vec<Type>) = parts.iter().copied().partition(is_vague);
+        asked.retain(|&part| self.dunder(part, "__call__").is_some());
+        let made = vague.iter().filter_map(|&part| self.instance_of_class_object(part));
+        let (accepted, refused): (Vec<_>, Vec<_>) = (if asked.is_empty() { &vague } else { &asked })
+            .iter()
+            .map(|&part| self.call(part, call))
+            .partition(|outcome| outcome.errors.is_empty());
+        match accepted.first() {
+            Some(first) => Outcome {
+                returns: self.intersection(made.chain(accepted.iter().map(|outcome| outcome.returns))),
                 ..first.clone()
-            };
+            },
+            None => refused.into_iter().next().unwrap_or_else(|| Outcome::failing(Fault::NotCallable(callee), None)),
         }
-        let is_callable = |outcome: &Outcome| !matches!(outcome.errors[0].fault, Fault::NotCallable(_));
-        refused.into_iter().find(is_callable).unwrap_or_else(|| Outcome::failing(Fault::NotCallable(callee), None))
     }
 
     fn call_accessor(&self, accessor: Accessor, property: Type, call: Call) -> Outcome {
@@ -247,17 +287,13 @@ impl Db {
                 Kind::Union(_) => self.try_map_union(ty, |member| self.as_callable(member)),
                 Kind::Intersection { positive, .. } => positive.iter().find_map(|&part| self.as_callable(part)),
                 Kind::TypeVar(_) => self.as_callable(self.upper_bound(ty)),
+                Kind::Special(Special::Tagged { tag: Tag::Call(CallTag::Partial), parts, .. }) => Some(parts[0]),
                 Kind::Special(Special::NewType(def)) => {
                     Some(self.callable([self.new_type_signature(*def)], Flavor::Plain))
                 }
                 _ => self.as_callable(self.call_attribute(ty).filter(|method| method.is_certain)?.ty),
             },
         )
-    }
-
-    /// The return type of `source` when it is called as `target` would be.
-    pub(crate) fn returns_as(&self, source: &Signature, _target: &Signature) -> Type {
-        source.returns
     }
 
     fn new_type_signature(&self, def: DefId) -> Signature {

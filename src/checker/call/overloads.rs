@@ -38,11 +38,10 @@ impl Db {
             let outcome = self.bind(candidate.signature, &candidate.matching, call);
             outcome.errors.is_empty().then_some((candidate, outcome))
         });
-        let is_starred = |argument: &Argument| matches!(argument.kind, ArgumentKind::Star | ArgumentKind::DoubleStar);
         let is_gradual = |argument: &Argument| {
             self.contains(argument.ty, Contents::DYNAMIC) && argument.expr.is_none_or(Expr::is_call_expr)
         };
-        if !call.arguments.iter().any(|argument| is_starred(argument) || is_gradual(argument)) {
+        if !call.arguments.iter().any(|argument| argument.is_starred() || is_gradual(argument)) {
             return matches.next().map(|(_, outcome)| outcome);
         }
         let mut matches: Vec<_> = matches.collect();
@@ -50,7 +49,7 @@ impl Db {
         let takes_star = |candidate: &Candidate| {
             let mut pairs = candidate.matching.pairs.iter();
             pairs.any(|&(argument, parameter)| {
-                is_starred(&call.arguments[argument]) && candidate.signature.parameters[parameter].kind.is_star()
+                call.arguments[argument].is_starred() && candidate.signature.parameters[parameter].kind.is_star()
             })
         };
         if matches.iter().any(|(candidate, _)| takes_star(candidate)) {
@@ -110,8 +109,7 @@ impl Db {
             let outcomes: Option<Vec<_>> =
                 lists.iter().map(|arguments| self.best_match(candidates, Call { arguments, ..call })).collect();
             if let Some(outcomes) = outcomes {
-                let returns = self.union(outcomes.iter().map(|outcome| outcome.returns));
-                return outcomes.into_iter().next().map(|first| Outcome { returns, ..first }).ok_or(Fault::NoOverload);
+                return Ok(Outcome::either(self, outcomes));
             }
         }
         Err(Fault::NoOverload)

@@ -1,7 +1,7 @@
 //! The one constraint solver: the bounds that `relate` finds for type variables, and the values that follow.
 
 use crate::checker::prelude::*;
-use crate::checker::types::Limit;
+use crate::checker::types::{Limit, Tail};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Side {
@@ -39,6 +39,12 @@ impl Constraints {
 
     pub(crate) fn rewind(&mut self, mark: usize) {
         self.bounds.truncate(mark);
+    }
+
+    /// Changes or drops the bounds that were found after `mark`.
+    pub(super) fn revise_since(&mut self, mark: usize, revise: impl Fn(Side) -> Option<Side>) {
+        let recent = self.bounds.split_off(mark);
+        self.bounds.extend(recent.into_iter().filter_map(|(var, side, ty)| Some((var, revise(side)?, ty))));
     }
 
     pub(crate) fn carry(&mut self, vars: &[TypeVar]) {
@@ -95,8 +101,16 @@ impl Constraints {
         // An argument that contradicts the others is left out, so that it is the one reported.
         lower.retain(|ty| fits(*ty));
         let joined = match var.kind {
-            _ if lower.is_empty() => self.context(db, var).filter(|_| var.kind == TypeVarKind::Type).unwrap_or(first),
-            TypeVarKind::ParamSpec => lower[0],
+            _ if lower.is_empty() => {
+                self.context(db, var).filter(|_| var.kind != TypeVarKind::ParamSpec).unwrap_or(first)
+            }
+            // `...` agrees with any list, so another says more.
+            TypeVarKind::ParamSpec => {
+                let is_open = |list| {
+                    matches!(db.parameter_lists(list).first().and_then(|first| first.tail(db)), Some(Tail::Gradual(_)))
+                };
+                lower.iter().copied().find(|&list| !is_open(list)).unwrap_or(lower[0])
+            }
             TypeVarKind::Tuple => lower.iter().skip(1).fold(lower[0], |joined, &other| join_tuples(db, joined, other)),
             _ => db.union(lower),
         };
@@ -115,10 +129,19 @@ impl Constraints {
 
     /// The values known so far. The others are marked as unsolved.
     pub(crate) fn partial_solution(&self, db: &Db) -> Substitution {
-        self.vars
-            .iter()
-            .map(|&var| (var, self.solve(db, var, false).unwrap_or_else(|| db.gradual_value(var, Type::UNSOLVED))))
-            .collect()
+        self.solution_so_far(db, false)
+    }
+
+    /// Like [`Constraints::partial_solution`], but wide enough for what other arguments may yet add.
+    pub(super) fn contextual_solution(&self, db: &Db) -> Substitution {
+        self.solution_so_far(db, true)
+    }
+
+    fn solution_so_far(&self, db: &Db, promote: bool) -> Substitution {
+        let value = |&var: &TypeVar| {
+            (var, self.solve(db, var, promote).unwrap_or_else(|| db.gradual_value(var, Type::UNSOLVED)))
+        };
+        self.vars.iter().map(value).collect()
     }
 
     /// Makes the callables in `ty` generic over what was carried from the arguments. Elsewhere, that is unknown.
@@ -151,26 +174,23 @@ impl Constraints {
 
 /// A constrained variable is exactly one of its constraints: the narrowest that takes the arguments.
 fn choose_constraint(db: &Db, constraints: &[Type], lower: &[Type], upper: Option<Type>) -> Option<Type> {
+    let is_below = |ty| upper.is_none_or(|upper| db.is_assignable(ty, upper));
     let Some(&first) = lower.iter().find(|ty| !ty.is_dynamic()) else {
-        let fitting = || {
-            constraints
-                .iter()
-                .copied()
-                .find(|&constraint| upper.is_some_and(|upper| db.is_assignable(constraint, upper)))
-        };
-        return lower
-            .first()
-            .copied()
-            .or_else(|| upper.filter(|&upper| db.as_type_var(upper).is_some()))
-            .or_else(fitting);
+        let fitting = constraints.iter().copied().filter(|&constraint| upper.is_some() && is_below(constraint));
+        let widest = fitting.reduce(|best, other| if db.is_subtype(best, other) { other } else { best });
+        return lower.first().copied().or(upper.filter(|&upper| db.as_type_var(upper).is_some())).or(widest);
     };
     if db.as_type_var(first).is_some_and(|other| db.constraints(other).is_some()) {
         return Some(first);
     }
+    let is_narrower =
+        |one, other| db.is_assignable(one, other) && (db.is_fully_static(one) || !db.is_assignable(other, one));
     let narrowest = |given: &[Type]| {
         let fitting =
             constraints.iter().copied().filter(|&constraint| given.iter().all(|&ty| db.is_assignable(ty, constraint)));
-        fitting.reduce(|best, other| if db.is_subtype(other, best) { other } else { best })
+        fitting.reduce(|best, other| {
+            if is_narrower(other, best) && is_below(other) || !is_below(best) && is_below(other) { other } else { best }
+        })
     };
     narrowest(lower).or_else(|| narrowest(&[first]))
 }

@@ -11,7 +11,9 @@ pub(super) fn depends_on_context(expr: &Expr) -> bool {
         Expr::Tuple(tuple) => tuple.iter().any(depends_on_context),
         Expr::If(choice) => depends_on_context(&choice.body) || depends_on_context(&choice.orelse),
         Expr::BoolOp(operation) => operation.values.iter().any(depends_on_context),
-        Expr::BinOp(operation) => [&operation.left, &operation.right].iter().any(|operand| operand.is_list_expr()),
+        Expr::BinOp(operation) => [&operation.left, &operation.right]
+            .into_iter()
+            .any(|operand| !operand.is_call_expr() && depends_on_context(operand)),
         _ => false,
     }
 }
@@ -19,6 +21,11 @@ pub(super) fn depends_on_context(expr: &Expr) -> bool {
 impl<'a> Infer<'a> {
     pub(super) fn call(&mut self, call: &ast::ExprCall, expected: Option<Type>) -> Type {
         let callee = self.expression(&call.func);
+        // In code that cannot run every name is `Never`, but a reveal there is still answered.
+        let as_written = callee.is_never().then(|| self.quietly().deferred(|infer| infer.expression(&call.func)));
+        let callee = as_written
+            .filter(|&function| self.db.known_function(function) == Some(KnownFunction::RevealType))
+            .unwrap_or(callee);
         if let Some(result) = self.special_call(call, callee, expected) {
             return result;
         }
@@ -35,8 +42,36 @@ impl<'a> Infer<'a> {
     ) -> (Outcome, Vec<Argument<'e>>) {
         let arguments = self.arguments(&call.arguments, self.db.takes_type_forms(callee));
         let outcome = self.db.call(callee, Call { arguments: &arguments, expected, site: Some(&self.quietly()) });
+        let outcome = self.by_each_shape(call, callee, expected, &arguments).unwrap_or(outcome);
         self.report_call(&arguments, &outcome, call.range());
         (outcome, arguments)
+    }
+
+    /// `*value`, for a union of tuples, may suit a different overload with each of them.
+    fn by_each_shape(
+        &self,
+        call: &ast::ExprCall,
+        callee: Type,
+        expected: Option<Type>,
+        arguments: &[Argument],
+    ) -> Option<Outcome> {
+        let db = self.db;
+        let starred = call.arguments.args.iter().find_map(Expr::as_starred_expr)?;
+        let is_overloaded =
+            matches!(db.kind(db.as_callable(callee)?), Kind::Callable(callable) if callable.signatures.len() > 1);
+        let value = self.quietly().expression(&starred.value);
+        let shapes = db.union_members(&value).iter().map(|&member| db.tuple_shape(member));
+        let shapes: Vec<_> =
+            shapes.collect::<Option<_>>().filter(|shapes: &Vec<_>| is_overloaded && shapes.len() > 1)?;
+        let is_spread = |argument: &Argument| argument.range == Some(starred.range);
+        let (start, end) = (arguments.iter().position(is_spread)?, arguments.iter().rposition(is_spread)? + 1);
+        let each = shapes.into_iter().map(|shape| {
+            let arguments = [&arguments[..start], &spread(db, shape, starred.range), &arguments[end..]].concat();
+            let mut outcome = db.call(callee, Call { arguments: &arguments, expected, site: Some(&self.quietly()) });
+            outcome.contexts.retain(|&(position, _)| position < start);
+            outcome.errors.is_empty().then_some(outcome)
+        });
+        Some(Outcome::either(db, each.collect::<Option<_>>()?))
     }
 
     /// Arguments that depend on their parameter are only guessed at here. [`Infer::report_call`] visits them.
@@ -72,10 +107,7 @@ impl<'a> Infer<'a> {
         };
         let is_args = db.as_type_var(ty).is_some_and(|var| var.kind == TypeVarKind::Args);
         let shape = if is_args { Tuple::homogeneous(ty) } else { self.iterated(ty, starred.value.range(), false) };
-        let argument = |kind, ty| Argument { kind, ty, expr: None, range: Some(starred.range) };
-        arguments.extend(shape.prefix.iter().map(|&ty| argument(ArgumentKind::Positional, ty)));
-        arguments.extend(shape.variable.map(|run| argument(ArgumentKind::Star, db.tuple(Tuple::homogeneous(run)))));
-        arguments.extend(shape.suffix.iter().map(|&ty| argument(ArgumentKind::Positional, ty)));
+        arguments.extend(spread(db, &shape, starred.range));
     }
 
     fn spread_keywords(&mut self, keyword: &ast::Keyword, arguments: &mut Vec<Argument>) {
@@ -109,7 +141,7 @@ impl<'a> Infer<'a> {
                 outcome.contexts.iter().find(|(other, _)| *other == position).map(|&(_, context)| context),
             );
         }
-        for error in &outcome.errors {
+        for error in outcome.errors.iter().chain(&outcome.remarks) {
             let range = error.argument.and_then(|position| arguments.get(position)?.range).unwrap_or(at);
             self.report(error.rule(), range, format_args!("{}", error.message(self.db)));
         }
@@ -119,6 +151,14 @@ impl<'a> Infer<'a> {
     pub(crate) fn visit_arguments(&mut self, arguments: &ast::Arguments) {
         arguments.iter_source_order().for_each(|argument| self.visit(argument.value()));
     }
+}
+
+/// The arguments that a starred tuple of this `shape` comes to.
+fn spread<'e>(db: &Db, shape: &Tuple, at: TextRange) -> Vec<Argument<'e>> {
+    let one = |&ty: &Type| Argument { range: Some(at), ..Argument::positional(ty) };
+    let run =
+        shape.variable.map(|run| Argument { kind: ArgumentKind::Star, ..one(&db.tuple(Tuple::homogeneous(run))) });
+    shape.prefix.iter().map(one).chain(run).chain(shape.suffix.iter().map(one)).collect()
 }
 
 impl Db {

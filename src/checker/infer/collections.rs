@@ -147,11 +147,11 @@ impl Infer<'_> {
     }
 
     /// The key and value types of what follows `**`.
-    pub(super) fn mapping_types(&mut self, mapping: Type, at: TextRange) -> (Type, Type) {
+    pub(crate) fn mapping_types(&mut self, mapping: Type, at: TextRange) -> (Type, Type) {
         let db = self.db;
         let types = db.call_dunder(mapping, "keys", &[]).ok().and_then(|keys| {
             let key = db.iterate(keys, false).elements.element_union(db);
-            Some((key, db.call_dunder(mapping, "__getitem__", &[Type::UNKNOWN]).ok()?))
+            Some((key, db.call_dunder(mapping, "__getitem__", &[key]).ok()?))
         });
         types.unwrap_or_else(|| {
             self.report(

@@ -98,7 +98,7 @@ impl Db {
     }
 
     /// The type of the first parameter of the method `def`, where it has no annotation.
-    pub(super) fn implicit_receiver(&self, def: DefId) -> Option<Type> {
+    pub(crate) fn implicit_receiver(&self, def: DefId) -> Option<Type> {
         let own = self.type_var(TypeVar::self_of(self.owning_class(def)?, def));
         match self.function_info(def).flavor {
             Flavor::StaticMethod if self.definition(def).name != "__new__" => None,
@@ -192,7 +192,8 @@ impl Infer<'_> {
     pub(crate) fn signature(&mut self, def: DefId) -> Signature {
         let db = self.db;
         let Some(node) = db.function_node(def) else { return Signature::new(Vec::new(), Type::UNKNOWN) };
-        let is_checked = !db.function_info(def).decorators.contains(Decorators::NO_TYPE_CHECK);
+        let decorators = db.function_info(def).decorators;
+        let is_checked = !decorators.contains(Decorators::NO_TYPE_CHECK);
         let receiver = db.implicit_receiver(def);
         let mut parameters = Vec::with_capacity(node.parameters.len());
         for (position, (parameter, default, kind)) in ParameterKind::list(&node.parameters).enumerate() {
@@ -211,6 +212,11 @@ impl Infer<'_> {
                 }
             }
         }
+        if let Some(annotation) =
+            node.parameters.kwarg.as_ref().and_then(|kwargs| kwargs.annotation()).filter(|_| self.is_reporting())
+        {
+            self.check_unpacked_names(node, &parameters, annotation.range());
+        }
         if node.parameters.posonlyargs.is_empty() {
             mark_legacy_positional(&mut parameters, receiver.is_some());
         }
@@ -219,12 +225,23 @@ impl Infer<'_> {
             .as_ref()
             .filter(|_| is_checked)
             .map_or(Type::UNANNOTATED, |annotation| self.annotation(annotation));
-        if node.is_async && !db.is_generator(def) {
+        if decorators.contains(Decorators::EVALUATED) {
+            returns = db.evaluated_return(def);
+        } else if node.is_async && !db.is_generator(def) {
             returns = db.known_generic(KnownClass::CoroutineType, &[Type::ANY, Type::ANY, returns]);
         }
         let mut signature = Signature { source: Some(def), ..Signature::new(parameters, returns) };
         generalize(db, def, node, &mut signature);
         signature
+    }
+
+    /// A key of `**kwargs: Unpack[…]` must not be the name of another parameter.
+    fn check_unpacked_names(&mut self, node: &ast::StmtFunctionDef, parameters: &[Parameter], at: TextRange) {
+        let count = |name: &str| parameters.iter().filter(|other| other.kind.is_named() && other.name == name).count();
+        let written = || node.parameters.iter().map(|parameter| parameter.name().as_str());
+        if let Some(name) = written().find(|name| count(name) > written().filter(|other| other == name).count()) {
+            self.report(Rule::InvalidTypeForm, at, format_args!("The key `{name}` is also the name of a parameter"));
+        }
     }
 
     /// What the name of the function `def` is bound to.
@@ -236,11 +253,14 @@ impl Infer<'_> {
         // Callers see the overloads, each with its own decorators, whatever becomes of the implementation.
         if self.is_reporting() {
             self.apply_decorators(def, db.function_alone(def));
+            if db.function_info(def).decorators.contains(Decorators::EVALUATED) {
+                self.check_evaluated(def);
+            }
         }
         db.function(def)
     }
 
-    fn apply_decorators(&mut self, def: DefId, function: Type) -> Type {
+    pub(crate) fn apply_decorators(&mut self, def: DefId, function: Type) -> Type {
         let db = self.db;
         let info = db.function_info(def);
         let decorators = db.function_node(def).map_or(&[][..], |node| &node.decorator_list);
@@ -250,6 +270,16 @@ impl Infer<'_> {
                 return decorated;
             }
             let result = self.apply_decorator(callee, decorated, decorator.range);
+            if result.is_dynamic() && !decorated.is_dynamic() && (result != Type::ERROR || callee.is_dynamic()) {
+                self.report(
+                    Rule::DynamicFunctionDecoratorReturn,
+                    decorator,
+                    format_args!(
+                        "This decorator returns `{}`, which hides the type of what it decorates",
+                        db.show(result)
+                    ),
+                );
+            }
             // A decorator that is said to return a callable is taken to return a function, so a method stays one.
             match (db.kind(result), db.kind(decorated)) {
                 (Kind::Callable(_), Kind::Function(_) | Kind::Callable(_)) => {
@@ -273,17 +303,16 @@ impl Infer<'_> {
         let decorators = db.class_node(class).map_or(&[][..], |node| &node.decorator_list);
         decorators.iter().rev().fold(db.class_object(class), |decorated, decorator| {
             let callee = self.expression(&decorator.expression);
-            if db.known_function(callee).is_some() || db.is_form_marker(callee) {
+            let is_class = matches!(db.kind(decorated), Kind::Class(_))
+                || db.is_assignable(decorated, db.known_instance(KnownClass::Type));
+            if is_class && (db.known_function(callee).is_some() || db.is_form_marker(callee)) {
                 return decorated;
             }
             let result = self.apply_decorator(callee, decorated, decorator.range);
-            if result.is_dynamic()
-                || db.instance_of_class_object(result).is_some() && db.is_assignable(decorated, result)
-            {
-                decorated
-            } else {
-                result
-            }
+            let is_same_class = !matches!(db.kind(result), Kind::Intersection { .. })
+                && db.instance_of_class_object(result).is_some()
+                && db.is_assignable(decorated, result);
+            if is_class && (result.is_dynamic() || is_same_class) { decorated } else { result }
         })
     }
 
@@ -328,13 +357,20 @@ fn generalize(db: &Db, def: DefId, node: &ast::StmtFunctionDef, signature: &mut 
     signature.types().for_each(|ty| db.collect_type_vars(ty, &mut params));
     params.retain(|var| var.owner == Some(def));
     params.sort_by_key(|var| !var.is_self());
-    if let Kind::Callable(callable) = db.kind(signature.returns) {
-        let is_inner = |var: &TypeVar| {
-            db.mentions(signature.returns, &[*var])
-                && !signature.parameters.iter().any(|parameter| db.mentions(parameter.ty, &[*var]))
+    let is_inner = |var: &TypeVar| {
+        db.mentions(signature.returns, &[*var])
+            && !signature.parameters.iter().any(|parameter| db.mentions(parameter.ty, &[*var]))
+    };
+    if params.iter().any(is_inner)
+        && let Kind::Callable(callable) = db.kind(db.resolve(signature.returns))
+    {
+        let outer: Vec<_> = params.extract_if(.., |var| is_inner(var)).collect();
+        let inner: Vec<_> = outer.iter().map(|&var| TypeVar { generation: TypeVar::RETURNED, ..var }).collect();
+        let renaming = outer.iter().zip(&inner).map(|(&from, &to)| (from, db.identity_value(to))).collect();
+        let generic = |returned: &Signature| Signature {
+            type_params: inner.clone(),
+            ..db.substitute_signature(returned, &renaming)
         };
-        let inner: Vec<_> = params.extract_if(.., |var| is_inner(var)).collect();
-        let generic = |returned: &Signature| Signature { type_params: inner.clone(), ..returned.clone() };
         signature.returns = db.callable(callable.signatures.iter().map(generic).collect::<Vec<_>>(), callable.flavor);
     }
     signature.type_params = params;

@@ -1,6 +1,6 @@
 //! Calls that mean more than their stubs say: directives, predicates on types, and a few builtins.
 
-use crate::checker::call::{Argument, ArgumentKind, Outcome};
+use crate::checker::call::{Argument, Call, Outcome};
 use crate::checker::prelude::*;
 
 impl Infer<'_> {
@@ -28,8 +28,16 @@ impl Infer<'_> {
         match (known, call.arguments.len()) {
             (KnownFunction::RevealType, 1) if is_plain => Some(self.reveal(call.arguments.args.first()?, expected)),
             (KnownFunction::Cast, 2) => Some(self.cast(written(0)?, written(1)?, call.range())),
+            // Its overloads differ only in how they spell "a type", so a wrong count is told as for one signature.
+            (KnownFunction::Cast, _) => {
+                let plain = db.callable([signatures.last()?.clone()], Flavor::Plain);
+                Some(self.bind_call(call, plain, None).0.returns)
+            }
             (KnownFunction::AssertType, 2) if call.arguments.keywords.is_empty() => {
                 Some(self.assert_type(written(0)?, written(1)?, call.range()))
+            }
+            (KnownFunction::IsInstance | KnownFunction::IsSubclass, _) => {
+                Some(self.class_test(call, callee, known == KnownFunction::IsSubclass))
             }
             (KnownFunction::AssertNever, 1) => {
                 let ty = self.expression(written(0)?);
@@ -53,6 +61,25 @@ impl Infer<'_> {
             }
             _ => None,
         }
+    }
+
+    /// `isinstance`, or with `of_class` `issubclass`.
+    fn class_test(&mut self, call: &ast::ExprCall, callee: Type, of_class: bool) -> Type {
+        let db = self.db;
+        let mut arguments = self.arguments(&call.arguments, false);
+        let given = match &mut arguments[..] {
+            [value, classes] if !value.is_starred() && !classes.is_starred() => {
+                let written = classes.ty;
+                classes.ty = aliases_as_classes(db, written);
+                Some((value.ty, written))
+            }
+            _ => None,
+        };
+        let outcome = db.call(callee, Call::new(&arguments));
+        self.report_call(&arguments, &outcome, call.range());
+        let Some((value, classes)) = given.filter(|_| outcome.errors.is_empty()) else { return outcome.returns };
+        self.check_class_info(call, classes, of_class);
+        if !of_class && db.is_always_instance(value, classes) { Type::TRUE } else { outcome.returns }
     }
 
     fn reveal(&mut self, value: &Expr, expected: Option<Type>) -> Type {
@@ -95,7 +122,10 @@ impl Infer<'_> {
     fn assert_type(&mut self, value: &Expr, form: &Expr, at: TextRange) -> Type {
         let db = self.db;
         let (actual, asserted) = (self.expression(value), self.type_expression(form));
-        if self.is_reporting() && !db.is_equivalent(actual, asserted) {
+        if self.is_reporting()
+            && !db.is_equivalent(actual, asserted)
+            && !db.is_equivalent(without_excluded_flags(db, actual), asserted)
+        {
             let is_unspellable = |&member: &Type| {
                 matches!(
                     db.kind(member),
@@ -126,8 +156,9 @@ impl Infer<'_> {
     ) -> Option<Type> {
         let db = self.db;
         let known = db.known_function(callee).filter(|_| outcome.errors.is_empty())?;
-        let is_plain = |argument: &&Argument| !matches!(argument.kind, ArgumentKind::Star | ArgumentKind::DoubleStar);
-        let given = |position: usize| arguments.get(position).filter(is_plain).map(|argument| argument.ty);
+        let given = |position: usize| {
+            arguments.get(position).filter(|argument| !argument.is_starred()).map(|argument| argument.ty)
+        };
         let first = given(0)?;
         match known {
             KnownFunction::StaticAssert => {
@@ -136,14 +167,6 @@ impl Infer<'_> {
             }
             KnownFunction::Len => {
                 db.try_map_union(first, |member| length(db, member)).filter(|length| !length.is_never())
-            }
-            KnownFunction::IsInstance => {
-                self.check_class_info(call, given(1)?, false);
-                db.is_always_instance(first, given(1)?).then_some(Type::TRUE)
-            }
-            KnownFunction::IsSubclass => {
-                self.check_class_info(call, given(1)?, true);
-                None
             }
             _ => self.introspect(known, call, first, given(1)),
         }
@@ -161,6 +184,31 @@ impl Infer<'_> {
         };
         self.report(Rule::StaticAssertError, at, format_args!("Static assertion error: {reason}"));
     }
+}
+
+/// Aliases such as `typing.List` are no classes, but a run-time test takes them for the ones that they stand for.
+fn aliases_as_classes(db: &Db, classes: Type) -> Type {
+    match db.kind(classes) {
+        Kind::Form(form) if *form == SpecialForm::Callable || form.aliased_class().is_some() => {
+            db.known_instance(KnownClass::Type)
+        }
+        Kind::Tuple(_) | Kind::Union(_) => db.map_children(classes, &mut |part, _| aliases_as_classes(db, part)),
+        _ => classes,
+    }
+}
+
+/// A flag that is not one member may still contain it, so the typing specification leaves a flag unnarrowed.
+fn without_excluded_flags(db: &Db, ty: Type) -> Type {
+    db.map_union(ty, |member| match db.kind(member) {
+        Kind::Intersection { positive, negative }
+            if negative.iter().all(|&part| matches!(db.as_literal(part), Some(Literal::Enum(..)))) =>
+        {
+            Some(db.intersection(positive.iter().copied()))
+                .filter(|&flag| db.class_of(flag).is_some_and(|class| db.inherits_known(class, KnownClass::Flag)))
+                .unwrap_or(member)
+        }
+        _ => member,
+    })
 }
 
 fn unary_predicate(known: KnownFunction) -> Option<fn(&Db, Type) -> bool> {
