@@ -27,6 +27,7 @@ impl Workers {
         Self { limit, threads: Vec::new() }
     }
 
+    #[cfg(feature = "builtin")]
     pub(crate) fn limit(&self) -> usize {
         self.limit
     }
