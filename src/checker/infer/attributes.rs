@@ -11,17 +11,69 @@ impl Infer<'_> {
         }
         let member = db.member(object, &attribute.attr);
         if self.is_reporting() {
-            self.check_attribute_read(attribute, object, member);
+            self.check_attribute_exists(attribute, object, member);
+            member.into_iter().for_each(|member| self.check_attribute_read(attribute, object, member));
         }
         self.narrowed_member(expr, member.map_or(Type::ERROR, |member| member.ty))
     }
 
-    fn check_attribute_read(&mut self, attribute: &ast::ExprAttribute, object: Type, member: Option<Symbol>) {
+    fn check_attribute_read(&mut self, attribute: &ast::ExprAttribute, object: Type, member: Symbol) {
+        let (db, name) = (self.db, &attribute.attr.id);
+        if member.is_refused {
+            self.report(
+                Rule::InvalidAttributeAccess,
+                attribute,
+                format_args!("Reading `{name}` of `{}` makes a call that its getter does not accept", db.show(object)),
+            );
+        }
+        self.check_type_erasure(attribute, object);
+        let getter = || {
+            let def =
+                member.def.filter(|&def| db.function_node(def).is_some_and(|node| !node.decorator_list.is_empty()))?;
+            let Kind::Property(property) = db.kind(db.binding_type(def)) else { return None };
+            property.getter.filter(|_| !matches!(db.kind(member.ty), Kind::Property(_)))
+        };
+        self.check_deprecated(getter().unwrap_or(member.ty), attribute.attr.range);
+    }
+
+    /// A class's arguments do not exist at run time, so the class cannot hold an attribute that depends on them.
+    pub(crate) fn check_type_erasure(&mut self, attribute: &ast::ExprAttribute, object: Type) {
+        let (db, name) = (self.db, &attribute.attr.id);
+        let is_exact = matches!(db.kind(object), Kind::Class(_) | Kind::GenericAlias(_));
+        let Some(class) = is_exact.then(|| db.class_of_class_object(object)).flatten() else { return };
+        let params = db.class_type_params(class);
+        let is_erased = |member: Symbol| {
+            member.def.is_some()
+                && !db.has_class_value(member)
+                && !member.qualifiers.contains(Qualifiers::CLASS_VAR)
+                && db.mentions(member.ty, &params)
+                && db.descriptor_method(member.ty, "__get__").is_none()
+        };
+        if !params.is_empty()
+            && db.class_member(db.identity_instance(class), name).is_some_and(|found| is_erased(found.symbol))
+        {
+            self.report(
+                Rule::InvalidAttributeAccess,
+                attribute,
+                format_args!("The type of `{name}` depends on the arguments of the class, so only instances have it"),
+            );
+        }
+    }
+
+    pub(crate) fn check_attribute_exists(
+        &mut self,
+        attribute: &ast::ExprAttribute,
+        object: Type,
+        member: Option<Symbol>,
+    ) {
         let (db, name) = (self.db, &attribute.attr.id);
         if member.is_some_and(|member| member.is_certain) {
             return;
         }
-        let cases = db.upper_bound(object);
+        let cases = db.map_union(db.upper_bound(object), |case| match db.kind(case) {
+            Kind::NewType(_) if matches!(db.kind(db.fallback(case)), Kind::Union(_)) => db.fallback(case),
+            _ => case,
+        });
         let lacking = db.filter_union(cases, |case| db.member(case, name).is_none());
         match db.kind(object) {
             Kind::Module { module, .. }

@@ -14,8 +14,23 @@ impl Infer<'_> {
     ) -> Option<Type> {
         let db = self.db;
         match known {
-            KnownFunction::HasMember => {
-                Some(Type::of_bool(db.member(first, db.as_str(second?)?).is_some_and(|member| member.is_certain)))
+            KnownFunction::HasMember => Some(Type::of_bool(db.has_member(first, db.as_str(second?)?))),
+            KnownFunction::AllMembers => {
+                Some(db.tuple_of(db.member_names(first).iter().map(|name| db.str_literal(name))))
+            }
+            KnownFunction::GetattrStatic => {
+                let default = call.arguments.find_argument_value("default", 2);
+                let default = || default.map(|default| Symbol::inferred(self.quietly().expression(default)));
+                let found = Symbol::or_else(db, db.static_member(first, db.as_str(second?)?), default);
+                Some(found.map_or(Type::NEVER, |found| found.ty))
+            }
+            KnownFunction::Final if db.class_of_class_object(first).is_some() => {
+                self.report(
+                    Rule::IneffectiveFinal,
+                    call,
+                    format_args!("`final` only has an effect on checking as a decorator"),
+                );
+                None
             }
             KnownFunction::IntoCallable | KnownFunction::IntoRegularCallable => db.as_callable(first),
             KnownFunction::GenericContext => Some(db.map_union(first, |member| generic_context(db, member))),
@@ -34,7 +49,7 @@ impl Infer<'_> {
                 )
             }
             KnownFunction::RevealMro => {
-                self.reveal_mro(first, call.arguments.args.first()?);
+                self.reveal_mro(first, call.arguments.iter_source_order().next()?.value());
                 None
             }
             _ => None,

@@ -20,6 +20,7 @@ impl Infer<'_> {
             [pivot, owner] if call.arguments.len() == 2 => (self.expression(pivot), self.expression(owner)),
             _ => return None,
         };
+        let owner = db.map_union(owner, |owner| owner_for_super(db, owner));
         let bound = db.try_map_union(pivot, |pivot| db.try_map_union(owner, |owner| bind_super(db, pivot, owner)));
         Some(bound.unwrap_or_else(|| {
             self.report(
@@ -43,22 +44,47 @@ impl Infer<'_> {
     }
 }
 
+/// The part of `owner` that has an MRO to search. A type variable stays, so that `Self` can be bound to it.
+fn owner_for_super(db: &Db, owner: Type) -> Type {
+    match db.kind(owner) {
+        Kind::Never => Type::UNKNOWN,
+        Kind::SubclassOf(inner) if inner.is_dynamic() => *inner,
+        Kind::SubclassOf(inner) if db.class_of(*inner).is_some() => db.exact_class_object(*inner),
+        Kind::Intersection { positive, .. } => {
+            let mut parts = positive.iter().map(|&part| owner_for_super(db, part));
+            parts.find(|&part| has_class(db, part)).unwrap_or(Type::OBJECT)
+        }
+        Kind::Class(_) | Kind::GenericAlias(_) | Kind::SubclassOf(_) | Kind::Callable(_) | Kind::Structure(_) => owner,
+        _ => db.fallback(owner),
+    }
+}
+
+/// Whether `owner` is known by its class, and not only by what it can do.
+fn has_class(db: &Db, owner: Type) -> bool {
+    !matches!(db.kind(db.upper_bound(owner)), Kind::Callable(_) | Kind::Structure(_))
+}
+
 fn bind_super(db: &Db, pivot: Type, owner: Type) -> Option<Type> {
     let is_within = |class: ClassId, instance: Type| {
-        db.class_of(db.fallback(db.upper_bound(instance)))
-            .is_none_or(|own| db.is_subclass(own, class) || db.mro(own).dynamic_base().is_some())
+        db.union_members(&db.upper_bound(instance)).iter().all(|&case| {
+            db.class_of(db.fallback(case)).is_none_or(|own| {
+                // A mixin may annotate its receiver with the protocol that it needs.
+                db.is_subclass(own, class) || db.mro(own).dynamic_base().is_some() || db.is_protocol(own)
+            })
+        })
+    };
+    let pivot = match db.kind(pivot) {
+        Kind::GenericAlias(_) => return None,
+        Kind::SubclassOf(inner) if inner.is_dynamic() => *inner,
+        Kind::SubclassOf(_) => db.class_of_class_object(pivot).map_or(pivot, |class| db.class_object(class)),
+        _ => pivot,
     };
     let is_valid = match db.class_of_class_object(pivot) {
         Some(class) => {
             is_within(class, owner)
                 || db.instance_of_class_object(owner).is_some_and(|instance| is_within(class, instance))
         }
-        None => db.instance_of_class_object(pivot).is_some(),
+        None => matches!(db.kind(pivot), Kind::Form(_)) || db.is_assignable(pivot, db.known_instance(KnownClass::Type)),
     };
-    let owner = if matches!(db.kind(owner), Kind::Class(_) | Kind::GenericAlias(_) | Kind::SubclassOf(_)) {
-        owner
-    } else {
-        db.fallback(owner)
-    };
-    is_valid.then(|| db.intern(Kind::Super { pivot, owner }))
+    (is_valid && has_class(db, owner)).then(|| db.intern(Kind::Super { pivot, owner }))
 }

@@ -1,4 +1,4 @@
-//! What a class's header says: its bases, type parameters, decorators and metaclass.
+//! What a class's header says: its bases, type parameters, decorators and keywords.
 
 use crate::checker::prelude::*;
 
@@ -87,73 +87,5 @@ impl Db {
 
     pub(crate) fn inherits_known(&self, class: ClassId, known: KnownClass) -> bool {
         self.mro(class).classes(self).any(|base| self.is_known(base, known))
-    }
-
-    /// The instance type of the metaclass of `class`. It is unknown where those of the bases conflict.
-    pub(crate) fn metaclass(&self, class: ClassId) -> Type {
-        self.try_metaclass(class).unwrap_or(Type::UNKNOWN)
-    }
-
-    pub(crate) fn try_metaclass(&self, class: ClassId) -> Option<Type> {
-        static METACLASS: Query<ClassId, Option<Type>> = Query::new();
-        self.query(
-            &METACLASS,
-            class,
-            || Some(self.known_instance(KnownClass::Type)),
-            || {
-                let written = self.class_keyword(class, "metaclass").map(|value| match self.kind(value) {
-                    Kind::Class(_) | Kind::GenericAlias(_) => {
-                        self.instance_of_class_object(value).unwrap_or(Type::UNKNOWN)
-                    }
-                    _ => Type::UNKNOWN,
-                });
-                let bases = self.bases(class);
-                let inherited = bases.iter().filter_map(|&base| match self.kind(base) {
-                    Kind::Form(SpecialForm::Protocol)
-                    | Kind::Special(Special::Base { form: SpecialForm::Protocol, .. }) => {
-                        (!self.resolved(class.0.module).is_standard).then(|| self.protocol_metaclass()).flatten()
-                    }
-                    _ => self.class_of_class_object(base).map(|base| self.metaclass(base)),
-                });
-                written.into_iter().chain(inherited).try_fold(
-                    self.known_instance(KnownClass::Type),
-                    |best, candidate| match (self.class_of(best), self.class_of(candidate)) {
-                        (Some(one), Some(other)) if self.is_subclass(one, other) => Some(best),
-                        (Some(one), Some(other)) => {
-                            (self.is_subclass(other, one) || self.is_known(one, KnownClass::Type)).then_some(candidate)
-                        }
-                        _ => Some(Type::UNKNOWN),
-                    },
-                )
-            },
-        )
-    }
-
-    fn protocol_metaclass(&self) -> Option<Type> {
-        self.instance_of_class_object(self.global_symbol(self.standard_module("typing")?, "_ProtocolMeta")?.ty)
-    }
-
-    /// The nearest class in the MRO with an instance layout of its own. Two unrelated ones have no common subclass.
-    pub(crate) fn disjoint_base(&self, class: ClassId) -> Option<ClassId> {
-        static DISJOINT_BASE: Query<ClassId, Option<ClassId>> = Query::new();
-        self.query(
-            &DISJOINT_BASE,
-            class,
-            || None,
-            || {
-                self.mro(class).classes(self).find(|&base| {
-                    let has_slots = self.own_member(base, "__slots__").is_some_and(|slots| {
-                        let value = slots
-                            .def
-                            .filter(|&def| self.definition(def).kind.value().is_some())
-                            .map_or(slots.ty, |def| self.binding_type(def));
-                        slots.is_certain
-                            && (self.as_str(value).is_some()
-                                || self.as_tuple(value).is_some_and(|names| names.min_len() > 0))
-                    });
-                    has_slots || self.has_class_decorator(base, KnownFunction::DisjointBase)
-                })
-            },
-        )
     }
 }

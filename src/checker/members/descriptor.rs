@@ -5,35 +5,53 @@ use crate::checker::prelude::*;
 impl Db {
     /// The result of reading `member` through `instance`, or through the class object `receiver` if there is none.
     pub(crate) fn descriptor_get(&self, member: Type, instance: Option<Type>, receiver: Type) -> Type {
+        self.try_descriptor_get(member, instance, receiver).unwrap_or_else(|guess| guess)
+    }
+
+    /// Like [`Db::descriptor_get`]. If a `__get__` or a getter refuses the call, the error is a best guess.
+    pub(super) fn try_descriptor_get(
+        &self,
+        member: Type,
+        instance: Option<Type>,
+        receiver: Type,
+    ) -> Result<Type, Type> {
         let class_object = || instance.map_or(receiver, |instance| self.type_of_value(instance));
         let bind = |flavor| match (flavor, instance) {
             (Flavor::Function, Some(instance)) => Some(instance),
             (Flavor::ClassMethod, _) => Some(class_object()),
             _ => None,
         };
-        match self.kind(member) {
+        Ok(match self.kind(member) {
             Kind::Function(_) => bind(self.function_flavor(member))
                 .map_or(member, |receiver| self.intern(Kind::BoundMethod { function: member, receiver })),
             Kind::Callable(callable) => bind(callable.flavor)
                 .map_or(member, |receiver| self.callable(self.bound_signatures(member, receiver), Flavor::Plain)),
-            Kind::Property(property) => match (instance, property.getter) {
-                (Some(instance), Some(getter)) => self.call_with(getter, &[instance]).unwrap_or_else(|returns| returns),
-                (Some(_), None) => Type::ERROR,
-                (None, _) => member,
+            Kind::Property(property) => match instance {
+                Some(instance) => self.call_with(property.getter.ok_or(Type::NEVER)?, &[instance])?,
+                None => member,
             },
             Kind::Union(_) | Kind::Intersection { .. } => {
-                self.map_children(member, &mut |part, _| self.descriptor_get(part, instance, receiver))
+                let mut is_refused = false;
+                let result = self.map_children(member, &mut |part, _| {
+                    self.try_descriptor_get(part, instance, receiver)
+                        .inspect_err(|_| is_refused = true)
+                        .unwrap_or_else(|guess| guess)
+                });
+                return if is_refused { Err(result) } else { Ok(result) };
             }
-            Kind::Alias { .. } => self.descriptor_get(self.resolve(member), instance, receiver),
+            Kind::Alias { .. } => self.try_descriptor_get(self.resolve(member), instance, receiver)?,
             Kind::Instance(_) | Kind::Class(_) | Kind::Special(Special::Tagged { .. }) => {
-                let Some(get) = self.descriptor_method(member, "__get__") else { return member };
-                let result = self
+                let Some(get) = self.descriptor_method(member, "__get__") else { return Ok(member) };
+                let or_itself = |result| if get.is_certain { result } else { self.union([result, member]) };
+                return self
                     .call_with(get.ty, &[instance.unwrap_or(Type::NONE), class_object()])
-                    .unwrap_or_else(|returns| returns);
-                if get.is_certain { result } else { self.union([result, member]) }
+                    .map(or_itself)
+                    .map_err(or_itself);
             }
+            // Nothing is known of its metaclass, which may make it a descriptor.
+            Kind::SubclassOf(inner) if *inner == Type::ANY => *inner,
             _ => member,
-        }
+        })
     }
 
     /// `__get__`, `__set__` or `__delete__` of `member`. A dynamic base does not make a descriptor.
@@ -47,7 +65,8 @@ impl Db {
         match self.kind(member) {
             Kind::Property(_) => true,
             Kind::Union(members) => members.iter().all(|&member| self.is_data_descriptor(member)),
-            Kind::Instance(_) => {
+            Kind::Intersection { positive, .. } => positive.iter().any(|&part| self.is_data_descriptor(part)),
+            Kind::Instance(_) | Kind::Class(_) => {
                 ["__set__", "__delete__"].into_iter().any(|name| self.descriptor_method(member, name).is_some())
             }
             _ => false,

@@ -1,26 +1,21 @@
 //! Reading an attribute of a value of any type.
 
+use crate::checker::call::CallTag;
 use crate::checker::prelude::*;
-use crate::checker::types::{Accessor, Instance, Tag};
+use crate::checker::types::{Accessor, Tag};
 
 /// Where an attribute is looked for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Reach {
     /// Wherever `value.name` would look.
     Everywhere,
+    /// The same, but for what `__getattr__` and `__getattribute__` make up.
+    Defined,
     /// On the value's class alone, as Python does for special methods.
     Class,
 }
 
 impl Key for Reach {}
-
-/// A member that was found in an MRO, before any descriptor is invoked.
-#[derive(Clone, Copy)]
-pub(crate) struct Inherited {
-    pub(crate) symbol: Symbol,
-    /// The class that defines it, unless that is a dynamic base.
-    pub(crate) owner: Option<ClassId>,
-}
 
 impl Db {
     /// `value.name`, for a value of type `ty`.
@@ -31,6 +26,11 @@ impl Db {
     /// The special method `name` of the class of a value of type `ty`, bound to that value.
     pub(crate) fn dunder(&self, ty: Type, name: &str) -> Option<Symbol> {
         self.memoised_member(ty, name, Reach::Class)
+    }
+
+    /// Like [`Db::member`], without asking `__getattr__` or `__getattribute__`.
+    pub(super) fn defined_member(&self, ty: Type, name: &str) -> Option<Symbol> {
+        self.memoised_member(ty, name, Reach::Defined)
     }
 
     /// The member `name` of `ty`, with `receiver` as `self`.
@@ -58,7 +58,13 @@ impl Db {
                 let found: Vec<_> = members.iter().map(|&member| self.memoised_member(member, name, reach)).collect();
                 let first = *found.iter().flatten().next()?;
                 let is_certain = found.iter().all(|symbol| symbol.is_some_and(|symbol| symbol.is_certain));
-                Some(Symbol { ty: self.union(found.iter().flatten().map(|symbol| symbol.ty)), is_certain, ..first })
+                let is_refused = found.iter().flatten().any(|symbol| symbol.is_refused);
+                Some(Symbol {
+                    ty: self.union(found.iter().flatten().map(|symbol| symbol.ty)),
+                    is_certain,
+                    is_refused,
+                    ..first
+                })
             }
             Kind::Intersection { positive, negative } => {
                 self.member_of_intersection(positive, negative, name, receiver, reach)
@@ -74,9 +80,9 @@ impl Db {
             },
             _ if reach == Reach::Class => self.member_of_instance(self.fallback(ty), name, receiver, reach),
             Kind::Module { module, importer } => self.module_member(*module, *importer, name),
-            Kind::Class(class) => self.member_of_class(self.default_instance(*class), name, receiver),
+            Kind::Class(class) => self.member_of_class(self.default_instance(*class), name, receiver, reach),
             Kind::GenericAlias(instance) => {
-                Symbol::or_else(self, self.member_of_class(*instance, name, receiver), || {
+                Symbol::or_else(self, self.member_of_class(*instance, name, receiver, reach), || {
                     self.class_member(self.known_instance(KnownClass::GenericAlias), name)
                         .and_then(|_| self.member(self.known_instance(KnownClass::GenericAlias), name))
                 })
@@ -86,7 +92,7 @@ impl Db {
                     .map_or(Symbol::inferred(*inner), |found| found.map(|ty| self.intersect(ty, *inner))),
             ),
             Kind::SubclassOf(inner) => match self.upper_bound(*inner) {
-                bound if self.class_of(bound).is_some() => self.member_of_class(bound, name, receiver),
+                bound if self.class_of(bound).is_some() => self.member_of_class(bound, name, receiver, reach),
                 bound => self.member(self.subclass_of(bound), name),
             },
             Kind::Super { pivot, owner } => self.member_of_super(*pivot, *owner, name),
@@ -165,71 +171,10 @@ impl Db {
             (Kind::Literal { value: Literal::Int(_) | Literal::Bool(_), .. }, "real" | "numerator") => {
                 self.int_literal(self.as_int(ty)?)
             }
-            _ => return self.form_attribute(ty, name),
+            (Kind::Special(Special::Tagged { tag: Tag::Call(CallTag::Partial), parts, .. }), "__call__") => parts[0],
+            (Kind::Special(Special::Tagged { tag: Tag::Call(CallTag::Partial), parts, .. }), "func") => parts[1],
+            _ => return self.wrapper(ty, name).or_else(|| self.form_attribute(ty, name)),
         })
-    }
-
-    /// `name` in the MRO of the class of `instance`, with that class's arguments filled in.
-    pub(crate) fn class_member(&self, instance: Type, name: &str) -> Option<Inherited> {
-        self.class_member_from(instance, 0, name)
-    }
-
-    fn class_member_from(&self, instance: Type, start: usize, name: &str) -> Option<Inherited> {
-        let mro = self.mro(self.class_of(instance)?);
-        let (mut found, mut dynamic): (Option<Inherited>, Option<Type>) = (None, None);
-        for &entry in mro.entries.iter().skip(start) {
-            dynamic = dynamic.or(entry.is_dynamic().then_some(entry));
-            let Some(class) = self.class_of(entry) else { continue };
-            let Some(own) = self.own_member(class, name) else { continue };
-            let symbol = own.map(|ty| {
-                dynamic.map_or(self.seen_from(instance, class, ty), |dynamic| {
-                    self.intersect(self.seen_from(instance, class, ty), dynamic)
-                })
-            });
-            let symbol = Symbol::or_else(self, found.map(|found| found.symbol), || Some(symbol))?;
-            found = Some(Inherited { symbol, owner: found.map_or(Some(class), |found| found.owner) });
-            if symbol.is_certain {
-                return found;
-            }
-        }
-        found.or(dynamic.map(|dynamic| Inherited { symbol: Symbol::inferred(dynamic), owner: None }))
-    }
-
-    /// `ty`, which is written in the class `owner`, with the arguments that `instance` gives that class.
-    pub(super) fn seen_from(&self, instance: Type, owner: ClassId, ty: Type) -> Type {
-        if !self.contains(ty, Contents::TYPE_VAR | Contents::FUNCTION) || self.class_type_params(owner).is_empty() {
-            return ty;
-        }
-        let ty = self.upcast(instance, owner).map_or(ty, |base| self.substitute(ty, &self.substitution_of(base)));
-        match self.kind(instance) {
-            Kind::Instance(Instance { extreme: Some(extreme), .. }) => self.materialize(ty, *extreme),
-            _ => ty,
-        }
-    }
-
-    pub(crate) fn defining_class(&self, class: ClassId, name: &str) -> Option<ClassId> {
-        self.mro(class).classes(self).find(|&base| self.own_member(base, name).is_some())
-    }
-
-    /// What methods assign to `self.name`. An annotation anywhere in the MRO overrules assignments below it.
-    pub(crate) fn instance_attribute(&self, instance: Type, name: &str, receiver: Type) -> Option<Symbol> {
-        let mut found: Option<Symbol> = None;
-        for class in self.mro(self.class_of(instance)?).classes(self) {
-            let is_annotation = |def| matches!(self.definition(def).kind, DefinitionKind::Annotated(_));
-            if self
-                .own_member(class, name)
-                .is_some_and(|member| member.is_declared && member.def.is_some_and(is_annotation))
-            {
-                return None;
-            }
-            let Some(own) = self.own_instance_attribute(class, name) else { continue };
-            let own = own.map(|ty| self.bind_self_type(self.seen_from(instance, class, ty), class, receiver));
-            if own.is_declared {
-                return Some(own);
-            }
-            found = Some(found.map_or(own, |found| found.joined(self, own)));
-        }
-        found
     }
 
     fn member_of_instance(&self, instance: Type, name: &str, receiver: Type, reach: Reach) -> Option<Symbol> {
@@ -238,46 +183,69 @@ impl Db {
         }
         let inherited = self.class_member(instance, name);
         let on_class = inherited.map(|inherited| self.read_through(inherited, Some(receiver), receiver));
-        if reach == Reach::Class
-            || inherited.is_some_and(|found| found.symbol.is_certain && self.is_data_descriptor(found.symbol.ty))
-        {
+        if reach == Reach::Class {
             return on_class;
         }
-        let found = match (on_class, self.instance_attribute(instance, name, receiver)) {
+        let is_overruled =
+            inherited.is_some_and(|found| found.symbol.is_certain && self.is_data_descriptor(found.symbol.ty));
+        let own = (!is_overruled).then(|| self.instance_attribute(instance, name, receiver)).flatten();
+        let found = match (on_class, own) {
             (Some(on_class), Some(own)) if !own.is_declared && inherited.is_some_and(|found| found.owner.is_some()) => {
-                Some(Symbol { is_certain: true, ..on_class.joined(self, own) })
+                Some(Symbol { is_certain: on_class.is_certain || own.is_certain, ..on_class.joined(self, own) })
             }
-            (on_class, own) => own.or(on_class),
+            (on_class, own) => own
+                .filter(|own| own.is_certain)
+                .or(on_class)
+                .or_else(|| self.implied_attribute(instance, name, receiver)),
         };
-        Symbol::or_else(self, found, || self.dynamic_attribute(instance, name, receiver))
+        self.with_hooks(found, instance, name, receiver, reach)
     }
 
-    /// What `__getattribute__` or `__getattr__` gives for `name`.
-    fn dynamic_attribute(&self, instance: Type, name: &str, receiver: Type) -> Option<Symbol> {
-        ["__getattribute__", "__getattr__"].into_iter().find_map(|hook| {
-            let inherited = self.class_member(instance, hook)?;
-            let is_default = matches!(
-                self.known_of(inherited.owner?),
-                Some(KnownClass::Object | KnownClass::Type | KnownClass::ModuleType)
-            );
-            let method = (!is_default).then(|| self.read_through(inherited, Some(receiver), receiver))?;
-            let returns = self.call_with(method.ty, &[self.str_literal(name)]).ok()?;
-            Some(Symbol { is_certain: method.is_certain, ..Symbol::inferred(returns) })
-        })
+    /// `found`, and where that is missing, what `__getattribute__` or `__getattr__` of `instance` gives.
+    fn with_hooks(
+        &self,
+        found: Option<Symbol>,
+        instance: Type,
+        name: &str,
+        receiver: Type,
+        reach: Reach,
+    ) -> Option<Symbol> {
+        let call = |hook| {
+            let method = (reach == Reach::Everywhere).then(|| self.attribute_hook(instance, hook, receiver))??;
+            let result = self.call_with(method.ty, &[self.str_literal(name)]);
+            let returns = Symbol::inferred(result.unwrap_or_else(|guess| guess));
+            Some(Symbol { is_certain: method.is_certain, is_refused: result.is_err(), ..returns })
+        };
+        // `__getattribute__` runs in the place of every descriptor, but what the class defines is taken to be exact.
+        let intercepted = call("__getattribute__");
+        let found = found.map(|found| Symbol { is_refused: intercepted.unwrap_or(found).is_refused, ..found });
+        Symbol::or_else(self, found, || Symbol::or_else(self, intercepted, || call("__getattr__")))
     }
 
     /// `name` on the class object `receiver`, whose instances have the type `instance`.
-    fn member_of_class(&self, instance: Type, name: &str, receiver: Type) -> Option<Symbol> {
-        let metaclass = self.class_of(instance).map_or(Type::UNKNOWN, |class| self.metaclass(class));
-        let on_metaclass = || self.member_of_instance(metaclass, name, receiver, Reach::Everywhere);
+    fn member_of_class(&self, instance: Type, name: &str, receiver: Type, reach: Reach) -> Option<Symbol> {
+        let class = self.class_of(instance);
+        let metaclass = class.map_or(Type::UNKNOWN, |class| self.metaclass(class));
+        let on_metaclass = || self.member_of_instance(metaclass, name, receiver, Reach::Defined);
         let is_overruled = self
             .class_member(metaclass, name)
             .is_some_and(|found| found.symbol.is_certain && self.is_data_descriptor(found.symbol.ty));
-        if is_overruled {
-            return on_metaclass();
-        }
-        let own = self.class_member(instance, name).map(|inherited| self.read_through(inherited, None, receiver));
-        Symbol::or_else(self, own, on_metaclass)
+        let inherited = self.class_member(instance, name);
+        let is_slot = || {
+            inherited.is_none_or(|found| found.symbol.def.is_some() && !self.has_class_value(found.symbol))
+                && class.is_some_and(|class| self.slot_owner(class, name).is_some())
+        };
+        let found = match inherited {
+            _ if is_overruled => on_metaclass(),
+            _ if is_slot() => Some(Symbol::inferred(self.slot_descriptor())),
+            Some(inherited) => {
+                let own = self.read_through(inherited, None, receiver);
+                let other = (!own.is_certain).then(on_metaclass).flatten();
+                Some(other.map_or(own, |other| Symbol { is_certain: other.is_certain, ..other.joined(self, own) }))
+            }
+            None => on_metaclass(),
+        };
+        self.with_hooks(found, metaclass, name, receiver, reach)
     }
 
     fn member_of_super(&self, pivot: Type, owner: Type, name: &str) -> Option<Symbol> {
@@ -286,24 +254,14 @@ impl Db {
             self.class_of(self.upper_bound(instance)).is_some_and(|class| self.is_subclass(class, pivot))
         });
         let instance = self.fallback(self.upper_bound(as_class.unwrap_or(owner)));
-        let Some(class) = self.class_of(instance) else { return Some(Symbol::inferred(Type::UNKNOWN)) };
+        let Some(class) = self.class_of(instance) else {
+            return Some(Symbol::inferred(if instance.is_dynamic() { instance } else { Type::UNKNOWN }));
+        };
         let position = self.mro(class).entries.iter().position(|&entry| self.class_of(entry) == Some(pivot));
         let Some(position) = position else { return Some(Symbol::inferred(Type::UNKNOWN)) };
         match self.class_member_from(instance, position + 1, name) {
             Some(inherited) => Some(self.read_through(inherited, as_class.is_none().then_some(owner), owner)),
             None => self.member(self.known_instance(KnownClass::Super), name),
         }
-    }
-
-    /// Reads a class's member through `instance`, or through the class object `receiver` if there is none.
-    pub(super) fn read_through(&self, inherited: Inherited, instance: Option<Type>, receiver: Type) -> Symbol {
-        inherited.symbol.map(|ty| {
-            let as_self = || instance.or_else(|| self.instance_of_class_object(receiver)).unwrap_or(Type::UNKNOWN);
-            let ty = inherited
-                .owner
-                .filter(|_| self.contains(ty, Contents::TYPE_VAR))
-                .map_or(ty, |owner| self.bind_self_type(ty, owner, as_self()));
-            self.descriptor_get(ty, instance, receiver)
-        })
     }
 }

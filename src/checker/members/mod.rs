@@ -2,12 +2,20 @@
 
 mod class;
 mod descriptor;
+mod inherited;
+mod listing;
 mod lookup;
+mod metaclass;
+mod methods;
 mod module;
 mod mro;
 mod own;
+mod slots;
+mod wrappers;
 mod write;
 
+use self::inherited::Inherited;
+pub(crate) use self::methods::is_placeholder;
 pub(crate) use self::mro::MroError;
 pub(crate) use self::write::Write;
 use crate::checker::prelude::*;
@@ -19,6 +27,8 @@ pub(crate) struct Symbol {
     /// Whether it exists on every path.
     pub(crate) is_certain: bool,
     pub(crate) is_declared: bool,
+    /// Whether reading it makes a call, of `__get__` for example, that is not accepted.
+    pub(crate) is_refused: bool,
     pub(crate) qualifiers: Qualifiers,
     /// Its last definition.
     pub(crate) def: Option<DefId>,
@@ -38,7 +48,7 @@ bitflags::bitflags! {
 
 impl Symbol {
     pub(crate) fn inferred(ty: Type) -> Self {
-        Self { ty, is_certain: true, is_declared: false, qualifiers: Qualifiers::empty(), def: None }
+        Self { ty, is_certain: true, is_declared: false, is_refused: false, qualifiers: Qualifiers::empty(), def: None }
     }
 
     pub(crate) fn declared(ty: Type) -> Self {
@@ -66,6 +76,7 @@ impl Symbol {
             ty: db.union([self.ty, other.ty]),
             is_certain: self.is_certain && other.is_certain,
             is_declared: self.is_declared && other.is_declared,
+            is_refused: self.is_refused || other.is_refused,
             qualifiers: self.qualifiers | other.qualifiers,
             def: self.def.or(other.def),
         }

@@ -130,6 +130,10 @@ impl Db {
         if !class.0.module.is_bundled() && self.reaches_cycle(class, &mut Vec::new(), &mut FxHashSet::default()) {
             return Err(MroError::Cyclic);
         }
+        // The stub derives it from `Any` so that it can be returned anywhere, which the check of `return` sees to.
+        if self.is_known(class, KnownClass::NotImplementedType) {
+            return Ok(vec![Type::OBJECT]);
+        }
         let written = self.bases(class);
         let entries: Vec<_> =
             written.iter().map(|&base| self.form_base(class, base).or_else(|| self.as_base(base))).collect();

@@ -11,20 +11,46 @@ impl Db {
             (class, Name::new(name)),
             || Some(Symbol::inferred(Type::DIVERGENT)),
             || {
-                let written = self.body_symbol(class, name).map(|symbol| {
-                    let is_fixed = symbol.is_declared || symbol.qualifiers.contains(Qualifiers::FINAL);
-                    if is_fixed { symbol } else { symbol.map(|ty| self.promote_attribute(ty)) }
-                });
+                let written = self.body_symbol(class, name).map(|symbol| self.as_attribute(symbol, name));
                 let member = self.form_member(class, name, written);
                 if member.is_some_and(|member| member.is_declared) {
                     return member;
                 }
                 match (member, self.assigned_attribute(class, name, true)) {
-                    (Some(member), Some(assigned)) => Some(member.joined(self, assigned)),
-                    (member, assigned) => member.or(assigned),
+                    (Some(member), Some(assigned)) => Some(Symbol {
+                        is_certain: member.is_certain || assigned.is_certain,
+                        ..member.joined(self, assigned)
+                    }),
+                    (member, assigned) => member.or(assigned.filter(|assigned| assigned.is_certain)),
                 }
             },
         )
+    }
+
+    /// What a name in a class's body is to those who read or assign it later.
+    fn as_attribute(&self, symbol: Symbol, name: &str) -> Symbol {
+        let is_fixed = symbol.is_declared || symbol.qualifiers.contains(Qualifiers::FINAL) || name == "__slots__";
+        let ty = match symbol.ty {
+            ty if is_fixed => ty,
+            ty if symbol.qualifiers.contains(Qualifiers::CLASS_VAR) => self.union([Type::UNANNOTATED, ty]),
+            ty => self.promote_attribute(ty),
+        };
+        // A callable under a special name is taken to be a method.
+        let is_special = name.starts_with("__") && name.ends_with("__");
+        let takes_receiver = |signature: &Signature| !signature.parameters.is_empty();
+        symbol.map(|_| match self.kind(ty) {
+            Kind::Callable(Callable { signatures, flavor: Flavor::Plain })
+                if is_special && signatures.iter().all(takes_receiver) =>
+            {
+                self.callable(signatures.clone(), Flavor::Function)
+            }
+            _ => ty,
+        })
+    }
+
+    /// Whether a member of a class is more than an annotation.
+    pub(crate) fn has_class_value(&self, member: Symbol) -> bool {
+        member.def.is_none_or(|def| self.definition(def).kind.is_binding())
     }
 
     /// `name` as the class's body leaves it.
@@ -74,10 +100,12 @@ impl Db {
             }
         }
         // `self.count += 1` can change an attribute, but not create it.
-        definitions.iter().find(|&&def| !matches!(self.definition(def).kind, DefinitionKind::Augmented(_)))?;
+        let is_certain =
+            definitions.iter().any(|&def| !matches!(self.definition(def).kind, DefinitionKind::Augmented(_)));
+        let def = Some(*definitions.first()?);
         let assigned = self.union(definitions.iter().map(|&def| self.binding_type(def)));
         let ty = if qualifiers.contains(Qualifiers::FINAL) { assigned } else { self.promote_attribute(assigned) };
-        Some(Symbol { qualifiers, def: definitions.first().copied(), ..Symbol::inferred(ty) })
+        Some(Symbol { qualifiers, is_certain, def, ..Symbol::inferred(ty) })
     }
 
     /// Functions stay as they are, so that `alias = method` still makes a method.

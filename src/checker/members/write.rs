@@ -1,4 +1,4 @@
-//! What assigning to an attribute would do.
+//! What assigning to an attribute, or deleting it, would do.
 
 use crate::checker::prelude::*;
 
@@ -17,27 +17,59 @@ pub(crate) enum Write {
     Missing,
 }
 
+/// All that an assignment may do. There are several where the class's member is a union of descriptors.
+type Writes = SmallVec<[Write; 1]>;
+
 impl Db {
-    /// `receiver` is no union.
+    /// The first of [`Db::attribute_writes`].
     pub(crate) fn attribute_write(&self, receiver: Type, name: &str) -> Write {
-        if let Some(write) = self.form_write(receiver, name) {
-            return write;
+        self.attribute_writes(receiver, name).into_iter().next().unwrap_or(Write::Missing)
+    }
+
+    /// `receiver` is no union.
+    pub(crate) fn attribute_writes(&self, receiver: Type, name: &str) -> Writes {
+        self.writes_to(receiver, name, receiver)
+    }
+
+    fn writes_to(&self, ty: Type, name: &str, receiver: Type) -> Writes {
+        if let Some(write) = self.form_write(ty, name) {
+            return smallvec![write];
         }
-        match self.kind(receiver) {
+        let write = match self.kind(ty) {
             Kind::Dynamic(_) | Kind::Never => Write::Store(Symbol::inferred(Type::UNKNOWN)),
-            Kind::Intersection { positive, .. } => {
-                let mut writes = positive.iter().map(|&part| self.attribute_write(part, name));
-                writes.find(|write| !matches!(write, Write::Missing)).unwrap_or(Write::Missing)
+            Kind::Intersection { positive, .. } => return self.writes_to_intersection(positive, name, receiver),
+            Kind::TypeVar(_) => {
+                let bound = self.upper_bound(ty);
+                let cases = self.union_members(&bound);
+                return cases
+                    .iter()
+                    .flat_map(|&case| self.writes_to(case, name, if cases.len() > 1 { case } else { receiver }))
+                    .collect();
             }
-            Kind::Module { .. } | Kind::Structure(_) => {
-                self.member(receiver, name).map_or(Write::Missing, Write::Store)
+            Kind::Module { .. } | Kind::Structure(_) => self.member(ty, name).map_or(Write::Missing, Write::Store),
+            Kind::Class(_) | Kind::GenericAlias(_) | Kind::SubclassOf(_) => {
+                return self.writes_to_class(ty, name, receiver);
             }
-            Kind::Class(_) | Kind::GenericAlias(_) | Kind::SubclassOf(_) => self.write_to_class(receiver, name),
-            _ => match self.fallback(self.upper_bound(receiver)) {
-                instance if self.class_of(instance).is_some() => self.write_to_instance(instance, name, receiver),
-                _ => self.member(receiver, name).map_or(Write::Missing, Write::Store),
+            _ => match self.fallback(ty) {
+                instance if self.known_instance_of(instance) == Some(KnownClass::Super) => Write::ReadOnly,
+                instance if self.class_of(instance).is_some() => {
+                    return self.writes_to_instance(instance, name, receiver);
+                }
+                _ => self.member(ty, name).map_or(Write::Missing, Write::Store),
             },
-        }
+        };
+        smallvec![write]
+    }
+
+    /// One part that has the attribute is enough, but `Final` in any of them holds.
+    fn writes_to_intersection(&self, parts: &[Type], name: &str, receiver: Type) -> Writes {
+        let parts = if parts.is_empty() { &[Type::OBJECT] } else { parts };
+        let rank = |writes: &Writes| match writes.first() {
+            Some(Write::Store(symbol)) if symbol.qualifiers.contains(Qualifiers::FINAL) => 0,
+            Some(Write::Missing) | None => 2,
+            Some(_) => 1,
+        };
+        parts.iter().map(|&part| self.writes_to(part, name, receiver)).min_by_key(rank).unwrap_or_default()
     }
 
     /// The type of what may be assigned to `receiver.name`, if anything may.
@@ -57,66 +89,130 @@ impl Db {
         }
     }
 
-    fn write_to_instance(&self, instance: Type, name: &str, receiver: Type) -> Write {
-        let inherited = self.class_member(instance, name);
-        if let Some(write) = inherited.and_then(|inherited| self.write_to_descriptor(inherited.symbol.ty, receiver)) {
-            return write;
+    fn writes_to_instance(&self, instance: Type, name: &str, receiver: Type) -> Writes {
+        let hook = self.attribute_hook(instance, "__setattr__", receiver);
+        if hook.is_some_and(|hook| self.forbids(hook.ty, name)) {
+            return smallvec![Write::ReadOnly];
         }
-        if inherited.is_some_and(|inherited| inherited.symbol.qualifiers.contains(Qualifiers::CLASS_VAR)) {
-            return Write::WrongOwner;
+        let mut inherited = self.class_member(instance, name);
+        let mut writes = Writes::new();
+        if let Some(found) = &mut inherited {
+            found.symbol.ty = self.filter_union(self.resolve(found.symbol.ty), |member| {
+                self.write_to_descriptor(member, receiver).map(|write| writes.push(write)).is_none()
+            });
+            if !writes.is_empty() && found.symbol.ty.is_never() {
+                return writes;
+            }
+            if found.symbol.qualifiers.contains(Qualifiers::CLASS_VAR) {
+                return smallvec![Write::WrongOwner];
+            }
         }
+        // A member of unknown type may be a descriptor, which needs no room in the instance.
+        let has_room = hook.is_some()
+            || inherited.is_some_and(|found| found.symbol.ty.is_dynamic() && self.has_class_value(found.symbol))
+            || self.class_of(instance).is_none_or(|class| self.has_room_for(class, name));
+        let stored = has_room.then(|| self.stored_attribute(instance, name, inherited, receiver)).flatten();
+        let by_hook = || Some(Write::Call { setter: hook?.ty, leading: vec![self.str_literal(name)] });
+        writes.push(stored.map(Write::Store).or_else(by_hook).unwrap_or(Write::Missing));
+        writes
+    }
+
+    /// Whether the bound `__setattr__` only ever raises for `name`.
+    fn forbids(&self, hook: Type, name: &str) -> bool {
+        self.call_with(hook, &[self.str_literal(name), Type::UNKNOWN]).is_ok_and(Type::is_never)
+    }
+
+    /// What an instance may keep under `name`, given the member of its class that this would hide.
+    fn stored_attribute(
+        &self,
+        instance: Type,
+        name: &str,
+        inherited: Option<super::Inherited>,
+        receiver: Type,
+    ) -> Option<Symbol> {
         let own = self.instance_attribute(instance, name, receiver);
-        let stored =
-            match inherited {
-                Some(inherited) if !own.is_some_and(|own| own.is_declared) => {
-                    Some(self.read_through(inherited, Some(receiver), receiver).map(|ty| match self.kind(ty) {
-                        Kind::BoundMethod { .. } => self.as_callable(ty).unwrap_or(ty),
-                        _ => self.union(
-                            [ty].into_iter().chain(own.map(|own| own.ty).filter(|_| inherited.symbol.is_declared)),
-                        ),
-                    }))
-                }
-                _ => own,
-            };
-        stored.map(Write::Store).or_else(|| self.write_by_setattr(instance, name, receiver)).unwrap_or(Write::Missing)
+        let Some(inherited) = inherited.filter(|_| !own.is_some_and(|own| own.is_declared)) else {
+            return own.filter(|own| own.is_certain).or_else(|| self.implied_attribute(instance, name, receiver));
+        };
+        let read = self.read_through(inherited, Some(receiver), receiver);
+        let hidden = self.map_union(read.ty, |ty| match self.kind(ty) {
+            Kind::BoundMethod { .. } | Kind::Function(_) => self.as_callable(ty).unwrap_or(ty),
+            _ => ty,
+        });
+        let descriptor = self.filter_union(inherited.symbol.ty, |ty| {
+            matches!(self.kind(ty), Kind::Instance(_)) && self.descriptor_method(ty, "__get__").is_some()
+        });
+        Some(Symbol {
+            ty: self.union([hidden, descriptor]),
+            is_certain: read.is_certain || own.is_some_and(|own| own.is_certain),
+            ..read
+        })
     }
 
     fn write_to_descriptor(&self, member: Type, receiver: Type) -> Option<Write> {
         let setter = match self.kind(member) {
             Kind::Property(property) => property.setter,
-            Kind::Instance(_) => Some(self.descriptor_method(member, "__set__")?.ty),
+            Kind::Instance(_) | Kind::Class(_) => Some(self.descriptor_method(member, "__set__")?.ty),
+            Kind::Intersection { positive, .. } => {
+                return positive.iter().find_map(|&part| self.write_to_descriptor(part, receiver));
+            }
             _ => return None,
         };
         Some(setter.map_or(Write::ReadOnly, |setter| Write::Call { setter, leading: vec![receiver] }))
     }
 
-    fn write_by_setattr(&self, instance: Type, name: &str, receiver: Type) -> Option<Write> {
-        let inherited = self.class_member(instance, "__setattr__")?;
-        let setter = (!self.is_known(inherited.owner?, KnownClass::Object))
-            .then(|| self.read_through(inherited, Some(receiver), receiver))?;
-        Some(Write::Call { setter: setter.ty, leading: vec![self.str_literal(name)] })
-    }
-
-    fn write_to_class(&self, receiver: Type, name: &str) -> Write {
-        let metaclass = self.fallback(receiver);
-        let own = self.instance_of_class_object(receiver).unwrap_or(Type::UNKNOWN);
+    fn writes_to_class(&self, class_object: Type, name: &str, receiver: Type) -> Writes {
+        let metaclass = self.fallback(class_object);
+        let own = self.instance_of_class_object(class_object).unwrap_or(Type::UNKNOWN);
         let instance = self.upper_bound(own);
         if self.class_of(instance).is_none() {
-            return Write::Store(Symbol::inferred(Type::UNKNOWN));
+            return smallvec![Write::Store(Symbol::inferred(Type::UNKNOWN))];
         }
-        if let Some(write) =
-            self.class_member(metaclass, name).and_then(|found| self.write_to_descriptor(found.symbol.ty, receiver))
-        {
-            return write;
+        let is_intercepted = self
+            .class_member(metaclass, name)
+            .is_some_and(|found| self.is_data_descriptor(found.symbol.ty))
+            || self.attribute_hook(metaclass, "__setattr__", receiver).is_some_and(|hook| self.forbids(hook.ty, name));
+        if let Some(inherited) = self.class_member(instance, name).filter(|_| !is_intercepted) {
+            // Any function with a fitting signature is bound as the method was.
+            let replaceable = |ty| match self.kind(ty) {
+                Kind::Function(_) if self.function_flavor(ty) == Flavor::Function => {
+                    let signatures = self.function_signatures(ty);
+                    let selves =
+                        signatures.iter().flat_map(|signature| &signature.type_params).filter(|var| var.is_self());
+                    self.callable(
+                        self.substitute_signatures(&signatures, &selves.map(|&var| (var, own)).collect()),
+                        Flavor::Plain,
+                    )
+                }
+                _ => inherited.owner.map_or(ty, |owner| self.bind_self_type(ty, owner, own)),
+            };
+            return smallvec![Write::Store(inherited.symbol.map(replaceable))];
         }
-        if let Some(inherited) = self.class_member(instance, name) {
-            return Write::Store(
-                inherited.symbol.map(|ty| inherited.owner.map_or(ty, |owner| self.bind_self_type(ty, owner, own))),
-            );
+        let writes = self.writes_to(metaclass, name, receiver);
+        match writes[..] {
+            [Write::Missing] if self.instance_attribute(instance, name, own).is_some() => smallvec![Write::WrongOwner],
+            _ => writes,
         }
-        match self.attribute_write(metaclass, name) {
-            Write::Missing if self.instance_attribute(instance, name, own).is_some() => Write::WrongOwner,
-            write => write,
-        }
+    }
+
+    /// The `__delattr__`, deleter or `__delete__` that `del receiver.name` calls, whose `leading` arguments are all.
+    pub(crate) fn attribute_deletion(&self, receiver: Type, name: &str) -> Option<Write> {
+        let parts = match self.kind(receiver) {
+            Kind::Intersection { positive, .. } => positive,
+            _ => std::slice::from_ref(&receiver),
+        };
+        parts.iter().find_map(|&part| {
+            let instance = self.fallback(self.upper_bound(part));
+            if let Some(hook) = self.attribute_hook(instance, "__delattr__", receiver) {
+                return Some(Write::Call { setter: hook.ty, leading: vec![self.str_literal(name)] });
+            }
+            let member = self.class_member(instance, name)?.symbol.ty;
+            let deleter = match self.kind(member) {
+                Kind::Property(property) => property.deleter,
+                Kind::Instance(_) => Some(self.descriptor_method(member, "__delete__")?.ty),
+                _ => return None,
+            };
+            Some(deleter.map_or(Write::ReadOnly, |setter| Write::Call { setter, leading: vec![receiver] }))
+        })
     }
 }

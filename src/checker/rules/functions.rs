@@ -1,6 +1,10 @@
 //! A function's header and what it returns.
 
+mod header;
+mod overloads;
+
 use crate::checker::infer::Decorators;
+use crate::checker::members::is_placeholder;
 use crate::checker::prelude::*;
 
 impl Infer<'_> {
@@ -16,6 +20,14 @@ impl Infer<'_> {
         self.moved_to(db.infer_in_header(def), |header| header.signature(def));
         self.check_defaults(def, node);
         self.check_single_use(def, node);
+        self.check_header(def, node);
+        if decorators.contains(Decorators::EVALUATED) {
+            return;
+        }
+        self.check_overloads(def);
+        if decorators.contains(Decorators::OVERLOAD) {
+            self.check_overload_body(node);
+        }
         self.in_scope(scope, |body| body.check_body(&node.body));
         self.check_implicit_return(def, node, scope);
     }
@@ -27,12 +39,12 @@ impl Infer<'_> {
         {
             let declared = self.module.def_of(parameter).and_then(|parameter| db.declaration(parameter)?.ty);
             let ty = self.expression_with(default, declared);
-            let is_placeholder = default.is_ellipsis_literal_expr() && self.may_omit_body(def);
+            let is_omitted = default.is_ellipsis_literal_expr() && self.may_omit_body(def);
             // A default is one of the values that a call may solve a type variable for.
             let own = &db.signature_of(def).type_params;
             let loose = own.iter().map(|&var| (var, db.gradual_value(var, Type::UNKNOWN))).collect();
             if let Some(declared) =
-                declared.filter(|&declared| !is_placeholder && !db.is_assignable(ty, db.substitute(declared, &loose)))
+                declared.filter(|&declared| !is_omitted && !db.is_assignable(ty, db.substitute(declared, &loose)))
             {
                 self.report(
                     Rule::InvalidParameterDefault,
@@ -70,16 +82,20 @@ impl Infer<'_> {
         let expected = self.current_function().and_then(|def| self.expected_return(def));
         let ty = statement.value.as_ref().map_or(Type::NONE, |value| self.expression_with(value, expected));
         let ty = db.filter_union(ty, |member| db.known_instance_of(member) != Some(KnownClass::NotImplementedType));
-        if let Some(expected) = expected.filter(|&expected| !db.is_assignable(ty, expected)) {
-            let at = statement.value.as_ref().map_or(statement.range, |value| value.range());
+        let Some(expected) = expected else { return };
+        let at = statement.value.as_ref().map_or(statement.range, |value| value.range());
+        let (found, wanted) = (db.show(ty), db.show(expected));
+        if !db.is_assignable(ty, expected) {
             self.report(
                 Rule::InvalidReturnType,
                 at,
-                format_args!(
-                    "Object of type `{}` is not assignable to return type `{}`",
-                    db.show(ty),
-                    db.show(expected)
-                ),
+                format_args!("Object of type `{found}` is not assignable to return type `{wanted}`"),
+            );
+        } else if db.contains(ty, Contents::DYNAMIC) && db.is_fully_static(expected) && !db.is_subtype(ty, expected) {
+            self.report(
+                Rule::UnsoundReturnStatement,
+                at,
+                format_args!("Nothing shows that a value of type `{found}` has the return type `{wanted}`"),
             );
         }
     }
@@ -101,7 +117,7 @@ impl Infer<'_> {
         else {
             return;
         };
-        if is_empty_body(&node.body) {
+        if node.body.iter().all(is_placeholder) {
             if !self.may_omit_body(def) {
                 self.report(
                     Rule::EmptyBody,
@@ -117,12 +133,4 @@ impl Infer<'_> {
             );
         }
     }
-}
-
-/// Whether `body` has nothing but docstrings, `pass` and `...`.
-pub(super) fn is_empty_body(body: &[Stmt]) -> bool {
-    body.iter().all(|statement| match statement {
-        Stmt::Expr(statement) => matches!(*statement.value, Expr::StringLiteral(_) | Expr::EllipsisLiteral(_)),
-        _ => statement.is_pass_stmt(),
-    })
 }

@@ -1,16 +1,45 @@
 //! Assigning to and deleting attributes and items.
 
-use crate::checker::call::Failure;
+mod deprecation;
+mod qualifiers;
+
+use crate::checker::call::{Failure, Outcome};
 use crate::checker::members::Write;
 use crate::checker::prelude::*;
 
 impl Infer<'_> {
+    /// Checks what a call needs of `callee` besides arguments that fit.
+    pub(crate) fn check_callee(&mut self, call: &ast::ExprCall, callee: Type, outcome: &Outcome) {
+        if self.is_reporting() {
+            self.check_abstract_call(call, callee);
+            self.check_deprecated_call(callee, outcome, call.func.range());
+        }
+    }
+
     pub(super) fn check_attribute_store(&mut self, target: &ast::ExprAttribute, value: Type) {
         let (db, name) = (self.db, &target.attr.id);
         let object = self.expression(&target.value);
+        if name.is_empty() {
+            return;
+        }
+        self.check_type_erasure(target, object);
         let cases = db.union_members(&object);
-        let problem = cases.iter().filter(|_| !name.is_empty()).find_map(|&case| self.store_problem(case, name, value));
-        if let Some((rule, problem)) = problem {
+        let writes: Vec<_> = cases.iter().flat_map(|&case| db.attribute_writes(case, name)).collect();
+        for write in &writes {
+            if let Write::Call { setter, .. } = write {
+                self.check_deprecated(*setter, target.attr.range);
+            }
+        }
+        if writes.iter().any(|write| matches!(write, Write::Store(symbol) if !symbol.is_certain)) {
+            self.report(
+                Rule::PossiblyMissingAttribute,
+                target,
+                format_args!("`{}` may have no attribute `{name}`", db.show(object)),
+            );
+        }
+        if let Some((rule, problem)) =
+            writes.into_iter().find_map(|write| self.store_problem(target, object, write, value))
+        {
             let rule = if cases.len() > 1 { Rule::InvalidAssignment } else { rule };
             self.report(
                 rule,
@@ -20,46 +49,74 @@ impl Infer<'_> {
         }
     }
 
-    fn store_problem(&self, object: Type, name: &str, value: Type) -> Option<(Rule, String)> {
+    fn store_problem(
+        &self,
+        target: &ast::ExprAttribute,
+        object: Type,
+        write: Write,
+        value: Type,
+    ) -> Option<(Rule, String)> {
         let db = self.db;
-        let (rule, problem) = match db.attribute_write(object, name) {
+        let (rule, problem) = match write {
             Write::Store(symbol)
-                if symbol.qualifiers.contains(Qualifiers::FINAL) && !self.may_initialize(object, symbol) =>
+                if symbol.qualifiers.contains(Qualifiers::FINAL) && !self.may_initialize(target, symbol) =>
             {
                 (Rule::InvalidAssignment, "it is `Final`")
             }
-            Write::Store(symbol) if !db.is_assignable(value, symbol.ty) => {
+            Write::Store(symbol) if db.is_assignable(value, symbol.ty) => return None,
+            Write::Store(symbol) => {
                 return Some((Rule::InvalidAssignment, format!("it takes `{}`", db.show(symbol.ty))));
             }
-            Write::Store(symbol) if !symbol.is_certain => (Rule::PossiblyMissingAttribute, "it may not exist"),
-            Write::Store(_) => return None,
             Write::Call { setter, mut leading } => {
                 leading.push(value);
-                match db.call_with(setter, &leading) {
-                    Ok(returns) if !returns.is_never() => return None,
-                    _ => (Rule::InvalidAssignment, "its setter refuses that"),
+                if succeeds(db, setter, &leading) {
+                    return None;
                 }
+                (Rule::InvalidAssignment, "its setter refuses that")
             }
             Write::ReadOnly => (Rule::InvalidAssignment, "it is read-only"),
             Write::WrongOwner if db.class_of_class_object(object).is_some() => {
                 (Rule::InvalidAttributeAccess, "only instances have it")
             }
             Write::WrongOwner => (Rule::InvalidAttributeAccess, "it is a `ClassVar`"),
+            Write::Missing if db.member(object, &target.attr).is_some() => {
+                (Rule::UnresolvedAttribute, "it has no slot")
+            }
             Write::Missing => (Rule::UnresolvedAttribute, "there is no such attribute"),
         };
         Some((rule, problem.to_owned()))
     }
 
     /// A `Final` attribute that has no value yet gets it from the initialiser of its own class.
-    fn may_initialize(&self, object: Type, symbol: Symbol) -> bool {
+    fn may_initialize(&self, target: &ast::ExprAttribute, symbol: Symbol) -> bool {
         let db = self.db;
-        let is_initializer = self
-            .current_function()
-            .is_some_and(|function| matches!(db.definition(function).name.as_str(), "__init__" | "__post_init__"));
-        let is_own = symbol.def.zip(self.current_class()).is_some_and(|(def, class)| db.encloses(class.0, def));
-        let has_value =
-            symbol.def.is_some_and(|def| db.owning_class(def).is_some() && db.definition(def).kind.value().is_some());
-        is_initializer && is_own && !has_value && db.as_type_var(object).is_some_and(TypeVar::is_self)
+        let method = self.method_of_receiver(&target.value).filter(|&method| qualifiers::is_initializer(db, method));
+        method.and_then(|method| db.owning_class(method)).zip(symbol.def).is_some_and(|(class, def)| {
+            let has_value =
+                db.owning_class(def).is_some() && db.has_class_value(symbol) && !db.is_dataclass_like(class);
+            db.encloses(class.0, def) && !has_value
+        })
+    }
+
+    fn check_attribute_deletion(&mut self, target: &ast::ExprAttribute) {
+        let (db, name) = (self.db, &target.attr.id);
+        let object = self.expression(&target.value);
+        let member = db.member(object, name);
+        self.check_attribute_exists(target, object, member);
+        let problem = |&case: &Type| match db.attribute_deletion(case, name) {
+            Some(Write::Call { setter, leading }) => {
+                (!succeeds(db, setter, &leading)).then_some("its deleter refuses that")
+            }
+            Some(_) => Some("it has no deleter"),
+            None => db.member(case, name)?.qualifiers.contains(Qualifiers::FINAL).then_some("it is `Final`"),
+        };
+        if let Some(problem) = member.and_then(|_| db.union_members(&object).iter().find_map(problem)) {
+            self.report(
+                Rule::InvalidAssignment,
+                target,
+                format_args!("Cannot delete `{name}` of `{}`: {problem}", db.show(object)),
+            );
+        }
     }
 
     /// `target = value`, or `del target` if there is no value.
@@ -90,7 +147,13 @@ impl Infer<'_> {
                 elts.iter().for_each(|element| self.check_deletion(element))
             }
             Expr::Subscript(subscript) => self.check_item_change(subscript, None),
+            Expr::Attribute(attribute) if !attribute.attr.is_empty() => self.check_attribute_deletion(attribute),
             _ => self.visit(target),
         }
     }
+}
+
+/// Whether `accessor` takes `arguments` and can return.
+fn succeeds(db: &Db, accessor: Type, arguments: &[Type]) -> bool {
+    db.call_with(accessor, arguments).is_ok_and(|returns| !returns.is_never() || arguments.contains(&Type::NEVER))
 }

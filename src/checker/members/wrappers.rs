@@ -1,0 +1,95 @@
+//! The descriptor methods of functions and properties when they are called by name, and making a property.
+
+use crate::checker::call::{Argument, ArgumentKind, Call, CallError, Fault, Outcome};
+use crate::checker::prelude::*;
+use crate::checker::types::{Property, Tag};
+
+const PROPERTY_METHODS: [&str; 3] = ["__get__", "__set__", "__delete__"];
+
+impl Db {
+    /// The attribute `name` of a function, a property or one of their classes, if it is a descriptor method.
+    pub(super) fn wrapper(&self, ty: Type, name: &str) -> Option<Type> {
+        let name = PROPERTY_METHODS.into_iter().find(|&method| method == name)?;
+        let (owner, class) = match self.kind(ty) {
+            Kind::Function(_) if name == "__get__" => (ty, KnownClass::MethodWrapperType),
+            Kind::Property(_) => (ty, KnownClass::MethodWrapperType),
+            Kind::Class(class) => {
+                let definer = self.defining_class(*class, name)?;
+                matches!(self.known_of(definer)?, KnownClass::FunctionType | KnownClass::Property).then_some(())?;
+                (self.class_object(definer), KnownClass::WrapperDescriptorType)
+            }
+            _ => return None,
+        };
+        Some(self.tagged(Tag::Wrapper(name), self.known_instance(class), [owner]))
+    }
+
+    /// Calls what [`Db::wrapper`] made. The stub checks the arguments, and the descriptor itself gives the result.
+    pub(crate) fn call_wrapper(&self, name: &str, owner: Type, call: Call) -> Outcome {
+        let class = self.instance_of_class_object(owner);
+        let Some(stub) = self.class_member(class.unwrap_or_else(|| self.fallback(owner)), name) else {
+            return Outcome::returning(Type::UNKNOWN);
+        };
+        let function = stub.symbol.ty;
+        let callee =
+            if class.is_some() { function } else { self.intern(Kind::BoundMethod { function, receiver: owner }) };
+        let mut outcome = self.call(callee, call);
+        if !outcome.errors.is_empty() || call.arguments.iter().any(|argument| argument.kind != ArgumentKind::Positional)
+        {
+            return outcome;
+        }
+        let bound = class.is_none().then_some(owner);
+        let given: Vec<_> = bound.into_iter().chain(call.arguments.iter().map(|argument| argument.ty)).collect();
+        let [descriptor, instance, ref rest @ ..] = given[..] else { return outcome };
+        match self.kind(descriptor) {
+            Kind::Function(_) => {
+                let owner = rest.first().copied().unwrap_or(Type::UNKNOWN);
+                outcome.returns = self.descriptor_get(descriptor, (instance != Type::NONE).then_some(instance), owner);
+            }
+            Kind::Property(_) if name == "__get__" && instance == Type::NONE => outcome.returns = descriptor,
+            Kind::Property(property) => {
+                let (accessor, values) = match name {
+                    "__get__" => (property.getter, &[][..]),
+                    "__set__" => (property.setter, rest),
+                    _ => (property.deleter, rest),
+                };
+                let Some(accessor) = accessor else { return Outcome::failing(Fault::NotCallable(Type::NONE), None) };
+                let arguments: Vec<_> =
+                    [&instance].into_iter().chain(values).map(|&ty| Argument::positional(ty)).collect();
+                let inner = self.call(accessor, Call::new(&arguments));
+                if name == "__get__" || inner.returns.is_never() {
+                    outcome.returns = inner.returns;
+                }
+                let skipped = usize::from(class.is_some());
+                let shift = |error: CallError| CallError {
+                    argument: error.argument.map(|position| position + skipped),
+                    ..error
+                };
+                outcome.errors.extend(inner.errors.into_iter().map(shift));
+            }
+            _ => {}
+        }
+        outcome
+    }
+
+    /// What a valid call of `class` makes, if that is `property` or a subclass which leaves its workings alone.
+    pub(crate) fn constructed_property(&self, class: ClassId, call: Call) -> Option<Type> {
+        let base = self.known_class(KnownClass::Property).filter(|&base| self.is_subclass(class, base))?;
+        let mut workings = PROPERTY_METHODS.into_iter().chain(["__init__", "__new__", "getter", "setter", "deleter"]);
+        let is_inherited = |name| self.defining_class(class, name) == self.defining_class(base, name);
+        if class != base && !(self.class_type_params(class).is_empty() && workings.all(is_inherited)) {
+            return None;
+        }
+        let [getter, setter, deleter] = [(0, "fget"), (1, "fset"), (2, "fdel")].map(|(position, name)| {
+            let positional = call.arguments.get(position).filter(|argument| argument.kind == ArgumentKind::Positional);
+            let named =
+                || call.arguments.iter().find(|argument| argument.keyword().is_some_and(|keyword| keyword == name));
+            positional.or_else(named).map(|argument| argument.ty).filter(|&ty| ty != Type::NONE)
+        });
+        Some(self.intern(Kind::Property(Property {
+            getter,
+            setter,
+            deleter,
+            subclass: (class != base).then_some(class),
+        })))
+    }
+}

@@ -1,0 +1,145 @@
+//! What runs when a `class` statement ends: the metaclass, the layout of instances, and `__init_subclass__`.
+
+use crate::checker::call::Call;
+use crate::checker::prelude::*;
+
+impl Infer<'_> {
+    pub(super) fn check_metaclass_keyword(&mut self, class: ClassId, node: &ast::StmtClassDef) {
+        let db = self.db;
+        let keyword = node.arguments.as_ref().and_then(|arguments| arguments.find_keyword("metaclass"));
+        let Some((keyword, value)) =
+            keyword.zip(db.class_keyword(class, "metaclass")).filter(|_| !db.is_typed_dict(class))
+        else {
+            return;
+        };
+        if db.class_of_class_object(value).is_none() && db.as_callable(value).is_none() {
+            self.report(
+                Rule::InvalidMetaclass,
+                keyword,
+                format_args!("The metaclass `{}` cannot be called", db.show(value)),
+            );
+        }
+    }
+
+    /// Checks that the instances of the bases of `class` can be laid out as one object, and says whether they can.
+    pub(super) fn check_layout(&mut self, class: ClassId, at: TextRange) -> bool {
+        let (db, bases) = (self.db, self.db.bases(class));
+        if bases.len() < 2 {
+            return true;
+        }
+        let classes =
+            bases.iter().filter_map(|&base| db.class_of(db.form_base(class, base).or_else(|| db.as_base(base))?));
+        let layouts: Vec<_> =
+            classes.filter(|&base| !db.is_final_class(base)).filter_map(|base| db.disjoint_base(base)).collect();
+        let pairs = layouts
+            .iter()
+            .enumerate()
+            .flat_map(|(position, &one)| layouts[..position].iter().map(move |&other| (other, one)));
+        let conflict =
+            pairs.into_iter().find(|&(one, other)| !db.is_subclass(one, other) && !db.is_subclass(other, one));
+        if let Some((one, other)) = conflict {
+            self.report(
+                Rule::InstanceLayoutConflict,
+                at,
+                format_args!(
+                    "No object can have the layouts of both `{}` and `{}`",
+                    db.class_name(one),
+                    db.class_name(other)
+                ),
+            );
+        }
+        conflict.is_none()
+    }
+
+    pub(super) fn check_disjoint_base_decorator(&mut self, class: ClassId, node: &ast::StmtClassDef) {
+        let db = self.db;
+        for (decorator, &ty) in node.decorator_list.iter().zip(db.class_decorators(class).iter()) {
+            let rule = match db.known_function(ty) {
+                Some(KnownFunction::DisjointBase) if db.is_typed_dict(class) => Rule::InvalidTypedDictHeader,
+                Some(KnownFunction::DisjointBase) if db.is_protocol(class) => Rule::InvalidProtocol,
+                _ => continue,
+            };
+            self.report(rule, decorator, format_args!("A structural type cannot be a `@disjoint_base`"));
+        }
+    }
+
+    pub(super) fn check_slot_conflicts(&mut self, class: ClassId) {
+        let db = self.db;
+        if self.module.is_stub() || db.body_symbol(class, "__slots__").is_none() {
+            return;
+        }
+        for name in db.own_slots(class).iter().flat_map(|slots| slots.iter()) {
+            let is_value = |&def: &DefId| {
+                db.definition(def).kind.is_binding() && !self.is_type_checking_only(db.definition(def).range)
+            };
+            if let Some(def) = db.final_definitions(class, name).into_iter().find(is_value) {
+                self.report(
+                    Rule::InvalidAssignment,
+                    db.definition(def).range,
+                    format_args!("`{name}` is a slot, so the class cannot give it a value"),
+                );
+            }
+        }
+    }
+
+    /// Visits the keywords of the header, and passes them to `__init_subclass__`.
+    pub(super) fn check_init_subclass(&mut self, class: ClassId, node: &ast::StmtClassDef) {
+        let db = self.db;
+        let Some(written) = node.arguments.as_deref() else { return };
+        let Some(method) = subclass_hook(db, class, !written.keywords.is_empty()) else {
+            // The form reads this one as an annotation.
+            let is_annotation = |keyword: &&ast::Keyword| {
+                keyword.arg.as_ref().is_some_and(|name| name == "extra_items") && db.is_typed_dict(class)
+            };
+            return written
+                .keywords
+                .iter()
+                .filter(|keyword| !is_annotation(keyword))
+                .for_each(|keyword| self.visit(&keyword.value));
+        };
+        // The bases have been visited already, and are no arguments of this call.
+        let mut header = self.quietly().reporting();
+        let mut arguments = header.arguments(written, false);
+        let is_in_keyword =
+            |range: TextRange| written.keywords.iter().any(|keyword| keyword.range.contains_range(range));
+        for finding in header.into_findings().into_iter().filter(|finding| is_in_keyword(finding.range)) {
+            self.report(finding.rule, finding.range, format_args!("{}", finding.message));
+        }
+        arguments.retain(|argument| {
+            argument.range.is_some_and(is_in_keyword) && argument.keyword().is_none_or(|name| name != "metaclass")
+        });
+        let at = TextRange::new(node.name.start(), written.end());
+        let is_callable = db.as_callable(method).is_some();
+        if !is_callable {
+            self.report(
+                Rule::NonCallableInitSubclass,
+                at,
+                format_args!("The inherited `__init_subclass__` cannot be called"),
+            );
+        }
+        let call = Call { site: Some(&self.quietly()), ..Call::new(&arguments) };
+        let outcome = db.call(if is_callable { method } else { Type::UNKNOWN }, call);
+        self.report_call(&arguments, &outcome, at);
+    }
+}
+
+/// The `__init_subclass__` that gets the keywords of `class`, unless something else may take them first.
+fn subclass_hook(db: &Db, class: ClassId, has_keywords: bool) -> Option<Type> {
+    let mro = db.mro(class);
+    let owner = mro.classes(db).skip(1).find(|&base| db.own_member(base, "__init_subclass__").is_some())?;
+    if !has_keywords && db.is_known(owner, KnownClass::Object)
+        || mro.dynamic_base().is_some()
+        || db.is_typed_dict(class)
+    {
+        return None;
+    }
+    let metaclass = db.class_of(db.metaclass(class))?;
+    let takes_keywords = db.defining_class(metaclass, "__new__").is_some_and(|definer| {
+        !matches!(db.known_of(definer), Some(KnownClass::Type | KnownClass::AbcMeta | KnownClass::Object))
+    });
+    let is_transformed = db.is_dataclass_like(class) && db.is_known(owner, KnownClass::Object);
+    if takes_keywords || is_transformed {
+        return None;
+    }
+    db.member_as_in(db.identity_instance(class), owner, "__init_subclass__")
+}
