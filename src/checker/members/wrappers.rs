@@ -79,17 +79,12 @@ impl Db {
         if class != base && !(self.class_type_params(class).is_empty() && workings.all(is_inherited)) {
             return None;
         }
-        let [getter, setter, deleter] = [(0, "fget"), (1, "fset"), (2, "fdel")].map(|(position, name)| {
+        let accessors = [(0, "fget"), (1, "fset"), (2, "fdel")].map(|(position, name)| {
             let positional = call.arguments.get(position).filter(|argument| argument.kind == ArgumentKind::Positional);
             let named =
                 || call.arguments.iter().find(|argument| argument.keyword().is_some_and(|keyword| keyword == name));
             positional.or_else(named).map(|argument| argument.ty).filter(|&ty| ty != Type::NONE)
         });
-        Some(self.intern(Kind::Property(Property {
-            getter,
-            setter,
-            deleter,
-            subclass: (class != base).then_some(class),
-        })))
+        Some(self.intern(Kind::Property(Property::new(accessors))))
     }
 }
