@@ -3,7 +3,7 @@
 mod calls;
 mod checks;
 
-use super::{Maker, named_parameter, replacement_parameter};
+use super::{Maker, display_items, named_parameter, replacement_parameter};
 use crate::checker::prelude::*;
 use crate::checker::types::{Function, Property, Tail};
 
@@ -26,6 +26,20 @@ impl Db {
         self.mro(class).classes(self).skip(1).find(|&base| self.is_named_tuple(base) && has_field(base))
     }
 
+    /// The type variables that the fields in a call of `NamedTuple` make `class` generic over.
+    pub(crate) fn record_type_params(&self, class: ClassId) -> Vec<TypeVar> {
+        let mut params = Vec::new();
+        if let Some((Maker::TypedTuple, call)) = self.making_call(class) {
+            let pairs = call.arguments.args.get(1).and_then(display_items).unwrap_or_default();
+            let annotations = pairs.iter().filter_map(|pair| display_items(pair)?.get(1));
+            self.infer_at(class.0).with_binder(Some(class.0), |infer| {
+                annotations.for_each(|annotation| infer.mentioned_type_vars(annotation, &mut params));
+            });
+        }
+        params.retain(|param| param.owner == Some(class.0));
+        params
+    }
+
     /// `None` if the fields are not known.
     fn tuple_fields(&self, class: ClassId) -> Option<Rc<[Field]>> {
         static FIELDS: Query<ClassId, Option<Rc<[Field]>>> = Query::new();
@@ -34,7 +48,9 @@ impl Db {
             class,
             || None,
             || match self.making_call(class) {
-                Some((Maker::TypedTuple, call)) => self.infer_at(class.0).typed_fields(call.arguments.args.get(1)?),
+                Some((Maker::TypedTuple, call)) => {
+                    self.infer_at(class.0).typed_fields(Some(class), call.arguments.args.get(1)?)
+                }
                 Some((Maker::UntypedTuple, call)) => self.infer_at(class.0).untyped_fields(call),
                 _ => {
                     Some(self.annotated_names(class).into_iter().map(|it| Field { name: it.name, ty: it.ty }).collect())

@@ -6,6 +6,13 @@ use crate::checker::forms::RecordTag;
 use crate::checker::prelude::*;
 use crate::checker::types::Tag;
 
+impl Db {
+    /// A `decorator` that is also known as `tag`. It is made a function, so that it can still be passed as a callable.
+    fn tagged_decorator(&self, tag: RecordTag, decorator: Type, parts: Vec<Type>) -> Type {
+        self.tagged(Tag::Record(tag), self.with_flavor(decorator, Flavor::Function).unwrap_or(decorator), parts)
+    }
+}
+
 impl Infer<'_> {
     /// A call of something that has a [`Db::decorator_style`].
     pub(in super::super) fn dataclass_call(
@@ -17,30 +24,35 @@ impl Infer<'_> {
         let db = self.db;
         let style = db.decorator_style(callee)?;
         let is_standard = style.origin == Origin::Standard;
-        let plain_callee = if db.record_tag(callee).is_some() { db.fallback(callee) } else { callee };
+        let plain_callee = match db.kind(callee) {
+            Kind::Special(Special::Tagged { instance, .. }) => *instance,
+            _ => callee,
+        };
         let (outcome, arguments) = self.bind_call(call, plain_callee, expected);
         if is_standard && outcome.errors.is_empty() {
             self.check_options(call);
         }
         let target = arguments.first().filter(|first| first.kind == ArgumentKind::Positional).map(|first| first.ty);
-        Some(match target.filter(|&target| target != Type::NONE).map(|target| db.kind(target)) {
-            None if is_standard => {
-                let options = self.configured(style, &call.arguments.keywords).options;
-                let decorator =
-                    if outcome.errors.is_empty() { outcome.returns } else { db.gradual_callable(Type::ERROR) };
-                db.tagged(Tag::Record(RecordTag::Dataclass(options)), decorator, [])
+        let Some(target) = target.filter(|&target| target != Type::NONE) else {
+            if !is_standard {
+                return Some(outcome.returns);
             }
-            // A transform may also take a class in order to return a decorator.
-            Some(Kind::Class(original))
-                if is_standard || db.class_of_class_object(outcome.returns) == Some(*original) =>
-            {
-                if is_standard {
-                    self.check_can_be_dataclass(*original, call.range());
-                }
-                self.class_made_by(call).map_or(outcome.returns, |class| db.class_object(class))
-            }
-            _ => outcome.returns,
-        })
+            let options = self.configured(style, &call.arguments.keywords).options;
+            let decorator = if outcome.errors.is_empty() { outcome.returns } else { db.gradual_callable(Type::ERROR) };
+            return Some(db.tagged_decorator(RecordTag::Dataclass(options), decorator, Vec::new()));
+        };
+        let is_exact = matches!(db.kind(target), Kind::Class(_) | Kind::GenericAlias(_));
+        // A transform may also take a class in order to return a decorator.
+        let is_applied =
+            |original: &ClassId| is_standard || db.class_of_class_object(outcome.returns) == Some(*original);
+        let Some(original) = db.class_of_class_object(target).filter(|original| is_exact && is_applied(original))
+        else {
+            return Some(outcome.returns);
+        };
+        if is_standard {
+            self.check_can_be_dataclass(original, call.range());
+        }
+        Some(self.class_made_by(call).map_or(outcome.returns, |class| db.class_object(class)))
     }
 
     fn check_options(&mut self, call: &ast::ExprCall) {
@@ -88,6 +100,6 @@ impl Infer<'_> {
             arguments.iter().find(|argument| argument.keyword().is_some_and(|name| name == "field_specifiers"));
         let specifiers: Vec<_> =
             listed.and_then(|listed| db.tuple_shape(listed.ty)).into_iter().flat_map(Tuple::parts).collect();
-        db.tagged(Tag::Record(RecordTag::Transform(defaults)), outcome.returns, specifiers)
+        db.tagged_decorator(RecordTag::Transform(defaults), outcome.returns, specifiers)
     }
 }

@@ -78,13 +78,18 @@ impl Db {
             match self.making_call(class) {
                 None => self.fields_in_body(class, &style),
                 Some((Maker::MakeDataclass, call)) => self.listed_fields(class, call, &style).unwrap_or_default(),
-                Some(_) => {
-                    let original = self.bases(class).first().and_then(|&base| self.class_of_class_object(base));
-                    original.map(|original| self.fields_in_body(original, &style)).unwrap_or_default()
-                }
+                Some(_) => self.fields_of_decorated(class, &style).unwrap_or_default(),
             }
             .into()
         })
+    }
+
+    /// The fields of the class that a decorator was called with to make `class`.
+    fn fields_of_decorated(&self, class: ClassId, style: &Style) -> Option<Vec<Field>> {
+        let original = *self.mro(class).entries.get(1)?;
+        let (fields, substitution) =
+            (self.fields_in_body(self.class_of(original)?, style), self.substitution_of(original));
+        Some(fields.iter().map(|field| field.substituted(self, &substitution)).collect())
     }
 
     fn fields_in_body(&self, class: ClassId, style: &Style) -> Vec<Field> {

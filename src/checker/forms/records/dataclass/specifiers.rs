@@ -2,7 +2,7 @@
 
 use super::fields::Field;
 use super::{Origin, Style};
-use crate::checker::call::{Constraints, Outcome};
+use crate::checker::call::{Call, Constraints};
 use crate::checker::prelude::*;
 use crate::checker::relate::Relation;
 
@@ -137,11 +137,31 @@ impl<'a> Infer<'a> {
         let source = self.quietly().bind_call(call, callee, None).0.source;
         let conversion =
             Specification { site: self.quietly(), call, source }.conversion(declared.unwrap_or(Type::UNKNOWN));
-        let (Outcome { returns, .. }, _) = self.bind_call(call, callee, declared.filter(|_| conversion.is_none()));
+        if let Some((input, output)) = conversion {
+            self.check_converting_call(call, callee, input, output);
+            return Some(output);
+        }
+        let returns = self.bind_call(call, callee, declared).0.returns;
         // A specifier that returns a type variable passes itself off as its default.
         let poses_as_value = source
             .and_then(|source| db.declared_return(source))
             .is_some_and(|written| db.as_type_var(written).is_some_and(|var| !var.is_self()));
-        Some(conversion.map_or(if poses_as_value { returns } else { Type::UNKNOWN }, |(_, output)| output))
+        Some(if poses_as_value { returns } else { Type::UNKNOWN })
+    }
+
+    /// The default may suit any overload of the converter, so they are passed as one callable that takes all they take.
+    fn check_converting_call(&mut self, call: &ast::ExprCall, callee: Type, input: Type, output: Type) {
+        let db = self.db;
+        if !self.is_reporting() {
+            return;
+        }
+        let mut arguments = self.arguments(&call.arguments, false);
+        let converter =
+            arguments.iter_mut().find(|argument| argument.keyword().is_some_and(|name| name == "converter"));
+        if let Some(converter) = converter.filter(|converter| converter.expr.is_none() && !input.is_dynamic()) {
+            converter.ty = db.callable([Signature::new(vec![Parameter::anonymous(input)], output)], Flavor::Plain);
+        }
+        let outcome = db.call(callee, Call { site: Some(&self.quietly()), ..Call::new(&arguments) });
+        self.report_call(&arguments, &outcome, call.range());
     }
 }

@@ -27,7 +27,7 @@ impl Infer<'_> {
                 );
             }
             self.check_tuple_name(call, name);
-            if let Some(known) = self.typed_fields(fields) {
+            if let Some(known) = self.typed_fields(self.class_made_by(call), fields) {
                 self.check_field_names(known.iter().map(|field| field.name.as_str()), fields.range());
             }
             surplus.iter().for_each(|argument| self.visit(argument));
@@ -78,7 +78,7 @@ impl Infer<'_> {
     }
 
     /// The fields that `NamedTuple` is given as `[(name, type), …]`.
-    pub(super) fn typed_fields(&mut self, list: &Expr) -> Option<Rc<[Field]>> {
+    pub(super) fn typed_fields(&mut self, class: Option<ClassId>, list: &Expr) -> Option<Rc<[Field]>> {
         let pair = |item| <&[Expr; 2]>::try_from(display_items(item)?).ok();
         let Some(pairs) = display_items(list).and_then(|items| items.iter().map(pair).collect::<Option<Vec<_>>>())
         else {
@@ -92,7 +92,8 @@ impl Infer<'_> {
         };
         let mut fields = Vec::with_capacity(pairs.len());
         for [name, annotation] in pairs {
-            let (given, ty) = (self.expression(name), self.type_expression(annotation));
+            let given = self.expression(name);
+            let ty = self.with_binder(class.map(|class| class.0), |infer| infer.type_expression(annotation));
             match self.db.as_str(given) {
                 Some(name) => fields.push(Some(Field { name: Name::new(name), ty })),
                 None => {
