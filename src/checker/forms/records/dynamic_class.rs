@@ -148,7 +148,7 @@ impl Infer<'_> {
         }
         let bases: Vec<_> =
             db.bases(class).iter().enumerate().map(|(position, &base)| (range(position), base)).collect();
-        let _ = (call, bases); // CHECK_BASES
+        self.check_bases(class, call.range(), &bases);
     }
 
     fn namespace(&mut self, written: &Expr) -> Namespace {
