@@ -165,6 +165,7 @@ impl Db {
             }
             Kind::Function(_) | Kind::Callable(Callable { flavor: Flavor::Function, .. }) => KnownClass::FunctionType,
             Kind::BoundMethod { .. } => KnownClass::MethodType,
+            Kind::Schema(_) => KnownClass::TypedDictFallback,
             Kind::Property(_) => KnownClass::Property,
             Kind::Module { .. } => KnownClass::ModuleType,
             Kind::Super { .. } => KnownClass::Super,

@@ -148,6 +148,11 @@ impl<'db> Printer<'db> {
                 self.list(members, ", ", |printer, (name, _)| write!(printer.out, "'{name}'"))?;
                 self.text(">")
             }
+            Kind::Schema(schema) => {
+                self.text(if schema.items.is_empty() { "<TypedDict with no items" } else { "<TypedDict with items " })?;
+                self.list(&schema.items, ", ", |printer, (key, _)| write!(printer.out, "'{key}'"))?;
+                self.text(">")
+            }
             Kind::Form(form) => write!(self.out, "<special-form '{}'>", form.qualified_name(db)),
             Kind::Special(special) => self.special(ty, special),
         }

@@ -1,6 +1,6 @@
 //! Walking and rebuilding the parts of a type. Every transformation is written in terms of these.
 
-use super::{Function, Instance, Property};
+use super::{Function, Instance, Item, Property};
 use crate::checker::prelude::*;
 
 /// Where a part stands in the type around it.
@@ -56,6 +56,7 @@ impl Kind {
                 [property.getter, property.setter, property.deleter].into_iter().flatten().for_each(visit)
             }
             Self::Intersection { positive, negative } => positive.iter().chain(negative).copied().for_each(visit),
+            Self::Schema(schema) => schema.all_items().for_each(|item| visit(item.ty)),
             Self::Structure(members) => members.iter().for_each(|&(_, ty)| visit(ty)),
             Self::Special(Special::Tagged { instance, parts, .. }) => {
                 [instance].into_iter().chain(parts).copied().for_each(visit)
@@ -150,6 +151,9 @@ impl Db {
                 let [getter, setter, deleter] = [property.getter, property.setter, property.deleter]
                     .map(|accessor| accessor.map(|part| map(part, COVARIANT)));
                 Kind::Property(Property { getter, setter, deleter })
+            }
+            Kind::Schema(schema) => {
+                Kind::Schema(schema.map(|item| Item { ty: map(item.ty, Position::Fixed(item.variance())), ..item }))
             }
             Kind::Structure(members) => {
                 Kind::Structure(members.iter().map(|(name, ty)| (name.clone(), map(*ty, COVARIANT))).collect())

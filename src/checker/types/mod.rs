@@ -12,6 +12,7 @@ mod map;
 mod materialize;
 mod promote;
 mod properties;
+mod schema;
 mod signature;
 mod special;
 mod substitute;
@@ -22,6 +23,7 @@ mod union;
 pub(crate) use self::known::{Known, KnownClass, KnownFunction, SpecialForm};
 pub(crate) use self::materialize::Extreme;
 pub(crate) use self::properties::{Truthiness, satisfies};
+pub(crate) use self::schema::{Item, Schema};
 pub(crate) use self::signature::{Callable, Flavor, Parameter, ParameterKind, Signature, Tail};
 pub(crate) use self::special::{Accessor, Shape, Special, Tag};
 pub(crate) use self::substitute::Substitution;
@@ -95,6 +97,8 @@ pub(crate) enum Kind {
     TypeForm(Type),
     /// A protocol with no class: every object that has these readable attributes.
     Structure(Box<[(Name, Type)]>),
+    /// A `TypedDict` with no class.
+    Schema(Schema),
     /// One of the objects, such as `typing.Union`, that type expressions are made of.
     Form(SpecialForm),
     Special(Special),
