@@ -1,6 +1,8 @@
 //! Type aliases in all their spellings, and `NewType`.
 
+use super::annotation::{is_dotted_name, items};
 use crate::checker::prelude::*;
+use crate::checker::types::Tag;
 
 impl Db {
     /// Whether `def` is `X: TypeAlias = …`, or an assignment whose value reads as a type expression.
@@ -22,7 +24,19 @@ impl Db {
         }
     }
 
-    fn alias_expression(&self, def: DefId) -> Option<&Expr> {
+    /// Whether `def` says that it is an alias: by `type`, by `TypeAlias` or as a call of `TypeAliasType`.
+    pub(super) fn is_explicit_alias(&self, def: DefId) -> bool {
+        match self.definition(def).kind {
+            DefinitionKind::TypeAlias(_) => true,
+            DefinitionKind::Annotated(_) => self.is_assigned_alias(def),
+            DefinitionKind::Call(_) => {
+                self.called_class(def).is_some_and(|class| self.is_known(class, KnownClass::TypeAliasType))
+            }
+            _ => false,
+        }
+    }
+
+    pub(crate) fn alias_expression(&self, def: DefId) -> Option<&Expr> {
         match self.definition(def).kind {
             DefinitionKind::TypeAlias(alias) => Some(&alias.value),
             DefinitionKind::Call(call) => call.arguments.find_argument_value("value", 1),
@@ -67,8 +81,13 @@ impl Db {
             };
             let mut params = Vec::new();
             mentions.into_iter().for_each(|expr| self.infer_in_alias(def).mentioned_type_vars(expr, &mut params));
-            params.into_iter().filter(|var| var.owner == Some(def)).collect()
+            params.into()
         })
+    }
+
+    /// What the alias `def` denotes without type arguments.
+    pub(super) fn bare_alias(&self, def: DefId) -> Type {
+        self.apply_alias(def, self.complete_arguments(&self.alias_type_params(def), &[]))
     }
 
     /// The alias `def` with `args`. Only one that has a name at run time, or is recursive, stays an alias.
@@ -82,18 +101,21 @@ impl Db {
     /// Decided from the names that are mentioned, so that it does not matter which alias of a cycle is asked first.
     fn is_recursive_alias(&self, def: DefId) -> bool {
         static RECURSIVE: Query<DefId, bool> = Query::new();
-        self.query(
-            &RECURSIVE,
-            def,
-            || true,
-            || {
-                let (mut pending, mut seen) = (vec![def], FxHashSet::default());
-                while let Some(current) = pending.pop() {
-                    pending.extend(self.mentioned_aliases(current).iter().filter(|&&alias| seen.insert(alias)));
-                }
-                seen.contains(&def)
-            },
-        )
+        self.query(&RECURSIVE, def, || true, || leads_back(def, |alias| self.mentioned_aliases(alias)))
+    }
+
+    /// Whether the alias `def` is among its own members, with no class or callable in between.
+    pub(crate) fn is_circular_alias(&self, def: DefId) -> bool {
+        static MEMBERS: Query<DefId, Rc<[DefId]>> = Query::new();
+        leads_back(def, |alias| {
+            self.query(&MEMBERS, alias, Rc::default, || {
+                let mut found = Vec::new();
+                self.alias_expression(alias)
+                    .into_iter()
+                    .for_each(|value| self.infer_in_alias(alias).member_aliases(value, &mut found));
+                found.into()
+            })
+        })
     }
 
     fn mentioned_aliases(&self, def: DefId) -> Rc<[DefId]> {
@@ -120,17 +142,26 @@ impl Db {
                 let base = call
                     .arguments
                     .find_argument_value("tp", 1)
-                    .map(|base| self.resolve(self.infer_at(def).deferred(|infer| infer.type_expression(base))));
-                let leads_back = |base| {
+                    .map(|base| self.resolve(self.infer_in_alias(def).type_expression(base)));
+                let is_circular = |base| {
                     let mut chain = std::iter::successors(Some(base), |&ty| {
                         if let Kind::NewType(other) = self.kind(ty) { Some(self.new_type_base(*other)) } else { None }
                     });
                     chain.any(|ty| *self.kind(ty) == Kind::NewType(def))
                 };
-                base.filter(|&base| !leads_back(base) && self.as_type_var(base).is_none()).unwrap_or(Type::ERROR)
+                base.filter(|&base| !is_circular(base) && self.as_type_var(base).is_none()).unwrap_or(Type::ERROR)
             },
         )
     }
+}
+
+/// Whether `start` is reached again by following `next`.
+fn leads_back(start: DefId, next: impl Fn(DefId) -> Rc<[DefId]>) -> bool {
+    let (mut pending, mut seen) = (vec![start], FxHashSet::default());
+    while let Some(current) = pending.pop() {
+        pending.extend(next(current).iter().filter(|&&alias| seen.insert(alias)));
+    }
+    seen.contains(&start)
 }
 
 impl Infer<'_> {
@@ -148,13 +179,41 @@ impl Infer<'_> {
             Expr::NoneLiteral(_) | Expr::StringLiteral(_) => true,
             Expr::Subscript(subscript) => {
                 self.referenced_alias(&subscript.value).is_some()
-                    || subscript.value.is_name_expr() | subscript.value.is_attribute_expr()
-                        && db.takes_type_arguments(self.expression(&subscript.value))
+                    || is_dotted_name(&subscript.value) && db.takes_type_arguments(self.expression(&subscript.value))
             }
             Expr::Name(_) | Expr::Attribute(_) => {
                 self.referenced_alias(expr).is_some() || db.is_type_object(self.expression(expr))
             }
             _ => false,
+        }
+    }
+
+    /// Adds the aliases that the type expression `expr` is, or is a union of.
+    fn member_aliases(&mut self, expr: &Expr, found: &mut Vec<DefId>) {
+        match expr {
+            Expr::StringLiteral(string) => {
+                if let Some(inner) = self.module.unquote(string) {
+                    self.deferred(|infer| infer.member_aliases(inner, found));
+                }
+            }
+            Expr::BinOp(union) => {
+                [&union.left, &union.right].into_iter().for_each(|side| self.member_aliases(side, found))
+            }
+            Expr::Subscript(subscript) => {
+                let members = match self.form_of(expr) {
+                    Some(SpecialForm::Union | SpecialForm::Optional) => items(subscript),
+                    Some(SpecialForm::Annotated) => items(subscript).get(..1).unwrap_or_default(),
+                    _ => std::slice::from_ref(&*subscript.value),
+                };
+                members.iter().for_each(|member| self.member_aliases(member, found));
+            }
+            _ if is_dotted_name(expr) => {
+                found.extend(self.referenced_alias(expr).or_else(|| match self.db.kind(self.expression(expr)) {
+                    Kind::Special(Special::Alias(def)) => Some(*def),
+                    _ => None,
+                }));
+            }
+            _ => {}
         }
     }
 
@@ -181,7 +240,8 @@ impl Infer<'_> {
             Expr::BinOp(union) => {
                 [&union.left, &union.right].into_iter().for_each(|side| self.each_reference(side, visit))
             }
-            Expr::Starred(starred) => self.each_reference(&starred.value, visit),
+            Expr::Starred(ast::ExprStarred { value: operand, .. })
+            | Expr::UnaryOp(ast::ExprUnaryOp { operand, .. }) => self.each_reference(operand, visit),
             Expr::Tuple(ast::ExprTuple { elts, .. }) | Expr::List(ast::ExprList { elts, .. }) => {
                 elts.iter().for_each(|element| self.each_reference(element, visit))
             }
@@ -189,23 +249,32 @@ impl Infer<'_> {
         }
     }
 
+    /// `Sentinel("NAME")`, if it is assigned to a name outside any function and its arguments are plain strings.
     pub(super) fn sentinel_call(&mut self, call: &ast::ExprCall, callee: Type) -> Option<Type> {
-        let def = self.module.def_of(call).filter(|&def| !self.db.definition(def).name.is_empty())?;
-        let instance = self.bind_call(call, callee, None).0.returns;
-        Some(self.db.tagged(crate::checker::types::Tag::Sentinel(def), instance, []))
+        let db = self.db;
+        let def = self.module.def_of(call).filter(|&def| !db.definition(def).name.is_empty())?;
+        let arguments = &call.arguments;
+        let is_plain = arguments.iter_source_order().all(|argument| argument.value().is_string_literal_expr())
+            && arguments.keywords.iter().all(|keyword| keyword.arg.as_ref().is_some_and(|name| name == "repr"));
+        let is_valid = is_plain && !arguments.args.is_empty() && arguments.len() <= 2;
+        let instance = db.instance_of_class_object(callee)?;
+        (is_valid && self.current_function().is_none()).then(|| db.tagged(Tag::Sentinel(def), instance, []))
     }
 
-    /// `NewType(name, base)` or `TypeAliasType(name, value)`.
+    /// `NewType(name, base)` or `TypeAliasType(name, value)`. With other arguments, the call is an ordinary one.
     pub(super) fn alias_call(&mut self, call: &ast::ExprCall, callee: Type) -> Option<Type> {
-        let db = self.db;
+        let (db, arguments) = (self.db, &call.arguments);
         let def = self.module.def_of(call)?;
         let is_new_type = db.known_class_object(callee) == Some(KnownClass::NewType);
-        let value = call
-            .arguments
-            .find_argument_value(if is_new_type { "tp" } else { "value" }, 1)
-            .filter(|_| !is_new_type || call.arguments.len() == 2)?;
-        if self.is_reporting() {
-            self.with_binder(Some(def), |infer| infer.deferred(|infer| infer.type_expression(value)));
+        let name = arguments.find_argument_value("name", 0)?;
+        let value = arguments.find_argument_value(if is_new_type { "tp" } else { "value" }, 1)?;
+        if arguments.len() != 2 + usize::from(!is_new_type && arguments.find_keyword("type_params").is_some()) {
+            return None;
+        }
+        match (self.is_reporting(), is_new_type) {
+            (true, true) => self.check_new_type(def, name, value),
+            (true, false) => self.check_alias_call(def, name),
+            (false, _) => {}
         }
         Some(db.special(if is_new_type { Special::NewType(def) } else { Special::Alias(def) }))
     }

@@ -4,11 +4,18 @@ use crate::checker::prelude::*;
 use crate::checker::types::Limit;
 
 impl Db {
+    /// The class that the call `def` calls.
+    pub(crate) fn called_class(&self, def: DefId) -> Option<ClassId> {
+        static CALLED: Query<DefId, Option<ClassId>> = Query::new();
+        let DefinitionKind::Call(call) = self.definition(def).kind else { return None };
+        self.query(&CALLED, def, || None, || self.class_of_class_object(self.infer_at(def).expression(&call.func)))
+    }
+
     pub(crate) fn type_var_kind(&self, def: DefId) -> TypeVarKind {
         match self.definition(def).kind {
             DefinitionKind::TypeParam(ast::TypeParam::ParamSpec(_)) => TypeVarKind::ParamSpec,
             DefinitionKind::TypeParam(ast::TypeParam::TypeVarTuple(_)) => TypeVarKind::Tuple,
-            DefinitionKind::Call(call) => match self.known_class_object(self.infer_at(def).expression(&call.func)) {
+            DefinitionKind::Call(_) => match self.called_class(def).and_then(|class| self.known_of(class)) {
                 Some(KnownClass::ParamSpec) => TypeVarKind::ParamSpec,
                 Some(KnownClass::TypeVarTuple) => TypeVarKind::Tuple,
                 _ => TypeVarKind::Type,
@@ -25,6 +32,18 @@ impl Db {
     pub(crate) fn listed_type_params(&self, owner: DefId, params: &ast::TypeParams) -> Vec<TypeVar> {
         let module = self.module(owner.module);
         params.iter().filter_map(|param| Some(self.owned_type_var(module.def_of(param)?, Some(owner)))).collect()
+    }
+
+    /// The type parameters of the function or class `owner`.
+    pub(crate) fn own_type_params(&self, owner: DefId) -> SmallVec<[TypeVar; 4]> {
+        match self.definition(owner).kind {
+            DefinitionKind::Function(_) => SmallVec::from_slice(&self.signature_of(owner).type_params),
+            _ => SmallVec::from_slice(&self.class_type_params(ClassId(owner))),
+        }
+    }
+
+    fn is_generic_over(&self, owner: DefId, declaration: DefId) -> bool {
+        self.own_type_params(owner).iter().any(|var| var.def == declaration)
     }
 
     /// The keyword argument `name` of the call that declares `def`.
@@ -70,21 +89,61 @@ impl Db {
             _ => Some(Variance::Invariant),
         }
     }
+
+    /// The bound and the constraints that are written in the declaration `def`.
+    pub(crate) fn written_limit(&self, def: DefId) -> (Option<&Expr>, Option<&[Expr]>) {
+        match self.definition(def).kind {
+            DefinitionKind::TypeParam(ast::TypeParam::TypeVar(param)) => match param.bound.as_deref() {
+                Some(Expr::Tuple(constraints)) => (None, Some(&constraints.elts)),
+                bound => (bound, None),
+            },
+            DefinitionKind::Call(call) => (
+                self.declaring_keyword(def, "bound").filter(|bound| !bound.is_none_literal_expr()),
+                call.arguments.args.get(1..).filter(|constraints| !constraints.is_empty()),
+            ),
+            _ => (None, None),
+        }
+    }
+
+    pub(crate) fn written_default(&self, def: DefId) -> Option<&Expr> {
+        match self.definition(def).kind {
+            DefinitionKind::TypeParam(param) => param.default(),
+            _ => self.declaring_keyword(def, "default"),
+        }
+    }
+
+    /// What the declaration says of an attribute of a type variable or alias, where the stubs say less.
+    pub(crate) fn declared_attribute(&self, object: Type, name: &str) -> Option<Type> {
+        let def = match (self.kind(object), name) {
+            (Kind::Special(Special::TypeVar(def) | Special::Alias(def)), "__name__") => {
+                return Some(self.str_literal(&self.definition(*def).name));
+            }
+            (Kind::Special(Special::TypeVar(def)), _) => *def,
+            _ => return None,
+        };
+        let var = self.infer_at(def).bound_type_var(def);
+        match (var.kind, name) {
+            (TypeVarKind::Type, "__bound__") if self.written_limit(def).0.is_none() => Some(Type::NONE),
+            (TypeVarKind::Type, "__bound__") => Some(self.upper_bound(self.type_var(var))),
+            (TypeVarKind::Type, "__constraints__") => {
+                Some(self.tuple_of(self.constraints(var).unwrap_or_default().iter().copied()))
+            }
+            (TypeVarKind::Type, "__default__") if self.member(self.fallback(object), name).is_some() => {
+                let no_default = || self.global_symbol(self.standard_module("typing_extensions")?, "NoDefault");
+                self.type_var_default(var).or_else(|| Some(no_default()?.ty))
+            }
+            (TypeVarKind::ParamSpec, "args" | "kwargs") if self.called_class(def).is_none() => {
+                Some(self.type_var(var.with_kind(if name == "args" { TypeVarKind::Args } else { TypeVarKind::Kwargs })))
+            }
+            _ => None,
+        }
+    }
 }
 
 impl Infer<'_> {
-    pub(crate) fn declared_limit(&mut self, def: DefId) -> Limit {
+    fn declared_limit(&mut self, def: DefId) -> Limit {
         let db = self.db;
-        let (bound, constraints) = match db.definition(def).kind {
-            DefinitionKind::TypeParam(ast::TypeParam::TypeVar(param)) => match param.bound.as_deref() {
-                Some(Expr::Tuple(constraints)) => (None, &constraints.elts[..]),
-                bound => (bound, &[][..]),
-            },
-            DefinitionKind::Call(call) => {
-                (db.declaring_keyword(def, "bound"), call.arguments.args.get(1..).unwrap_or_default())
-            }
-            _ => (None, &[][..]),
-        };
+        let (bound, constraints) = db.written_limit(def);
         // A bound that mentions a type variable is an error, and could lead back to the variable itself.
         let mut concrete = |expr| {
             let ty = self.in_declaration(def, |infer| infer.type_expression(expr));
@@ -93,8 +152,8 @@ impl Infer<'_> {
                 &db.free_type_vars(ty).into_iter().map(|var| (var, db.gradual_value(var, Type::ERROR))).collect(),
             )
         };
-        let bound = bound.filter(|bound| !bound.is_none_literal_expr()).map(&mut concrete);
-        let constraints: Rc<[Type]> = constraints.iter().map(concrete).collect();
+        let bound = bound.map(&mut concrete);
+        let constraints: Rc<[Type]> = constraints.unwrap_or_default().iter().map(concrete).collect();
         if constraints.len() > 1 {
             Limit::Constraints(constraints)
         } else {
@@ -104,19 +163,23 @@ impl Infer<'_> {
 
     pub(crate) fn declared_default(&mut self, def: DefId) -> Option<Type> {
         let db = self.db;
-        let default = match db.definition(def).kind {
-            DefinitionKind::TypeParam(param) => param.default(),
-            _ => db.declaring_keyword(def, "default"),
-        }?;
+        let default = db.written_default(def)?;
         Some(self.in_declaration(def, |infer| match db.type_var_kind(def) {
-            TypeVarKind::ParamSpec => infer.parameter_list_argument(default),
-            TypeVarKind::Tuple => db.tuple(infer.tuple_elements(std::slice::from_ref(default))),
+            TypeVarKind::ParamSpec => infer.parameter_list_argument(default, Rule::InvalidParamspec),
+            TypeVarKind::Tuple => db.tuple(infer.unpacked(default).unwrap_or_else(|| {
+                let message = format_args!("The default of a `TypeVarTuple` must be unpacked");
+                infer.report(Rule::InvalidLegacyTypeVariable, default, message);
+                infer.type_expression(default);
+                Tuple::homogeneous(Type::ERROR)
+            })),
             _ => infer.type_expression(default),
         }))
     }
 
-    fn in_declaration<R>(&mut self, def: DefId, infer: impl FnOnce(&mut Self) -> R) -> R {
-        self.with_binder(Some(def), |this| this.deferred(infer))
+    /// Runs `infer` as the bound or default of `def` is evaluated: late, unless it is the argument of a call that runs.
+    pub(crate) fn in_declaration<R>(&mut self, def: DefId, infer: impl FnOnce(&mut Self) -> R) -> R {
+        let is_late = self.module.is_stub() || !matches!(self.db.definition(def).kind, DefinitionKind::Call(_));
+        self.with_binder(Some(def), |this| if is_late { this.deferred(infer) } else { infer(this) })
     }
 
     /// `TypeVar(…)`, `ParamSpec(…)` or `TypeVarTuple(…)`.
@@ -137,47 +200,45 @@ impl Infer<'_> {
         {
             return db.owned_type_var(def, module.index().definition_at(owner).map(|index| module.def(index)));
         }
-        let is_class_header = self.binder.is_some_and(|binder| db.class_node(ClassId(binder)).is_some());
-        let owner = if is_class_header { None } else { self.enclosing_owner(def) };
-        db.owned_type_var(def, owner.or(self.binder))
+        // A `type` statement lists all the variables that it is generic over.
+        let binder = self.binder.filter(|&binder| !matches!(db.definition(binder).kind, DefinitionKind::TypeAlias(_)));
+        db.owned_type_var(def, self.generics_around().find(|&owner| db.is_generic_over(owner, def)).or(binder))
     }
 
-    /// The function or class around here that is generic over the legacy variable `def`.
-    pub(crate) fn enclosing_owner(&self, def: DefId) -> Option<DefId> {
-        let db = self.db;
+    /// The functions and classes whose type variables can be used here, innermost first.
+    pub(crate) fn generics_around(&self) -> impl Iterator<Item = DefId> {
         let mut has_left_class = false;
-        self.index().ancestors(self.scope).find_map(|(_, scope)| match scope.kind {
-            ScopeKind::Function(function) => {
-                let owner = self.module.def_of(function)?;
-                let signature = db.signature_of(owner);
-                let is_own = |part| db.as_type_var(part).is_some_and(|var| var.def == def && var.owner == Some(owner));
-                signature
-                    .types()
-                    .any(|ty| db.any_part(ty, Contents::TYPE_VAR, &mut |part| is_own(part)))
-                    .then_some(owner)
-            }
-            ScopeKind::Class(class) if !std::mem::replace(&mut has_left_class, true) => self
-                .module
-                .def_of(class)
-                .filter(|&owner| db.class_type_params(ClassId(owner)).iter().any(|var| var.def == def)),
+        self.index().ancestors(self.scope).filter_map(move |(_, scope)| match scope.kind {
+            ScopeKind::Function(function) => self.module.def_of(function),
+            ScopeKind::Class(class) if !std::mem::replace(&mut has_left_class, true) => self.module.def_of(class),
             _ => None,
         })
     }
 
-    /// Adds the type variables that are named in the type expression `expr`, without evaluating it.
+    /// Adds the type variables that the type expression `expr` names and that belong to the binder.
     pub(crate) fn mentioned_type_vars(&mut self, expr: &Expr, found: &mut Vec<TypeVar>) {
+        for (var, _) in self.type_var_mentions(expr) {
+            if var.owner == self.binder && !found.contains(&var) {
+                found.push(var);
+            }
+        }
+    }
+
+    /// Each place where the type expression `expr` names a type variable. It is not evaluated.
+    pub(crate) fn type_var_mentions(&self, expr: &Expr) -> Vec<(TypeVar, TextRange)> {
         let db = self.db;
-        self.each_reference(expr, &mut |infer, reference| {
-            let is_assigned_call = |def| db.definition(def).kind.value().is_some_and(Expr::is_call_expr);
-            let may_be_variable = infer.referenced_definition(reference).is_none_or(is_assigned_call);
-            if let Some(Kind::Special(Special::TypeVar(def))) =
-                may_be_variable.then(|| db.kind(infer.expression(reference)))
+        let mut found = Vec::new();
+        self.quietly().each_reference(expr, &mut |infer, reference| {
+            let is_declaration = |def| match db.definition(def).kind {
+                DefinitionKind::TypeParam(_) => true,
+                kind => kind.value().is_some_and(Expr::is_call_expr),
+            };
+            if infer.referenced_definition(reference).is_none_or(is_declaration)
+                && let Kind::Special(Special::TypeVar(def)) = db.kind(infer.expression(reference))
             {
-                let var = infer.bound_type_var(*def);
-                if !found.contains(&var) {
-                    found.push(var);
-                }
+                found.push((infer.bound_type_var(*def), reference.range()));
             }
         });
+        found
     }
 }

@@ -1,65 +1,120 @@
-//! Declarations of type variables and aliases.
+//! Declarations of type variables and aliases, and the type parameters of classes and functions.
+
+mod aliases;
+mod calls;
+mod classes;
+mod functions;
+mod variables;
 
 use crate::checker::prelude::*;
 
 impl Infer<'_> {
     pub(super) fn check_type_params(&mut self, params: Option<&ast::TypeParams>) {
-        for def in params
-            .into_iter()
-            .flat_map(|params| params.iter())
-            .filter_map(|param| self.module.def_of(param))
-            .collect::<Vec<_>>()
-        {
-            self.check_type_var(def);
+        for param in params.into_iter().flat_map(|params| params.iter()) {
+            self.module.def_of(param).into_iter().for_each(|def| self.check_type_var(def));
         }
     }
 
-    fn check_type_var(&mut self, def: DefId) {
-        self.moved_to(self.db.infer_at(def), |infer| {
-            infer.declared_limit(def);
-            infer.declared_default(def);
-        });
-    }
-
-    pub(crate) fn check_type_var_call(&mut self, def: DefId, call: &ast::ExprCall) {
-        self.check_type_var(def);
-        if self.db.definition(def).name.is_empty() {
-            self.report(
-                Rule::InvalidLegacyTypeVariable,
-                call,
-                format_args!("A type variable must be assigned to a name at once"),
-            );
-        }
-    }
-
-    pub(super) fn check_type_alias(&mut self, alias: &ast::StmtTypeAlias) {
-        let Some(def) = self.module.def_of(alias) else { return };
-        self.check_type_params(alias.type_params.as_deref());
-        self.moved_to(self.db.infer_in_alias(def), |infer| infer.type_expression(&alias.value));
-    }
-
-    /// A type variable ties two places together, and one of them must be a parameter.
-    pub(super) fn check_single_use(&mut self, def: DefId, node: &ast::StmtFunctionDef) {
+    /// Checks the list in `class C[…]`, `def f[…]` or `type A[…]`, which `owner` has.
+    fn check_listed_params(&mut self, owner: DefId, list: &ast::TypeParams) {
         let db = self.db;
-        let signature = db.signature_of(def);
-        for &var in signature.type_params.iter().filter(|var| !var.is_self()) {
-            let in_parameters: usize = signature.parameters.iter().map(|parameter| uses(db, parameter.ty, var)).sum();
-            if in_parameters == 0 || in_parameters + uses(db, signature.returns, var) < 2 {
+        let params = db.listed_type_params(owner, list);
+        params.iter().for_each(|param| self.check_type_var(param.def));
+        let Some(position) = params.iter().position(is_variadic) else { return };
+        let later = &params[position + 1..];
+        if let Some(&param) = later.iter().find(|param| db.has_default(**param)) {
+            self.report_default_after_variadic(param, db.definition(param.def).range);
+        }
+        if let Some(second) =
+            later.iter().find(|param| is_variadic(param)).filter(|_| db.function_node(owner).is_none())
+        {
+            let message = format_args!("Type arguments cannot be shared out between two `TypeVarTuple`s");
+            self.report(Rule::InvalidTypeForm, db.definition(second.def).range, message);
+        }
+    }
+
+    fn report_default_after_variadic(&mut self, param: TypeVar, at: TextRange) {
+        let message =
+            format_args!("`{}` follows a `TypeVarTuple`, so it cannot have a default", self.db.type_var_name(param));
+        self.report(Rule::InvalidTypeVariableDefault, at, message);
+    }
+
+    /// Checks that those of the traditional `params` that have a default come last, and can be told from the rest.
+    fn check_default_order(&mut self, params: &[TypeVar], rule: Rule, at: TextRange) {
+        let db = self.db;
+        let mut from_first_default = params.iter().copied().skip_while(|&param| !db.has_default(param));
+        if let Some(first) = from_first_default.next()
+            && let Some(later) = from_first_default.find(|param| !db.has_default(*param) && !is_variadic(param))
+        {
+            let [first, later] = [first, later].map(|param| db.type_var_name(param));
+            self.report(rule, at, format_args!("`{later}` has no default, so it cannot follow `{first}`, which has"));
+        }
+    }
+
+    /// Checks that no traditional `TypeVar` with a default directly follows a `TypeVarTuple`.
+    fn check_default_after_variadic(&mut self, params: &[TypeVar], at: TextRange) {
+        let is_ambiguous = |pair: &&[TypeVar]| {
+            is_variadic(&pair[0]) && pair[1].kind == TypeVarKind::Type && self.db.has_default(pair[1])
+        };
+        if let Some(pair) = params.windows(2).find(is_ambiguous) {
+            self.report_default_after_variadic(pair[1], at);
+        }
+    }
+
+    /// Checks that the default of each of `params` only mentions those before it. `rule_for` may pass over a mention.
+    fn check_default_scopes(&mut self, params: &[TypeVar], at: TextRange, rule_for: impl Fn(TypeVar) -> Option<Rule>) {
+        let db = self.db;
+        for (position, &param) in params.iter().enumerate() {
+            let mentioned = db.type_var_default(param).map(|default| db.free_type_vars(default)).unwrap_or_default();
+            let is_stray =
+                |var: &TypeVar| !var.is_self() && !params[..position].iter().any(|earlier| earlier.def == var.def);
+            if let Some((stray, rule)) =
+                mentioned.into_iter().filter(is_stray).find_map(|var| Some((var, rule_for(var)?)))
+            {
+                let [param, stray] = [param, stray].map(|var| db.type_var_name(var));
                 self.report(
-                    Rule::SingleUseTypevar,
-                    &node.name,
-                    format_args!("`{}` ties no parameter to anything else", db.type_var_name(var)),
+                    rule,
+                    at,
+                    format_args!("The default of `{param}` uses `{stray}`, which is no earlier parameter"),
                 );
+            }
+        }
+    }
+
+    /// Checks that none of `params` has the name of a variable that a function or class around here is generic over.
+    fn check_shadowing(&mut self, params: &[TypeVar], at: TextRange) {
+        let db = self.db;
+        for &param in params {
+            let name = db.type_var_name(param);
+            let has_namesake =
+                |&owner: &DefId| db.own_type_params(owner).iter().any(|&var| db.type_var_name(var) == name);
+            let outer = self.generics_around().find(has_namesake);
+            if let Some(owner) = outer {
+                let message = format_args!("`{name}` is already a type parameter of `{}`", db.definition(owner).name);
+                self.report(Rule::ShadowedTypeVariable, at, message);
             }
         }
     }
 }
 
-fn uses(db: &Db, ty: Type, var: TypeVar) -> usize {
-    let mut count = 0;
-    db.any_part(ty, Contents::TYPE_VAR, &mut |part| {
-        count += usize::from(db.as_type_var(part).is_some_and(|other| other.whole() == var));
-        false
-    });
-    count
+impl Db {
+    fn has_default(&self, param: TypeVar) -> bool {
+        !param.is_self() && self.written_default(param.def).is_some()
+    }
+
+    /// Whether `var` is declared by a call, and not in a list of type parameters.
+    fn is_traditional(&self, var: TypeVar) -> bool {
+        !var.is_self() && matches!(self.definition(var.def).kind, DefinitionKind::Call(_))
+    }
+}
+
+fn is_variadic(param: &TypeVar) -> bool {
+    param.kind == TypeVarKind::Tuple
+}
+
+/// The first mention of each variable.
+fn first_mentions(mut mentions: Vec<(TypeVar, TextRange)>) -> Vec<(TypeVar, TextRange)> {
+    let mut seen = FxHashSet::default();
+    mentions.retain(|(var, _)| seen.insert(var.def));
+    mentions
 }

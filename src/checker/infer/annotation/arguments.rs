@@ -1,81 +1,129 @@
-//! Lists inside type expressions: type arguments, the elements of tuples and the parameters of callables.
+//! Lists of types in type expressions: type arguments and the elements of tuples, of which some may be unpacked.
+
+use std::collections::VecDeque;
 
 use super::items;
 use crate::checker::prelude::*;
-use crate::checker::types::{Limit, Tail, TupleBuilder};
+use crate::checker::types::{Limit, TupleBuilder};
+
+/// A type argument, after those that are unpacked have been spread.
+#[derive(Clone, Copy)]
+enum Item<'e> {
+    Written(&'e Expr),
+    /// One element of the unpacked expression.
+    Element(Type, &'e Expr),
+    /// The part of unknown length of the unpacked expression.
+    Run(Type, &'e Expr),
+}
 
 impl Infer<'_> {
     /// One argument for each of `params`, from what is written between the brackets.
     pub(super) fn type_arguments(&mut self, params: &[TypeVar], subscript: &ast::ExprSubscript) -> Vec<Type> {
         let (db, written) = (self.db, items(subscript));
         // A lone `ParamSpec` may leave out the brackets of its list.
-        if let [TypeVar { kind: TypeVarKind::ParamSpec, .. }] = params
-            && !matches!(written, [only] if self.is_parameter_list(only))
+        if matches!(params, [TypeVar { kind: TypeVarKind::ParamSpec, .. }])
+            && !written.is_empty()
+            && !self.is_parameter_list(&subscript.slice)
         {
-            return vec![db.parameter_list(self.listed_parameters(written))];
+            return vec![self.listed_parameters(written)];
         }
-        let args = match params.iter().position(|param| param.kind == TypeVarKind::Tuple) {
-            Some(position) => self.variadic_arguments(params, position, written),
-            None => {
-                let args: Vec<_> =
-                    params.iter().zip(written).map(|(&param, argument)| self.type_argument(param, argument)).collect();
-                let is_complete = params[args.len()..].iter().all(|&param| db.type_var_default(param).is_some());
-                (is_complete && written.len() <= params.len()).then_some(args)
+        let mut items = self.spread(written);
+        let count = items.len();
+        let given = match params.iter().position(|param| param.kind == TypeVarKind::Tuple) {
+            Some(position) => self.variadic_arguments(params, position, &mut items),
+            None => params.iter().map(|&param| Some(self.type_argument(param, items.pop_front()?))).collect(),
+        };
+        let missing =
+            params.iter().zip(&given).find(|(param, arg)| arg.is_none() && db.type_var_default(**param).is_none());
+        if let Some((&param, _)) = missing {
+            let name = db.type_var_name(param);
+            self.report(Rule::InvalidTypeArguments, subscript, format_args!("No type argument is given for `{name}`"));
+        } else if !items.is_empty() {
+            let message = format_args!("{count} type arguments are given, but there is room for {}", params.len());
+            self.report(Rule::InvalidTypeArguments, subscript, message);
+        } else {
+            return db.with_defaults(params, &given);
+        }
+        params.iter().map(|&param| db.gradual_value(param, Type::ERROR)).collect()
+    }
+
+    fn spread<'e>(&mut self, written: &'e [Expr]) -> VecDeque<Item<'e>> {
+        let mut items = VecDeque::with_capacity(written.len());
+        for expr in written {
+            let Some(shape) = self.unpacked(expr) else {
+                items.push_back(Item::Written(expr));
+                continue;
+            };
+            items.extend(shape.prefix.iter().map(|&element| Item::Element(element, expr)));
+            items.extend(shape.variable.map(|run| Item::Run(run, expr)));
+            items.extend(shape.suffix.iter().map(|&element| Item::Element(element, expr)));
+        }
+        items
+    }
+
+    /// The parameters on either side of the `TypeVarTuple` at `position` take theirs first, and it takes the rest.
+    fn variadic_arguments(
+        &mut self,
+        params: &[TypeVar],
+        position: usize,
+        items: &mut VecDeque<Item>,
+    ) -> Vec<Option<Type>> {
+        let db = self.db;
+        let is_explicitly_empty = items.is_empty();
+        let mut given = vec![None; params.len()];
+        for index in (0..position).chain((position + 1..params.len()).rev()) {
+            let (param, is_front) = (params[index], index < position);
+            let Some(&item) = (if is_front { items.front() } else { items.back() }) else { continue };
+            let is_list = || matches!(item, Item::Written(expr) if self.is_parameter_list(expr));
+            if !is_front && param.kind == TypeVarKind::ParamSpec && db.type_var_default(param).is_some() && !is_list() {
+                continue;
+            }
+            given[index] = Some(match item {
+                Item::Run(run, expr) if Tuple::homogeneous(run).variadic(db).is_some() => {
+                    self.invalid_form(expr, format_args!("A `TypeVarTuple` cannot be split to give one type argument"))
+                }
+                Item::Run(run, expr) => self.type_argument(param, Item::Element(run, expr)),
+                _ => {
+                    if is_front {
+                        items.pop_front()
+                    } else {
+                        items.pop_back()
+                    };
+                    self.type_argument(param, item)
+                }
+            });
+        }
+        if !items.is_empty() || is_explicitly_empty || db.type_var_default(params[position]).is_none() {
+            given[position] = Some(db.tuple(self.joined(std::mem::take(items))));
+        }
+        given
+    }
+
+    fn type_argument(&mut self, param: TypeVar, item: Item) -> Type {
+        let db = self.db;
+        let name = db.type_var_name(param);
+        let (ty, at) = match item {
+            Item::Written(expr) if param.kind == TypeVarKind::ParamSpec => {
+                return self.parameter_list_argument(expr, Rule::InvalidTypeArguments);
+            }
+            Item::Written(expr)
+                if self.is_reporting() && self.type_var_def_of(expr, TypeVarKind::ParamSpec).is_some() =>
+            {
+                self.report(Rule::InvalidTypeArguments, expr, format_args!("`{name}` takes a type, not a `ParamSpec`"));
+                return Type::ERROR;
+            }
+            Item::Written(expr) => (self.type_expression(expr), expr),
+            Item::Element(ty, expr) if param.kind != TypeVarKind::ParamSpec => (ty, expr),
+            Item::Element(ty, expr) | Item::Run(ty, expr) => {
+                if ty != Type::ERROR {
+                    self.invalid_form(expr, format_args!("`{name}` takes one argument, which this does not unpack to"));
+                }
+                return db.gradual_value(param, Type::ERROR);
             }
         };
-        args.map(|args| db.complete_arguments(params, &args)).unwrap_or_else(|| {
-            self.report(
-                Rule::InvalidTypeArguments,
-                subscript,
-                format_args!("{} type arguments are given for {} parameters", written.len(), params.len()),
-            );
-            params.iter().map(|&param| db.gradual_value(param, Type::ERROR)).collect()
-        })
-    }
-
-    fn variadic_arguments(&mut self, params: &[TypeVar], position: usize, written: &[Expr]) -> Option<Vec<Type>> {
-        let db = self.db;
-        // Parameter lists cannot be elements of a tuple, so those at the two ends are taken off first.
-        let leading = params[..position]
-            .iter()
-            .rposition(|param| param.kind == TypeVarKind::ParamSpec)
-            .map_or(0, |last| last + 1);
-        let lists = params[position..].iter().rev().take_while(|param| param.kind == TypeVarKind::ParamSpec).count();
-        let trailing = if written.last().is_some_and(|last| self.is_parameter_list(last)) { lists } else { 0 };
-        let middle = written.get(leading..written.len().checked_sub(trailing)?)?;
-        let mut args: Vec<_> = params
-            .iter()
-            .zip(&written[..leading])
-            .map(|(&param, argument)| self.type_argument(param, argument))
-            .collect();
-        let shape = self.tuple_elements(middle);
-        let (before, after) = (position - leading, params.len() - lists - position - 1);
-        let is_defaulted = |given: usize| {
-            params[leading + given..]
-                .iter()
-                .all(|&param| db.type_var_default(param).is_some() || param.kind == TypeVarKind::Tuple)
-        };
-        if let Some(given) =
-            shape.as_fixed().filter(|given| !given.is_empty() && given.len() <= before && is_defaulted(given.len()))
-            && (given.len() < before || db.type_var_default(params[position]).is_some())
-        {
-            return Some([args, given.to_vec()].concat());
-        }
-        let is_splittable = shape.variadic(db).is_none() || shape.prefix.len() >= before && shape.suffix.len() >= after;
-        let (first, run, last) = shape.split(db, before, after).filter(|_| is_splittable)?;
-        args.extend(first.into_iter().chain([db.tuple(run)]).chain(last));
-        args.extend(written[written.len() - trailing..].iter().map(|list| self.parameter_list_argument(list)));
-        Some(args)
-    }
-
-    fn type_argument(&mut self, param: TypeVar, argument: &Expr) -> Type {
-        let db = self.db;
-        if param.kind == TypeVarKind::ParamSpec {
-            return self.parameter_list_argument(argument);
-        }
-        let ty = self.type_expression(argument);
         // The bundled stubs are right, and an alias may be the one that is being defined.
-        if self.module.id.is_bundled() || db.contains(ty, Contents::ALIAS) {
+        let is_in_alias = || self.binder.is_some_and(|binder| db.function_node(binder).is_none());
+        if self.module.id.is_bundled() || db.contains(ty, Contents::ALIAS) && is_in_alias() {
             return ty;
         }
         let limit = db.upper_bound(db.type_var(param));
@@ -83,105 +131,15 @@ impl Infer<'_> {
         if limit == Type::OBJECT || db.is_within_limit(ty, param) || is_loose() {
             return ty;
         }
-        self.report(
-            Rule::InvalidTypeArguments,
-            argument,
-            format_args!("`{}` takes only `{}`, not `{}`", db.type_var_name(param), db.show(limit), db.show(ty)),
-        );
+        let message = format_args!("`{name}` takes only `{}`, not `{}`", db.show(limit), db.show(ty));
+        self.report(Rule::InvalidTypeArguments, at, message);
         Type::ERROR
-    }
-
-    fn is_parameter_list(&self, expr: &Expr) -> bool {
-        match expr {
-            Expr::List(_) | Expr::EllipsisLiteral(_) => true,
-            Expr::StringLiteral(string) => self
-                .module
-                .unquote(string)
-                .is_some_and(|inner| self.quietly().deferred(|infer| infer.is_parameter_list(inner))),
-            _ => {
-                matches!(self.form_of(expr), Some(SpecialForm::Concatenate | SpecialForm::Any))
-                    || self.quietly().named_type_var(expr, TypeVarKind::ParamSpec).is_some()
-            }
-        }
-    }
-
-    /// The argument for a `ParamSpec`.
-    pub(crate) fn parameter_list_argument(&mut self, expr: &Expr) -> Type {
-        self.parameters_from(expr).unwrap_or_else(|| {
-            let is_any = self.form_of(expr) == Some(SpecialForm::Any);
-            if !is_any {
-                self.report(
-                    Rule::InvalidTypeArguments,
-                    expr,
-                    format_args!("A `ParamSpec` takes a list of types, `...`, a `ParamSpec` or `Concatenate`"),
-                );
-            }
-            self.db.parameter_list(
-                self.db.with_tail(Vec::new(), Tail::Gradual(if is_any { Type::ANY } else { Type::ERROR })),
-            )
-        })
-    }
-
-    /// The first argument of `Callable`.
-    pub(super) fn callable_parameters(&mut self, expr: &Expr) -> Type {
-        self.parameters_from(expr).unwrap_or_else(|| {
-            if self.quietly().expression(expr).is_unknown() {
-                self.visit(expr);
-                return Type::ERROR;
-            }
-            self.invalid_form(
-                expr,
-                format_args!(
-                    "The parameters of a `Callable` are a list of types, `...`, a `ParamSpec` or `Concatenate`"
-                ),
-            )
-        })
-    }
-
-    fn parameters_from(&mut self, expr: &Expr) -> Option<Type> {
-        let db = self.db;
-        let parameters = match expr {
-            Expr::List(list) => self.listed_parameters(&list.elts),
-            Expr::StringLiteral(string) => {
-                return self.in_quotes(string, Self::parameters_from).unwrap_or(Some(Type::ERROR));
-            }
-            Expr::Subscript(subscript) if self.form_of(expr) == Some(SpecialForm::Concatenate) => {
-                let (last, prefix) = items(subscript).split_last()?;
-                let prefix: Vec<_> =
-                    prefix.iter().map(|element| Parameter::anonymous(self.type_expression(element))).collect();
-                match self.tail_from(last).filter(|_| !prefix.is_empty()) {
-                    Some(tail) => db.with_tail(prefix, tail),
-                    None => {
-                        return Some(self.invalid_form(
-                            subscript,
-                            format_args!("`Concatenate` takes types, and then a `ParamSpec` or `...`"),
-                        ));
-                    }
-                }
-            }
-            _ => db.with_tail(Vec::new(), self.tail_from(expr)?),
-        };
-        Some(db.parameter_list(parameters))
-    }
-
-    fn tail_from(&mut self, expr: &Expr) -> Option<Tail> {
-        if expr.is_ellipsis_literal_expr() {
-            Some(Tail::Gradual(Type::ANY))
-        } else {
-            self.named_type_var(expr, TypeVarKind::ParamSpec).map(Tail::ParamSpec)
-        }
-    }
-
-    fn listed_parameters(&mut self, elements: &[Expr]) -> Vec<Parameter> {
-        let mut parameters = Vec::new();
-        self.db.push_unpacked(&mut parameters, &Name::empty(), &self.tuple_elements(elements));
-        parameters
     }
 
     /// What stands between the brackets of `tuple[…]`.
     pub(super) fn tuple_arguments(&mut self, arguments: &[Expr]) -> Tuple {
         match arguments {
-            [element, Expr::EllipsisLiteral(_)] if self.unpacked_operand(element).is_none() => {
+            [element, Expr::EllipsisLiteral(_)] if !self.is_unpacked(element) => {
                 Tuple::homogeneous(self.type_expression(element))
             }
             _ => self.tuple_elements(arguments),
@@ -189,24 +147,30 @@ impl Infer<'_> {
     }
 
     /// Types, of which some may be unpacked.
-    pub(crate) fn tuple_elements(&mut self, elements: &[Expr]) -> Tuple {
+    pub(super) fn tuple_elements(&mut self, elements: &[Expr]) -> Tuple {
+        let items = self.spread(elements);
+        self.joined(items)
+    }
+
+    fn joined(&mut self, items: VecDeque<Item>) -> Tuple {
         let mut builder = TupleBuilder::default();
-        for element in elements {
-            let Some(operand) = self.unpacked_operand(element) else {
-                builder.push(self.type_expression(element));
-                continue;
-            };
-            let shape = self.unpacked_shape(operand);
-            if shape.variable.is_some() && builder.has_run() {
-                self.invalid_form(element, format_args!("Only one part of unknown length can be unpacked"));
+        for item in items {
+            match item {
+                Item::Written(expr) => builder.push(self.type_expression(expr)),
+                Item::Element(element, _) => builder.push(element),
+                Item::Run(run, expr) => {
+                    if builder.has_run() {
+                        self.invalid_form(expr, format_args!("Only one part of unknown length can be unpacked"));
+                    }
+                    builder.extend(self.db, &Tuple::homogeneous(run));
+                }
             }
-            builder.extend(self.db, &shape);
         }
         builder.finish()
     }
 
     /// `X` for `*X` and `Unpack[X]`.
-    pub(super) fn unpacked_operand<'e>(&self, expr: &'e Expr) -> Option<&'e Expr> {
+    pub(crate) fn unpacked_operand<'e>(&self, expr: &'e Expr) -> Option<&'e Expr> {
         match expr {
             Expr::Starred(starred) => Some(&starred.value),
             Expr::Subscript(subscript) if self.form_of(expr) == Some(SpecialForm::Unpack) => Some(&subscript.slice),
@@ -214,18 +178,45 @@ impl Infer<'_> {
         }
     }
 
-    pub(super) fn unpacked_shape(&mut self, operand: &Expr) -> Tuple {
+    fn is_unpacked(&self, expr: &Expr) -> bool {
+        match expr {
+            Expr::StringLiteral(string) => self
+                .module
+                .unquote(string)
+                .is_some_and(|inner| self.quietly().deferred(|infer| infer.is_unpacked(inner))),
+            _ => self.unpacked_operand(expr).is_some(),
+        }
+    }
+
+    /// The types that `expr` stands for, if it is unpacked.
+    pub(crate) fn unpacked(&mut self, expr: &Expr) -> Option<Tuple> {
         let db = self.db;
-        if let Some(var) = self.named_type_var(operand, TypeVarKind::Tuple) {
-            return Tuple::homogeneous(db.type_var(var));
+        if let Expr::StringLiteral(string) = expr {
+            return self.is_unpacked(expr).then(|| self.in_quotes(string, Self::unpacked))??;
+        }
+        let operand = self.unpacked_operand(expr)?;
+        if let Some(def) = self.type_var_def_of(operand, TypeVarKind::Tuple) {
+            return Some(Tuple::homogeneous(db.type_var(self.used_type_var(def, operand.range()))));
         }
         let ty = db.resolve(self.type_expression(operand));
-        db.as_tuple(ty).cloned().unwrap_or_else(|| {
-            Tuple::homogeneous(if ty.is_dynamic() {
-                ty
-            } else {
-                self.invalid_form(operand, format_args!("Only a tuple or a `TypeVarTuple` can be unpacked"))
-            })
+        Some(match db.tuple_shape(ty) {
+            Some(shape) => shape.clone(),
+            None if ty.is_dynamic() => Tuple::homogeneous(ty),
+            None => Tuple::homogeneous(
+                self.invalid_form(operand, format_args!("Only a tuple or a `TypeVarTuple` can be unpacked")),
+            ),
         })
+    }
+}
+
+impl Db {
+    /// `given`, with each gap filled by the default of its parameter.
+    fn with_defaults(&self, params: &[TypeVar], given: &[Option<Type>]) -> Vec<Type> {
+        let mut args = Vec::with_capacity(params.len());
+        for (&param, &arg) in params.iter().zip(given) {
+            let arg = arg.or_else(|| self.default_given(param, &Substitution::zip(params, &args)));
+            args.push(arg.unwrap_or(Type::ERROR));
+        }
+        args
     }
 }

@@ -57,10 +57,29 @@ impl ParameterAnnotation {
     }
 }
 
+impl Db {
+    /// Makes each callable at the top of `ty` generic over the variables in it that nothing binds.
+    fn with_generic_callables(&self, ty: Type) -> Type {
+        if !self.contains(ty, Contents::TYPE_VAR) {
+            return ty;
+        }
+        self.map_union(ty, |member| {
+            let Kind::Callable(Callable { signatures, flavor: Flavor::Plain }) = self.kind(member) else {
+                return member;
+            };
+            let [only] = &signatures[..] else { return member };
+            let unbound = self.free_type_vars(member).into_iter().filter(|var| var.owner.is_none());
+            let type_params = only.type_params.iter().copied().chain(unbound).collect();
+            self.callable([Signature { type_params, ..only.clone() }], Flavor::Plain)
+        })
+    }
+}
+
 impl Infer<'_> {
     /// The annotation of a variable or attribute.
     pub(crate) fn declaration(&mut self, annotation: &Expr) -> Declaration {
-        self.in_annotation(|infer| infer.qualified(annotation))
+        let declaration = self.in_annotation(|infer| infer.qualified(annotation));
+        Declaration { ty: declaration.ty.map(|ty| self.db.with_generic_callables(ty)), ..declaration }
     }
 
     fn qualified(&mut self, expr: &Expr) -> Declaration {
@@ -77,7 +96,7 @@ impl Infer<'_> {
                 Declaration { ty: None, qualifiers, is_alias: false }
             }
             (Some(SpecialForm::Annotated), _, Some((_, [inner, metadata @ ..]))) if !metadata.is_empty() => {
-                metadata.iter().for_each(|value| self.visit(value));
+                self.visit_metadata(metadata);
                 self.qualified(inner)
             }
             (Some(form), Some(qualifier), Some((subscript, [inner]))) => {
@@ -111,38 +130,31 @@ impl Infer<'_> {
 
     fn star_annotation(&mut self, annotation: &Expr, kind: ParameterKind) -> ParameterAnnotation {
         let db = self.db;
-        let (wanted, part) =
-            if kind == ParameterKind::Variadic { ("args", TypeVarKind::Args) } else { ("kwargs", TypeVarKind::Kwargs) };
-        match annotation {
-            Expr::StringLiteral(string) => {
-                return self
-                    .in_quotes(string, |infer, inner| infer.star_annotation(inner, kind))
-                    .unwrap_or(ParameterAnnotation::Plain(Type::ERROR));
-            }
-            Expr::Attribute(attribute)
-                if let Some(var) = self.named_type_var(&attribute.value, TypeVarKind::ParamSpec) =>
-            {
-                let ty = if &attribute.attr == wanted {
-                    db.type_var(var.with_kind(part))
-                } else {
-                    self.invalid_form(annotation, format_args!("This parameter takes `.{wanted}`"))
-                };
-                return ParameterAnnotation::Plain(ty);
-            }
-            _ => {}
+        if let Expr::StringLiteral(string) = annotation {
+            let inner = self.in_quotes(string, |infer, inner| infer.star_annotation(inner, kind));
+            return inner.unwrap_or(ParameterAnnotation::Plain(Type::ERROR));
         }
-        match (self.unpacked_operand(annotation), kind) {
-            (None, _) => ParameterAnnotation::Plain(self.type_expression(annotation)),
-            (Some(operand), ParameterKind::Variadic) => {
-                ParameterAnnotation::Unpacked(db.tuple(self.unpacked_shape(operand)))
-            }
-            (Some(operand), _) => match db.resolve(self.type_expression(operand)) {
-                ty if db.class_of(ty).is_some_and(|class| db.is_typed_dict(class)) => ParameterAnnotation::Unpacked(ty),
-                ty if ty.is_dynamic() => ParameterAnnotation::Plain(ty),
-                _ => ParameterAnnotation::Plain(
-                    self.invalid_form(operand, format_args!("Only a `TypedDict` can be unpacked into keywords")),
-                ),
-            },
+        if let Some((def, part)) = self.param_spec_part(annotation) {
+            return ParameterAnnotation::Plain(if (part == TypeVarKind::Args) == (kind == ParameterKind::Variadic) {
+                db.type_var(self.bound_type_var(def).with_kind(part))
+            } else {
+                self.invalid_form(annotation, format_args!("`.args` goes with `*args`, and `.kwargs` with `**kwargs`"))
+            });
+        }
+        if kind == ParameterKind::Variadic
+            && let Some(shape) = self.unpacked(annotation)
+        {
+            return ParameterAnnotation::Unpacked(db.tuple(shape));
+        }
+        let Some(operand) = self.unpacked_operand(annotation) else {
+            return ParameterAnnotation::Plain(self.type_expression(annotation));
+        };
+        match db.resolve(self.type_expression(operand)) {
+            ty if db.class_of(ty).is_some_and(|class| db.is_typed_dict(class)) => ParameterAnnotation::Unpacked(ty),
+            ty if ty.is_dynamic() => ParameterAnnotation::Plain(ty),
+            _ => ParameterAnnotation::Plain(
+                self.invalid_form(operand, format_args!("Only a `TypedDict` can be unpacked into keywords")),
+            ),
         }
     }
 }

@@ -4,52 +4,34 @@ use super::items;
 use crate::checker::prelude::*;
 use crate::checker::types::Extreme;
 
-impl Infer<'_> {
-    pub(super) fn bare_form(&mut self, form: SpecialForm, at: TextRange) -> Type {
-        let db = self.db;
-        match form {
+impl Db {
+    /// What `form` denotes wherever it stands bare, if it is a type by itself.
+    pub(super) fn plain_form(&self, form: SpecialForm) -> Option<Type> {
+        Some(match form {
             SpecialForm::Any => Type::ANY,
             SpecialForm::Unknown => Type::UNKNOWN,
             SpecialForm::Never | SpecialForm::NoReturn => Type::NEVER,
-            SpecialForm::LiteralString => db.as_declared(Type::LITERAL_STRING),
+            SpecialForm::LiteralString => self.as_declared(Type::LITERAL_STRING),
             SpecialForm::AlwaysTruthy => Type::ALWAYS_TRUTHY,
             SpecialForm::AlwaysFalsy => Type::ALWAYS_FALSY,
-            SpecialForm::TypeForm => db.intern(Kind::TypeForm(Type::ANY)),
-            SpecialForm::SelfType => self.self_type(at),
-            SpecialForm::Callable => {
-                self.report(Rule::MissingTypeArgument, at, format_args!("`Callable` is given no type arguments"));
-                db.gradual_callable(Type::MISSING_ARGUMENT)
-            }
-            SpecialForm::NamedTuple => {
-                db.intersect(db.tuple(Tuple::homogeneous(Type::OBJECT)), db.known_instance(KnownClass::NamedTupleLike))
-            }
-            _ => match form.aliased_class() {
-                Some(known) => db.known_instance(known),
-                None => self.invalid_form(at, format_args!("`{}` is not a type by itself", form.name())),
-            },
-        }
+            SpecialForm::TypeForm => self.intern(Kind::TypeForm(Type::ANY)),
+            SpecialForm::Callable => self.gradual_callable(Type::MISSING_ARGUMENT),
+            SpecialForm::NamedTuple => self.intersect(
+                self.tuple(Tuple::homogeneous(Type::OBJECT)),
+                self.known_instance(KnownClass::NamedTupleLike),
+            ),
+            _ => self.known_instance(form.aliased_class()?),
+        })
     }
+}
 
-    /// `Self` belongs to the method that it is written in, or else to the class.
-    fn self_type(&mut self, at: TextRange) -> Type {
-        let db = self.db;
-        let Some(class) = self.current_class() else {
-            return self.invalid_form(at, format_args!("`Self` only has a meaning inside a class"));
-        };
-        let around = self.index().ancestors(self.scope).filter_map(|(_, scope)| match scope.kind {
-            ScopeKind::Function(function) => self.module.def_of(function),
-            _ => None,
-        });
-        let method = around
-            .chain(self.binder)
-            .find(|&def| db.function_node(def).is_some() && db.owning_class(def) == Some(class));
-        if method.is_some_and(|method| db.implicit_receiver(method).is_none()) {
-            return self.invalid_form(at, format_args!("`Self` has no meaning in a static method"));
+impl Infer<'_> {
+    pub(super) fn bare_form(&mut self, form: SpecialForm, at: TextRange) -> Type {
+        if form == SpecialForm::SelfType {
+            return self.self_type(at);
         }
-        if self.is_reporting() && db.is_metaclass(class) {
-            return self.invalid_form(at, format_args!("`Self` cannot be used in a metaclass"));
-        }
-        db.type_var(TypeVar::self_of(class, method.unwrap_or(class.0)))
+        let plain = self.db.plain_form(form);
+        plain.unwrap_or_else(|| self.invalid_form(at, format_args!("`{}` is not a type by itself", form.name())))
     }
 
     pub(super) fn subscripted_form(&mut self, form: SpecialForm, subscript: &ast::ExprSubscript) -> Type {
@@ -58,25 +40,22 @@ impl Infer<'_> {
         let name = std::fmt::from_fn(|f| f.write_str(&form.qualified_name(db)));
         match (form, arguments) {
             (Form::Tuple, _) => db.tuple(self.tuple_arguments(arguments)),
-            (Form::Union, [_, ..]) => db.union(arguments.iter().map(|member| self.type_expression(member))),
+            (Form::Union, _) => db.union(arguments.iter().map(|member| self.union_member(member))),
             (Form::Intersection, _) => db.intersection(arguments.iter().map(|part| self.type_expression(part))),
-            (Form::Literal, [_, ..]) if !subscript.slice.as_tuple_expr().is_some_and(|tuple| tuple.parenthesized) => {
-                db.union(arguments.iter().map(|value| self.literal_argument(value)))
-            }
+            (Form::Literal, _) => self.literal_type(subscript),
+            (Form::Callable, _) => self.callable_type(subscript),
+            (Form::Type, [instance]) => self.class_type(instance),
             (Form::Annotated, [inner, metadata @ ..]) => {
-                metadata.iter().for_each(|value| self.visit(value));
+                self.visit_metadata(metadata);
                 if metadata.is_empty() {
                     self.invalid_form(subscript, format_args!("`Annotated` takes a type and at least one value"));
                 }
                 self.type_expression(inner)
             }
-            (Form::Callable, [parameters, returns]) => {
-                let lists = db.parameter_lists(self.callable_parameters(parameters));
-                db.callable([Signature::new(lists[0].parameters.clone(), self.type_expression(returns))], Flavor::Plain)
+            (Form::Unpack, _) => {
+                self.visit_unquoted(&subscript.slice);
+                self.invalid_form(subscript, format_args!("Nothing can be unpacked here"))
             }
-            (Form::Callable, _) => db.gradual_callable(
-                self.invalid_form(subscript, format_args!("`Callable` takes parameters and a return type")),
-            ),
             (Form::TypeOf, [value]) => self.expression(value),
             (Form::CallableTypeOf | Form::RegularCallableTypeOf, [value]) => {
                 let ty = self.expression(value);
@@ -90,7 +69,7 @@ impl Infer<'_> {
             }
             (_, [only]) if let Some(build) = unary_form(form) => build(db, self.type_expression(only)),
             _ if unary_form(form).is_some()
-                || matches!(form, Form::TypeOf | Form::CallableTypeOf | Form::RegularCallableTypeOf) =>
+                || matches!(form, Form::Type | Form::TypeOf | Form::CallableTypeOf | Form::RegularCallableTypeOf) =>
             {
                 self.invalid_form(subscript, format_args!("Special form `{name}` expected exactly one type parameter"))
             }
@@ -122,47 +101,36 @@ impl Infer<'_> {
         }
     }
 
-    fn literal_argument(&mut self, value: &Expr) -> Type {
+    /// The values after the type in `Annotated[…]`, which are no part of any alias or signature.
+    pub(super) fn visit_metadata(&mut self, metadata: &[Expr]) {
+        if self.is_reporting() {
+            let binder = self.binder.filter(|&binder| !self.db.is_explicit_alias(binder));
+            self.with_binder(binder, |infer| {
+                infer.allowing(Rule::UnboundTypeVariable, |infer| metadata.iter().for_each(|value| infer.visit(value)));
+            });
+        }
+    }
+
+    fn union_member(&mut self, member: &Expr) -> Type {
         let db = self.db;
-        let is_integer = |expr: &Expr| expr.as_number_literal_expr().is_some_and(|number| number.value.is_int());
-        let ty = match value {
-            Expr::StringLiteral(_) | Expr::BytesLiteral(_) | Expr::BooleanLiteral(_) | Expr::NoneLiteral(_) => {
-                return db.as_declared(self.expression(value));
-            }
-            Expr::NumberLiteral(_) if is_integer(value) => return db.as_declared(self.expression(value)),
-            Expr::UnaryOp(signed)
-                if matches!(signed.op, ast::UnaryOp::UAdd | ast::UnaryOp::USub) && is_integer(&signed.operand) =>
-            {
-                return db.as_declared(self.expression(value));
-            }
-            Expr::Subscript(_) if self.form_of(value) == Some(SpecialForm::Literal) => {
-                return self.type_expression(value);
-            }
-            Expr::Name(_) | Expr::Attribute(_) if self.referenced_alias(value).is_some() => {
-                db.resolve(self.type_expression(value))
-            }
-            Expr::Name(_) | Expr::Attribute(_) => {
-                let ty = self.expression(value);
-                match db.kind(ty) {
-                    Kind::Special(Special::Alias(def)) => db.resolve(self.bare_alias(*def, value.range())),
-                    Kind::Literal { value: Literal::Enum(..), .. } | Kind::Dynamic(_) => return db.as_declared(ty),
-                    _ => Type::OBJECT,
-                }
-            }
-            _ => {
-                self.visit(value);
+        match self.unpacked(member) {
+            Some(shape) if shape.variadic(db).is_some() => {
+                self.invalid_form(member, format_args!("A `TypeVarTuple` cannot be unpacked into a union"));
                 Type::OBJECT
             }
-        };
-        if db.union_members(&ty).iter().all(|&member| {
-            member == Type::NONE || db.as_literal(member).is_some() || db.finite_values(member).is_some()
-        }) {
-            return ty;
+            Some(shape) => shape.element_union(db),
+            None => self.type_expression(member),
         }
-        self.invalid_form(
-            value,
-            format_args!("`Literal` takes integers, strings, bytes, booleans, enum members and `None`"),
-        )
+    }
+
+    /// `type[instance]`.
+    fn class_type(&mut self, instance: &Expr) -> Type {
+        let db = self.db;
+        let ty = self.type_expression(instance);
+        if db.union_members(&ty).iter().any(|&member| matches!(db.kind(member), Kind::Callable(_))) {
+            return db.subclass_of(self.invalid_form(instance, format_args!("A callable type has no class")));
+        }
+        db.subclass_of(ty)
     }
 }
 
@@ -170,7 +138,6 @@ impl Infer<'_> {
 fn unary_form(form: SpecialForm) -> Option<fn(&Db, Type) -> Type> {
     Some(match form {
         SpecialForm::Optional => |db, ty| db.union([ty, Type::NONE]),
-        SpecialForm::Type => Db::subclass_of,
         SpecialForm::Not => Db::negate,
         SpecialForm::Top => |db, ty| db.materialize(ty, Extreme::Top),
         SpecialForm::Bottom => |db, ty| db.materialize(ty, Extreme::Bottom),

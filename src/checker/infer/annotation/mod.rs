@@ -3,7 +3,14 @@
 mod arguments;
 mod declaration;
 mod forms;
+mod literal;
+mod names;
 mod objects;
+mod operators;
+mod parameters;
+mod self_type;
+mod subscripts;
+mod type_form;
 
 pub(crate) use self::declaration::Declaration;
 use crate::checker::prelude::*;
@@ -23,29 +30,20 @@ impl<'a> Infer<'a> {
     }
 
     pub(crate) fn type_expression(&mut self, expr: &Expr) -> Type {
-        let db = self.db;
-        db.check_budget();
+        self.db.check_budget();
         match expr {
             Expr::NoneLiteral(_) => Type::NONE,
-            Expr::Name(_) | Expr::Attribute(_) => match self.referenced_alias(expr) {
-                Some(alias) => {
-                    self.visit(expr);
-                    self.bare_alias(alias, expr.range())
-                }
-                None => {
-                    let value = self.expression(expr);
-                    self.denoted_by(value, expr.range())
-                }
-            },
+            // The parser has reported the gap that it filled with this name.
+            Expr::Name(name) if name.id.is_empty() => Type::ERROR,
+            _ if is_dotted_name(expr) => self.named_type(expr),
             Expr::Subscript(subscript) => self.subscripted_type(subscript),
-            Expr::BinOp(union) if union.op.is_bit_or() => {
-                let sides = [self.type_expression(&union.left), self.type_expression(&union.right)];
-                db.union(sides)
-            }
+            Expr::BinOp(operation) if operation.op.is_bit_or() => self.union_type(operation),
+            Expr::BinOp(operation) if operation.op.is_bit_and() => self.intersection_type(operation),
+            Expr::UnaryOp(operation) if operation.op.is_invert() => self.negated_type(operation),
             Expr::StringLiteral(string) => self.in_quotes(string, Self::type_expression).unwrap_or(Type::ERROR),
             _ => {
-                self.visit(expr);
-                self.invalid_form(expr, format_args!("This kind of expression is not a type"))
+                self.visit_unquoted(expr);
+                self.invalid_form(expr, format_args!("{}", why_no_type(expr)))
             }
         }
     }
@@ -69,170 +67,64 @@ impl<'a> Infer<'a> {
         None
     }
 
+    /// Whether `expr` is part of a string annotation, so that it starts in the middle of a token.
+    fn is_quoted(&self, expr: &Expr) -> bool {
+        self.is_deferred && self.module.parsed().tokens().token_range(expr.start()).start() < expr.start()
+    }
+
+    /// Visits a part of an invalid type for the faults that it has when it is run. One in quotes never is.
+    fn visit_unquoted(&mut self, expr: &Expr) {
+        if self.is_reporting() && !self.is_quoted(expr) {
+            self.visit(expr);
+        }
+    }
+
+    /// Runs `infer`, and drops what it reports under `rule`.
+    fn allowing<R>(&mut self, rule: Rule, infer: impl FnOnce(&mut Self) -> R) -> R {
+        let before = self.findings.as_ref().map_or(0, Vec::len);
+        let result = infer(self);
+        if let Some(findings) = &mut self.findings {
+            findings.extract_if(before.., |finding| finding.rule == rule).for_each(drop);
+        }
+        result
+    }
+
     fn invalid_form(&mut self, at: impl Ranged, message: std::fmt::Arguments) -> Type {
         self.report(Rule::InvalidTypeForm, at, message);
         Type::ERROR
     }
-
-    fn bare_alias(&mut self, alias: DefId, at: TextRange) -> Type {
-        let db = self.db;
-        let params = db.alias_type_params(alias);
-        self.check_omitted_arguments(&params, &db.definition(alias).name, at);
-        db.apply_alias(alias, db.complete_arguments(&params, &[]))
-    }
-
-    fn check_omitted_arguments(&mut self, params: &[TypeVar], name: &str, at: TextRange) {
-        if self.is_reporting() && params.iter().any(|&param| self.db.type_var_default(param).is_none()) {
-            self.report(
-                Rule::MissingTypeArgument,
-                at,
-                format_args!("`{name}` is generic, and is given no type arguments"),
-            );
-        }
-    }
-
-    /// The type that an object of type `value` stands for when it is named, unsubscripted, in a type expression.
-    fn denoted_by(&mut self, value: Type, at: TextRange) -> Type {
-        let db = self.db;
-        match db.kind(value) {
-            Kind::Dynamic(_) => value,
-            Kind::Never => Type::UNKNOWN,
-            Kind::None => Type::NONE,
-            Kind::Class(class) => {
-                self.check_omitted_arguments(&db.class_type_params(*class), db.class_name(*class), at);
-                db.with_numeric_tower(db.default_instance(*class))
-            }
-            Kind::GenericAlias(denotes) | Kind::Special(Special::TypeExpr { denotes, .. }) => {
-                let params = db.open_type_params(*denotes);
-                db.substitute(*denotes, &Substitution::zip(&params, &db.complete_arguments(&params, &[])))
-            }
-            Kind::Form(form) => self.bare_form(*form, at),
-            Kind::Special(Special::Alias(def)) => self.bare_alias(*def, at),
-            Kind::Special(Special::NewType(def)) => db.intern(Kind::NewType(*def)),
-            Kind::Special(Special::TypeVar(def)) => match self.used_type_var(*def, at) {
-                var if var.kind == TypeVarKind::Type => db.type_var(var),
-                var => self.invalid_form(
-                    at,
-                    format_args!("`{}` stands for several types, and cannot be used as one", db.type_var_name(var)),
-                ),
-            },
-            Kind::Union(_) => db.map_union(value, |member| self.denoted_by(member, at)),
-            _ => db.sentinel_type(value).unwrap_or_else(|| {
-                self.invalid_form(at, format_args!("A value of type `{}` is not a type", db.show(value)))
-            }),
-        }
-    }
-
-    /// The variable that `def` declares, for a use at `at`.
-    fn used_type_var(&mut self, def: DefId, at: TextRange) -> TypeVar {
-        let var = self.bound_type_var(def);
-        if var.owner.is_none() {
-            self.report(
-                Rule::UnboundTypeVariable,
-                at,
-                format_args!("No function or class around here is generic over `{}`", self.db.type_var_name(var)),
-            );
-        }
-        var
-    }
-
-    /// The type variable of this `kind` that `expr` names, if it names one.
-    fn named_type_var(&mut self, expr: &Expr, kind: TypeVarKind) -> Option<TypeVar> {
-        let db = self.db;
-        if let Expr::StringLiteral(string) = expr {
-            let inner = self.module.unquote(string)?;
-            return self.deferred(|infer| infer.named_type_var(inner, kind));
-        }
-        let is_name = matches!(expr, Expr::Name(_) | Expr::Attribute(_)) && self.referenced_alias(expr).is_none();
-        match db.kind(is_name.then(|| self.quietly().expression(expr))?) {
-            Kind::Special(Special::TypeVar(def)) if db.type_var_kind(*def) == kind => {
-                self.visit(expr);
-                Some(self.used_type_var(*def, expr.range()))
-            }
-            _ => None,
-        }
-    }
-
-    /// The special form that `expr` subscripts or is, if any. Nothing is reported.
-    fn form_of(&self, expr: &Expr) -> Option<SpecialForm> {
-        let head = expr.as_subscript_expr().map_or(expr, |subscript| &subscript.value);
-        let is_name = matches!(head, Expr::Name(_) | Expr::Attribute(_)) && self.referenced_alias(head).is_none();
-        match self.db.kind(is_name.then(|| self.quietly().expression(head))?) {
-            Kind::Form(form) => Some(*form),
-            _ => None,
-        }
-    }
-
-    fn subscripted_type(&mut self, subscript: &ast::ExprSubscript) -> Type {
-        if let Some(alias) = self.referenced_alias(&subscript.value) {
-            self.visit(&subscript.value);
-            return self.specialized_alias(alias, subscript);
-        }
-        if !matches!(*subscript.value, Expr::Name(_) | Expr::Attribute(_)) {
-            self.visit(&subscript.value);
-            return self.invalid_form(subscript, format_args!("Only a name can be subscripted in a type"));
-        }
-        let head = self.expression(&subscript.value);
-        self.specialized(head, subscript)
-    }
-
-    fn specialized_alias(&mut self, alias: DefId, subscript: &ast::ExprSubscript) -> Type {
-        let db = self.db;
-        let params = db.alias_type_params(alias);
-        if params.is_empty() {
-            return self.not_generic(&db.definition(alias).name, subscript);
-        }
-        db.apply_alias(alias, self.type_arguments(&params, subscript))
-    }
-
-    fn not_generic(&mut self, name: &str, subscript: &ast::ExprSubscript) -> Type {
-        self.report(Rule::NotSubscriptable, subscript, format_args!("`{name}` takes no type arguments"));
-        Type::ERROR
-    }
-
-    /// The type that `head[…]` denotes, where `head` is the type of the subscripted object.
-    fn specialized(&mut self, head: Type, subscript: &ast::ExprSubscript) -> Type {
-        let db = self.db;
-        match db.kind(head) {
-            Kind::Dynamic(_) | Kind::Never => Type::ERROR,
-            Kind::Form(form) => self.subscripted_form(*form, subscript),
-            Kind::Class(class) => match (db.known_of(*class), db.class_type_params(*class)) {
-                (Some(KnownClass::Tuple), _) => self.subscripted_form(SpecialForm::Tuple, subscript),
-                (Some(KnownClass::Type), _) => self.subscripted_form(SpecialForm::Type, subscript),
-                (_, params) if !params.is_empty() => db.instance(*class, self.type_arguments(&params, subscript)),
-                _ if db.mro(*class).dynamic_base().is_some() => Type::UNKNOWN,
-                _ if db.member(head, "__class_getitem__").or(db.dunder(head, "__getitem__")).is_some() => {
-                    self.invalid_form(subscript, format_args!("`{}` is not generic", db.class_name(*class)))
-                }
-                _ => self.not_generic(db.class_name(*class), subscript),
-            },
-            Kind::Special(Special::Alias(def)) => self.specialized_alias(*def, subscript),
-            Kind::GenericAlias(denotes) | Kind::Special(Special::TypeExpr { denotes, .. }) => {
-                match db.open_type_params(*denotes) {
-                    params if params.is_empty() => self.not_generic(&db.show(*denotes).to_string(), subscript),
-                    params => {
-                        db.substitute(*denotes, &Substitution::zip(&params, &self.type_arguments(&params, subscript)))
-                    }
-                }
-            }
-            Kind::Union(members) => {
-                let first = self.specialized(members[0], subscript);
-                db.union(
-                    [first]
-                        .into_iter()
-                        .chain(members[1..].iter().map(|&member| self.quietly().specialized(member, subscript))),
-                )
-            }
-            _ => self
-                .invalid_form(subscript, format_args!("A value of type `{}` takes no type arguments", db.show(head))),
-        }
-    }
 }
 
 /// The comma-separated parts between a subscript's brackets.
-fn items(subscript: &ast::ExprSubscript) -> &[Expr] {
+pub(super) fn items(subscript: &ast::ExprSubscript) -> &[Expr] {
     match &*subscript.slice {
         Expr::Tuple(tuple) => &tuple.elts,
         single => std::slice::from_ref(single),
+    }
+}
+
+/// Whether `expr` is `a` or `a.b.c`.
+pub(super) fn is_dotted_name(expr: &Expr) -> bool {
+    match expr {
+        Expr::Attribute(attribute) => is_dotted_name(&attribute.value),
+        _ => expr.is_name_expr(),
+    }
+}
+
+fn why_no_type(expr: &Expr) -> &'static str {
+    match expr {
+        Expr::NumberLiteral(ast::ExprNumberLiteral { value: ast::Number::Int(_), .. })
+        | Expr::BooleanLiteral(_)
+        | Expr::BytesLiteral(_) => "A value is not a type, unless it is put in `Literal[…]`",
+        Expr::List(_) => "A list is not a type: that of lists is spelt `list[…]`",
+        Expr::Tuple(_) => "A tuple is not a type: that of tuples is spelt `tuple[…]`",
+        Expr::Dict(_) => "A dictionary is not a type: that of dictionaries is spelt `dict[…, …]`",
+        Expr::Set(_) => "A set is not a type: that of sets is spelt `set[…]`",
+        Expr::EllipsisLiteral(_) => "`...` only stands for parameters, or after the one element of a tuple",
+        Expr::Starred(_) => "Nothing can be unpacked here",
+        Expr::Call(_) => "A call is not a type",
+        Expr::Attribute(_) => "Only a name can come before the dot in a type",
+        Expr::BinOp(_) | Expr::UnaryOp(_) | Expr::BoolOp(_) | Expr::Compare(_) => "This operator does not join types",
+        _ => "This kind of expression is not a type",
     }
 }

@@ -1,5 +1,6 @@
 //! Type expressions where a value is wanted, as in `Pair = tuple[int, int]` or `isinstance(x, int | str)`.
 
+use super::declaration::qualifier;
 use super::items;
 use crate::checker::prelude::*;
 use crate::checker::types::Shape;
@@ -31,47 +32,33 @@ impl Db {
         self.free_type_vars(ty).into_iter().filter(is_open).collect()
     }
 
-    /// The type that a value of `ty` spells, for comparing it with a `TypeForm`.
-    pub(crate) fn denoted_type(&self, ty: Type) -> Option<Type> {
-        match self.kind(ty) {
-            Kind::None => Some(ty),
-            Kind::Special(Special::TypeExpr { denotes, .. }) => Some(*denotes),
-            Kind::Special(Special::NewType(def)) => Some(self.intern(Kind::NewType(*def))),
-            Kind::Special(Special::Alias(def)) => {
-                Some(self.apply_alias(*def, self.complete_arguments(&self.alias_type_params(*def), &[])))
-            }
-            _ => self.instance_of_class_object(ty),
-        }
-    }
-
-    pub(crate) fn expects_type_form(&self, expected: Type) -> bool {
-        self.union_members(&expected).iter().any(|&member| matches!(self.kind(member), Kind::TypeForm(_)))
+    /// Whether `ty` is a class whose metaclass gives `|` a meaning of its own.
+    pub(super) fn overrides_union_operator(&self, ty: Type) -> bool {
+        let is_own =
+            |name| self.dunder(ty, name).and_then(|method| method.def).is_some_and(|def| !def.module.is_bundled());
+        self.class_of_class_object(ty).is_some() && (is_own("__or__") || is_own("__ror__"))
     }
 }
 
 impl Infer<'_> {
-    /// `expr` read as a type, if a `TypeForm` is expected and it is a valid type expression.
-    pub(crate) fn as_type_form(&mut self, expr: &Expr, expected: Type) -> Option<Type> {
-        let db = self.db;
-        if !db.expects_type_form(expected) {
-            return None;
-        }
-        let mut trial = self.quietly().reporting();
-        let denoted = trial.type_expression(expr);
-        let is_valid = trial.into_findings().iter().all(|finding| finding.rule == Rule::MissingTypeArgument);
-        let is_variable = denoted.is_dynamic() && self.form_of(expr).is_none() && !expr.is_string_literal_expr();
-        (is_valid && !is_variable).then(|| db.intern(Kind::TypeForm(denoted)))
-    }
-
     /// The object that `head[…]` evaluates to, if that gives `head` type arguments.
     pub(crate) fn subscripted_type_object(&mut self, subscript: &ast::ExprSubscript, head: Type) -> Option<Type> {
         let db = self.db;
         if !db.takes_type_arguments(head) {
             return None;
         }
-        if let Kind::Form(form @ (SpecialForm::Generic | SpecialForm::Protocol)) = *db.kind(head) {
-            let params = items(subscript).iter().map(|param| self.listed_base_parameter(form, param)).collect();
-            return Some(db.special(Special::Base { form, params }));
+        match *db.kind(head) {
+            Kind::Form(form @ (SpecialForm::Generic | SpecialForm::Protocol)) => {
+                return Some(self.listing_base(form, subscript));
+            }
+            // These are parts of annotations, and no types, but the objects exist.
+            Kind::Form(form)
+                if matches!(form, SpecialForm::Unpack | SpecialForm::Concatenate) || qualifier(form).is_some() =>
+            {
+                self.visit(&subscript.slice);
+                return Some(Type::UNKNOWN);
+            }
+            _ => {}
         }
         let alias = self.referenced_alias(&subscript.value);
         let denotes = match alias {
@@ -100,34 +87,52 @@ impl Infer<'_> {
         Some(db.special(Special::TypeExpr { denotes, shape }))
     }
 
-    fn listed_base_parameter(&mut self, form: SpecialForm, expr: &Expr) -> Type {
-        let var = match self.unpacked_operand(expr) {
-            Some(operand) => self.named_type_var(operand, TypeVarKind::Tuple),
-            None => self
-                .named_type_var(expr, TypeVarKind::Type)
-                .or_else(|| self.named_type_var(expr, TypeVarKind::ParamSpec)),
-        };
-        var.map(|var| self.db.type_var(var)).unwrap_or_else(|| {
-            if !self.expression(expr).is_dynamic() {
-                self.report(
-                    Rule::InvalidArgumentType,
-                    expr,
-                    format_args!("`{}` takes only type variables", form.name()),
-                );
-            }
-            Type::ERROR
-        })
+    /// `Generic[…]` or `Protocol[…]`.
+    fn listing_base(&mut self, form: SpecialForm, subscript: &ast::ExprSubscript) -> Type {
+        let (db, name) = (self.db, form.name());
+        let mut listed: Vec<TypeVar> = Vec::new();
+        let mut is_valid = true;
+        for expr in items(subscript) {
+            let operand = self.unpacked_operand(expr);
+            let is_fit = |&def: &DefId| operand.is_none() || db.type_var_kind(def) == TypeVarKind::Tuple;
+            let Some(def) = self.type_var_def(operand.unwrap_or(expr)).filter(is_fit) else {
+                if !self.expression(operand.unwrap_or(expr)).is_dynamic() {
+                    self.report(Rule::InvalidArgumentType, expr, format_args!("`{name}` takes only type variables"));
+                }
+                is_valid = false;
+                continue;
+            };
+            let var = self.bound_type_var(def);
+            let is_tuple = |var: &TypeVar| var.kind == TypeVarKind::Tuple;
+            let fault = match is_tuple(&var) {
+                _ if listed.contains(&var) => "is listed twice",
+                true if operand.is_none() => "must be unpacked",
+                true if listed.iter().any(is_tuple) => "is a second `TypeVarTuple`",
+                _ => {
+                    listed.push(var);
+                    continue;
+                }
+            };
+            self.report(
+                Rule::InvalidGenericClass,
+                expr,
+                format_args!("`{}` {fault} in `{name}[…]`", db.type_var_name(var)),
+            );
+            is_valid = false;
+        }
+        let params = listed.into_iter().map(|var| db.type_var(var)).chain((!is_valid).then_some(Type::ERROR));
+        db.special(Special::Base { form, params: params.collect() })
     }
 
     /// The object that `left | right` evaluates to, if both are types.
     pub(crate) fn union_object(&mut self, left: Type, right: Type) -> Option<Type> {
         let db = self.db;
         let is_operand = |ty| ty == Type::NONE || db.is_type_object(ty);
-        let is_overridden = |ty| {
-            db.class_of_class_object(ty).is_some()
-                && db.dunder(ty, "__or__").and_then(|method| method.def).is_some_and(|def| !def.module.is_bundled())
-        };
-        if !is_operand(left) || !is_operand(right) || left == Type::NONE && right == Type::NONE || is_overridden(left) {
+        if !is_operand(left)
+            || !is_operand(right)
+            || left == Type::NONE && right == Type::NONE
+            || db.overrides_union_operator(left)
+        {
             return None;
         }
         if left == right {
@@ -136,7 +141,7 @@ impl Infer<'_> {
         let mut infer = self.quietly();
         let denotes = db.union([left, right].map(|operand| match db.kind(operand) {
             Kind::GenericAlias(denotes) | Kind::Special(Special::TypeExpr { denotes, .. }) => *denotes,
-            _ => infer.denoted_by(operand, TextRange::default()),
+            _ => db.resolve(infer.denoted_by(operand, TextRange::default())),
         }));
         Some(db.special(Special::TypeExpr { denotes, shape: Shape::Union }))
     }
