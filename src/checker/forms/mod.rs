@@ -29,8 +29,10 @@ impl Db {
 
     /// The member `name` of `class` itself, given what is `written` in its body.
     pub(crate) fn form_member(&self, class: ClassId, name: &str, written: Option<Symbol>) -> Option<Symbol> {
-        let member = self.enum_member(class, name, written).or(written);
-        self.record_member(class, name, self.typed_dict_member(class, name, member))
+        if self.is_typed_dict(class) {
+            return self.typed_dict_member(class, name);
+        }
+        self.record_member(class, name, self.enum_member(class, name, written).or(written))
     }
 
     /// An attribute of a value of type `ty` that no lookup in its class would find as exactly.
@@ -59,6 +61,18 @@ impl Infer<'_> {
         self.check_enum(class, node);
         self.check_typed_dict(class, node);
         self.check_record(class, node);
+    }
+
+    /// Visits the argument that names the class which a call makes. It should match the variable that takes it.
+    fn check_functional_name(&mut self, class: ClassId, name: &Expr) {
+        let db = self.db;
+        let (ty, variable) = (self.expression(name), &db.definition(class.0).name);
+        if !db.is_assignable(ty, db.str()) {
+            let message = format_args!("The name of a class must be a string, and this is `{}`", db.show(ty));
+            self.report(Rule::InvalidArgumentType, name, message);
+        } else if !variable.is_empty() && !ty.is_dynamic() && db.as_str(ty) != Some(variable) {
+            self.report(Rule::MismatchedTypeName, name, format_args!("The name should be \"{variable}\", as the variable's is"));
+        }
     }
 
     /// Checks that `isinstance`, or with `of_class` `issubclass`, can test for `class`.

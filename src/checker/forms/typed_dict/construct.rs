@@ -1,0 +1,256 @@
+//! Making a `TypedDict` value: by a display, by `dict(…)`, or by calling its class.
+
+use super::entries::{Entry, Filling, Keys, Value};
+use crate::checker::call::Constraints;
+use crate::checker::prelude::*;
+use crate::checker::relate::Relation;
+use crate::checker::types::{Item, Schema};
+
+/// What is written to make a dictionary.
+#[derive(Clone, Copy)]
+enum Source<'e> {
+    Display(&'e ast::ExprDict),
+    Call(&'e ast::ExprCall),
+}
+
+impl Infer<'_> {
+    pub(in crate::checker::forms) fn typed_dict_call(
+        &mut self,
+        call: &ast::ExprCall,
+        callee: Type,
+        expected: Option<Type>,
+    ) -> Option<Type> {
+        let db = self.db;
+        match db.kind(callee) {
+            Kind::Form(SpecialForm::TypedDict) => self.functional_typed_dict(call),
+            Kind::Callable(_) | Kind::BoundMethod { .. } => self.keyed_call(call, expected),
+            Kind::Class(class) if db.is_known(*class, KnownClass::Dict) => self.dict_call(call, expected?),
+            Kind::Class(class) if db.is_typed_dict(*class) => {
+                let target = self.instance_made_by(*class, Source::Call(call), expected);
+                Some(self.construct(call, target))
+            }
+            Kind::GenericAlias(instance) | Kind::SubclassOf(instance) if db.is_typed_dict_type(*instance) => {
+                Some(self.construct(call, *instance))
+            }
+            _ => None,
+        }
+    }
+
+    fn construct(&mut self, call: &ast::ExprCall, target: Type) -> Type {
+        if self.is_reporting() {
+            self.makes(Source::Call(call), target);
+        }
+        target
+    }
+
+    /// A display where `expected` is wanted. It must visit the display if it answers.
+    pub(crate) fn form_display(&mut self, display: &Expr, expected: Type) -> Option<Type> {
+        let db = self.db;
+        self.as_typed_dict(Source::Display(display.as_dict_expr()?), expected, |quiet, others| {
+            db.is_assignable(quiet.expression_with(display, Some(others)), others)
+        })
+    }
+
+    /// `dict(key=value, **typed_dict)` reads like a display.
+    fn dict_call(&mut self, call: &ast::ExprCall, expected: Type) -> Option<Type> {
+        let db = self.db;
+        let is_known = |keyword: &ast::Keyword| {
+            let ty = self.quietly().expression(&keyword.value);
+            ty.is_dynamic() || ty.is_never() || db.readable_schema(ty).is_some()
+        };
+        let is_wanted = db.union_members(&db.resolve(expected)).iter().any(|&goal| db.is_typed_dict_type(goal));
+        let mut unpacked = call.arguments.keywords.iter().filter(|keyword| keyword.arg.is_none());
+        if !is_wanted || !call.arguments.args.iter().all(Expr::is_dict_expr) || !unpacked.all(is_known) {
+            return None;
+        }
+        self.as_typed_dict(Source::Call(call), expected, |quiet, others| {
+            let callee = quiet.expression(&call.func);
+            db.is_assignable(quiet.bind_call(call, callee, Some(others)).0.returns, others)
+        })
+    }
+
+    /// The `TypedDict`s among `expected` that `source` makes. `suits` says whether it would do for the other members.
+    ///
+    /// If only one could be meant, the faults are reported item by item. The result is then that `TypedDict`, so
+    /// that the same mistake is not reported again for the whole.
+    fn as_typed_dict(&mut self, source: Source, expected: Type, suits: impl FnOnce(&mut Self, Type) -> bool) -> Option<Type> {
+        let db = self.db;
+        let expected = db.resolve(expected);
+        let goals = db.union_members(&expected).iter().copied().filter(|&goal| db.is_typed_dict_type(goal));
+        let goals: SmallVec<[Type; 2]> = goals.map(|goal| self.solved(goal, source)).collect();
+        let made: SmallVec<[Type; 2]> = goals.iter().copied().filter(|&goal| self.quietly().makes(source, goal)).collect();
+        if !self.is_reporting() {
+            return (!made.is_empty()).then(|| db.union(made));
+        }
+        let meant = match (made.first(), &goals[..]) {
+            (Some(&first), _) => first,
+            (None, &[only]) => {
+                let others = db.filter_union(expected, |goal| !db.is_typed_dict_type(goal));
+                (others.is_never() || !suits(&mut self.quietly(), others)).then_some(only)?
+            }
+            (None, _) => return None,
+        };
+        self.makes(source, meant);
+        Some(if made.is_empty() { meant } else { db.union(made) })
+    }
+
+    /// `goal`, with the type arguments that a call has yet to solve taken from `source`.
+    fn solved(&self, goal: Type, source: Source) -> Type {
+        match self.db.class_of(goal) {
+            Some(class) if self.db.contains(goal, Contents::UNSOLVED) => self.instance_made_by(class, source, None),
+            _ => goal,
+        }
+    }
+
+    /// The instance of `class` that `source` makes: the one that is expected, or else the one that its values imply.
+    fn instance_made_by(&self, class: ClassId, source: Source, expected: Option<Type>) -> Type {
+        let db = self.db;
+        let (params, generic) = (db.class_type_params(class), db.identity_instance(class));
+        let Some(schema) = (!params.is_empty()).then(|| db.schema(generic)).flatten() else { return generic };
+        let solution = |constraints: &Constraints| {
+            let mut solution = Substitution::default();
+            for &param in params.iter() {
+                let value = constraints.solve(db, param, true).or_else(|| db.default_given(param, &solution));
+                solution.push(param, value.unwrap_or_else(|| db.gradual_value(param, Type::UNKNOWN)));
+            }
+            db.substitute(generic, &solution)
+        };
+        let entries = self.quietly().all_entries(source);
+        let with_values = |mut constraints: Constraints| {
+            for entry in &entries {
+                let Keys::One { key, .. } = &entry.keys else { continue };
+                let Some(item) = schema.item(key).filter(|item| db.mentions(item.ty, &params)) else { continue };
+                let known = params.iter().map(|&param| {
+                    (param, constraints.context(db, param).unwrap_or_else(|| db.gradual_value(param, Type::UNSOLVED)))
+                });
+                let value = match entry.value {
+                    Value::Written(value) => self.quietly().expression_with(value, Some(db.substitute(item.ty, &known.collect()))),
+                    Value::Known(ty) => ty,
+                };
+                Relation::inferring(db, &mut constraints).holds(value, item.ty);
+            }
+            solution(&constraints)
+        };
+        let goals = expected.map_or(Type::NEVER, |expected| db.resolve(expected));
+        let guided = db.union_members(&goals).iter().filter(|&&goal| db.is_typed_dict_type(goal)).find_map(|&goal| {
+            let mut constraints = Constraints::new(&params);
+            let instance = Relation::inferring(db, &mut constraints).holds(generic, goal).then(|| with_values(constraints))?;
+            self.quietly().makes(source, instance).then_some(instance)
+        });
+        guided.unwrap_or_else(|| with_values(Constraints::new(&params)))
+    }
+
+    fn all_entries<'e>(&mut self, source: Source<'e>) -> Vec<Entry<'e>> {
+        match source {
+            Source::Display(display) => self.display_entries(display),
+            Source::Call(call) => {
+                let first = call.arguments.args.first().filter(|first| !first.is_starred_expr());
+                let mut entries = first.map(|first| self.unpacked_entries(first)).unwrap_or_default();
+                entries.extend(call.arguments.keywords.iter().flat_map(|keyword| self.keyword_entries(keyword)));
+                entries
+            }
+        }
+    }
+
+    fn keyword_entries<'e>(&mut self, keyword: &'e ast::Keyword) -> Vec<Entry<'e>> {
+        let Some(name) = &keyword.arg else { return self.unpacked_entries(&keyword.value) };
+        let keys = Keys::One { key: name.id.clone(), is_certain: true };
+        vec![Entry { keys, value: Value::Written(&keyword.value), at: keyword.range }]
+    }
+
+    /// Visits `source`, and says whether it makes a valid `target`.
+    fn makes(&mut self, source: Source, target: Type) -> bool {
+        let Some(schema) = self.db.schema(target) else { return false };
+        let mut filling = Filling::new(target, &schema);
+        match source {
+            Source::Display(display) => {
+                let entries = self.display_entries(display);
+                self.fill(&mut filling, &entries);
+                self.require_keys(&mut filling, display.range);
+            }
+            Source::Call(call) => {
+                call.arguments.keywords.iter().for_each(|keyword| self.fill_by_keyword(&mut filling, keyword));
+                self.fill_by_position(&mut filling, &call.arguments);
+                self.require_keys(&mut filling, call.range());
+            }
+        }
+        filling.is_valid
+    }
+
+    /// Unlike the parts of a display, keywords do not overwrite each other.
+    fn fill_by_keyword(&mut self, filling: &mut Filling, keyword: &ast::Keyword) {
+        let mut own = Filling::new(filling.target, filling.schema);
+        let mut entries = self.keyword_entries(keyword);
+        if let [Entry { keys: Keys::Mapping | Keys::Extra(_), .. }] = &entries[..] {
+            own.given.keys.clone_from(&filling.given.keys);
+            self.fill(&mut own, &entries);
+            filling.is_valid &= own.is_valid;
+            return;
+        }
+        self.fill(&mut own, &entries);
+        for entry in entries.drain(..) {
+            let Keys::One { key, is_certain: true } = entry.keys else { continue };
+            if own.given.keys.remove(&key) && !filling.given.keys.insert(key.clone()) {
+                own.is_valid = false;
+                self.report(Rule::ParameterAlreadyAssigned, keyword, format_args!("The key \"{key}\" is given twice"));
+            }
+        }
+        filling.given.may_be_all |= own.given.may_be_all;
+        filling.is_valid &= own.is_valid;
+    }
+
+    fn fill_by_position(&mut self, filling: &mut Filling, arguments: &ast::Arguments) {
+        let db = self.db;
+        let entries = match &*arguments.args {
+            [] => return,
+            [Expr::Dict(display)] => self.display_entries(display),
+            [mapping] if !mapping.is_starred_expr() => {
+                if arguments.keywords.is_empty() {
+                    return self.fill_by_copy(filling, mapping);
+                }
+                let ty = self.expression_with(mapping, Some(db.without_given(filling)));
+                let mut entries = self.entries_of(ty, mapping.range());
+                // As in an assignment, an open `TypedDict` takes one that has more keys.
+                let is_surplus = |entry: &Entry| match &entry.keys {
+                    Keys::One { key, .. } => filling.schema.declared(key).is_none(),
+                    _ => false,
+                };
+                entries.retain(|entry| filling.schema.extra.is_some() || !is_surplus(entry));
+                entries
+            }
+            all => {
+                all.iter().for_each(|argument| self.visit(argument));
+                filling.given.may_be_all = true;
+                if let Some(second) = all.iter().filter(|argument| !argument.is_starred_expr()).nth(1) {
+                    filling.is_valid = false;
+                    let target = db.show(filling.target);
+                    self.report(Rule::TooManyPositionalArguments, second, format_args!("`{target}` takes only one mapping"));
+                }
+                return;
+            }
+        };
+        self.fill(filling, &entries);
+    }
+
+    fn fill_by_copy(&mut self, filling: &mut Filling, mapping: &Expr) {
+        let db = self.db;
+        let ty = self.expression_with(mapping, Some(filling.target));
+        filling.given.may_be_all = true;
+        if !db.is_assignable(ty, filling.target) {
+            filling.is_valid = false;
+            let (target, ty) = (db.show(filling.target), db.show(ty));
+            self.report(Rule::InvalidArgumentType, mapping, format_args!("`{target}` cannot be made from `{ty}`"));
+        }
+    }
+}
+
+impl Db {
+    /// The target of `filling`, asking nothing of the keys that are given already.
+    fn without_given(&self, filling: &Filling) -> Type {
+        let mut schema: Schema = filling.schema.clone();
+        for (_, item) in schema.items.iter_mut().filter(|(key, _)| filling.given.has(key)) {
+            *item = Item::readable(Type::OBJECT);
+        }
+        self.intern(Kind::Schema(schema))
+    }
+}

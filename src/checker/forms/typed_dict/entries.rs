@@ -1,0 +1,198 @@
+//! What a display or a call puts into a new dictionary, and whether that makes a given `TypedDict`.
+
+use crate::checker::prelude::*;
+use crate::checker::types::Schema;
+
+/// Some of the items of a dictionary that is being made.
+pub(super) struct Entry<'e> {
+    pub(super) keys: Keys,
+    pub(super) value: Value<'e>,
+    pub(super) at: TextRange,
+}
+
+pub(super) enum Keys {
+    /// This key, which is there on every path if `is_certain`.
+    One { key: Name, is_certain: bool },
+    /// Any one string, of this type.
+    Computed(Type),
+    /// Any number of strings, from a plain mapping.
+    Mapping,
+    /// The extra items of a `TypedDict`: any keys but those that it declares.
+    Extra(Rc<Schema>),
+    /// What an open `TypedDict` may hold beyond what it declares.
+    Hidden,
+    /// Nothing is known, so it may be just what is needed.
+    Dynamic,
+    /// Keys of this type, which is no string, written in the display or unpacked into it.
+    Invalid { ty: Type, is_written: bool },
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Value<'e> {
+    /// It has yet to be visited.
+    Written(&'e Expr),
+    Known(Type),
+}
+
+/// The keys that are sure to be given.
+#[derive(Default)]
+pub(super) struct Given {
+    pub(super) keys: FxHashSet<Name>,
+    pub(super) may_be_all: bool,
+}
+
+impl Given {
+    pub(super) fn has(&self, key: &Name) -> bool {
+        self.may_be_all || self.keys.contains(key)
+    }
+}
+
+/// The test of some entries against the `TypedDict` that they are to make.
+pub(super) struct Filling<'s> {
+    pub(super) target: Type,
+    pub(super) schema: &'s Schema,
+    pub(super) given: Given,
+    pub(super) is_valid: bool,
+}
+
+impl<'s> Filling<'s> {
+    pub(super) fn new(target: Type, schema: &'s Schema) -> Self {
+        Self { target, schema, given: Given::default(), is_valid: true }
+    }
+}
+
+impl Infer<'_> {
+    /// The entries of `display` in order. Its keys and what it unpacks are visited, but not its values.
+    pub(super) fn display_entries<'e>(&mut self, display: &'e ast::ExprDict) -> Vec<Entry<'e>> {
+        let db = self.db;
+        let mut entries = Vec::with_capacity(display.len());
+        for item in &display.items {
+            let Some(written) = &item.key else {
+                entries.extend(self.unpacked_entries(&item.value));
+                continue;
+            };
+            let ty = db.key_cases(self.expression(written));
+            let cases = db.union_members(&ty);
+            let entry = |keys, value| Entry { keys, value, at: item.range() };
+            match cases.iter().map(|&case| db.as_str(case).map(Name::new)).collect::<Option<Vec<_>>>() {
+                Some(names) => {
+                    let is_certain = names.len() == 1;
+                    let value = if is_certain { Value::Written(&item.value) } else { Value::Known(self.expression(&item.value)) };
+                    entries.extend(names.into_iter().map(|key| entry(Keys::One { key, is_certain }, value)));
+                }
+                None if ty.is_dynamic() || ty.is_never() => entries.push(entry(Keys::Dynamic, Value::Written(&item.value))),
+                None if db.is_assignable(ty, db.str()) => entries.push(entry(Keys::Computed(ty), Value::Written(&item.value))),
+                None => entries.push(entry(Keys::Invalid { ty, is_written: true }, Value::Written(&item.value))),
+            }
+        }
+        entries
+    }
+
+    /// The entries of `**mapping`.
+    pub(super) fn unpacked_entries<'e>(&mut self, mapping: &'e Expr) -> Vec<Entry<'e>> {
+        match mapping {
+            Expr::Dict(display) => self.display_entries(display),
+            _ => {
+                let ty = self.expression(mapping);
+                self.entries_of(ty, mapping.range())
+            }
+        }
+    }
+
+    pub(super) fn entries_of<'e>(&mut self, mapping: Type, at: TextRange) -> Vec<Entry<'e>> {
+        let db = self.db;
+        let entry = |keys, ty| Entry { keys, value: Value::Known(ty), at };
+        let Some(schema) = db.readable_schema(mapping) else {
+            let (key, value) = if mapping.is_never() { (mapping, Type::UNKNOWN) } else { self.mapping_types(mapping, at) };
+            let keys = match db.is_assignable(key, db.str()) {
+                true if value.is_dynamic() => Keys::Dynamic,
+                true => Keys::Mapping,
+                false => Keys::Invalid { ty: key, is_written: false },
+            };
+            return vec![entry(keys, value)];
+        };
+        let rest = match schema.extra {
+            None => Some(entry(Keys::Hidden, Type::OBJECT)),
+            Some(_) => schema.extra_items().map(|extra| entry(Keys::Extra(schema.clone()), extra.ty)),
+        };
+        let present = schema.items.iter().filter(|(_, item)| item.is_required || !item.ty.is_never());
+        let named = present.map(|(key, item)| entry(Keys::One { key: key.clone(), is_certain: item.is_required }, item.ty));
+        rest.into_iter().chain(named).collect()
+    }
+
+    /// Visits and checks the values of `entries`. Later ones overwrite earlier ones, as does all that is given so far.
+    pub(super) fn fill(&mut self, filling: &mut Filling, entries: &[Entry]) {
+        for entry in entries.iter().rev() {
+            if !filling.is_valid && !self.is_reporting() {
+                return;
+            }
+            filling.is_valid &= self.check_entry(filling, entry);
+            match &entry.keys {
+                Keys::One { key, is_certain: true } => _ = filling.given.keys.insert(key.clone()),
+                Keys::Dynamic => filling.given.may_be_all = true,
+                _ => {}
+            }
+        }
+    }
+
+    pub(super) fn require_keys(&mut self, filling: &mut Filling, at: TextRange) {
+        for (key, _) in filling.schema.items.iter().filter(|(key, item)| item.is_required && !filling.given.has(key)) {
+            filling.is_valid = false;
+            let target = self.db.show(filling.target);
+            self.report(Rule::MissingTypedDictKey, at, format_args!("`{target}` requires the key \"{key}\""));
+        }
+    }
+
+    fn check_entry(&mut self, filling: &Filling, entry: &Entry) -> bool {
+        let (db, schema, target) = (self.db, filling.schema, filling.target);
+        let is_open_to = |key: &Name| !filling.given.has(key) && !matches!(&entry.keys, Keys::Extra(source) if source.declared(key).is_some());
+        let reached: SmallVec<[(Type, Type); 2]> = match &entry.keys {
+            Keys::One { key, .. } => {
+                let item = schema.item(key).filter(|_| is_open_to(key));
+                item.map(|item| (db.str_literal(key), item.ty)).into_iter().collect()
+            }
+            Keys::Computed(_) | Keys::Mapping | Keys::Extra(_) => {
+                let named = schema.items.iter().filter(|(key, _)| is_open_to(key));
+                let named = named.map(|(key, item)| (db.str_literal(key), item.ty));
+                schema.extra_items().map(|extra| (db.str(), extra.ty)).into_iter().chain(named).collect()
+            }
+            Keys::Hidden => schema.extra_items().map(|extra| (db.str(), extra.ty)).into_iter().collect(),
+            Keys::Dynamic | Keys::Invalid { .. } => SmallVec::new(),
+        };
+        let value = match entry.value {
+            Value::Written(value) => self.expression_with(value, reached.first().map(|&(_, wanted)| wanted)),
+            Value::Known(ty) => ty,
+        };
+        if !self.check_keys(filling, entry) {
+            return false;
+        }
+        let Some(&(key, wanted)) = reached.iter().find(|&&(_, wanted)| !db.is_assignable(value, wanted)) else { return true };
+        if self.is_reporting() {
+            let at = if let Value::Written(value) = entry.value { value.range() } else { entry.at };
+            let (item, wanted, value) = (db.show_item(target, key), db.show(wanted), db.show(value));
+            self.report(Rule::InvalidArgumentType, at, format_args!("{item} takes `{wanted}`, and this is `{value}`"));
+        }
+        false
+    }
+
+    /// Whether the target has a place for each key that `entry` may give.
+    fn check_keys(&mut self, filling: &Filling, entry: &Entry) -> bool {
+        let (db, schema, target, at) = (self.db, filling.schema, filling.target, entry.at);
+        let takes_any = schema.extra_items().is_some();
+        match &entry.keys {
+            Keys::One { key, .. } if schema.item(key).is_none() => _ = self.unknown_key(target, key, at),
+            Keys::Computed(ty) if !takes_any => self.computed_key(target, *ty, at),
+            Keys::Invalid { ty, is_written: true } => self.computed_key(target, *ty, at),
+            Keys::Invalid { ty, is_written: false } => self.report(
+                Rule::InvalidArgumentType,
+                at,
+                format_args!("The keys of `{}` are strings, and these are `{}`", db.show(target), db.show(*ty)),
+            ),
+            Keys::Mapping | Keys::Extra(_) if schema.is_closed() || !takes_any && matches!(entry.keys, Keys::Extra(_)) => {
+                self.report(Rule::InvalidKey, at, format_args!("This may have keys that `{}` lacks", db.show(target)))
+            }
+            _ => return true,
+        }
+        false
+    }
+}
