@@ -1,33 +1,25 @@
-//! Enums: which names are members, and what values they have.
+//! Enums: their members as attributes, and the names and values of those members.
 
+mod calls;
+mod checks;
+mod hooks;
+mod table;
+
+use self::table::{Member, Table};
+use crate::checker::members::Write;
 use crate::checker::prelude::*;
 
-#[derive(PartialEq)]
-struct Member {
-    name: Name,
-    value: Type,
-    /// The earlier member with the same value, which this one is another name for.
-    alias_of: Option<Name>,
-}
-
 impl Db {
-    /// The distinct members of `class` in order, if it is an enum.
+    /// Whether assignments in the body of `class` make members.
+    fn is_enum(&self, class: ClassId) -> bool {
+        let has_metaclass =
+            || self.class_of(self.metaclass(class)).is_some_and(|it| self.inherits_known(it, KnownClass::EnumMeta));
+        self.inherits_known(class, KnownClass::Enum) || !class.0.module.is_bundled() && has_metaclass()
+    }
+
+    /// The distinct members of `class` in order, if it is an enum whose members are known.
     pub(crate) fn enum_members(&self, class: ClassId) -> Option<Rc<[Name]>> {
-        static NAMES: Query<ClassId, Option<Rc<[Name]>>> = Query::new();
-        self.query(
-            &NAMES,
-            class,
-            || None,
-            || {
-                Some(
-                    self.enum_table(class)?
-                        .iter()
-                        .filter(|member| member.alias_of.is_none())
-                        .map(|member| member.name.clone())
-                        .collect(),
-                )
-            },
-        )
+        self.enum_table(class).filter(|table| table.is_complete).map(|table| table.distinct.clone())
     }
 
     /// The members of `class`, if every instance is one of them. Flags can also be combined.
@@ -35,113 +27,84 @@ impl Db {
         self.enum_members(class).filter(|members| !members.is_empty() && !self.inherits_known(class, KnownClass::Flag))
     }
 
+    /// Whether two members of `class` that are listed as distinct may be one object.
+    pub(crate) fn enum_has_unknown_aliases(&self, class: ClassId) -> bool {
+        self.enum_table(class).is_some_and(|table| table.has_unknown_aliases)
+    }
+
     pub(super) fn enum_member(&self, class: ClassId, name: &str, written: Option<Symbol>) -> Option<Symbol> {
-        let (written, table) =
-            written.filter(|_| is_member_name(name)).and_then(|written| Some((written, self.enum_table(class)?)))?;
-        let member = table.iter().find(|member| member.name == name)?;
-        let literal = self.literal(Literal::Enum(class, member.alias_of.as_ref().unwrap_or(&member.name).clone()));
-        Some(Symbol { ty: literal, is_declared: true, ..written })
+        if !is_member_name(name) || written.is_none() && self.class_node(class).is_some() {
+            return None;
+        }
+        let table = self.enum_table(class)?;
+        if let Some(member) = table.get(name) {
+            let literal = self.literal(Literal::Enum(class, member.alias_of.as_ref().unwrap_or(&member.name).clone()));
+            return Some(Symbol { def: written.and_then(|written| written.def), ..Symbol::declared(literal) });
+        }
+        match written {
+            Some(written) => self.wrapped_value(written.ty, KnownClass::NonMember).map(|ty| Symbol { ty, ..written }),
+            None => {
+                let is_inherited =
+                    || self.mro(class).classes(self).skip(1).any(|base| self.own_member(base, name).is_some());
+                (!table.is_complete && !is_inherited()).then(|| Symbol::inferred(Type::UNKNOWN))
+            }
+        }
+    }
+
+    /// The `T` of `member[T]` or `nonmember[T]`.
+    fn wrapped_value(&self, ty: Type, wrapper: KnownClass) -> Option<Type> {
+        self.nominal(ty).filter(|nominal| self.is_known(nominal.class, wrapper))?.args.first().copied()
     }
 
     pub(super) fn enum_attribute(&self, ty: Type, name: &str) -> Option<Type> {
         if !matches!(name, "name" | "_name_" | "value" | "_value_") {
             return None;
         }
-        let Some(Literal::Enum(class, member)) = self.as_literal(ty) else {
-            let values = self.finite_values(ty).filter(|_| ty != self.bool())?;
-            return values
-                .into_iter()
-                .map(|value| self.enum_attribute(value, name))
-                .collect::<Option<Vec<_>>>()
-                .map(|each| self.union(each));
+        let (class, member) = match self.kind(ty) {
+            Kind::Literal { value: Literal::Enum(class, member), .. } => (*class, Some(member)),
+            Kind::Instance(instance) => (instance.class, None),
+            _ => return None,
         };
-        let is_inherited = self.defining_class(*class, name).is_none_or(|owner| owner.0.module.is_bundled());
-        let value = || Some(self.enum_table(*class)?.iter().find(|other| other.name == *member)?.value);
-        is_inherited.then(|| if name.contains("name") { Some(self.str_literal(member)) } else { value() })?
-    }
-
-    /// What the member `ty` of an enum that is also an `int` or `str` is equal to.
-    pub(crate) fn enum_comparison_value(&self, ty: Type) -> Option<Type> {
-        let Literal::Enum(class, _) = self.as_literal(ty)? else { return None };
-        [KnownClass::Int, KnownClass::Str].into_iter().find(|&known| self.inherits_known(*class, known)).and_then(
-            |known| {
-                Some(
-                    self.enum_attribute(ty, "_value_")
-                        .filter(|&value| self.is_subtype(value, self.known_instance(known)))
-                        .unwrap_or_else(|| self.known_instance(known)),
-                )
-            },
-        )
-    }
-
-    fn enum_table(&self, class: ClassId) -> Option<Rc<[Member]>> {
-        static TABLES: Query<ClassId, Option<Rc<[Member]>>> = Query::new();
-        self.class_node(class).filter(|node| node.arguments.is_some())?;
-        self.query(
-            &TABLES,
-            class,
-            || None,
-            || {
-                let is_enum = self.inherits_known(class, KnownClass::Enum) && !self.is_known(class, KnownClass::Enum);
-                let mut members: Vec<Member> = Vec::new();
-                for name in is_enum.then(|| self.own_names(class))?.into_iter().filter(|name| is_member_name(name)) {
-                    let Some(value) = self.member_value(class, &name, &members) else { continue };
-                    let is_same =
-                        |other: &&Member| self.as_literal(value).is_some() && self.is_same(other.value, value);
-                    let alias_of = members.iter().find(is_same).map(|other| other.name.clone());
-                    members.push(Member { name, value, alias_of });
-                }
-                Some(members.into())
-            },
-        )
-    }
-
-    /// The value that `name` has as a member, unless it is something else.
-    fn member_value(&self, class: ClassId, name: &str, earlier: &[Member]) -> Option<Type> {
-        let def = self.body_symbol(class, name)?.def?;
-        let kind = self.definition(def).kind;
-        let value = (matches!(kind, DefinitionKind::Assignment { .. }) || kind.value().is_some())
-            .then(|| self.binding_type(def))?;
-        let wrapped = || self.nominal(value)?.args.first().copied();
-        match self.known_instance_of(value) {
-            Some(KnownClass::Auto) if self.inherits_known(class, KnownClass::StrEnum) => {
-                Some(self.str_literal(&name.to_lowercase()))
-            }
-            Some(KnownClass::Auto) => {
-                let next = earlier.last().map_or(Some(1), |last| self.as_int(last.value)?.checked_add(1));
-                Some(
-                    next.filter(|_| !self.inherits_known(class, KnownClass::Flag))
-                        .map_or_else(|| self.int(), |next| self.int_literal(next)),
-                )
-            }
-            Some(KnownClass::Member) => wrapped(),
-            Some(KnownClass::NonMember) => None,
-            _ => {
-                let is_descriptor =
-                    matches!(self.kind(value), Kind::Function(_) | Kind::Callable(_) | Kind::Property(_))
-                        || self.descriptor_method(value, "__get__").is_some();
-                (!is_descriptor).then_some(value)
-            }
+        let table = self.enum_table(class)?;
+        let is_public = !name.starts_with('_');
+        let is_overridden = || table.get(name).is_none() && self.user_member(class, name).is_some();
+        if is_public && (!self.inherits_known(class, KnownClass::Enum) || is_overridden()) {
+            return None;
+        }
+        let members = || match member {
+            Some(member) => Some(vec![table.get(member)?]),
+            None => self.exhaustive_enum_members(class)?.iter().map(|name| table.get(name)).collect(),
+        };
+        if name.contains("name") {
+            return Some(self.union(members()?.iter().map(|member| self.str_literal(&member.name))));
+        }
+        let hooks = self.enum_hooks(class);
+        match hooks.declared_value {
+            Some(declared) if hooks.is_declared_by_user => Some(declared),
+            _ if hooks.may_replace_value() => Some(Type::ANY),
+            Some(declared) if member.is_none() => Some(declared),
+            _ => Some(self.union(members()?.iter().map(|member| member.value))),
         }
     }
+
+    /// What the member `ty` of an enum that is also an `int`, `str` or `bytes` is equal to.
+    pub(crate) fn enum_comparison_value(&self, ty: Type) -> Option<Type> {
+        let Literal::Enum(class, name) = self.as_literal(ty)? else { return None };
+        let mut bases = [KnownClass::Int, KnownClass::Str, KnownClass::Bytes].into_iter();
+        let base = self.known_instance(bases.find(|&known| self.inherits_known(*class, known))?);
+        let value = self.enum_table(*class)?.get(name)?.value;
+        Some(if !self.enum_hooks(*class).may_replace_value() && self.is_subtype(value, base) { value } else { base })
+    }
+
+    pub(super) fn enum_write(&self, receiver: Type, name: &str) -> Option<Write> {
+        self.enum_table(self.class_of_class_object(receiver)?)?.get(name).map(|_| Write::ReadOnly)
+    }
 }
 
-impl Db {
-    pub(super) fn functional_enum_bases(&self, _class: ClassId) -> Option<Vec<Type>> {
-        None
+impl Table {
+    fn get(&self, name: &str) -> Option<&Member> {
+        self.positions.get(name).map(|&position| &self.members[position])
     }
-
-    pub(super) fn enum_write(&self, _receiver: Type, _name: &str) -> Option<crate::checker::members::Write> {
-        None
-    }
-}
-
-impl Infer<'_> {
-    pub(super) fn enum_call(&mut self, _call: &ast::ExprCall, _callee: Type) -> Option<Type> {
-        None
-    }
-
-    pub(super) fn check_enum(&mut self, _class: ClassId, _node: &ast::StmtClassDef) {}
 }
 
 fn is_member_name(name: &str) -> bool {

@@ -63,15 +63,15 @@ impl Infer<'_> {
         self.check_record(class, node);
     }
 
-    /// Visits the argument that names the class which a call makes. It should match the variable that takes it.
-    fn check_functional_name(&mut self, class: ClassId, name: &Expr) {
-        let db = self.db;
-        let (ty, variable) = (self.expression(name), &db.definition(class.0).name);
-        if !db.is_assignable(ty, db.str()) {
-            let message = format_args!("The name of a class must be a string, and this is `{}`", db.show(ty));
-            self.report(Rule::InvalidArgumentType, name, message);
-        } else if !variable.is_empty() && !ty.is_dynamic() && db.as_str(ty) != Some(variable) {
-            self.report(Rule::MismatchedTypeName, name, format_args!("The name should be \"{variable}\", as the variable's is"));
+    /// Checks that the `name` which a call gives to `class` is that of the variable it is assigned to.
+    fn check_made_name(&mut self, class: ClassId, name: Type, at: TextRange) {
+        let variable = &self.db.definition(class.0).name;
+        if !variable.is_empty() && !name.is_dynamic() && self.db.as_str(name) != Some(variable) {
+            self.report(
+                Rule::MismatchedTypeName,
+                at,
+                format_args!("The name should be \"{variable}\", like the variable"),
+            );
         }
     }
 

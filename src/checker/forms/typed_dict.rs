@@ -163,6 +163,12 @@ impl Db {
         schema
     }
 
+    /// What a value of `ty` may hold under `key`, and whether it is sure to.
+    pub(crate) fn typed_dict_lookup(&self, ty: Type, key: &str) -> Option<(Type, bool)> {
+        let item = self.readable_schema(ty)?.possible(key);
+        Some((item.ty, item.is_required))
+    }
+
     /// What is left of `ty`, which is no union, when `key in value` turns out to be `is_present`.
     pub(crate) fn narrow_by_key(&self, ty: Type, key: &str, is_present: bool) -> Option<Type> {
         let schema = self.readable_schema(ty)?;
@@ -184,7 +190,8 @@ impl Db {
             let kind = if item.is_required { ArgumentKind::Keyword } else { ArgumentKind::OptionalKeyword };
             (kind(key.clone()), item.ty)
         });
-        Some(named.chain(schema.extra_items().map(|extra| (ArgumentKind::DoubleStar, extra.ty))).collect())
+        let kind = if schema.extra.is_some() { ArgumentKind::ExtraKeywords } else { ArgumentKind::HiddenKeywords };
+        Some(named.chain((!schema.is_closed()).then(|| (kind, schema.rest().ty))).collect())
     }
 
     /// The parameters that `**written: Unpack[typed_dict]` comes to.

@@ -15,7 +15,7 @@ impl Infer<'_> {
         self.check_typed_dict_bases(class, node);
         self.moved_to(db.infer_in_header(class.0), |header| header.check_typed_dict_keywords(class, node.keywords()));
         self.check_typed_dict_body(&node.body, true);
-        let fields = db.own_fields(class);
+        let fields = db.own_keys(class);
         for (_, declaration, at) in &fields {
             self.check_only_qualifiers(declaration.qualifiers, OF_ITEMS, *at);
         }
@@ -33,7 +33,11 @@ impl Infer<'_> {
         let may_be_typed_dict = |class| db.is_typed_dict(class) || db.mro(class).dynamic_base().is_some();
         let is_in_body = matches!(self.index().scope(self.scope).kind, ScopeKind::Class(_));
         if qualifiers.intersects(OF_ITEMS) && !(is_in_body && self.current_class().is_some_and(may_be_typed_dict)) {
-            self.report(Rule::InvalidTypeForm, at, format_args!("This qualifier is only for the items of a `TypedDict`"));
+            self.report(
+                Rule::InvalidTypeForm,
+                at,
+                format_args!("This qualifier is only for the items of a `TypedDict`"),
+            );
         }
     }
 
@@ -63,7 +67,9 @@ impl Infer<'_> {
         let misuse = if is_statement { Rule::InvalidTypedDictHeader } else { Rule::InvalidArgumentType };
         let has = |name: &str| keywords.iter().any(|keyword| keyword.arg.as_ref().is_some_and(|arg| arg == name));
         let is_too_new = || {
-            db.target.version < ast::PythonVersion::PY315 && !self.module.is_stub() && db.is_typed_dict_from(class, "typing")
+            db.target.version < ast::PythonVersion::PY315
+                && !self.module.is_stub()
+                && db.is_typed_dict_from(class, "typing")
         };
         let lacks_openness = (has("closed") || has("extra_items")) && is_too_new();
         for keyword in keywords {
@@ -96,7 +102,9 @@ impl Infer<'_> {
         for (position, statement) in body.iter().enumerate() {
             let follows_item = position.checked_sub(1).map_or(is_top, |before| body[before].is_ann_assign_stmt());
             let (at, problem) = match statement {
-                Stmt::AnnAssign(ast::StmtAnnAssign { value: Some(value), .. }) => (value.range(), "An item of a `TypedDict` cannot have a value"),
+                Stmt::AnnAssign(ast::StmtAnnAssign { value: Some(value), .. }) => {
+                    (value.range(), "An item of a `TypedDict` cannot have a value")
+                }
                 Stmt::AnnAssign(_) | Stmt::Pass(_) => continue,
                 Stmt::Expr(it) if it.value.is_ellipsis_literal_expr() => continue,
                 Stmt::Expr(it) if it.value.is_string_literal_expr() && follows_item => continue,
@@ -123,7 +131,13 @@ impl Infer<'_> {
     }
 
     /// Checks all that the bases declare for their other keys: new items are among those.
-    fn check_inherited_openness(&mut self, class: ClassId, schema: &Schema, bases: &[(Type, Rc<Schema>)], at: TextRange) {
+    fn check_inherited_openness(
+        &mut self,
+        class: ClassId,
+        schema: &Schema,
+        bases: &[(Type, Rc<Schema>)],
+        at: TextRange,
+    ) {
         let db = self.db;
         for (base, inherited) in bases {
             let Some(extra) = inherited.extra else { continue };
@@ -137,7 +151,11 @@ impl Infer<'_> {
             } else {
                 continue;
             };
-            let limit = if inherited.is_closed() { "is closed".to_owned() } else { format!("has extra items of `{}`", db.show_declared(extra)) };
+            let limit = if inherited.is_closed() {
+                "is closed".to_owned()
+            } else {
+                format!("has extra items of `{}`", db.show_declared(extra))
+            };
             let message = format_args!("`{}` {limit}, which rules out {problem}", db.show(*base));
             return self.report(Rule::InvalidTypedDictHeader, at, message);
         }
@@ -147,20 +165,27 @@ impl Infer<'_> {
     pub(super) fn functional_typed_dict(&mut self, call: &ast::ExprCall) -> Option<Type> {
         let db = self.db;
         let (class, arguments) = (ClassId(self.module.def_of(call)?), &call.arguments);
-        let is_starred = arguments.args.iter().any(Expr::is_starred_expr) || arguments.keywords.iter().any(|it| it.arg.is_none());
+        let is_starred =
+            arguments.args.iter().any(Expr::is_starred_expr) || arguments.keywords.iter().any(|it| it.arg.is_none());
         let is_whole = !is_starred && arguments.args.len() >= 2;
         if self.is_reporting() {
             self.check_typed_dict_keywords(class, &arguments.keywords);
             arguments.args.iter().skip(if is_whole { 2 } else { 0 }).for_each(|argument| self.visit(argument));
             match &*arguments.args {
-                _ if is_starred => {
-                    self.report(Rule::InvalidArgumentType, call, format_args!("The arguments of `TypedDict` cannot be unpacked"))
-                }
+                _ if is_starred => self.report(
+                    Rule::InvalidArgumentType,
+                    call,
+                    format_args!("The arguments of `TypedDict` cannot be unpacked"),
+                ),
                 [name, fields, surplus @ ..] => {
-                    self.check_functional_name(class, name);
+                    self.check_typed_dict_name(class, name);
                     self.check_functional_fields(fields);
                     if let Some(third) = surplus.first() {
-                        self.report(Rule::TooManyPositionalArguments, third, format_args!("`TypedDict` takes only a name and the items"));
+                        self.report(
+                            Rule::TooManyPositionalArguments,
+                            third,
+                            format_args!("`TypedDict` takes only a name and the items"),
+                        );
                     }
                 }
                 _ => self.report(Rule::MissingArgument, call, format_args!("`TypedDict` needs a name and the items")),
@@ -169,14 +194,34 @@ impl Infer<'_> {
         if is_whole && arguments.args[1].is_dict_expr() {
             return Some(db.class_object(class));
         }
+        // Items that are given by keyword, as was once allowed, are not read.
+        if !arguments.keywords.is_empty() {
+            return Some(Type::ERROR);
+        }
         let mapping = db.known_generic(KnownClass::Mapping, &[db.str(), Type::OBJECT]);
         Some(db.intersect(db.subclass_of(mapping), Type::UNKNOWN))
+    }
+
+    fn check_typed_dict_name(&mut self, class: ClassId, name: &Expr) {
+        let (db, ty) = (self.db, self.expression(name));
+        if db.is_assignable(ty, db.str()) {
+            return self.check_made_name(class, ty, name.range());
+        }
+        self.report(
+            Rule::InvalidArgumentType,
+            name,
+            format_args!("The name must be a string, and this is `{}`", db.show(ty)),
+        );
     }
 
     fn check_functional_fields(&mut self, fields: &Expr) {
         let Expr::Dict(display) = fields else {
             self.visit(fields);
-            return self.report(Rule::InvalidArgumentType, fields, format_args!("The items must be written as a dict display"));
+            return self.report(
+                Rule::InvalidArgumentType,
+                fields,
+                format_args!("The items must be written as a dict display"),
+            );
         };
         for item in &display.items {
             let key = item.key.as_ref().map(|key| self.expression(key));
@@ -187,7 +232,11 @@ impl Infer<'_> {
                 self.visit(&item.value);
             }
             if key.is_none_or(|key| self.db.as_str(key).is_none()) {
-                self.report(Rule::InvalidArgumentType, item, format_args!("Each item needs a literal string as its key"));
+                self.report(
+                    Rule::InvalidArgumentType,
+                    item,
+                    format_args!("Each item needs a literal string as its key"),
+                );
             }
         }
     }

@@ -73,12 +73,18 @@ impl Infer<'_> {
     ///
     /// If only one could be meant, the faults are reported item by item. The result is then that `TypedDict`, so
     /// that the same mistake is not reported again for the whole.
-    fn as_typed_dict(&mut self, source: Source, expected: Type, suits: impl FnOnce(&mut Self, Type) -> bool) -> Option<Type> {
+    fn as_typed_dict(
+        &mut self,
+        source: Source,
+        expected: Type,
+        suits: impl FnOnce(&mut Self, Type) -> bool,
+    ) -> Option<Type> {
         let db = self.db;
         let expected = db.resolve(expected);
         let goals = db.union_members(&expected).iter().copied().filter(|&goal| db.is_typed_dict_type(goal));
         let goals: SmallVec<[Type; 2]> = goals.map(|goal| self.solved(goal, source)).collect();
-        let made: SmallVec<[Type; 2]> = goals.iter().copied().filter(|&goal| self.quietly().makes(source, goal)).collect();
+        let made: SmallVec<[Type; 2]> =
+            goals.iter().copied().filter(|&goal| self.quietly().makes(source, goal)).collect();
         if !self.is_reporting() {
             return (!made.is_empty()).then(|| db.union(made));
         }
@@ -107,37 +113,55 @@ impl Infer<'_> {
         let db = self.db;
         let (params, generic) = (db.class_type_params(class), db.identity_instance(class));
         let Some(schema) = (!params.is_empty()).then(|| db.schema(generic)).flatten() else { return generic };
-        let solution = |constraints: &Constraints| {
+        let entries = self.quietly().all_entries(source);
+        let instance = |solve: &dyn Fn(TypeVar) -> Option<Type>| {
             let mut solution = Substitution::default();
             for &param in params.iter() {
-                let value = constraints.solve(db, param, true).or_else(|| db.default_given(param, &solution));
+                let value = solve(param).or_else(|| db.default_given(param, &solution));
                 solution.push(param, value.unwrap_or_else(|| db.gradual_value(param, Type::UNKNOWN)));
             }
             db.substitute(generic, &solution)
         };
-        let entries = self.quietly().all_entries(source);
-        let with_values = |mut constraints: Constraints| {
-            for entry in &entries {
-                let Keys::One { key, .. } = &entry.keys else { continue };
-                let Some(item) = schema.item(key).filter(|item| db.mentions(item.ty, &params)) else { continue };
-                let known = params.iter().map(|&param| {
-                    (param, constraints.context(db, param).unwrap_or_else(|| db.gradual_value(param, Type::UNSOLVED)))
-                });
-                let value = match entry.value {
-                    Value::Written(value) => self.quietly().expression_with(value, Some(db.substitute(item.ty, &known.collect()))),
-                    Value::Known(ty) => ty,
-                };
-                Relation::inferring(db, &mut constraints).holds(value, item.ty);
-            }
-            solution(&constraints)
+        let together = |constraints| {
+            let constraints = self.constrained(constraints, &schema, &entries);
+            instance(&|param| constraints.solve(db, param, true))
+        };
+        // Nested displays can adapt to a wider argument than each would choose alone.
+        let joined = || {
+            let each: Vec<_> =
+                entries.chunks(1).map(|entry| self.constrained(Constraints::new(&params), &schema, entry)).collect();
+            instance(&|param| {
+                each.iter().filter_map(|it| it.solve(db, param, true)).reduce(|one, other| db.union([one, other]))
+            })
         };
         let goals = expected.map_or(Type::NEVER, |expected| db.resolve(expected));
-        let guided = db.union_members(&goals).iter().filter(|&&goal| db.is_typed_dict_type(goal)).find_map(|&goal| {
+        let guided = db.union_members(&goals).iter().filter(|&&goal| db.is_typed_dict_type(goal)).filter_map(|&goal| {
             let mut constraints = Constraints::new(&params);
-            let instance = Relation::inferring(db, &mut constraints).holds(generic, goal).then(|| with_values(constraints))?;
-            self.quietly().makes(source, instance).then_some(instance)
+            Relation::inferring(db, &mut constraints).holds(generic, goal).then(|| together(constraints))
         });
-        guided.unwrap_or_else(|| with_values(Constraints::new(&params)))
+        let plain = together(Constraints::new(&params));
+        let mut attempts = guided.chain([plain]).chain(std::iter::once_with(joined));
+        attempts.find(|&attempt| self.quietly().makes(source, attempt)).unwrap_or(plain)
+    }
+
+    /// `constraints`, with those that the values of `entries` add.
+    fn constrained(&self, mut constraints: Constraints, schema: &Schema, entries: &[Entry]) -> Constraints {
+        let db = self.db;
+        for entry in entries {
+            let Keys::One { key, .. } = &entry.keys else { continue };
+            let Some(item) = schema.item(key).filter(|item| db.mentions(item.ty, constraints.vars())) else { continue };
+            let known = constraints.vars().iter().map(|&param| {
+                (param, constraints.context(db, param).unwrap_or_else(|| db.gradual_value(param, Type::UNSOLVED)))
+            });
+            let value = match entry.value {
+                Value::Written(value) => {
+                    self.quietly().expression_with(value, Some(db.substitute(item.ty, &known.collect())))
+                }
+                Value::Known(ty) => ty,
+            };
+            Relation::inferring(db, &mut constraints).holds(value, item.ty);
+        }
+        constraints
     }
 
     fn all_entries<'e>(&mut self, source: Source<'e>) -> Vec<Entry<'e>> {
@@ -224,7 +248,11 @@ impl Infer<'_> {
                 if let Some(second) = all.iter().filter(|argument| !argument.is_starred_expr()).nth(1) {
                     filling.is_valid = false;
                     let target = db.show(filling.target);
-                    self.report(Rule::TooManyPositionalArguments, second, format_args!("`{target}` takes only one mapping"));
+                    self.report(
+                        Rule::TooManyPositionalArguments,
+                        second,
+                        format_args!("`{target}` takes only one mapping"),
+                    );
                 }
                 return;
             }

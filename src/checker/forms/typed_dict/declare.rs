@@ -24,7 +24,7 @@ impl Db {
                 schema.extra = base.extra.or(schema.extra);
             }
             let is_total = self.header_flag(class, "total").unwrap_or(true);
-            for (key, declaration, _) in self.own_fields(class) {
+            for (key, declaration, _) in self.own_keys(class) {
                 schema.insert(key, self.declared_item(class, declaration, is_total));
             }
             schema.extra = self.own_extra(class).or(schema.extra);
@@ -42,7 +42,7 @@ impl Db {
     }
 
     /// The keys that `class` declares itself, each with its annotation and the place where it stands.
-    pub(super) fn own_fields(&self, class: ClassId) -> Vec<(Name, Declaration, TextRange)> {
+    pub(super) fn own_keys(&self, class: ClassId) -> Vec<(Name, Declaration, TextRange)> {
         let Some(scope) = self.class_scope(class) else {
             let mut infer = self.infer_in_arguments(class);
             let display = self.header(class).and_then(|header| header.args.get(1)?.as_dict_expr());

@@ -77,11 +77,19 @@ impl Infer<'_> {
             match cases.iter().map(|&case| db.as_str(case).map(Name::new)).collect::<Option<Vec<_>>>() {
                 Some(names) => {
                     let is_certain = names.len() == 1;
-                    let value = if is_certain { Value::Written(&item.value) } else { Value::Known(self.expression(&item.value)) };
+                    let value = if is_certain {
+                        Value::Written(&item.value)
+                    } else {
+                        Value::Known(self.expression(&item.value))
+                    };
                     entries.extend(names.into_iter().map(|key| entry(Keys::One { key, is_certain }, value)));
                 }
-                None if ty.is_dynamic() || ty.is_never() => entries.push(entry(Keys::Dynamic, Value::Written(&item.value))),
-                None if db.is_assignable(ty, db.str()) => entries.push(entry(Keys::Computed(ty), Value::Written(&item.value))),
+                None if ty.is_dynamic() || ty.is_never() => {
+                    entries.push(entry(Keys::Dynamic, Value::Written(&item.value)))
+                }
+                None if db.is_assignable(ty, db.str()) => {
+                    entries.push(entry(Keys::Computed(ty), Value::Written(&item.value)))
+                }
                 None => entries.push(entry(Keys::Invalid { ty, is_written: true }, Value::Written(&item.value))),
             }
         }
@@ -103,7 +111,8 @@ impl Infer<'_> {
         let db = self.db;
         let entry = |keys, ty| Entry { keys, value: Value::Known(ty), at };
         let Some(schema) = db.readable_schema(mapping) else {
-            let (key, value) = if mapping.is_never() { (mapping, Type::UNKNOWN) } else { self.mapping_types(mapping, at) };
+            let (key, value) =
+                if mapping.is_never() { (mapping, Type::UNKNOWN) } else { self.mapping_types(mapping, at) };
             let keys = match db.is_assignable(key, db.str()) {
                 true if value.is_dynamic() => Keys::Dynamic,
                 true => Keys::Mapping,
@@ -116,7 +125,8 @@ impl Infer<'_> {
             Some(_) => schema.extra_items().map(|extra| entry(Keys::Extra(schema.clone()), extra.ty)),
         };
         let present = schema.items.iter().filter(|(_, item)| item.is_required || !item.ty.is_never());
-        let named = present.map(|(key, item)| entry(Keys::One { key: key.clone(), is_certain: item.is_required }, item.ty));
+        let named =
+            present.map(|(key, item)| entry(Keys::One { key: key.clone(), is_certain: item.is_required }, item.ty));
         rest.into_iter().chain(named).collect()
     }
 
@@ -145,7 +155,9 @@ impl Infer<'_> {
 
     fn check_entry(&mut self, filling: &Filling, entry: &Entry) -> bool {
         let (db, schema, target) = (self.db, filling.schema, filling.target);
-        let is_open_to = |key: &Name| !filling.given.has(key) && !matches!(&entry.keys, Keys::Extra(source) if source.declared(key).is_some());
+        let is_open_to = |key: &Name| {
+            !filling.given.has(key) && !matches!(&entry.keys, Keys::Extra(source) if source.declared(key).is_some())
+        };
         let reached: SmallVec<[(Type, Type); 2]> = match &entry.keys {
             Keys::One { key, .. } => {
                 let item = schema.item(key).filter(|_| is_open_to(key));
@@ -166,7 +178,9 @@ impl Infer<'_> {
         if !self.check_keys(filling, entry) {
             return false;
         }
-        let Some(&(key, wanted)) = reached.iter().find(|&&(_, wanted)| !db.is_assignable(value, wanted)) else { return true };
+        let Some(&(key, wanted)) = reached.iter().find(|&&(_, wanted)| !db.is_assignable(value, wanted)) else {
+            return true;
+        };
         if self.is_reporting() {
             let at = if let Value::Written(value) = entry.value { value.range() } else { entry.at };
             let (item, wanted, value) = (db.show_item(target, key), db.show(wanted), db.show(value));
@@ -188,7 +202,9 @@ impl Infer<'_> {
                 at,
                 format_args!("The keys of `{}` are strings, and these are `{}`", db.show(target), db.show(*ty)),
             ),
-            Keys::Mapping | Keys::Extra(_) if schema.is_closed() || !takes_any && matches!(entry.keys, Keys::Extra(_)) => {
+            Keys::Mapping | Keys::Extra(_)
+                if schema.is_closed() || !takes_any && matches!(entry.keys, Keys::Extra(_)) =>
+            {
                 self.report(Rule::InvalidKey, at, format_args!("This may have keys that `{}` lacks", db.show(target)))
             }
             _ => return true,

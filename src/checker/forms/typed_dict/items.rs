@@ -51,7 +51,10 @@ impl Infer<'_> {
     fn check_item_store(&mut self, owner: Type, schema: &Schema, key: Type, value: Type, at: TextRange) {
         let db = self.db;
         let wanted = match db.as_str(key).map(|name| (name, schema.item(name))) {
-            Some((name, None)) => { self.unknown_key(owner, name, at); return; }
+            Some((name, None)) => {
+                self.unknown_key(owner, name, at);
+                return;
+            }
             Some((_, Some(item))) => (!item.is_read_only).then_some(item.ty),
             None if schema.extra_items().is_some() && db.is_assignable(key, db.str()) => schema.storable_anywhere(db),
             None => return self.computed_key(owner, key, at),
@@ -87,7 +90,11 @@ impl Infer<'_> {
 
     pub(super) fn computed_key(&mut self, owner: Type, key: Type, at: TextRange) {
         let (owner, key) = (self.db.show(owner), self.db.show(key));
-        self.report(Rule::InvalidKey, at, format_args!("A key of `{owner}` must be a literal string, and this is `{key}`"));
+        self.report(
+            Rule::InvalidKey,
+            at,
+            format_args!("A key of `{owner}` must be a literal string, and this is `{key}`"),
+        );
     }
 }
 

@@ -41,8 +41,9 @@ impl Db {
             self.instance_of_class_object(self.global_symbol(module, "_TypedDict")?.ty)
         };
         let template = self.is_typed_dict_from(class, "typing_extensions").then(backport).flatten();
-        let symbol =
-            self.class_member(template.unwrap_or_else(|| self.known_instance(KnownClass::TypedDictFallback)), name)?.symbol;
+        let symbol = self
+            .class_member(template.unwrap_or_else(|| self.known_instance(KnownClass::TypedDictFallback)), name)?
+            .symbol;
         symbol.qualifiers.contains(Qualifiers::CLASS_VAR).then_some(symbol.ty)
     }
 
@@ -97,9 +98,10 @@ impl Db {
             "get" | "__getitem__" => Some(Item::readable(schema.value_type(self))),
             "pop" | "__delitem__" => schema.is_clearable().then(|| mutable(schema.value_type(self))),
             "__setitem__" => schema.storable_anywhere(self).map(mutable),
-            "setdefault" => {
-                schema.storable_anywhere(self).filter(|&ty| self.is_equivalent(ty, schema.value_type(self))).map(mutable)
-            }
+            "setdefault" => schema
+                .storable_anywhere(self)
+                .filter(|&ty| self.is_equivalent(ty, schema.value_type(self)))
+                .map(mutable),
             _ => None,
         }
     }
@@ -174,7 +176,8 @@ impl Infer<'_> {
         let signatures = schema.item(name).map(|item| db.keyed_method(&method.attr, key, item)).unwrap_or_default();
         if !signatures.is_empty() {
             let arguments = self.arguments(&call.arguments, false);
-            let outcome = db.call_overloads(&signatures, Call { arguments: &arguments, expected, site: Some(&self.quietly()) });
+            let outcome =
+                db.call_overloads(&signatures, Call { arguments: &arguments, expected, site: Some(&self.quietly()) });
             self.report_call(&arguments, &outcome, call.range());
             return Some(outcome.returns);
         }
@@ -182,9 +185,11 @@ impl Infer<'_> {
             ("get", _) => return None,
             ("pop", _) => _ = self.check_item_removal(owner, &schema, key, written.range()),
             (_, None) => _ = self.unknown_key(owner, name, written.range()),
-            (_, Some(_)) => {
-                self.report(Rule::InvalidArgumentType, written, format_args!("{} is read-only", db.show_item(owner, key)))
-            }
+            (_, Some(_)) => self.report(
+                Rule::InvalidArgumentType,
+                written,
+                format_args!("{} is read-only", db.show_item(owner, key)),
+            ),
         }
         self.visit_arguments(&call.arguments);
         Some(Type::ERROR)

@@ -9,7 +9,9 @@ impl Relation<'_> {
         let db = self.db;
         match (db.is_typed_dict_type(source), db.is_typed_dict_type(target)) {
             (true, true) if source == target && !db.contains(source, Contents::DYNAMIC) => Some(true),
-            (true, true) => Some(self.assuming(source, target, |this| this.attempt(|this| this.schemas(source, target)))),
+            (true, true) => {
+                Some(self.assuming(source, target, |this| this.attempt(|this| this.schemas(source, target))))
+            }
             (true, false) => {
                 let class = db.class_of(target)?;
                 let is_mapping = db.known_class(KnownClass::Mapping).is_some_and(|known| db.is_subclass(known, class));
@@ -49,8 +51,7 @@ impl Relation<'_> {
             return self.holds(db.known_generic(KnownClass::Mapping, &[db.str(), schema.value_type(db)]), target);
         }
         schema.extra_items().is_some_and(|extra| {
-            let mut uniform = Relation::new(db, self.mode);
-            schema.all_items().all(|item| uniform.item_fits(item, Item { is_read_only: false, ..extra }))
+            schema.all_items().all(|item| self.item_fits(item, Item { is_read_only: false, ..extra }))
                 && self.holds(db.known_generic(KnownClass::Dict, &[db.str(), extra.ty]), target)
         })
     }
