@@ -22,9 +22,10 @@ impl Db {
         self.enum_table(class).filter(|table| table.is_complete).map(|table| table.distinct.clone())
     }
 
-    /// The members of `class`, if every instance is one of them. Flags can also be combined.
+    /// The members of `class`, if every instance is one of them. Flags can also be combined, and a metaclass
+    /// can add members.
     pub(crate) fn exhaustive_enum_members(&self, class: ClassId) -> Option<Rc<[Name]>> {
-        self.enum_members(class).filter(|members| !members.is_empty() && !self.inherits_known(class, KnownClass::Flag))
+        self.enum_table(class).filter(|table| table.is_exhaustive).map(|table| table.distinct.clone())
     }
 
     /// Whether two members of `class` that are listed as distinct may be one object.

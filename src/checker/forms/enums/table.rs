@@ -12,6 +12,8 @@ pub(super) struct Table {
     pub(super) distinct: Rc<[Name]>,
     /// Whether there are no members besides these.
     pub(super) is_complete: bool,
+    /// Whether every instance is one of them.
+    pub(super) is_exhaustive: bool,
     pub(super) has_unknown_aliases: bool,
 }
 
@@ -162,6 +164,9 @@ impl Builder<'_> {
         let distinct = self.table.members.iter().filter(|member| member.alias_of.is_none());
         self.table.distinct = distinct.map(|member| member.name.clone()).collect();
         self.table.has_unknown_aliases &= self.table.distinct.len() > 1;
+        self.table.is_exhaustive = !self.table.members.is_empty()
+            && !self.hooks.has_custom_metaclass
+            && !self.db.inherits_known(self.class, KnownClass::Flag);
         self.table
     }
 

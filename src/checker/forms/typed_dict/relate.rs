@@ -68,8 +68,9 @@ impl Db {
         }
         // At run time it is exactly a `dict`.
         let class = self.class_of(self.fallback(right)).filter(|&class| !self.is_protocol(class))?;
-        let dict = self.known_class(KnownClass::Dict)?;
-        (*self.kind(self.fallback(right)) != Kind::Object).then(|| !self.is_subclass(dict, class))
+        let dict = self.known_generic(KnownClass::Dict, &[self.str(), Type::ANY]);
+        let other = if self.contains(right, Contents::TYPE_VAR) { self.unknown_instance(class) } else { right };
+        (!self.is_known(class, KnownClass::Object)).then(|| !self.is_assignable(dict, other))
     }
 
     /// Whether no one item could stand for both.
