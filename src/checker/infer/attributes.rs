@@ -41,7 +41,8 @@ impl Infer<'_> {
         let (db, name) = (self.db, &attribute.attr.id);
         let is_exact = matches!(db.kind(object), Kind::Class(_) | Kind::GenericAlias(_));
         let Some(class) = is_exact.then(|| db.class_of_class_object(object)).flatten() else { return };
-        let params = db.class_type_params(class);
+        let mut params = db.class_type_params(class).to_vec();
+        params.retain(|param| param.kind != TypeVarKind::ParamSpec);
         let is_erased = |member: Symbol| {
             member.def.is_some()
                 && !db.has_class_value(member)

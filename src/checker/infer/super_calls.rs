@@ -34,8 +34,12 @@ impl Infer<'_> {
 
     fn implicit_super_arguments(&self) -> Option<(Type, Type)> {
         let db = self.db;
-        let mut scopes =
-            self.index().ancestors(self.scope).skip_while(|(_, scope)| matches!(scope.kind, ScopeKind::Comprehension));
+        // A comprehension was a function of its own before Python 3.12.
+        let is_inlined = db.target.version >= ast::PythonVersion::PY312;
+        let mut scopes = self
+            .index()
+            .ancestors(self.scope)
+            .skip_while(|(_, scope)| is_inlined && matches!(scope.kind, ScopeKind::Comprehension));
         let (_, scope) =
             scopes.next().filter(|(_, scope)| matches!(scope.kind, ScopeKind::Function(_) | ScopeKind::Lambda))?;
         let receiver = self.module.def(*scope.symbols().flat_map(|(_, info)| &info.definitions).min()?);
@@ -82,6 +86,7 @@ fn bind_super(db: &Db, pivot: Type, owner: Type) -> Option<Type> {
     let is_valid = match db.class_of_class_object(pivot) {
         Some(class) => {
             is_within(class, owner)
+                || db.known_instance_of(owner) == Some(KnownClass::Type)
                 || db.instance_of_class_object(owner).is_some_and(|instance| is_within(class, instance))
         }
         None => matches!(db.kind(pivot), Kind::Form(_)) || db.is_assignable(pivot, db.known_instance(KnownClass::Type)),

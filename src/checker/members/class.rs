@@ -27,7 +27,7 @@ impl Db {
     pub(crate) fn class_type_params(&self, class: ClassId) -> Rc<[TypeVar]> {
         static PARAMS: Query<ClassId, Rc<[TypeVar]>> = Query::new();
         self.query(&PARAMS, class, Rc::default, || {
-            let Some(node) = self.class_node(class) else { return Rc::default() };
+            let Some(node) = self.class_node(class) else { return self.record_type_params(class).into() };
             if let Some(params) = &node.type_params {
                 return self.listed_type_params(class.0, params).into();
             }

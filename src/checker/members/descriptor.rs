@@ -40,6 +40,8 @@ impl Db {
                 return if is_refused { Err(result) } else { Ok(result) };
             }
             Kind::Alias { .. } => self.try_descriptor_get(self.resolve(member), instance, receiver)?,
+            // The stub says `Any` for the result of a getter that is not known.
+            Kind::Instance(property) if instance.is_some() && self.is_plain_property(property.class) => Type::UNKNOWN,
             Kind::Instance(_) | Kind::Class(_) | Kind::Special(Special::Tagged { .. }) => {
                 let Some(get) = self.descriptor_method(member, "__get__") else { return Ok(member) };
                 let or_itself = |result| if get.is_certain { result } else { self.union([result, member]) };
@@ -52,6 +54,10 @@ impl Db {
             Kind::SubclassOf(inner) if *inner == Type::ANY => *inner,
             _ => member,
         })
+    }
+
+    fn is_plain_property(&self, class: ClassId) -> bool {
+        self.defining_class(class, "__get__").is_some_and(|definer| self.is_known(definer, KnownClass::Property))
     }
 
     /// `__get__`, `__set__` or `__delete__` of `member`. A dynamic base does not make a descriptor.

@@ -80,6 +80,7 @@ impl Db {
             },
             _ if reach == Reach::Class => self.member_of_instance(self.fallback(ty), name, receiver, reach),
             Kind::Module { module, importer } => self.module_member(*module, *importer, name),
+            Kind::Class(class) if let Some(constructor) = self.generic_constructor(*class, name) => Some(constructor),
             Kind::Class(class) => self.member_of_class(self.default_instance(*class), name, receiver, reach),
             Kind::GenericAlias(instance) => {
                 Symbol::or_else(self, self.member_of_class(*instance, name, receiver, reach), || {
@@ -87,10 +88,7 @@ impl Db {
                         .and_then(|_| self.member(self.known_instance(KnownClass::GenericAlias), name))
                 })
             }
-            Kind::SubclassOf(inner) if inner.is_dynamic() => Some(
-                self.member(self.fallback(ty), name)
-                    .map_or(Symbol::inferred(*inner), |found| found.map(|ty| self.intersect(ty, *inner))),
-            ),
+            Kind::SubclassOf(inner) if inner.is_dynamic() => Some(self.member_of_unknown_class(*inner, name)),
             Kind::SubclassOf(inner) => match self.upper_bound(*inner) {
                 bound if self.class_of(bound).is_some() => self.member_of_class(bound, name, receiver, reach),
                 bound => self.member(self.subclass_of(bound), name),
@@ -101,6 +99,9 @@ impl Db {
                 self.class_member(method, name)
                     .and_then(|_| self.member(method, name))
                     .or_else(|| self.member(*function, name))
+            }
+            Kind::Special(Special::Tagged { tag: Tag::Wrapper(_), instance, .. }) => {
+                self.memoised_member(*instance, name, reach)
             }
             _ => self.member_of_instance(self.fallback(ty), name, receiver, reach),
         }
@@ -158,7 +159,7 @@ impl Db {
             (Kind::Property(property), "fget") => property.getter.unwrap_or(Type::NONE),
             (Kind::Property(property), "fset") => property.setter.unwrap_or(Type::NONE),
             (Kind::Property(property), "fdel") => property.deleter.unwrap_or(Type::NONE),
-            (Kind::Special(Special::Alias(def)), "__name__") => self.str_literal(&self.definition(*def).name),
+            (Kind::Special(Special::Alias(_) | Special::TypeVar(_)), _) => self.declared_attribute(ty, name)?,
             (Kind::Class(class), "__mro__") if self.dialect().exact_mro => self.tuple_of(
                 self.mro(*class)
                     .entries
@@ -235,9 +236,16 @@ impl Db {
             inherited.is_none_or(|found| found.symbol.def.is_some() && !self.has_class_value(found.symbol))
                 && class.is_some_and(|class| self.slot_owner(class, name).is_some())
         };
+        let stored = || self.stored_by_metaclass(class?, name).filter(|stored| stored.is_declared);
         let found = match inherited {
             _ if is_overruled => on_metaclass(),
             _ if is_slot() => Some(Symbol::inferred(self.slot_descriptor())),
+            Some(found)
+                if self.has_class_value(found.symbol)
+                    && let Some(stored) = stored() =>
+            {
+                Some(stored)
+            }
             Some(inherited) => {
                 let own = self.read_through(inherited, None, receiver);
                 let other = (!own.is_certain).then(on_metaclass).flatten();
@@ -246,6 +254,26 @@ impl Db {
             None => on_metaclass(),
         };
         self.with_hooks(found, metaclass, name, receiver, reach)
+    }
+
+    /// Of a class about which nothing is known, only what `type` lets no class override can be told.
+    fn member_of_unknown_class(&self, dynamic: Type, name: &str) -> Symbol {
+        let metaclass = self.known_instance(KnownClass::Type);
+        let is_fixed = self.class_member(metaclass, name).is_some_and(|found| self.is_data_descriptor(found.symbol.ty));
+        let fixed = self.member(metaclass, name).filter(|_| is_fixed);
+        fixed.map_or(Symbol::inferred(dynamic), |fixed| fixed.map(|ty| self.intersect(ty, dynamic)))
+    }
+
+    /// `__init__` or `__new__` of a generic class without arguments, which each call solves for.
+    fn generic_constructor(&self, class: ClassId, name: &str) -> Option<Symbol> {
+        matches!(name, "__init__" | "__new__").then_some(())?;
+        let params = self.class_type_params(class);
+        let method = self.class_member(self.identity_instance(class), name)?.symbol;
+        let flavor = Some(self.function_flavor(method.ty)).filter(|&flavor| flavor != Flavor::Plain)?;
+        let mut signatures = self.unbound_signatures(method.ty).to_vec();
+        signatures.iter().flat_map(Signature::types).find(|&ty| self.mentions(ty, &params))?;
+        signatures.iter_mut().for_each(|signature| signature.type_params.extend(params.iter()));
+        Some(method.map(|_| self.callable(signatures, flavor)))
     }
 
     fn member_of_super(&self, pivot: Type, owner: Type, name: &str) -> Option<Symbol> {

@@ -48,6 +48,7 @@ impl Db {
         let value = self.class_keyword(class, "metaclass")?;
         let made = match self.kind(value) {
             Kind::Class(_) | Kind::GenericAlias(_) => self.instance_of_class_object(value),
+            Kind::SubclassOf(_) if self.class_of_class_object(value).is_some() => self.instance_of_class_object(value),
             Kind::Function(_) => self.call_with(value, &[self.str(), Type::UNKNOWN, Type::UNKNOWN]).ok(),
             _ => None,
         };
@@ -74,15 +75,14 @@ impl Db {
     }
 
     /// What a metaclass declares or assigns for its instances lies in each class, where instances of that find it.
-    pub(super) fn stored_by_metaclass(&self, class: ClassId, name: &str) -> Option<Symbol> {
+    pub(crate) fn stored_by_metaclass(&self, class: ClassId, name: &str) -> Option<Symbol> {
         let metaclass = self.try_metaclass(class)?;
-        if self.known_instance_of(metaclass) == Some(KnownClass::Type) {
-            return None;
-        }
+        // What `ABCMeta` and `EnumMeta` keep there is their own business.
+        self.class_of(metaclass).filter(|metaclass| !self.resolved(metaclass.0.module).is_standard)?;
         let class_object = self.subclass_of(self.default_instance(class));
         match self.class_member(metaclass, name) {
             Some(found) => {
-                let is_own = !self.is_known(found.owner?, KnownClass::Type)
+                let is_own = !self.resolved(found.owner?.0.module).is_standard
                     && !found.symbol.qualifiers.contains(Qualifiers::CLASS_VAR);
                 (is_own && !self.has_class_value(found.symbol)).then_some(found.symbol)
             }

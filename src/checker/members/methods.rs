@@ -55,17 +55,17 @@ impl Db {
         static ABSTRACT: Query<ClassId, Rc<[DefId]>> = Query::new();
         self.query(&ABSTRACT, class, Rc::default, || {
             let mro = self.mro(class);
-            if mro.dynamic_base().is_some() {
-                return Rc::default();
-            }
-            let classes: Vec<_> = mro.classes(self).collect();
+            let classes: Vec<_> = mro.known_classes(self).collect();
             let mut members = Vec::new();
             for (position, &owner) in classes.iter().enumerate() {
                 members.extend(self.own_abstract_members(owner).iter().copied().filter(|&def| {
                     let name = &self.definition(def).name;
                     match self.function_node(def) {
                         Some(_) => !classes[..position].iter().any(|&nearer| self.replaces_method(nearer, name)),
-                        None => !classes.iter().any(|&other| self.provides_variable(other, name)),
+                        None => {
+                            mro.dynamic_base().is_none()
+                                && !classes.iter().any(|&other| self.provides_variable(other, name))
+                        }
                     }
                 }));
             }
@@ -101,7 +101,7 @@ impl Db {
         self.own_member(class, name).is_some_and(|member| {
             member.qualifiers.contains(Qualifiers::CLASS_VAR)
                 || self.module(class.0.module).is_stub()
-                || self.is_dataclass_like(class)
+                || self.is_dataclass(class)
                 || self.has_class_value(member)
         })
     }
@@ -110,12 +110,7 @@ impl Db {
         self.own_instance_attribute(class, name).is_some()
             || self.own_member(class, name).is_some()
                 && !self.own_abstract_members(class).iter().any(|&def| self.definition(def).name == name)
-            || self.is_dataclass_like(class)
-    }
-
-    /// Whether the fields of `class` are assigned by a generated `__init__`.
-    pub(crate) fn is_dataclass_like(&self, class: ClassId) -> bool {
-        self.own_member(class, "__dataclass_fields__").is_some()
+            || self.is_dataclass(class)
     }
 
     /// A protocol's method is abstract without a decorator if it has no implementation.

@@ -25,6 +25,11 @@ impl Mro {
         self.entries.iter().filter_map(|&entry| db.class_of(entry))
     }
 
+    /// The classes before the first dynamic base, which may hide the members of any after it.
+    pub(crate) fn known_classes<'a>(&'a self, db: &'a Db) -> impl Iterator<Item = ClassId> + 'a {
+        self.entries.iter().take_while(|entry| !entry.is_dynamic()).filter_map(|&entry| db.class_of(entry))
+    }
+
     pub(crate) fn dynamic_base(&self) -> Option<Type> {
         self.entries.iter().copied().find(|entry| entry.is_dynamic())
     }
@@ -88,7 +93,7 @@ impl Db {
             Kind::Special(Special::TypeExpr { denotes, .. }) => match self.kind(*denotes) {
                 Kind::Callable(_) => Some(Type::UNKNOWN),
                 Kind::SubclassOf(_) => Some(self.known_instance(KnownClass::Type)),
-                Kind::Instance(_) | Kind::Tuple(_) => Some(*denotes),
+                Kind::Instance(_) | Kind::Tuple(_) | Kind::Dynamic(_) => Some(*denotes),
                 _ => None,
             },
             Kind::Union(parts) | Kind::Intersection { positive: parts, .. } => {

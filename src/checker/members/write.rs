@@ -114,12 +114,16 @@ impl Db {
         let stored = has_room.then(|| self.stored_attribute(instance, name, inherited, receiver)).flatten();
         let by_hook = || Some(Write::Call { setter: hook?.ty, leading: vec![self.str_literal(name)] });
         writes.push(stored.map(Write::Store).or_else(by_hook).unwrap_or(Write::Missing));
+        // A generated `__setattr__` passes every assignment on to the next one in the MRO.
+        writes.extend(by_hook().filter(|_| stored.is_some() && hook.is_some_and(|hook| hook.def.is_none())));
         writes
     }
 
     /// Whether the bound `__setattr__` only ever raises for `name`.
     fn forbids(&self, hook: Type, name: &str) -> bool {
-        self.call_with(hook, &[self.str_literal(name), Type::UNKNOWN]).is_ok_and(Type::is_never)
+        let raises =
+            |&hook: &Type| self.call_with(hook, &[self.str_literal(name), Type::UNKNOWN]).is_ok_and(Type::is_never);
+        self.union_members(&hook).iter().any(raises)
     }
 
     /// What an instance may keep under `name`, given the member of its class that this would hide.

@@ -15,11 +15,11 @@ impl Infer<'_> {
             return;
         };
         self.decorated_class(class);
-        self.check_type_params(node.type_params.as_deref());
         let bases = self.moved_to(db.infer_in_header(class.0), |header| {
             header.check_init_subclass(class, node);
             header.bases(node)
         });
+        self.check_generic_class(class, node, &bases);
         self.check_starred_bases(node);
         let has_valid_bases = self.check_bases(class, node.name.range, &bases);
         self.check_metaclass_keyword(class, node);
@@ -32,6 +32,7 @@ impl Infer<'_> {
             self.check_overrides(class, scope);
             self.check_final_class_is_concrete(class, &node.name);
             self.check_slot_conflicts(class);
+            self.check_against_metaclass(class, scope);
         }
         self.in_scope(scope, |body| body.check_body(&node.body));
     }
@@ -104,8 +105,7 @@ impl Infer<'_> {
             let entries = db.call_dunder(base, "__mro_entries__", &[db.tuple(Tuple::homogeneous(class))]);
             entries.is_ok_and(|entries| db.is_assignable(entries, db.tuple(Tuple::homogeneous(class))))
         };
-        let may_work = !matches!(db.kind(base), Kind::Form(_) | Kind::Special(_))
-            && (db.is_assignable(base, class) || has_entries());
+        let may_work = !matches!(db.kind(base), Kind::Form(_)) && (db.is_assignable(base, class) || has_entries());
         let rule = if may_work { Rule::UnsupportedBase } else { Rule::InvalidBase };
         self.report(
             rule,

@@ -11,15 +11,17 @@ impl Infer<'_> {
     pub(super) fn check_function(&mut self, node: &ast::StmtFunctionDef) {
         let db = self.db;
         let (Some(def), Some(scope)) = (self.module.def_of(node), self.index().scope_of(node)) else { return };
-        self.decorated_function(def);
         let decorators = db.function_info(def).decorators;
         if decorators.contains(Decorators::NO_TYPE_CHECK) {
+            // The decorators above it are applied to its result, so it does not cover them.
+            let start = self.decorator_range(node, KnownFunction::NoTypeCheck).start();
+            self.reporting_within(|range| range.end() <= start, |infer| infer.decorated_function(def));
             return;
         }
-        self.check_type_params(node.type_params.as_deref());
+        self.decorated_function(def);
         self.moved_to(db.infer_in_header(def), |header| header.signature(def));
         self.check_defaults(def, node);
-        self.check_single_use(def, node);
+        self.check_generic_function(def, node);
         self.check_header(def, node);
         if decorators.contains(Decorators::EVALUATED) {
             return;
@@ -30,6 +32,27 @@ impl Infer<'_> {
         }
         self.in_scope(scope, |body| body.check_body(&node.body));
         self.check_implicit_return(def, node, scope);
+    }
+
+    /// Runs `infer`, and keeps only what it reports at the ranges that are `wanted`.
+    pub(super) fn reporting_within<R>(
+        &mut self,
+        wanted: impl Fn(TextRange) -> bool,
+        infer: impl FnOnce(&mut Self) -> R,
+    ) -> R {
+        let mut inner = self.quietly().reporting();
+        let result = infer(&mut inner);
+        for finding in inner.into_findings().into_iter().filter(|finding| wanted(finding.range)) {
+            self.report(finding.rule, finding.range, format_args!("{}", finding.message));
+        }
+        result
+    }
+
+    fn decorator_range(&self, node: &ast::StmtFunctionDef, known: KnownFunction) -> TextRange {
+        let is_known = |decorator: &&ast::Decorator| {
+            self.db.known_function(self.quietly().expression(&decorator.expression)) == Some(known)
+        };
+        node.decorator_list.iter().find(is_known).map_or(node.name.range, Ranged::range)
     }
 
     fn check_defaults(&mut self, def: DefId, node: &ast::StmtFunctionDef) {

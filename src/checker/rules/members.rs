@@ -17,12 +17,23 @@ impl Infer<'_> {
     }
 
     pub(super) fn check_attribute_store(&mut self, target: &ast::ExprAttribute, value: Type) {
-        let (db, name) = (self.db, &target.attr.id);
         let object = self.expression(&target.value);
-        if name.is_empty() {
-            return;
+        if !target.attr.is_empty() {
+            self.check_type_erasure(target, object);
+            self.check_writes(target, object, value, false);
         }
-        self.check_type_erasure(target, object);
+    }
+
+    /// The store of `target op= …`. The target has been read, so it is known whether it exists.
+    pub(super) fn check_attribute_update(&mut self, target: &ast::ExprAttribute, value: Type) {
+        let object = self.quietly().expression(&target.value);
+        if self.db.union_members(&object).iter().all(|&case| self.db.member(case, &target.attr).is_some()) {
+            self.check_writes(target, object, value, true);
+        }
+    }
+
+    fn check_writes(&mut self, target: &ast::ExprAttribute, object: Type, value: Type, was_read: bool) {
+        let (db, name) = (self.db, &target.attr.id);
         let cases = db.union_members(&object);
         let writes: Vec<_> = cases.iter().flat_map(|&case| db.attribute_writes(case, name)).collect();
         for write in &writes {
@@ -30,7 +41,7 @@ impl Infer<'_> {
                 self.check_deprecated(*setter, target.attr.range);
             }
         }
-        if writes.iter().any(|write| matches!(write, Write::Store(symbol) if !symbol.is_certain)) {
+        if !was_read && writes.iter().any(|write| matches!(write, Write::Store(symbol) if !symbol.is_certain)) {
             self.report(
                 Rule::PossiblyMissingAttribute,
                 target,
@@ -92,8 +103,7 @@ impl Infer<'_> {
         let db = self.db;
         let method = self.method_of_receiver(&target.value).filter(|&method| qualifiers::is_initializer(db, method));
         method.and_then(|method| db.owning_class(method)).zip(symbol.def).is_some_and(|(class, def)| {
-            let has_value =
-                db.owning_class(def).is_some() && db.has_class_value(symbol) && !db.is_dataclass_like(class);
+            let has_value = db.owning_class(def).is_some() && db.has_class_value(symbol) && !db.is_dataclass(class);
             db.encloses(class.0, def) && !has_value
         })
     }

@@ -8,7 +8,7 @@ const MAX_LISTED: usize = 3;
 impl Infer<'_> {
     pub(super) fn check_final_class_is_concrete(&mut self, class: ClassId, name: &ast::Identifier) {
         let db = self.db;
-        if !db.has_class_decorator(class, KnownFunction::Final) || db.is_protocol(class) {
+        if !db.is_final_class(class) || db.is_protocol(class) {
             return;
         }
         let missing: Vec<_> =

@@ -82,6 +82,20 @@ impl Infer<'_> {
         }
     }
 
+    /// The values in the body of a class are attributes of an instance of its metaclass.
+    pub(super) fn check_against_metaclass(&mut self, class: ClassId, scope: ScopeId) {
+        let db = self.db;
+        for (name, _) in self.index().scope(scope).symbols() {
+            let Some(declared) = db.stored_by_metaclass(class, name).filter(|stored| stored.is_declared) else {
+                continue;
+            };
+            for def in db.final_definitions(class, name).into_iter().filter(|&def| db.definition(def).kind.is_binding())
+            {
+                self.check_assignable(db.binding_type(def), declared.ty, db.definition(def).range);
+            }
+        }
+    }
+
     /// Visits the keywords of the header, and passes them to `__init_subclass__`.
     pub(super) fn check_init_subclass(&mut self, class: ClassId, node: &ast::StmtClassDef) {
         let db = self.db;
@@ -98,13 +112,9 @@ impl Infer<'_> {
                 .for_each(|keyword| self.visit(&keyword.value));
         };
         // The bases have been visited already, and are no arguments of this call.
-        let mut header = self.quietly().reporting();
-        let mut arguments = header.arguments(written, false);
         let is_in_keyword =
             |range: TextRange| written.keywords.iter().any(|keyword| keyword.range.contains_range(range));
-        for finding in header.into_findings().into_iter().filter(|finding| is_in_keyword(finding.range)) {
-            self.report(finding.rule, finding.range, format_args!("{}", finding.message));
-        }
+        let mut arguments = self.reporting_within(is_in_keyword, |header| header.arguments(written, false));
         arguments.retain(|argument| {
             argument.range.is_some_and(is_in_keyword) && argument.keyword().is_none_or(|name| name != "metaclass")
         });
@@ -128,7 +138,7 @@ fn subclass_hook(db: &Db, class: ClassId, has_keywords: bool) -> Option<Type> {
     let mro = db.mro(class);
     let owner = mro.classes(db).skip(1).find(|&base| db.own_member(base, "__init_subclass__").is_some())?;
     if !has_keywords && db.is_known(owner, KnownClass::Object)
-        || mro.dynamic_base().is_some()
+        || mro.known_classes(db).all(|base| base != owner)
         || db.is_typed_dict(class)
     {
         return None;
@@ -137,7 +147,7 @@ fn subclass_hook(db: &Db, class: ClassId, has_keywords: bool) -> Option<Type> {
     let takes_keywords = db.defining_class(metaclass, "__new__").is_some_and(|definer| {
         !matches!(db.known_of(definer), Some(KnownClass::Type | KnownClass::AbcMeta | KnownClass::Object))
     });
-    let is_transformed = db.is_dataclass_like(class) && db.is_known(owner, KnownClass::Object);
+    let is_transformed = db.is_dataclass(class) && db.is_known(owner, KnownClass::Object);
     if takes_keywords || is_transformed {
         return None;
     }

@@ -7,7 +7,8 @@ impl Infer<'_> {
     /// `is_explicit` says that the method has `@override`, which asks for the check even of a constructor.
     pub(super) fn check_method_override(&mut self, member: &Override, is_explicit: bool) {
         let (db, name) = (self.db, member.name);
-        if !matches!(db.kind(member.symbol.ty), Kind::Function(_)) {
+        let is_field = || db.named_tuple_field_owner(member.class, name).is_some();
+        if !matches!(db.kind(member.symbol.ty), Kind::Function(_)) || is_field() {
             return;
         }
         let parent = member.overridden[0];
@@ -43,12 +44,7 @@ impl Infer<'_> {
             return;
         }
         let mro = db.mro(class);
-        let known: Vec<_> = mro
-            .entries
-            .iter()
-            .map_while(|&entry| (!entry.is_dynamic()).then(|| db.class_of(entry)))
-            .flatten()
-            .collect();
+        let known: Vec<_> = mro.known_classes(db).collect();
         let is_standard = |class: ClassId| db.resolved(class.0.module).is_standard;
         let mut seen = FxHashSet::default();
         let names = mro.classes(db).skip(1).filter(|&base| !is_standard(base)).flat_map(|base| db.own_names(base));
@@ -113,15 +109,20 @@ fn bound(db: &Db, instance: Type, owner: ClassId, name: &str) -> Option<Type> {
     db.as_callable(member).filter(|_| db.class_of_class_object(member).is_none())
 }
 
-/// Whether the annotation of `self` in `owner` admits every instance that the one in `base` does.
+/// Whether the method of `owner` takes every receiver that the instance method of `base` does.
 fn takes_receiver(db: &Db, instance: Type, owner: ClassId, base: ClassId, name: &str) -> bool {
-    let annotation = |class| {
-        let method = db.own_member(class, name).filter(|method| db.function_flavor(method.ty) == Flavor::Function)?;
-        let [signature] = &*db.unbound_signatures(method.ty) else { return None };
+    let method = |class| db.own_member(class, name).map(|method| method.ty);
+    let Some((own, inherited)) = method(owner).zip(method(base)) else { return true };
+    let annotation = |method| {
+        let [signature] = &*db.unbound_signatures(method) else { return None };
         let first = signature.positional().first().filter(|first| !first.implicit)?;
         (!db.contains(first.ty, Contents::TYPE_VAR)).then_some(first.ty)
     };
-    annotation(owner)
-        .zip(annotation(base))
-        .is_none_or(|(own, inherited)| db.is_assignable(db.intersect(instance, inherited), own))
+    match (db.function_flavor(own), db.function_flavor(inherited)) {
+        (Flavor::StaticMethod, Flavor::Function) => false,
+        (Flavor::Function, Flavor::Function) => annotation(own).is_none_or(|wanted| {
+            db.is_assignable(db.intersect(instance, annotation(inherited).unwrap_or(instance)), wanted)
+        }),
+        _ => true,
+    }
 }

@@ -17,10 +17,7 @@ impl Infer<'_> {
             return;
         }
         if db.owning_class(def).is_none() {
-            let is_final = |decorator: &&ast::Decorator| {
-                db.known_function(self.quietly().expression(&decorator.expression)) == Some(KnownFunction::Final)
-            };
-            let at = node.decorator_list.iter().find(is_final).map_or(name.range, Ranged::range);
+            let at = self.decorator_range(node, KnownFunction::Final);
             self.report(Rule::FinalOnNonMethod, at, format_args!("`{name}` is no method, so it cannot be `@final`"));
         } else if db.is_decorated(def, Decorators::ABSTRACT) {
             self.report(

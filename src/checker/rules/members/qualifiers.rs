@@ -1,4 +1,4 @@
-//! Where `Final` and `ClassVar` may stand, and annotations on attributes.
+//! Where `Final`, `ClassVar` and `InitVar` may stand, and annotations on attributes.
 
 use crate::checker::infer::Declaration;
 use crate::checker::prelude::*;
@@ -7,17 +7,21 @@ impl Infer<'_> {
     /// Checks the qualifiers of any annotated assignment.
     pub(crate) fn check_qualifiers(&mut self, assign: &ast::StmtAnnAssign, declaration: Declaration) {
         let db = self.db;
-        if !declaration.qualifiers.intersects(Qualifiers::CLASS_VAR | Qualifiers::FINAL) {
+        if !declaration.qualifiers.intersects(Qualifiers::CLASS_VAR | Qualifiers::FINAL | Qualifiers::INIT_VAR) {
             return;
         }
         let def = self.module.def_of(&*assign.target).filter(|_| assign.target.is_name_expr());
         let class = def.and_then(|def| db.owning_class(def));
         // These forms have their own rules for their fields.
-        let is_form = |class| {
-            db.is_typed_dict(class) || db.bases(class).contains(&db.intern(Kind::Form(SpecialForm::NamedTuple)))
-        };
-        if class.is_some_and(is_form) {
+        if class.is_some_and(|class| db.is_typed_dict(class) || db.is_named_tuple(class)) {
             return;
+        }
+        if declaration.qualifiers.contains(Qualifiers::INIT_VAR) && !class.is_some_and(|class| db.is_dataclass(class)) {
+            self.report(
+                Rule::InvalidTypeForm,
+                &*assign.annotation,
+                format_args!("`InitVar` is only for the fields of a dataclass"),
+            );
         }
         if declaration.qualifiers.contains(Qualifiers::CLASS_VAR) {
             self.check_class_variable(&assign.annotation, declaration, class);
@@ -47,8 +51,7 @@ impl Infer<'_> {
             );
         }
         // In a dataclass or a protocol, `Final` alone makes an attribute of each instance.
-        if declaration.qualifiers.contains(Qualifiers::FINAL) && !db.is_dataclass_like(class) && !db.is_protocol(class)
-        {
+        if declaration.qualifiers.contains(Qualifiers::FINAL) && !db.is_dataclass(class) && !db.is_protocol(class) {
             self.report(
                 Rule::RedundantFinalClassvar,
                 annotation,
@@ -68,7 +71,7 @@ impl Infer<'_> {
         self.module.is_stub()
             || scope.symbol(&definition.name).is_some_and(|info| info.definitions.iter().any(binds))
             || scope.attributes.iter().filter(|index| binds(index)).any(initializes)
-            || class.is_some_and(|class| db.is_dataclass_like(class) || db.is_protocol(class))
+            || class.is_some_and(|class| db.is_dataclass(class) || db.is_protocol(class))
     }
 
     /// `object.name: annotation = value`, of which only the annotation has been visited.
