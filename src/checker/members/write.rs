@@ -207,7 +207,12 @@ impl Db {
         };
         parts.iter().find_map(|&part| {
             let instance = self.fallback(self.upper_bound(part));
-            if let Some(hook) = self.attribute_hook(instance, "__delattr__", receiver) {
+            // A generated `__delattr__` passes on what it does not refuse.
+            let passes_on = |hook: &Symbol| {
+                hook.def.is_none()
+                    && self.call_with(hook.ty, &[self.str_literal(name)]).is_ok_and(|returns| !returns.is_never())
+            };
+            if let Some(hook) = self.attribute_hook(instance, "__delattr__", receiver).filter(|hook| !passes_on(hook)) {
                 return Some(Write::Call { setter: hook.ty, leading: vec![self.str_literal(name)] });
             }
             let member = self.class_member(instance, name)?.symbol.ty;

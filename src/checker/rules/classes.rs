@@ -95,6 +95,9 @@ impl Infer<'_> {
                 format_args!("No metaclass of `{name}` or its bases inherits from all the others"),
             );
         }
+        if db.class_node(class).is_none() {
+            self.check_inherited_arguments(class, at);
+        }
         mro.error.is_none() && self.check_layout(class, at)
     }
 

@@ -27,8 +27,7 @@ impl Infer<'_> {
         if bases.len() < 2 {
             return true;
         }
-        let classes =
-            bases.iter().filter_map(|&base| db.class_of(db.form_base(class, base).or_else(|| db.as_base(base))?));
+        let classes = bases.iter().filter_map(|&base| db.class_of(db.as_base(base)?));
         let layouts: Vec<_> =
             classes.filter(|&base| !db.is_final_class(base)).filter_map(|base| db.disjoint_base(base)).collect();
         let pairs = layouts

@@ -98,7 +98,7 @@ impl Infer<'_> {
         let (db, name) = (self.db, member.name);
         let is_class_variable = |symbol: Symbol| {
             let is_annotated = matches!(db.definition(symbol.def?).kind, DefinitionKind::Annotated(_));
-            (is_annotated && !symbol.qualifiers.contains(Qualifiers::FINAL))
+            (is_annotated && !symbol.qualifiers.intersects(Qualifiers::FINAL | Qualifiers::INIT_VAR))
                 .then(|| symbol.qualifiers.contains(Qualifiers::CLASS_VAR))
         };
         let is_property = matches!(db.kind(member.symbol.ty), Kind::Property(_));
