@@ -62,8 +62,10 @@ impl Db {
             .or_else(|| self.unlisted_namespace_entry(class, name))
     }
 
-    pub(super) fn record_attribute(&self, _ty: Type, _name: &str) -> Option<Type> {
-        None
+    /// `NamedTuple` is a function at run time, although the stubs make it a class.
+    pub(super) fn record_attribute(&self, ty: Type, name: &str) -> Option<Type> {
+        let is_function = *self.kind(ty) == Kind::Form(SpecialForm::NamedTuple);
+        Some(is_function.then(|| self.member(self.known_instance(KnownClass::FunctionType), name))??.ty)
     }
 
     pub(super) fn record_write(&self, receiver: Type, name: &str) -> Option<Write> {

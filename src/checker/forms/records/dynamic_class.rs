@@ -1,6 +1,6 @@
 //! Classes that are made from bases and a namespace: by `type(…)`, `types.new_class` and `make_dataclass`.
 
-use super::Maker;
+use super::{Maker, display_items};
 use crate::checker::call::ArgumentKind;
 use crate::checker::prelude::*;
 
@@ -13,9 +13,8 @@ struct Namespace {
 }
 
 /// Why a value cannot be taken as it is for a base.
-#[derive(PartialEq)]
 enum BadBase {
-    /// It may be a class, but which one is not known.
+    /// It may work, but what the class inherits from it is not known.
     Unknown,
     /// It only works in a `class` statement.
     NeedsStatement,
@@ -32,7 +31,8 @@ impl Db {
     fn bad_base(&self, base: Type, maker: Maker) -> Option<BadBase> {
         use SpecialForm::{Generic, NamedTuple, Protocol, TypedDict};
         match self.kind(base) {
-            Kind::Form(Generic | Protocol | TypedDict | NamedTuple) | Kind::Special(Special::Base { .. }) => {
+            Kind::Form(Protocol) => Some(BadBase::Unknown),
+            Kind::Form(Generic | TypedDict | NamedTuple) | Kind::Special(Special::Base { .. }) => {
                 Some(BadBase::NeedsStatement)
             }
             // `type` does not ask the metaclass to prepare the namespace, which that of an enum depends on.
@@ -135,12 +135,12 @@ impl Infer<'_> {
 
     fn check_dynamic_bases(&mut self, class: ClassId, maker: Maker, call: &ast::ExprCall, written: &Expr) {
         let db = self.db;
-        let items = super::display_items(written).unwrap_or_default();
+        let items = display_items(written).unwrap_or_default();
         let range = |position: usize| items.get(position).map_or(written.range(), Ranged::range);
         for (position, base) in self.item_types(written).into_iter().flatten().enumerate() {
             let (rule, problem) = match db.bad_base(base, maker) {
                 None => continue,
-                Some(BadBase::Unknown) => (Rule::UnsupportedDynamicBase, "is not one known class"),
+                Some(BadBase::Unknown) => (Rule::UnsupportedDynamicBase, "leaves open what the class inherits"),
                 Some(BadBase::NeedsStatement) => (Rule::InvalidBase, "needs a `class` statement"),
                 Some(BadBase::NoClass) => (Rule::InvalidBase, "is no class"),
             };
@@ -164,7 +164,9 @@ impl Infer<'_> {
         let mut namespace = Namespace::default();
         for item in display {
             match item.key.as_ref().and_then(|key| db.as_str(self.expression(key))) {
-                Some(name) => drop(namespace.entries.insert(Name::new(name), self.expression(&item.value))),
+                Some(name) => {
+                    namespace.entries.insert(Name::new(name), self.expression(&item.value));
+                }
                 None => namespace.is_open = true,
             }
         }

@@ -19,6 +19,10 @@ impl Db {
         self.bases(class).iter().any(|&base| *self.kind(base) == Kind::Form(SpecialForm::NamedTuple))
     }
 
+    pub(super) fn inherits_named_tuple(&self, class: ClassId) -> bool {
+        self.mro(class).classes(self).any(|base| self.is_named_tuple(base))
+    }
+
     /// The named tuple among the bases of `class` that has a field `name`.
     pub(crate) fn named_tuple_field_owner(&self, class: ClassId, name: &str) -> Option<ClassId> {
         let has_field =
@@ -61,10 +65,9 @@ impl Db {
 
     pub(super) fn underlying_tuple(&self, class: ClassId) -> Type {
         let fields = self.tuple_fields(class);
-        self.tuple(
-            fields
-                .map_or(Tuple::homogeneous(Type::UNKNOWN), |fields| Tuple::fixed(fields.iter().map(|field| field.ty))),
-        )
+        self.tuple(fields.map_or(Tuple::homogeneous(Type::UNKNOWN), |fields| {
+            Tuple::fixed(fields.iter().map(|field| self.bind_self_type(field.ty, class, self.identity_instance(class))))
+        }))
     }
 
     pub(super) fn named_tuple_member(&self, class: ClassId, name: &str, written: Option<Symbol>) -> Option<Symbol> {

@@ -1,8 +1,9 @@
 //! Calls of `dataclass`, of `dataclass_transform`, and of the decorators that they stand for.
 
+use super::super::{RecordTag, has_unpacked_arguments};
 use super::{Options, Origin};
 use crate::checker::call::ArgumentKind;
-use crate::checker::forms::RecordTag;
+
 use crate::checker::prelude::*;
 use crate::checker::types::Tag;
 
@@ -56,10 +57,20 @@ impl Infer<'_> {
     }
 
     fn check_options(&mut self, call: &ast::ExprCall) {
-        if !self.is_reporting() || super::super::has_unpacked_arguments(call) {
+        if !self.is_reporting() || has_unpacked_arguments(call) {
             return;
         }
         let written = self.written_options(&call.arguments.keywords, "");
+        // The stubs no longer describe the versions that lack these.
+        let is_recent =
+            |(option, _): &(Options, _)| option.intersects(Options::KW_ONLY | Options::MATCH_ARGS | Options::SLOTS);
+        if self.db.target.version < ast::PythonVersion::PY310 && written.iter().any(is_recent) {
+            self.report(
+                Rule::NoMatchingOverload,
+                call,
+                format_args!("`kw_only`, `match_args` and `slots` need Python 3.10"),
+            );
+        }
         let value = |option| match written.iter().find(|(other, _)| *other == option) {
             Some((_, value)) => value.decided(),
             None => Some(Options::DEFAULT.contains(option)),

@@ -33,7 +33,7 @@ impl Infer<'_> {
 
     pub(super) fn check_can_be_dataclass(&mut self, class: ClassId, at: TextRange) {
         let db = self.db;
-        let form = if db.is_named_tuple(class) {
+        let form = if db.inherits_named_tuple(class) {
             "a named tuple"
         } else if db.is_typed_dict(class) {
             "a `TypedDict`"

@@ -44,8 +44,7 @@ impl Field {
         self.alias.as_ref().unwrap_or(&self.name)
     }
 
-    fn substituted(&self, db: &Db, substitution: &Substitution) -> Self {
-        let map = |ty| db.substitute(ty, substitution);
+    fn map(&self, map: impl Fn(Type) -> Type + Copy) -> Self {
         Self { ty: map(self.ty), input: self.input.map(map), default: self.default.map(map), ..self.clone() }
     }
 }
@@ -58,8 +57,9 @@ impl Db {
             let (mut fields, mut positions) = (Vec::new(), FxHashMap::default());
             for &entry in self.mro(class).entries.iter().rev() {
                 let Some(owner) = self.class_of(entry).filter(|&owner| self.is_dataclass(owner)) else { continue };
-                let substitution = self.substitution_of(entry);
-                for field in self.own_fields(owner).iter().map(|field| field.substituted(self, &substitution)) {
+                let (substitution, own) = (self.substitution_of(entry), self.identity_instance(class));
+                let specialise = |ty| self.bind_self_type(self.substitute(ty, &substitution), owner, own);
+                for field in self.own_fields(owner).iter().map(|field| field.map(specialise)) {
                     let position = *positions.entry(field.name.clone()).or_insert(fields.len());
                     match fields.get_mut(position) {
                         Some(earlier) => *earlier = field,
@@ -89,7 +89,7 @@ impl Db {
         let original = *self.mro(class).entries.get(1)?;
         let (fields, substitution) =
             (self.fields_in_body(self.class_of(original)?, style), self.substitution_of(original));
-        Some(fields.iter().map(|field| field.substituted(self, &substitution)).collect())
+        Some(fields.iter().map(|field| field.map(|ty| self.substitute(ty, &substitution))).collect())
     }
 
     fn fields_in_body(&self, class: ClassId, style: &Style) -> Vec<Field> {

@@ -23,11 +23,11 @@ impl Db {
             return None;
         }
         let has_value = self.class_node(class).is_none() || self.final_binding(class, name).is_some();
-        match symbol.qualifiers.contains(Qualifiers::INIT_VAR) {
-            _ if has_value => written,
-            true => None,
-            false => self.generated_member(class, name, &style).or(written),
+        if has_value {
+            return written;
         }
+        let is_stored = !symbol.qualifiers.contains(Qualifiers::INIT_VAR);
+        self.generated_member(class, name, &style).or(written.filter(|_| is_stored))
     }
 
     fn generated_member(&self, class: ClassId, name: &str, style: &Style) -> Option<Symbol> {
@@ -87,7 +87,9 @@ impl Db {
     }
 
     fn init_parameters(&self, class: ClassId) -> Vec<Parameter> {
-        if self.mro(class).classes(self).any(|base| self.has_unknown_fields(base)) {
+        let mro = self.mro(class);
+        // An unknown base may have fields of its own, which would come first.
+        if mro.dynamic_base().is_some() || mro.classes(self).any(|base| self.has_unknown_fields(base)) {
             return self.with_tail(Vec::new(), Tail::Gradual(Type::UNKNOWN));
         }
         let fields = self.dataclass_fields(class);
@@ -132,15 +134,12 @@ impl Db {
     fn generated_slots(&self, class: ClassId, style: &Style) -> Vec<Name> {
         let mut inherited = FxHashSet::default();
         for base in self.mro(class).classes(self).skip(1) {
-            let Some(slots) = self.own_member(base, "__slots__") else { continue };
-            let written = self.final_binding(base, "__slots__").map_or(slots.ty, |def| self.binding_type(def));
-            let names = self.as_tuple(written).into_iter().flat_map(Tuple::parts).chain([written]);
-            inherited.extend(names.filter_map(|name| self.as_str(name)));
+            inherited.extend(self.own_slots(base).iter().flat_map(|slots| slots.iter().cloned()));
         }
         let fields = self.dataclass_fields(class);
         let stored = fields.iter().filter(|field| field.role == Role::Stored).map(|field| field.name.clone());
         let weak_reference = style.has(Options::WEAKREF_SLOT).then(|| Name::new_static("__weakref__"));
-        stored.chain(weak_reference).filter(|name| !inherited.contains(name.as_str())).collect()
+        stored.chain(weak_reference).filter(|name| !inherited.contains(name)).collect()
     }
 
     /// Assigning to a field that is frozen or has a converter.

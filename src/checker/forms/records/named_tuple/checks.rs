@@ -96,7 +96,7 @@ impl Infer<'_> {
     /// An attribute that hides a field would disagree with the item at the field's position.
     fn check_hidden_fields(&mut self, class: ClassId) {
         let db = self.db;
-        if !db.mro(class).classes(db).any(|base| db.is_named_tuple(base)) {
+        if !db.inherits_named_tuple(class) {
             return;
         }
         for name in db.own_names(class) {
