@@ -1,5 +1,7 @@
 //! The state that is carried through a module while it is indexed, and the steps that change it.
 
+use super::nested_bindings::NestedBinding;
+use super::try_statement::{Guard, is_safe_test};
 use super::{
     Condition, ConditionId, ConditionKind, Context, Definition, Edge, Flow, FlowId, Index, Place, PlaceId, Reach,
     ReachId, Scope, Step, Use,
@@ -32,6 +34,11 @@ impl State {
         &mut Rc::make_mut(&mut self.pages[place.index() / PAGE])[place.index() % PAGE]
     }
 
+    pub(super) fn holds_the_same(&self, other: &Self) -> bool {
+        self.pages.len() == other.pages.len()
+            && self.pages.iter().zip(&other.pages).all(|(ours, theirs)| Rc::ptr_eq(ours, theirs))
+    }
+
     fn grow(&mut self, pages: usize) {
         if self.pages.len() < pages {
             self.pages.resize_with(pages, Rc::default);
@@ -51,9 +58,9 @@ pub(super) struct OpenScope {
     pub(super) id: ScopeId,
     pub(super) state: State,
     pub(super) loops: Vec<LoopExits>,
-    /// Each change of a place inside a `try` or `with`: an exception may leave from any of them.
-    pub(super) changes: Vec<(PlaceId, Edge)>,
-    pub(super) guarded_depth: usize,
+    pub(super) guards: Vec<Guard>,
+    /// What the scopes that have ended inside this one assign to outer names.
+    pub(super) nested: Vec<NestedBinding>,
 }
 
 pub(super) struct Builder<'ast, 'context> {
@@ -101,11 +108,14 @@ impl<'ast, 'context> Builder<'ast, 'context> {
         self.index.scope_by_node.insert(NodeKey::of(node), id);
         self.open.push(OpenScope { id, ..OpenScope::default() });
         walk(self);
-        let state = self.open.pop().expect("it was just opened").state;
+        let OpenScope { state, nested, .. } = self.open.pop().expect("it was just opened");
         let scope = &mut self.index.scopes[id.index()];
         scope.end_reach = state.reach;
         for info in &mut scope.places {
             PlaceState { bound: info.bound_at_end, declared: info.declared_at_end } = state.get(info.id);
+        }
+        if !self.open.is_empty() && !self.is_bundled {
+            self.adopt_nested_bindings(id, nested);
         }
     }
 
@@ -165,14 +175,10 @@ impl<'ast, 'context> Builder<'ast, 'context> {
 
     /// Gives `place` a new value, which ends what was known of its members.
     pub(super) fn assign(&mut self, place: PlaceId, flow: FlowId) {
-        let members = self.scope().members_of(place);
-        let open = self.current();
-        for (place, flow) in members.into_iter().map(|member| (member, FlowId::CLEARED)).chain([(place, flow)]) {
-            open.state.get_mut(place).bound = flow;
-            if open.guarded_depth > 0 {
-                open.changes.push((place, Edge { flow, reach: open.state.reach }));
-            }
+        for member in self.scope().members_of(place) {
+            self.state().get_mut(member).bound = FlowId::CLEARED;
         }
+        self.state().get_mut(place).bound = self.with_nested_bindings(place, flow);
     }
 
     /// Files `root.attribute = …` with the class, if `root` is the first parameter of one of its methods.
@@ -212,6 +218,11 @@ impl<'ast, 'context> Builder<'ast, 'context> {
     }
 
     pub(super) fn add_condition(&mut self, kind: ConditionKind<'ast>) -> ConditionId {
+        if matches!(kind, ConditionKind::Test(test) if !is_safe_test(test))
+            || matches!(kind, ConditionKind::Case { .. })
+        {
+            self.may_raise();
+        }
         let scope = self.current().id;
         ConditionId::push(&mut self.index.conditions, Condition { kind, scope })
     }
@@ -285,28 +296,6 @@ impl<'ast, 'context> Builder<'ast, 'context> {
         let reach = self.state().reach;
         if !self.is_bundled && reach != ReachId::ALWAYS {
             self.index.regions.push((range, reach));
-        }
-    }
-
-    /// Tells each scope about the bindings that `global` and `nonlocal` let others make in it.
-    fn link_nested_bindings(&mut self) {
-        let mut links = Vec::new();
-        for scope in &self.index.scopes {
-            let Some(parent) = scope.parent else { continue };
-            for info in scope.places.iter().filter(|info| info.is_global || info.is_nonlocal) {
-                let owns = |scope: &Scope| {
-                    !scope.kind.is_class() && scope.symbol(&info.place.root).is_some_and(super::PlaceInfo::is_local)
-                };
-                let owner = self.index.ancestors(parent).find(|(_, scope)| owns(scope)).map(|(id, _)| id);
-                if let Some(owner) = if info.is_global { Some(ScopeId::MODULE) } else { owner } {
-                    links.push((owner, info.place.clone(), info.definitions.clone()));
-                }
-            }
-        }
-        for (owner, place, definitions) in links {
-            let scope = &mut self.index.scopes[owner.index()];
-            let id = scope.add(&place);
-            scope.places[id.index()].nested_bindings.extend(definitions);
         }
     }
 }

@@ -8,6 +8,12 @@ table_id!(
     DefIndex
 );
 
+impl DefIndex {
+    pub(crate) fn position(self) -> u32 {
+        self.0
+    }
+}
+
 pub(crate) struct Definition<'ast> {
     pub(crate) kind: DefinitionKind<'ast>,
     /// The name that is bound, or the last attribute of a member. For a call, the name it is assigned to, if any.

@@ -3,6 +3,7 @@
 use ruff_python_ast::visitor::{self, Visitor};
 
 use super::builder::Builder;
+use super::try_statement::is_safe_test;
 use super::{Place, Source};
 use crate::checker::prelude::*;
 
@@ -59,6 +60,23 @@ impl<'ast> Visitor<'ast> for Builder<'ast, '_> {
             }
             _ => visitor::walk_expr(self, expr),
         }
+        match expr {
+            Expr::Name(name) => self.may_be_unbound(&name.id),
+            Expr::Attribute(_)
+            | Expr::Subscript(_)
+            | Expr::Call(_)
+            | Expr::BinOp(_)
+            | Expr::Starred(_)
+            | Expr::FString(_)
+            | Expr::Await(_)
+            | Expr::Yield(_)
+            | Expr::YieldFrom(_)
+            | Expr::Set(_)
+            | Expr::Dict(_) => self.may_raise(),
+            Expr::UnaryOp(operation) if !operation.operand.is_literal_expr() => self.may_raise(),
+            Expr::Compare(_) if !is_safe_test(expr) => self.may_raise(),
+            _ => {}
+        }
     }
 }
 
@@ -98,6 +116,7 @@ impl<'ast> Builder<'ast, '_> {
                 if position > 0 {
                     builder.visit_expr(&generator.iter);
                 }
+                builder.may_iterate(&generator.iter);
                 let first_target = builder.index.definitions.len();
                 builder.target(
                     &generator.target,

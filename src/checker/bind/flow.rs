@@ -35,8 +35,11 @@ pub(crate) enum Flow {
         holds: bool,
     },
     Join(SmallVec<[Edge; 2]>),
-    /// The top of a loop: the way in first, then the ways back.
-    Loop(SmallVec<[Edge; 2]>),
+    /// The top of a loop, which comes before the definition numbered `position`. The way in is the first edge.
+    Loop {
+        edges: SmallVec<[Edge; 2]>,
+        position: u32,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -49,7 +52,17 @@ pub(crate) struct Edge {
 pub(crate) enum Reach {
     Always,
     Never,
-    If { previous: ReachId, condition: ConditionId, holds: bool },
+    If {
+        previous: ReachId,
+        condition: ConditionId,
+        holds: bool,
+    },
+    /// Like `If`, where the test is of whether iterating over its expression gives any item.
+    IfItems {
+        previous: ReachId,
+        iterable: ConditionId,
+        holds: bool,
+    },
     Either(ReachId, ReachId),
     Both(ReachId, ReachId),
 }

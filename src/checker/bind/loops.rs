@@ -4,7 +4,7 @@ use ruff_python_ast::visitor::{self, Visitor};
 
 use super::builder::{Builder, LoopExits, State};
 use super::conditions::captured_names;
-use super::{Edge, Flow, FlowId, Place, PlaceId, ReachId, Source};
+use super::{Condition, ConditionId, ConditionKind, Edge, Flow, FlowId, Place, PlaceId, Reach, ReachId, Source};
 use crate::checker::prelude::*;
 
 impl<'ast> Builder<'ast, '_> {
@@ -14,7 +14,8 @@ impl<'ast> Builder<'ast, '_> {
         assigned.visit_body(&statement.body);
         let headers = self.open_loop(&assigned.0);
         let finished = self.branch(&statement.test);
-        self.finish_loop(&headers, &statement.body, finished, &statement.orelse);
+        let exits = self.loop_body(&headers, &statement.body, finished);
+        self.after_loop(&statement.orelse, exits.breaks);
     }
 
     pub(super) fn for_loop(&mut self, statement: &'ast ast::StmtFor) {
@@ -22,10 +23,33 @@ impl<'ast> Builder<'ast, '_> {
         let mut assigned = AssignedPlaces::default();
         assigned.visit_expr(&statement.target);
         assigned.visit_body(&statement.body);
+        let (scope, before) = (self.current().id, self.state().clone());
+        let iterable = ConditionId::push(
+            &mut self.index.conditions,
+            Condition { kind: ConditionKind::Test(&statement.iter), scope },
+        );
         let headers = self.open_loop(&assigned.0);
-        let finished = self.state().clone();
+        self.may_iterate(&statement.iter);
+        self.require_items(iterable, true);
         self.target(&statement.target, Source::Iteration { iterable: &statement.iter, is_async: statement.is_async });
-        self.finish_loop(&headers, &statement.body, finished, &statement.orelse);
+        let exits = self.loop_body(&headers, &statement.body, before);
+        // The items run out before the first round, or after some round.
+        self.require_items(iterable, false);
+        exits.continues.into_iter().for_each(|state| self.merge(state));
+        self.after_loop(&statement.orelse, exits.breaks);
+    }
+
+    fn require_items(&mut self, iterable: ConditionId, holds: bool) {
+        let previous = self.state().reach;
+        if previous != ReachId::NEVER {
+            self.state().reach = self.add_reach(Reach::IfItems { previous, iterable, holds });
+        }
+    }
+
+    pub(super) fn may_iterate(&mut self, iterable: &Expr) {
+        if !matches!(iterable, Expr::List(_) | Expr::Tuple(_)) {
+            self.may_raise();
+        }
     }
 
     /// Gives each place that the loop changes a node which the ways back can later be added to.
@@ -39,27 +63,23 @@ impl<'ast> Builder<'ast, '_> {
         places.dedup();
         let header = |place| {
             let entry = Edge { flow: self.state().get(place).bound, reach: ReachId::ALWAYS };
-            let header = self.add_flow(Flow::Loop(smallvec![entry]));
+            let header =
+                self.add_flow(Flow::Loop { edges: smallvec![entry], position: self.index.definitions.len() as u32 });
             self.state().get_mut(place).bound = header;
             (place, header)
         };
         places.into_iter().map(header).collect()
     }
 
-    fn finish_loop(
-        &mut self,
-        headers: &[(PlaceId, FlowId)],
-        body: &'ast [Stmt],
-        finished: State,
-        orelse: &'ast [Stmt],
-    ) {
+    /// Walks the body, links its ends to the top, and goes on from `finished`.
+    fn loop_body(&mut self, headers: &[(PlaceId, FlowId)], body: &'ast [Stmt], finished: State) -> LoopExits {
         self.current().loops.push(LoopExits::default());
         self.body(body);
         let LoopExits { breaks, mut continues } = self.current().loops.pop().expect("it was just pushed");
         continues.push(self.switch_to(finished));
         for state in continues.iter().filter(|state| state.reach != ReachId::NEVER) {
             for &(place, header) in headers {
-                if let Flow::Loop(edges) = &mut self.index.flows[header.index()] {
+                if let Flow::Loop { edges, .. } = &mut self.index.flows[header.index()] {
                     edges.push(Edge { flow: state.get(place).bound, reach: state.reach });
                 }
                 // Declarations do not travel back to the top, but they do outlast the loop.
@@ -68,11 +88,16 @@ impl<'ast> Builder<'ast, '_> {
                 }
             }
         }
+        LoopExits { breaks, continues }
+    }
+
+    fn after_loop(&mut self, orelse: &'ast [Stmt], breaks: Vec<State>) {
         self.body(orelse);
         breaks.into_iter().for_each(|state| self.merge(state));
     }
 
     pub(super) fn leave_iteration(&mut self, exits: fn(&mut LoopExits) -> &mut Vec<State>) {
+        self.leave_through_cleanup();
         let state = self.state().clone();
         if let Some(innermost) = self.current().loops.last_mut() {
             exits(innermost).push(state);

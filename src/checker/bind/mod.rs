@@ -6,6 +6,7 @@ mod definition;
 mod expressions;
 mod flow;
 mod loops;
+mod nested_bindings;
 mod place;
 mod scope;
 mod statements;

@@ -34,10 +34,14 @@ impl<'ast> Builder<'ast, '_> {
                     self.name_call(value, &assign.target);
                 }
                 self.single_target(&assign.target, DefinitionKind::Annotated(assign));
+                if let Some(place) = Place::of(&assign.target).and_then(|place| self.scope().find(&place)) {
+                    self.declare_in_handlers(place);
+                }
             }
             Stmt::AugAssign(assign) => {
                 self.visit_expr(&assign.target);
                 self.visit_expr(&assign.value);
+                self.may_raise();
                 self.define_target(&assign.target, DefinitionKind::Augmented(assign));
             }
             Stmt::Delete(delete) => delete.targets.iter().for_each(|target| self.delete(target)),
@@ -59,15 +63,21 @@ impl<'ast> Builder<'ast, '_> {
             Stmt::With(statement) => self.with_statement(statement),
             Stmt::Assert(assert) => {
                 let failed = self.branch(&assert.test);
+                let passed = self.switch_to(failed);
                 if let Some(message) = &assert.msg {
-                    let passed = self.switch_to(failed);
                     self.note_region(message.range());
                     self.visit_expr(message);
-                    self.switch_to(passed);
                 }
+                self.may_raise();
+                self.switch_to(passed);
             }
             Stmt::Return(_) | Stmt::Raise(_) => {
                 visitor::walk_stmt(self, statement);
+                if statement.is_raise_stmt() {
+                    self.may_raise()
+                } else {
+                    self.leave_through_cleanup()
+                }
                 self.stop();
             }
             Stmt::Break(_) => self.leave_iteration(|exits| &mut exits.breaks),
@@ -96,6 +106,9 @@ impl<'ast> Builder<'ast, '_> {
                 });
             }
         });
+        if !function.decorator_list.is_empty() {
+            self.may_raise();
+        }
         self.define_name(&function.name, NodeKey::of(function), DefinitionKind::Function(function));
     }
 
@@ -121,6 +134,7 @@ impl<'ast> Builder<'ast, '_> {
             }
             builder.in_scope(ScopeKind::Class(class), class, |builder| builder.body(&class.body));
         });
+        self.may_raise();
         self.define_name(&class.name, NodeKey::of(class), DefinitionKind::Class(class));
     }
 
@@ -155,6 +169,7 @@ impl<'ast> Builder<'ast, '_> {
         while let Some(target) = pending.pop() {
             match target {
                 Expr::Tuple(ast::ExprTuple { elts, .. }) | Expr::List(ast::ExprList { elts, .. }) => {
+                    self.may_raise();
                     pending.extend(elts.iter().rev());
                 }
                 Expr::Starred(starred) => pending.push(&starred.value),
@@ -165,6 +180,9 @@ impl<'ast> Builder<'ast, '_> {
 
     fn single_target(&mut self, target: &'ast Expr, kind: DefinitionKind<'ast>) {
         visitor::walk_expr(self, target);
+        if !target.is_name_expr() {
+            self.may_raise();
+        }
         self.define_target(target, kind);
     }
 
@@ -196,6 +214,7 @@ impl<'ast> Builder<'ast, '_> {
     }
 
     fn import(&mut self, alias: &'ast ast::Alias) {
+        self.may_raise();
         let path = alias.name.as_str();
         let parents = path.match_indices('.').map(|(end, _)| &path[..end]);
         self.index.imported_modules.extend(parents.chain([path]).map(Name::new));
@@ -203,8 +222,10 @@ impl<'ast> Builder<'ast, '_> {
     }
 
     fn import_from(&mut self, import: &'ast ast::StmtImportFrom) {
+        self.may_raise();
         self.bind_submodule(import);
         for alias in &import.names {
+            self.may_raise();
             if &alias.name == "*" {
                 self.star_import(import, alias);
                 continue;
@@ -227,12 +248,14 @@ impl<'ast> Builder<'ast, '_> {
         };
         let Some(inner) = path.strip_prefix(&*package.name).and_then(|rest| rest.strip_prefix('.')) else { return };
         let child = Name::new(inner.split('.').next().unwrap_or(inner));
+        let is_shadowed = import.names.iter().any(|alias| bound_name(alias) == child);
         let is_submodule = |&index: &DefIndex| matches!(self.index.definition(index).kind, DefinitionKind::Submodule);
-        if !self
-            .index
-            .scope(ScopeId::MODULE)
-            .symbol(&child)
-            .is_some_and(|info| info.definitions.iter().any(is_submodule))
+        if !is_shadowed
+            && !self
+                .index
+                .scope(ScopeId::MODULE)
+                .symbol(&child)
+                .is_some_and(|info| info.definitions.iter().any(is_submodule))
         {
             self.define(&Place::name(&child), import.range, NodeKey::of(import), DefinitionKind::Submodule);
         }
@@ -263,7 +286,9 @@ impl<'ast> Builder<'ast, '_> {
                 Stmt::Assign(assign) => assign.targets.iter().any(is_list),
                 Stmt::AnnAssign(ast::StmtAnnAssign { target, .. })
                 | Stmt::AugAssign(ast::StmtAugAssign { target, .. }) => is_list(target),
-                Stmt::ImportFrom(import) => import.names.iter().any(|alias| &alias.name == "__all__"),
+                Stmt::ImportFrom(import) => {
+                    import.names.iter().any(|alias| matches!(alias.name.as_str(), "__all__" | "*"))
+                }
                 Stmt::Expr(expr) => {
                     let method = expr.value.as_call_expr().and_then(|call| call.func.as_attribute_expr());
                     method.is_some_and(|method| is_list(&method.value))

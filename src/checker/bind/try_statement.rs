@@ -1,32 +1,55 @@
-//! `try` and `with`: code that an exception can leave at any point.
+//! `try` and `with`: where an exception can leave code, and where it then goes.
+//!
+//! Ordinary operations can raise. Signals and other interruptions, which could come at any point, are left out.
 
 use ruff_python_ast::visitor::Visitor;
 
 use super::builder::{Builder, State};
-use super::{ConditionKind, Edge, Flow, FlowId, Place, PlaceId, Reach, ReachId, Source};
+use super::{ConditionKind, Flow, FlowId, Place, PlaceId, Reach, ReachId, Source};
 use crate::checker::prelude::*;
 
-/// The start of a stretch of code whose changes are being recorded.
-struct Guard {
-    entry: State,
-    first_change: usize,
+/// A `try` or `with` whose body is being walked.
+pub(super) struct Guard {
+    kind: GuardKind,
+    /// The states in which control may arrive at the handlers or the cleanup.
+    arrivals: Vec<State>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum GuardKind {
+    Handlers,
+    /// There is a bare `except`, so nothing gets past.
+    AllHandlers,
+    Finally,
 }
 
 impl<'ast> Builder<'ast, '_> {
     pub(super) fn try_statement(&mut self, statement: &'ast ast::StmtTry) {
-        let guard = self.guard();
+        let has_finally = !statement.finalbody.is_empty();
+        if has_finally {
+            self.guard(GuardKind::Finally);
+        }
+        let handlers = statement.handlers.iter().map(|ast::ExceptHandler::ExceptHandler(handler)| handler);
+        self.guard(if handlers.clone().any(|handler| handler.type_.is_none()) {
+            GuardKind::AllHandlers
+        } else {
+            GuardKind::Handlers
+        });
         self.body(&statement.body);
-        let raised = self.state_after_exception(&guard);
-        self.body(&statement.orelse);
-        for ast::ExceptHandler::ExceptHandler(handler) in &statement.handlers {
-            let earlier = self.switch_to(raised.clone());
+        let raised = self.release();
+        let completed = self.state().clone();
+        let mut ends = Vec::new();
+        for handler in handlers {
+            self.switch_to(raised.clone());
             self.handler(handler, statement.is_star);
-            self.merge_before(earlier);
+            ends.push(self.state().clone());
         }
-        if !statement.finalbody.is_empty() {
-            self.finally(&guard, &statement.finalbody);
+        self.switch_to(completed);
+        self.body(&statement.orelse);
+        ends.into_iter().for_each(|end| self.merge(end));
+        if has_finally {
+            self.finally(&statement.finalbody);
         }
-        self.release();
     }
 
     fn handler(&mut self, handler: &'ast ast::ExceptHandlerExceptHandler, is_star: bool) {
@@ -44,17 +67,21 @@ impl<'ast> Builder<'ast, '_> {
     }
 
     /// The block sees every way in. What follows it sees only the ways that did not raise or leave.
-    fn finally(&mut self, guard: &Guard, body: &'ast [Stmt]) {
-        let mut completed = self.state().clone();
-        let interrupted = self.state_after_exception(guard);
+    fn finally(&mut self, body: &'ast [Stmt]) {
+        let interrupted = self.release();
+        let (mut completed, is_interrupted) = (self.state().clone(), interrupted.reach != ReachId::NEVER);
         self.merge(interrupted);
-        let first_change = self.current().changes.len();
+        let first_definition = self.index.definitions.len();
         self.body(body);
-        let open = self.current();
-        for &(place, _) in &open.changes[first_change..] {
-            *completed.get_mut(place) = open.state.get(place);
+        if is_interrupted {
+            self.may_raise();
         }
-        let reaches = [completed.reach, open.state.reach];
+        let (scope, cleaned) = (self.current().id, self.state().clone());
+        let assigned = self.index.definitions[first_definition..].iter().filter(|definition| definition.scope == scope);
+        for place in assigned.filter_map(|definition| definition.place) {
+            *completed.get_mut(place) = cleaned.get(place);
+        }
+        let reaches = [completed.reach, cleaned.reach];
         completed.reach = if reaches.contains(&ReachId::NEVER) {
             ReachId::NEVER
         } else {
@@ -64,50 +91,116 @@ impl<'ast> Builder<'ast, '_> {
     }
 
     pub(super) fn with_statement(&mut self, statement: &'ast ast::StmtWith) {
-        let is_async = statement.is_async;
-        for item in &statement.items {
-            self.visit_expr(&item.context_expr);
-            if let Some(target) = &item.optional_vars {
-                self.target(target, Source::Context { manager: &item.context_expr, is_async });
+        self.with_items(&statement.items, statement);
+    }
+
+    /// Each manager guards the ones after it, and the body.
+    fn with_items(&mut self, items: &'ast [ast::WithItem], statement: &'ast ast::StmtWith) {
+        let Some((item, later)) = items.split_first() else { return self.body(&statement.body) };
+        let (manager, is_async) = (&item.context_expr, statement.is_async);
+        self.visit_expr(manager);
+        self.may_raise();
+        self.guard(GuardKind::Handlers);
+        if let Some(target) = &item.optional_vars {
+            self.target(target, Source::Context { manager, is_async });
+        }
+        self.with_items(later, statement);
+        let raised = self.release();
+        self.may_raise();
+        let swallows = self.add_condition(ConditionKind::Swallows { manager, is_async });
+        let completed = self.switch_to(raised);
+        self.require(swallows, true);
+        self.merge_before(completed);
+    }
+
+    fn guard(&mut self, kind: GuardKind) {
+        self.current().guards.push(Guard { kind, arrivals: Vec::new() });
+    }
+
+    /// Ends the innermost guard, and gives the state in which its handlers start.
+    fn release(&mut self) -> State {
+        let guard = self.current().guards.pop().expect("each guard is released once");
+        let current = self.state().clone();
+        self.stop();
+        guard.arrivals.into_iter().for_each(|arrival| self.merge(arrival));
+        self.switch_to(current)
+    }
+
+    /// Notes that an exception can start here.
+    pub(super) fn may_raise(&mut self) {
+        let mut is_cleaned = false;
+        for open in self.open.iter_mut().rev() {
+            if open.state.reach == ReachId::NEVER {
+                return;
+            }
+            for guard in open.guards.iter_mut().rev() {
+                // An outer `finally` only runs after the inner one, which passes the exception on by itself.
+                if guard.kind != GuardKind::Finally || !std::mem::replace(&mut is_cleaned, true) {
+                    guard.arrive(&open.state, &self.index.reaches);
+                }
+                if guard.kind == GuardKind::AllHandlers {
+                    return;
+                }
+            }
+            if !self.index.scopes[open.id.index()].kind.is_eager() {
+                return;
             }
         }
-        let guard = self.guard();
-        self.body(&statement.body);
-        let raised = self.state_after_exception(&guard);
-        self.release();
-        for item in &statement.items {
-            let swallows = self.add_condition(ConditionKind::Swallows { manager: &item.context_expr, is_async });
-            let completed = self.switch_to(raised.clone());
-            self.require(swallows, true);
-            self.merge_before(completed);
+    }
+
+    /// `return`, `break` and `continue` go through the innermost `finally`.
+    pub(super) fn leave_through_cleanup(&mut self) {
+        let open = self.open.last_mut().expect("the module's scope is open");
+        if let Some(guard) = open.guards.iter_mut().rfind(|guard| guard.kind == GuardKind::Finally) {
+            guard.arrive(&open.state, &self.index.reaches);
         }
     }
 
-    fn guard(&mut self) -> Guard {
+    /// Reading a name fails unless it surely has a value here.
+    pub(super) fn may_be_unbound(&mut self, name: &Name) {
+        if self.open.iter().all(|open| open.guards.is_empty()) {
+            return;
+        }
+        let mut flow =
+            self.scope().find(&Place::name(name)).map_or(FlowId::UNBOUND, |place| self.state().get(place).bound);
+        while let Flow::Narrowed { previous, .. } = self.index.flow(flow) {
+            flow = *previous;
+        }
+        if !matches!(self.index.flow(flow), Flow::Defined(_)) {
+            self.may_raise();
+        }
+    }
+
+    /// An annotation holds in the handlers even if evaluating its value is what raised.
+    pub(super) fn declare_in_handlers(&mut self, place: PlaceId) {
         let open = self.current();
-        open.guarded_depth += 1;
-        Guard { entry: open.state.clone(), first_change: open.changes.len() }
-    }
-
-    fn release(&mut self) {
-        let open = self.current();
-        open.guarded_depth -= 1;
-        if open.guarded_depth == 0 {
-            open.changes.clear();
+        for arrival in open.guards.iter_mut().flat_map(|guard| &mut guard.arrivals) {
+            arrival.get_mut(place).declared = open.state.get(place).declared;
         }
     }
+}
 
-    /// Each place holds what it did on entry, or anything that it has been given since.
-    fn state_after_exception(&mut self, guard: &Guard) -> State {
-        let mut changes: Vec<(PlaceId, Edge)> = self.current().changes[guard.first_change..].to_vec();
-        changes.sort_by_key(|&(place, _)| place);
-        let mut state = guard.entry.clone();
-        for group in changes.chunk_by(|left, right| left.0 == right.0) {
-            let place = group[0].0;
-            let entry = Edge { flow: state.get(place).bound, reach: state.reach };
-            let edges = std::iter::once(entry).chain(group.iter().map(|&(_, edge)| edge)).collect();
-            state.get_mut(place).bound = self.add_flow(Flow::Join(edges));
+impl Guard {
+    fn arrive(&mut self, state: &State, reaches: &[Reach]) {
+        // A later point with the same values, which is only reached through the last one, adds nothing.
+        let follows = |last: &State| {
+            last.reach == state.reach
+                || matches!(reaches[state.reach.index()], Reach::If { previous, .. } if previous == last.reach)
+        };
+        if state.reach != ReachId::NEVER
+            && !self.arrivals.last().is_some_and(|last| follows(last) && last.holds_the_same(state))
+        {
+            self.arrivals.push(state.clone());
         }
-        state
+    }
+}
+
+/// Whether asking for the truth of `test` runs no code that could raise.
+pub(super) fn is_safe_test(test: &Expr) -> bool {
+    match test {
+        Expr::Named(named) => is_safe_test(&named.value),
+        Expr::UnaryOp(operation) => operation.op.is_not(),
+        Expr::Compare(comparison) => comparison.ops.iter().all(|op| matches!(op, ast::CmpOp::Is | ast::CmpOp::IsNot)),
+        _ => test.is_literal_expr(),
     }
 }

@@ -97,6 +97,7 @@ impl Binder<'_> {
         let mut outcome =
             Outcome::returning(gathered.constraints.regeneralize(db, db.substitute(signature.returns, &solution)));
         outcome.source = signature.source;
+        outcome.returns = self.keeping_flavor(outcome.returns);
         for (position, demand) in self.demands.each.iter().enumerate() {
             let expected = db.substitute(demand.wanted, &for_checking);
             let accepted =
@@ -116,6 +117,18 @@ impl Binder<'_> {
             self.forward(var, solution.get(var), &mut outcome);
         }
         outcome
+    }
+
+    /// A function that comes back with its own parameters, through a `ParamSpec`, is taken to be a function still.
+    fn keeping_flavor(&self, returns: Type) -> Type {
+        let db = self.db;
+        let keeps_parameters = matches!(db.kind(self.signature.returns), Kind::Callable(callable) if callable.signatures.iter().any(|one| one.param_spec(db).is_some()));
+        match self.call.arguments {
+            [only] if keeps_parameters && db.function_flavor(only.ty) == Flavor::Function => {
+                db.with_flavor(returns, Flavor::Function).unwrap_or(returns)
+            }
+            _ => returns,
+        }
     }
 
     /// The expression behind `demand`, if its type depends on what is expected.

@@ -66,7 +66,13 @@ impl Db {
             signature.positional().first().is_some_and(|first| matches!(self.kind(first.ty), Kind::SubclassOf(_)));
         let instance =
             if takes_class { self.instance_of_class_object(receiver).unwrap_or(Type::UNKNOWN) } else { receiver };
-        let instance = if self.as_literal(instance).is_some() { self.fallback(instance) } else { instance };
+        // A method of `int` may return any `int` as `Self`, but a member of an enum is all there is of its kind.
+        let is_member = |value: &Literal| matches!(value, Literal::Enum(class, _) if self.exhaustive_enum_members(*class).is_some());
+        let instance = if self.as_literal(instance).is_some_and(|value| !is_member(value)) {
+            self.fallback(instance)
+        } else {
+            instance
+        };
         self.substitute_signature(signature, &Substitution::single(var, instance))
     }
 

@@ -2,18 +2,18 @@
 
 use super::Call;
 use crate::checker::prelude::*;
-use crate::checker::types::Property;
 
 impl Db {
     pub(super) fn known_construction(&self, class_object: Type, call: Call) -> Option<Type> {
-        let given = |position: usize, name: &str| {
-            let positional =
-                call.arguments.get(position).filter(|argument| argument.kind == super::ArgumentKind::Positional);
-            let named =
-                || call.arguments.iter().find(|argument| argument.keyword().is_some_and(|keyword| keyword == name));
-            positional.or_else(named).map(|argument| argument.ty)
+        if let Kind::Class(class) = self.kind(class_object)
+            && let Some(property) = self.constructed_property(*class, call)
+        {
+            return Some(property);
+        }
+        let only = match call.arguments {
+            [only] if only.kind == super::ArgumentKind::Positional => Some(only.ty),
+            _ => None,
         };
-        let only = given(0, "").filter(|_| call.arguments.len() == 1);
         Some(match self.known_class_object(class_object)? {
             KnownClass::Bool if call.arguments.is_empty() => Type::FALSE,
             KnownClass::Bool => self.truthiness(only?).into_type(self),
@@ -22,11 +22,6 @@ impl Db {
             KnownClass::Type => self.type_of_value(only?),
             KnownClass::Tuple if call.arguments.is_empty() => self.tuple_of([]),
             KnownClass::Tuple => self.map_union(only?, |member| self.tuple(self.iterate(member, false).elements)),
-            KnownClass::Property => {
-                let accessors = [(0, "fget"), (1, "fset"), (2, "fdel")]
-                    .map(|(position, name)| given(position, name).filter(|&ty| ty != Type::NONE));
-                self.intern(Kind::Property(Property::new(accessors)))
-            }
             KnownClass::ClassMethod => self.with_flavor(only?, Flavor::ClassMethod)?,
             KnownClass::StaticMethod => self.with_flavor(only?, Flavor::StaticMethod)?,
             _ => return None,

@@ -30,7 +30,7 @@ impl Db {
         }
         let mut whole = Outcome::returning(self.settle(&target, target.made));
         if let Some(method) = self.metaclass_call(&target) {
-            let outcome = self.call(method, call);
+            let outcome = self.call_step(&target, method, call);
             if !self.leads_on(&target, method, &outcome) {
                 return outcome;
             }
@@ -120,10 +120,19 @@ impl Db {
         }
     }
 
+    /// A step that is itself a class, or a callable instance, may lead back to constructing this class.
+    fn call_step(&self, target: &Target, method: Type, call: Call) -> Outcome {
+        if matches!(self.kind(method), Kind::Function(_) | Kind::BoundMethod { .. } | Kind::Callable(_)) {
+            return self.call(method, call);
+        }
+        self.unless_entered(self.class_object(target.class), || self.call(method, call))
+            .unwrap_or_else(|| Outcome::returning(Type::UNANNOTATED))
+    }
+
     fn call_new(&self, target: &Target, new: Type, call: Call) -> Outcome {
         let mut outcome = match self.descriptor_get(new, None, target.class_object) {
             method if !matches!(self.kind(method), Kind::Function(_) | Kind::Callable(_)) => {
-                with_receiver(target.class_object, call, |call| self.call(method, call))
+                with_receiver(target.class_object, call, |call| self.call_step(target, method, call))
             }
             method if target.open.is_empty() => self.call_method(method, target.class_object, call),
             method => self.call_overloads(&self.new_signatures(target, method), call),
@@ -140,7 +149,7 @@ impl Db {
         }
         let made = self.settle(target, target.made);
         let method = self.descriptor_get(self.settle(target, init), Some(made), target.class_object);
-        Outcome { returns: made, ..self.call(method, Call { expected: None, ..call }) }
+        Outcome { returns: made, ..self.call_step(target, method, Call { expected: None, ..call }) }
     }
 
     /// The callable that a class object is: a union where both `__new__` and `__init__` have a say.

@@ -179,6 +179,9 @@ impl Db {
             }
             Kind::TypeVar(_) => self.call(self.upper_bound(callee), call),
             Kind::Special(Special::NewType(def)) => self.call_overloads(&[self.new_type_signature(*def)], call),
+            Kind::Special(Special::Tagged { tag: Tag::Wrapper(name), parts, .. }) => {
+                self.call_wrapper(name, parts[0], call)
+            }
             Kind::Special(Special::Tagged { tag: Tag::Accessor(accessor), parts, .. }) => {
                 self.call_accessor(*accessor, parts[0], call)
             }
@@ -191,7 +194,7 @@ impl Db {
                 Some(method) => {
                     let mut outcome = self.call(method.ty, call);
                     if !method.is_certain {
-                        outcome.absorb(Outcome::failing(Fault::NotCallable(callee), None));
+                        outcome.errors = Outcome::failing(Fault::NotCallable(callee), None).errors;
                     }
                     outcome
                 }

@@ -10,6 +10,10 @@ impl Db {
     pub(super) fn make_partial(&self, call: Call) -> Option<Outcome> {
         let (function, given) =
             call.arguments.split_first().filter(|(first, _)| first.kind == ArgumentKind::Positional)?;
+        // Which parameters a mapping gives is not known, so neither is what must be checked.
+        if given.iter().any(|argument| argument.kind == ArgumentKind::DoubleStar) {
+            return None;
+        }
         let mut errors = Vec::new();
         let returns = self.try_map_union(function.ty, |function| {
             let Kind::Callable(callable) = self.kind(self.as_callable(function)?) else { return None };

@@ -20,6 +20,7 @@ pub(crate) use self::query::{Answer, Key, Query};
 use self::query::{Frame, Tables};
 use super::modules::{BundledId, Resolver};
 use super::options::{Analysis, Dialect, Options, Platform};
+use super::rules::RuleSelection;
 use super::types::KnownClass;
 use crate::checker::prelude::*;
 
@@ -57,6 +58,9 @@ pub(crate) struct Db {
 struct Section {
     resolver: Option<Resolver>,
     analysis: Analysis,
+    rules: Option<RuleSelection>,
+    /// See [`Db::unless_entered`].
+    entered: RefCell<Vec<Type>>,
     modules: Arena<Module>,
     module_by_path: RefCell<FxHashMap<std::sync::Arc<str>, ModuleId>>,
     tables: Tables,
@@ -82,6 +86,7 @@ impl Db {
     pub(crate) fn begin_section(&mut self, resolver: Resolver, options: &Options) {
         self.section.resolver = Some(resolver);
         self.section.analysis = options.analysis.clone();
+        self.section.rules = Some(options.rules.clone());
         self.section.deadline = options.deadline;
         self.section.stack_base = stack_position();
     }
@@ -98,6 +103,22 @@ impl Db {
     /// The section's `[analysis]` settings. They must not shape what is kept about the bundled stubs.
     pub(crate) fn analysis(&self) -> &Analysis {
         &self.section.analysis
+    }
+
+    /// Whether `rule` is reported. Only checks that are costly and usually off need to ask.
+    pub(crate) fn is_on(&self, rule: Rule) -> bool {
+        self.section.rules.as_ref().is_some_and(|rules| rules.level(rule).is_some())
+    }
+
+    /// Runs `work`, unless it is already running for `key`. This is for recursion whose result cannot be memoised.
+    pub(crate) fn unless_entered<R>(&self, key: Type, work: impl FnOnce() -> R) -> Option<R> {
+        if self.section.entered.borrow().contains(&key) {
+            return None;
+        }
+        self.section.entered.borrow_mut().push(key);
+        let result = work();
+        self.section.entered.borrow_mut().pop();
+        Some(result)
     }
 
     /// The class that the standard library defines as `known`, unless this version or typeshed lacks it.

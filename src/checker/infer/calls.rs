@@ -30,6 +30,7 @@ impl<'a> Infer<'a> {
             return result;
         }
         let (outcome, arguments) = self.bind_call(call, callee, expected);
+        self.check_callee(call, callee, &outcome);
         self.refine_call(call, callee, &arguments, &outcome).unwrap_or(outcome.returns)
     }
 

@@ -48,6 +48,10 @@ impl Db {
                         .assigned_value(value, declared.or_else(|| infer.quietly().expected_for_member(target, value))),
                     _ => self.unpacked(def, root, source, target),
                 };
+                // A walrus in a comprehension runs any number of times, and is only followed once.
+                let is_repeated = matches!(source, Source::Value(_))
+                    && self.definition(def).scope != self.definition(def).value_scope;
+                let value = if is_repeated { self.promote(value) } else { value };
                 self.within_declared(value, declared)
             }
             DefinitionKind::Annotated(statement) => {
@@ -129,7 +133,18 @@ impl Db {
     }
 
     pub(crate) fn declared_for(&self, def: DefId) -> Option<Type> {
-        Some(self.declared_by(self.module(def.module), &self.declarations_for(def)).0?.ty)
+        self.declared_by(self.module(def.module), &self.declarations_for(def))
+            .0
+            .map(|symbol| symbol.ty)
+            .or_else(|| self.implicitly_declared(def))
+    }
+
+    /// The type that every module declares for the global that `def` defines, such as `str` for `__name__`.
+    pub(crate) fn implicitly_declared(&self, def: DefId) -> Option<Type> {
+        let definition = self.definition(def);
+        let info = self.module(def.module).index().scope(definition.scope).place(definition.place?);
+        let is_global = info.place.steps.is_empty() && (definition.scope == ScopeId::MODULE || info.is_global);
+        (is_global && !def.module.is_bundled()).then(|| self.module_attribute_type(&definition.name))?
     }
 
     /// An assignment narrows a declared type, unless the value is wrong or says no more than the declaration.
@@ -284,7 +299,10 @@ impl Infer<'_> {
 
 fn exception_instances(db: &Db, classes: Type, is_valid: &mut bool) -> Type {
     db.map_union(db.resolve(classes), |member| {
-        if let Some(tuple) = db.tuple_shape(db.upper_bound(member)) {
+        if db.as_type_var(member).is_some() {
+            return exception_instances(db, db.upper_bound(member), is_valid);
+        }
+        if let Some(tuple) = db.tuple_shape(member) {
             return db.union(tuple.parts().map(|part| exception_instances(db, part, is_valid)));
         }
         let is_exception = db.is_assignable(member, db.subclass_of(db.known_instance(KnownClass::BaseException)));

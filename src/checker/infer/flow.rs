@@ -9,9 +9,18 @@ const MAX_SOURCES: usize = 24;
 /// What a place holds at one point.
 #[derive(Clone, PartialEq, Default)]
 pub(super) struct Value {
-    /// Each binding that gets here, in source order, with its narrowed type. `None` is the value from outside.
-    pub(super) entries: SmallVec<[(Option<DefIndex>, Type); 2]>,
+    /// One for each binding that gets here, sorted by `origin`.
+    entries: SmallVec<[Entry; 2]>,
     pub(super) may_be_unbound: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct Entry {
+    /// `None` for the value from outside.
+    origin: Option<DefIndex>,
+    /// Its place in the union: that of its definition, or of the top of the loop that brings it round.
+    rank: u32,
+    ty: Type,
 }
 
 /// What a place's type is taken to be where no binding says.
@@ -38,35 +47,55 @@ impl Key for Outside {
 
 impl Value {
     fn single(origin: Option<DefIndex>, ty: Type, may_be_unbound: bool) -> Self {
-        Self { entries: smallvec![(origin, ty)], may_be_unbound }
+        let rank = origin.map_or(u32::MAX, |index| index.position() * 2 + 1);
+        Self { entries: smallvec![Entry { origin, rank, ty }], may_be_unbound }
     }
 
     pub(super) fn ty(&self, db: &Db) -> Type {
-        db.union(self.entries.iter().map(|&(_, ty)| ty))
+        let mut entries = self.entries.clone();
+        entries.sort_by_key(|entry| entry.rank);
+        db.union(entries.iter().map(|entry| entry.ty))
     }
 
     pub(super) fn last_binding(&self) -> Option<DefIndex> {
-        self.entries.iter().rev().find_map(|&(origin, _)| origin)
+        self.entries.last()?.origin
+    }
+
+    /// Whether a binding gets here, or a loop that is still being worked out may yet bring one.
+    pub(super) fn may_be_bound(&self) -> bool {
+        self.entries.iter().any(|entry| entry.origin.is_some() || entry.ty == Type::DIVERGENT)
     }
 
     fn join(mut self, db: &Db, other: Self) -> Self {
         self.may_be_unbound |= other.may_be_unbound;
-        let rank = |origin: Option<DefIndex>| (origin.is_none(), origin);
-        for (origin, ty) in other.entries {
-            match self.entries.binary_search_by_key(&rank(origin), |entry| rank(entry.0)) {
-                Ok(position) => self.entries[position].1 = db.union([self.entries[position].1, ty]),
-                Err(position) => self.entries.insert(position, (origin, ty)),
+        for entry in other.entries {
+            match self.entries.binary_search_by_key(&entry.origin, |own| own.origin) {
+                Ok(position) => {
+                    let own = &mut self.entries[position];
+                    (own.rank, own.ty) = (own.rank.min(entry.rank), db.union([own.ty, entry.ty]));
+                }
+                Err(position) => self.entries.insert(position, entry),
             }
         }
+        self
+    }
+
+    /// The value as it arrives back at the top of the loop at `position`.
+    fn brought_round(mut self, position: u32) -> Self {
+        self.entries.retain(|entry| entry.origin.is_some() || entry.ty != Type::DIVERGENT);
+        self.entries
+            .iter_mut()
+            .filter(|entry| entry.origin.is_some())
+            .for_each(|entry| entry.rank = entry.rank.min(position * 2));
         self
     }
 }
 
 impl Answer for Value {
     fn widen(mut self, db: &Db, previous: &Self, round: u32) -> Self {
-        for (origin, ty) in &mut self.entries {
-            if let Some((_, before)) = previous.entries.iter().find(|(other, _)| other == origin) {
-                *ty = ty.widen(db, before, round);
+        for entry in &mut self.entries {
+            if let Ok(position) = previous.entries.binary_search_by_key(&entry.origin, |before| before.origin) {
+                entry.ty = entry.ty.widen(db, &previous.entries[position].ty, round);
             }
         }
         self
@@ -91,6 +120,9 @@ impl Db {
             Reach::Never => false,
             Reach::Either(left, right) => reaches(left) || reaches(right),
             Reach::Both(left, right) => reaches(left) && reaches(right),
+            Reach::IfItems { previous, iterable, holds } => {
+                reaches(previous) && self.has_items(module, iterable).may_be(holds)
+            }
             Reach::If { previous, condition, holds } => {
                 let is_skipped =
                     !follow_calls && matches!(module.index().condition(condition).kind, ConditionKind::Returns(_));
@@ -98,6 +130,18 @@ impl Db {
             }
         };
         reach == ReachId::ALWAYS || self.query(&REACHES, (module.id, reach, follow_calls), || true, compute)
+    }
+
+    fn has_items(&self, module: &Module, iterable: ConditionId) -> Truthiness {
+        static ITEMS: Query<(ModuleId, ConditionId), Truthiness> = Query::new();
+        let condition = module.index().condition(iterable);
+        let ConditionKind::Test(expr) = condition.kind else { return Truthiness::Ambiguous };
+        self.query(
+            &ITEMS,
+            (module.id, iterable),
+            || Truthiness::Ambiguous,
+            || self.infer_in(module, condition.scope).has_items(expr),
+        )
     }
 
     fn outcome(&self, module: &Module, id: ConditionId) -> Truthiness {
@@ -124,7 +168,7 @@ impl Db {
                         let definition = module.index().definition(index);
                         let DefinitionKind::StarImport(statement) = definition.kind else { return Truthiness::False };
                         let source = self.import_from(module.id, statement);
-                        Truthiness::of(source.is_some_and(|source| self.is_star_exported(source, &definition.name)))
+                        source.map_or(Truthiness::False, |source| self.is_star_exported(source, &definition.name))
                     }
                 }
             },
@@ -144,7 +188,9 @@ impl Db {
             _ => {}
         }
         let guess = || match node {
-            Flow::Loop(edges) => at(edges[0].flow),
+            Flow::Loop { edges, .. } => Some(at(edges[0].flow))
+                .filter(|entry| entry.may_be_bound() || !entry.ty(self).is_never())
+                .unwrap_or(Value::single(None, Type::DIVERGENT, true)),
             _ => Value::single(None, Type::DIVERGENT, false),
         };
         self.query(&VALUES, (module.id, flow, outside), guess, || match node {
@@ -154,19 +200,21 @@ impl Db {
             Flow::Narrowed { previous, condition, holds } => {
                 let mut value = at(*previous);
                 let mut infer = self.infer_in(module, module.index().condition(*condition).scope);
-                for (_, ty) in value.entries.iter_mut().filter(|(_, ty)| !ty.is_never() && *ty != Type::DIVERGENT) {
-                    *ty = infer.narrow(place, self.resolve(*ty), *condition, *holds);
+                for entry in
+                    value.entries.iter_mut().filter(|entry| !entry.ty.is_never() && entry.ty != Type::DIVERGENT)
+                {
+                    entry.ty = infer.narrow(place, self.resolve(entry.ty), *condition, *holds);
                 }
                 value
             }
-            Flow::Loop(edges) => {
+            Flow::Loop { edges, position } => {
                 let entry = at(edges[0].flow);
                 // A way back on which nothing was assigned brings nothing that did not come in.
                 let changed = self
                     .sources(module, &edges[1..])
                     .into_iter()
                     .filter(|&source| without_narrowing(module, source) != flow);
-                changed.fold(entry, |value, source| value.join(self, at(source)))
+                changed.fold(entry, |value, source| value.join(self, at(source).brought_round(*position)))
             }
             Flow::Join(edges) => self
                 .sources(module, edges)
@@ -243,12 +291,12 @@ impl Db {
                 Flow::Unbound | Flow::Cleared => may_be_missing = true,
                 Flow::Defined(index) => found.push(*index),
                 Flow::Narrowed { previous, .. } => pending.push(*previous),
-                Flow::Join(edges) | Flow::Loop(edges) if seen.insert(flow) => {
+                Flow::Join(edges) | Flow::Loop { edges, .. } if seen.insert(flow) => {
                     pending.extend(
                         edges.iter().filter(|edge| self.reaches(module, edge.reach, false)).map(|edge| edge.flow),
                     );
                 }
-                Flow::Join(_) | Flow::Loop(_) => {}
+                Flow::Join(_) | Flow::Loop { .. } => {}
             }
         }
         found.sort_unstable();
@@ -265,13 +313,52 @@ fn without_narrowing(module: &Module, mut flow: FlowId) -> FlowId {
 }
 
 impl Infer<'_> {
+    /// Whether iterating over `iterable` surely gives an item, or surely none.
+    fn has_items(&mut self, iterable: &Expr) -> Truthiness {
+        let db = self.db;
+        let of_display = |len: usize, has_plain: bool| {
+            if len == 0 || has_plain { Truthiness::of(has_plain) } else { Truthiness::Ambiguous }
+        };
+        match iterable {
+            Expr::List(ast::ExprList { elts, .. }) | Expr::Set(ast::ExprSet { elts, .. }) => {
+                of_display(elts.len(), !elts.iter().all(Expr::is_starred_expr))
+            }
+            Expr::Dict(dict) => of_display(dict.len(), dict.iter_keys().any(|key| key.is_some())),
+            Expr::Call(call) if db.known_class_object(self.expression(&call.func)) == Some(KnownClass::Range) => {
+                let bounds: Option<Vec<i64>> =
+                    call.arguments.args.iter().map(|bound| db.as_int(self.expression(bound))).collect();
+                match bounds.as_deref() {
+                    Some(&[stop]) => Truthiness::of(stop > 0),
+                    Some(&[start, stop]) => Truthiness::of(stop > start),
+                    Some(&[start, stop, step]) => Truthiness::of(if step > 0 { stop > start } else { stop < start }),
+                    _ => Truthiness::Ambiguous,
+                }
+            }
+            Expr::Call(_) => Truthiness::Ambiguous,
+            _ => {
+                let ty = self.expression(iterable);
+                let is_counted = |&member: &Type| {
+                    db.as_tuple(member).is_some()
+                        || matches!(db.as_literal(member), Some(Literal::Str(_) | Literal::Bytes(_)))
+                };
+                if db.union_members(&ty).iter().all(is_counted) { db.truthiness(ty) } else { Truthiness::Ambiguous }
+            }
+        }
+    }
+
     /// Whether the call that `statement` consists of ends the flow. Most callees say no without being called.
     fn never_returns(&mut self, statement: &Expr) -> bool {
         let db = self.db;
         let Expr::Call(call) = statement else { return self.expression(statement).is_never() };
         let callee = self.expression(&call.func);
         let is_class = |&member: &Type| matches!(db.kind(member), Kind::Class(_));
-        let declares_never = |&member: &Type| matches!(db.kind(member), Kind::Callable(callable) if callable.signatures.iter().any(|signature| db.resolve(signature.returns).is_never()));
+        // `identity(exit())` does not return either, but only a call among the arguments can make it so.
+        let has_inner_call = call.arguments.args.iter().any(Expr::is_call_expr);
+        let may_be_never = |signature: &Signature| {
+            db.resolve(signature.returns).is_never()
+                || has_inner_call && db.as_type_var(signature.returns).is_some() && db.known_function(callee).is_none()
+        };
+        let declares_never = |&member: &Type| matches!(db.kind(member), Kind::Callable(callable) if callable.signatures.iter().any(may_be_never));
         !db.union_members(&callee).iter().all(is_class)
             && db.as_callable(callee).is_some_and(|callable| db.union_members(&callable).iter().any(declares_never))
             && self.expression(statement).is_never()

@@ -270,7 +270,12 @@ impl Infer<'_> {
                 return decorated;
             }
             let result = self.apply_decorator(callee, decorated, decorator.range);
-            if result.is_dynamic() && !decorated.is_dynamic() && (result != Type::ERROR || callee.is_dynamic()) {
+            let is_seen = db.overloads(def).is_empty() && !info.decorators.contains(Decorators::NO_TYPE_CHECK);
+            if result.is_dynamic()
+                && is_seen
+                && !decorated.is_dynamic()
+                && (result != Type::ERROR || callee.is_dynamic())
+            {
                 self.report(
                     Rule::DynamicFunctionDecoratorReturn,
                     decorator,

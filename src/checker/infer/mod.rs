@@ -13,6 +13,7 @@ mod definitions;
 mod expressions;
 mod flow;
 mod functions;
+mod implicit_names;
 mod introspection;
 mod iteration;
 mod known_calls;

@@ -23,10 +23,13 @@ impl Infer<'_> {
             if !symbol.is_certain {
                 self.report(Rule::PossiblyUnresolvedReference, name, format_args!("`{id}` may not be defined here"));
             }
+            self.check_deprecated(symbol.ty, name.range);
             return if id == "TYPE_CHECKING" { Type::TRUE } else { symbol.ty };
         }
         let from_typing = || db.global_symbol(db.standard_module("typing_extensions")?, id).map(|symbol| symbol.ty);
-        if id == "reveal_type" {
+        let is_local =
+            self.scope != ScopeId::MODULE && self.index().scope(self.scope).symbol(id).is_some_and(PlaceInfo::is_local);
+        if id == "reveal_type" && !is_local {
             if !self.module.is_stub() && !self.is_type_checking_only(name.range) {
                 self.report(
                     Rule::UndefinedReveal,
@@ -96,7 +99,7 @@ impl Infer<'_> {
         }
         match outer() {
             Some(outer) => Some(outer.map(|ty| db.value_at(self.module, place, flow, Outside::of(ty)).ty(db))),
-            None => value.last_binding().map(|_| Symbol { is_certain: false, ..Symbol::inferred(value.ty(db)) }),
+            None => value.may_be_bound().then(|| Symbol { is_certain: false, ..Symbol::inferred(value.ty(db)) }),
         }
     }
 
@@ -144,7 +147,9 @@ impl Infer<'_> {
         match (search.place.root.as_str(), id == self.scope) {
             ("__module__" | "__qualname__", true) => Some(db.str()),
             ("__firstlineno__", true) if db.target.version >= ast::PythonVersion::PY313 => Some(db.int()),
-            ("__class__", false) if !search.is_eager => Some(db.class_object(ClassId(self.module.def_of(class)?))),
+            ("__class__", false) if !search.is_eager && !search.only_globals => {
+                Some(db.class_object(ClassId(self.module.def_of(class)?)))
+            }
             _ => None,
         }
     }
@@ -152,18 +157,7 @@ impl Infer<'_> {
     /// A global that every module has, or a builtin.
     fn builtin(&self, name: &str) -> Option<Symbol> {
         let db = self.db;
-        let implicit = match name {
-            "__file__" => Some(db.str()),
-            "__debug__" => Some(db.bool()),
-            "__builtins__" => Some(Type::ANY),
-            "__name__" | "__doc__" | "__package__" | "__spec__" | "__loader__" | "__path__" | "__annotations__" => {
-                db.member(db.known_instance(KnownClass::ModuleType), name).map(|symbol| symbol.ty)
-            }
-            _ => None,
-        };
-        implicit.map(Symbol::declared).or_else(|| {
-            db.exported_symbol(db.builtins_with(name).filter(|&builtins| builtins != self.module.id)?, name)
-        })
+        db.implicit_global(name).or_else(|| db.global_symbol(db.builtins_for(self.module.id, name)?, name))
     }
 
     /// The type of the member `expr`, given what its object's type says: narrowed by tests and assignments.
@@ -190,10 +184,8 @@ impl Infer<'_> {
 }
 
 impl Db {
-    /// The `builtins` module, unless `name` is one of the helpers that only its stub has.
+    /// The module that has the builtin `name`, as the standard library sees it.
     pub(super) fn builtins_with(&self, name: &str) -> Option<ModuleId> {
-        static BUILTINS: Query<bool, Option<ModuleId>> = Query::new();
-        let is_private = name.starts_with('_') && !name.starts_with("__");
-        self.query(&BUILTINS, true, || None, || self.standard_module("builtins")).filter(|_| !is_private)
+        self.builtins_for(self.standard_module("typing")?, name)
     }
 }

@@ -10,13 +10,12 @@ impl Db {
         let info = module.index().scope(scope).symbol(name)?;
         let bound = || {
             let value = self.value_at(module, &info.place, info.bound_at_end, Outside::NOTHING);
-            let symbol = value.last_binding().map(|last| Symbol {
-                is_certain: !value.may_be_unbound,
+            value.last_binding().map(|last| Symbol {
+                is_certain: !value.may_be_unbound || !info.nested_bindings.is_empty(),
                 def: Some(module.def(last)),
                 qualifiers: self.imported_qualifiers(module.def(last)),
                 ..Symbol::inferred(value.ty(self))
-            });
-            self.with_nested_bindings(module, info, symbol)
+            })
         };
         let (declarations, may_be_undeclared) = self.definitions_at(module, info.declared_at_end);
         let is_annotation =
@@ -147,12 +146,12 @@ impl Db {
         if info.nested_bindings.is_empty() || symbol.is_some_and(|symbol| symbol.is_declared) {
             return symbol;
         }
-        let nested = info
-            .nested_bindings
-            .iter()
-            .map(|&index| module.def(index))
-            .filter(|&def| self.is_statically_reachable(def));
-        let ty = self.union(symbol.map(|symbol| symbol.ty).into_iter().chain(nested.map(|def| self.binding_type(def))));
+        let live = |&index: &DefIndex| {
+            self.is_statically_reachable(module.def(index)) && module.index().definition(index).kind.is_binding()
+        };
+        let mut all: Vec<_> = info.definitions.iter().chain(&info.nested_bindings).copied().filter(live).collect();
+        all.sort_unstable();
+        let ty = self.union(all.into_iter().map(|index| self.binding_type(module.def(index))));
         Some(symbol.unwrap_or(Symbol::inferred(ty)).map(|_| ty))
     }
 

@@ -1,5 +1,6 @@
 //! What a module offers to those who import it.
 
+use crate::checker::modules::ModuleFile;
 use crate::checker::options::Platform;
 use crate::checker::prelude::*;
 
@@ -22,7 +23,15 @@ impl Db {
     /// What `from module import name` in `importer` binds.
     pub(crate) fn imported_symbol(&self, module: ModuleId, name: &str, importer: ModuleId) -> Option<Symbol> {
         // A package that imports from itself means its submodule, not the name that it is about to bind.
-        let own = if module == importer { self.submodule(module, name, importer) } else { None };
+        let is_loaded = || {
+            self.module(importer)
+                .index()
+                .imported_modules
+                .contains(format!("{}.{name}", self.resolved(module).name).as_str())
+        };
+        let own = (self.resolved(module).is_package && (module == importer || is_loaded()))
+            .then(|| self.submodule(module, name, importer))
+            .flatten();
         let found = Symbol::or_else(self, own.or_else(|| self.exported_symbol(module, name)), || {
             self.submodule(module, name, importer)
         });
@@ -38,14 +47,24 @@ impl Db {
     /// Attributes that every module has, and what a module's `__getattr__` gives.
     fn implicit_module_member(&self, module: ModuleId, name: &str) -> Option<Symbol> {
         let instance = self.known_instance(KnownClass::ModuleType);
-        if name == "__file__" && self.module(module).path().is_some() {
-            return Some(Symbol::declared(self.str()));
+        match name {
+            "__file__" if self.resolved(module).file == ModuleFile::Namespace => {
+                return Some(Symbol::declared(Type::NONE));
+            }
+            "__file__" | "__builtins__" => return self.implicit_global(name),
+            _ => {}
         }
         if name != "__getattr__" && self.class_member(instance, name).is_some() {
             return self.member(instance, name);
         }
         let hook = self.global_symbol(module, "__getattr__")?;
         Some(Symbol::inferred(self.call_with(hook.ty, &[self.str_literal(name)]).ok()?))
+    }
+
+    /// Whether the module has a `__getattr__` that could not be given any name.
+    pub(crate) fn has_broken_getattr(&self, module: ModuleId) -> bool {
+        self.global_symbol(module, "__getattr__")
+            .is_some_and(|hook| self.call_with(hook.ty, &[self.intersect(self.str(), Type::UNKNOWN)]).is_err())
     }
 
     /// The global `name` as the module leaves it, whether or not a stub means to export it.
@@ -73,7 +92,8 @@ impl Db {
     }
 
     pub(crate) fn exported_symbol(&self, module: ModuleId, name: &str) -> Option<Symbol> {
-        self.is_exported(module, name).then(|| self.global_symbol(module, name))?
+        // The module's real `__dict__` hides a global of that name.
+        (name != "__dict__" && self.is_exported(module, name)).then(|| self.global_symbol(module, name))?
     }
 
     /// A stub exports what it imports only as `import x as x`, through a star, or by listing it in `__all__`.
@@ -95,9 +115,21 @@ impl Db {
     }
 
     /// Whether `from module import *` binds `name`.
-    pub(crate) fn is_star_exported(&self, module: ModuleId, name: &str) -> bool {
+    pub(crate) fn is_star_exported(&self, module: ModuleId, name: &str) -> Truthiness {
+        let loaded = self.module(module);
         let is_listed = self.dunder_all(module).map_or_else(|| !name.starts_with('_'), |names| names.contains(name));
-        is_listed && self.is_exported(module, name) && !self.global_definitions(module, name).is_empty()
+        let info =
+            loaded.index().scope(ScopeId::MODULE).symbol(name).filter(|_| is_listed && self.is_exported(module, name));
+        match info.map(|info| self.definitions_at(loaded, info.bound_at_end)) {
+            Some((bindings, may_be_unbound)) if !bindings.is_empty() => {
+                if may_be_unbound {
+                    Truthiness::Ambiguous
+                } else {
+                    Truthiness::True
+                }
+            }
+            _ => Truthiness::False,
+        }
     }
 
     /// The names in the module's `__all__`, if it has one that can be followed.
@@ -113,7 +145,9 @@ impl Db {
                     .index()
                     .export_changes
                     .iter()
-                    .filter(|change| self.is_reachable(loaded, change.reach))
+                    .filter(|change| {
+                        self.is_reachable(loaded, change.reach) && self.changes_exports(module, change.statement)
+                    })
                     .peekable();
                 changes.peek()?;
                 let mut names = FxHashSet::default();
@@ -123,12 +157,22 @@ impl Db {
         )
     }
 
+    /// A star import brings `__all__` along only if that lists itself.
+    fn changes_exports(&self, module: ModuleId, statement: &Stmt) -> bool {
+        let star = statement.as_import_from_stmt().filter(|import| import.names.iter().any(|alias| &alias.name == "*"));
+        star.is_none_or(|star| {
+            self.import_from(module, star)
+                .and_then(|source| self.dunder_all(source))
+                .is_some_and(|names| names.contains("__all__"))
+        })
+    }
+
     fn change_exports(&self, module: &Module, statement: &Stmt, names: &mut FxHashSet<Name>) -> Option<()> {
         let text = |expr: &Expr| Some(Name::new(expr.as_string_literal_expr()?.value.to_str()));
         let listed = |expr: &Expr| match expr {
-            Expr::List(ast::ExprList { elts, .. }) | Expr::Tuple(ast::ExprTuple { elts, .. }) => {
-                elts.iter().map(text).collect()
-            }
+            Expr::List(ast::ExprList { elts, .. })
+            | Expr::Tuple(ast::ExprTuple { elts, .. })
+            | Expr::Set(ast::ExprSet { elts, .. }) => elts.iter().map(text).collect(),
             Expr::Attribute(attribute) if &attribute.attr == "__all__" => {
                 match self.kind(self.infer_in(module, ScopeId::MODULE).expression(&attribute.value)) {
                     Kind::Module { module, .. } => Some((*self.dunder_all(*module)?).clone()),

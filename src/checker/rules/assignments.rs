@@ -1,5 +1,8 @@
 //! Assignments to names, and the declarations that govern them.
 
+use ruff_python_ast::token::{Token, TokenKind};
+use ruff_text_size::TextSize;
+
 use crate::checker::bind::Source;
 use crate::checker::prelude::*;
 
@@ -26,7 +29,9 @@ impl Infer<'_> {
 
     fn check_whole_target(&mut self, target: &Expr, value: Type, written: &Expr) {
         match self.module.def_of(target) {
-            Some(def) if target.is_name_expr() => self.check_binding(def, value, written.range()),
+            Some(def) if target.is_name_expr() => {
+                self.check_binding(def, value, self.with_parentheses(written, target.end()))
+            }
             _ => self.check_target(target, value),
         }
     }
@@ -56,7 +61,8 @@ impl Infer<'_> {
         // The target has been read, so only what is wrong with storing is new.
         let mut store = self.quietly().reporting();
         store.check_store(&assign.target, value);
-        let is_new = |rule| matches!(rule, Rule::InvalidAssignment | Rule::InvalidAttributeAccess);
+        let is_new =
+            |rule| matches!(rule, Rule::InvalidAssignment | Rule::InvalidAttributeAccess | Rule::UnsoundAssignment);
         for finding in store.into_findings().into_iter().filter(|finding| is_new(finding.rule)) {
             self.report(finding.rule, finding.range, format_args!("{}", finding.message));
         }
@@ -91,18 +97,70 @@ impl Infer<'_> {
                 format_args!("`{name}` is declared with different types on the ways here"),
             );
         }
-        if let Some(declared) = declared {
-            self.check_assignable(value, declared.ty, at);
+        if let Some(declared) = declared.map(|declared| declared.ty).or_else(|| db.implicitly_declared(def)) {
+            self.check_assignable(value, declared, at);
         }
+        self.check_type_checking_constant(def, None);
     }
 
     pub(super) fn check_assignable(&mut self, value: Type, declared: Type, at: TextRange) {
         let db = self.db;
+        let (shown, wanted) = (db.show(value), db.show(declared));
         if !db.is_assignable(value, declared) {
             self.report(
                 Rule::InvalidAssignment,
                 at,
-                format_args!("Object of type `{}` is not assignable to `{}`", db.show(value), db.show(declared)),
+                format_args!("Object of type `{shown}` is not assignable to `{wanted}`"),
+            );
+        } else if db.is_on(Rule::UnsoundAssignment)
+            && !self.module.is_stub()
+            && db.is_fully_static(declared)
+            && !db.is_subtype(value, declared)
+        {
+            // A field specifier stands in for the default, and is commonly said to return `Any` for that reason.
+            let is_field = self.index().scope(self.scope).kind.is_class()
+                && self.current_class().is_some_and(|class| db.is_dataclass(class));
+            if !is_field {
+                self.report(
+                    Rule::UnsoundAssignment,
+                    at,
+                    format_args!("`{shown}` only fits `{wanted}` because part of it is dynamic"),
+                );
+            }
+        }
+    }
+
+    /// The range of `value` with its parentheses, so that a comment on their lines can suppress a finding.
+    fn with_parentheses(&self, value: &Expr, after: TextSize) -> TextRange {
+        let tokens = self.module.parsed().tokens();
+        let is_real = |token: &&Token| !token.kind().is_trivia();
+        let opening = tokens
+            .before(value.start())
+            .iter()
+            .rev()
+            .filter(is_real)
+            .take_while(|token| token.kind() == TokenKind::Lpar && token.start() >= after);
+        let closing =
+            tokens.after(value.end()).iter().filter(is_real).take_while(|token| token.kind() == TokenKind::Rpar);
+        opening.zip(closing).last().map_or(value.range(), |(open, close)| open.range().cover(close.range()))
+    }
+
+    /// A module may define `TYPE_CHECKING` itself, to save importing `typing`, but only as `False`.
+    fn check_type_checking_constant(&mut self, def: DefId, declared: Option<Type>) {
+        let (db, definition) = (self.db, self.db.definition(def));
+        if definition.name != "TYPE_CHECKING" || definition.kind.is_import() {
+            return;
+        }
+        let is_false = match definition.kind.value() {
+            Some(Expr::BooleanLiteral(literal)) => !literal.value,
+            None | Some(Expr::EllipsisLiteral(_)) => self.module.is_stub(),
+            Some(_) => false,
+        };
+        if !is_false || declared.is_some_and(|declared| !db.is_assignable(db.bool(), declared)) {
+            self.report(
+                Rule::InvalidTypeCheckingConstant,
+                definition.range,
+                format_args!("`TYPE_CHECKING` can only be a `bool` that is assigned `False`"),
             );
         }
     }
@@ -110,12 +168,31 @@ impl Infer<'_> {
     pub(super) fn check_annotated(&mut self, assign: &ast::StmtAnnAssign) {
         let (db, def) = (self.db, self.module.def_of(&*assign.target));
         let declaration = self.declaration(&assign.annotation);
+        self.check_qualifiers(assign, declaration);
         match &*assign.target {
-            Expr::Attribute(attribute) => self.visit(&attribute.value),
+            Expr::Attribute(attribute) => return self.check_annotated_attribute(assign, attribute, declaration),
             Expr::Subscript(subscript) => {
                 [&subscript.value, &subscript.slice].into_iter().for_each(|part| self.visit(part))
             }
             _ => {}
+        }
+        if let Some(def) = def.filter(|_| assign.target.is_name_expr()) {
+            self.check_type_checking_constant(def, declaration.ty);
+            if let Some((declared, implicit)) = declaration
+                .ty
+                .zip(db.implicitly_declared(def))
+                .filter(|&(declared, implicit)| !db.is_assignable(declared, implicit))
+            {
+                self.report(
+                    Rule::InvalidDeclaration,
+                    &*assign.target,
+                    format_args!(
+                        "Every module has this as `{}`, which `{}` does not fit",
+                        db.show(implicit),
+                        db.show(declared)
+                    ),
+                );
+            }
         }
         let Some(value) = &assign.value else {
             return def
@@ -129,7 +206,10 @@ impl Infer<'_> {
         }
         let ty = self.with_binder(def, |infer| infer.assigned_value(value, declaration.ty));
         if let Some(declared) = declaration.ty {
-            self.check_assignable(ty, declared, value.range());
+            let is_constant = def.is_some_and(|def| db.definition(def).name == "TYPE_CHECKING");
+            if !is_constant {
+                self.check_assignable(ty, declared, self.with_parentheses(value, assign.annotation.end()));
+            }
         }
     }
 
