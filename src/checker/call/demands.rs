@@ -37,6 +37,19 @@ impl Demands {
                 demands.add(db, arguments, position, parameter.ty);
             }
         }
+        // `*args: P.args` may hold anything, so what comes before it must be given by position.
+        if has_param_spec && arguments.iter().any(|argument| argument.kind == ArgumentKind::Star) {
+            let named = matching
+                .pairs
+                .iter()
+                .filter(|pair| pair.1 < signature.positional().len())
+                .filter_map(|pair| Some((pair.0, arguments[pair.0].keyword()?)));
+            demands.errors.extend(named.map(|(position, name)| CallError {
+                fault: Fault::AlreadyAssigned(name.clone()),
+                argument: Some(position),
+                source: signature.source,
+            }));
+        }
         if let Some(variadic) = signature.variadic().filter(|variadic| variadic.unpacked) {
             demands.add_packed(db, signature, &db.variadic_shape(variadic), arguments, &packed);
         }

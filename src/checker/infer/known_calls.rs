@@ -10,6 +10,9 @@ impl Infer<'_> {
         if let Some(result) = self.form_call(call, callee, expected) {
             return Some(result);
         }
+        if *db.kind(callee) == Kind::Form(SpecialForm::TypeForm) {
+            return Some(self.type_form_call(call));
+        }
         match db.known_class_object(callee) {
             Some(KnownClass::TypeVar | KnownClass::ParamSpec | KnownClass::TypeVarTuple) => {
                 return self.type_var_call(call);
@@ -108,7 +111,7 @@ impl Infer<'_> {
 
     fn cast(&mut self, form: &Expr, value: &Expr, at: TextRange) -> Type {
         let db = self.db;
-        let target = self.type_expression(form);
+        let target = self.type_form_argument(form);
         if self.is_reporting() {
             let source = self.expression(value);
             let is_unknown = |ty| db.any_part(ty, Contents::DYNAMIC, &mut Type::is_unknown);
@@ -121,10 +124,10 @@ impl Infer<'_> {
 
     fn assert_type(&mut self, value: &Expr, form: &Expr, at: TextRange) -> Type {
         let db = self.db;
-        let (actual, asserted) = (self.expression(value), self.type_expression(form));
+        let (actual, asserted) = (self.expression(value), self.type_form_argument(form));
         if self.is_reporting()
             && !db.is_equivalent(actual, asserted)
-            && !db.is_equivalent(without_excluded_flags(db, actual), asserted)
+            && !db.is_equivalent(as_specified(db, actual), asserted)
         {
             let is_unspellable = |&member: &Type| {
                 matches!(
@@ -197,9 +200,11 @@ fn aliases_as_classes(db: &Db, classes: Type) -> Type {
     }
 }
 
-/// A flag that is not one member may still contain it, so the typing specification leaves a flag unnarrowed.
-fn without_excluded_flags(db: &Db, ty: Type) -> Type {
+/// `ty` without what we know beyond the typing specification, which leaves a flag unnarrowed by exclusion, and has
+/// no type for one particular `TypeVar` object.
+fn as_specified(db: &Db, ty: Type) -> Type {
     db.map_union(ty, |member| match db.kind(member) {
+        Kind::Special(Special::TypeVar(_) | Special::Alias(_)) => db.fallback(member),
         Kind::Intersection { positive, negative }
             if negative.iter().all(|&part| matches!(db.as_literal(part), Some(Literal::Enum(..)))) =>
         {

@@ -194,16 +194,15 @@ impl Infer<'_> {
                 );
             }
         }
+        if let Some(def) = def.filter(|_| declaration.is_alias) {
+            return self.check_explicit_alias(def, assign);
+        }
         let Some(value) = &assign.value else {
             return def
                 .into_iter()
                 .zip(declaration.ty)
                 .for_each(|(def, declared)| self.check_redeclaration(def, declared));
         };
-        if let Some(def) = def.filter(|_| declaration.is_alias) {
-            self.moved_to(db.infer_in_alias(def), |infer| infer.type_expression(value));
-            return;
-        }
         let ty = self.with_binder(def, |infer| infer.assigned_value(value, declaration.ty));
         if let Some(declared) = declaration.ty {
             let is_constant = def.is_some_and(|def| db.definition(def).name == "TYPE_CHECKING");

@@ -46,7 +46,7 @@ impl Infer<'_> {
             Stmt::Return(statement) => self.check_return(statement),
             Stmt::Raise(raise) => self.check_raise(raise),
             Stmt::Global(global) => global.names.iter().for_each(|name| self.check_global(name)),
-            Stmt::Expr(statement) => self.visit(&statement.value),
+            Stmt::Expr(statement) => self.check_discarded(&statement.value),
             Stmt::Assert(assert) => {
                 self.test(&assert.test);
                 assert.msg.iter().for_each(|message| self.visit(message));
@@ -101,6 +101,22 @@ impl Infer<'_> {
                 }
             }
             Stmt::Nonlocal(_) | Stmt::Pass(_) | Stmt::Break(_) | Stmt::Continue(_) | Stmt::IpyEscapeCommand(_) => {}
+        }
+    }
+
+    fn check_discarded(&mut self, value: &Expr) {
+        let (db, ty) = (self.db, self.expression(value));
+        let is_coroutine = |&member: &Type| db.known_instance_of(member) == Some(KnownClass::CoroutineType);
+        // `reveal_type` and `assert_type` are only after the type.
+        let is_directive = |infer: &Self| {
+            value.as_call_expr().is_some_and(|call| db.known_function(infer.quietly().expression(&call.func)).is_some())
+        };
+        if !ty.is_never() && db.union_members(&ty).iter().all(is_coroutine) && !is_directive(self) {
+            self.report(
+                Rule::UnusedAwaitable,
+                value,
+                format_args!("This coroutine is never awaited, so it does not run"),
+            );
         }
     }
 

@@ -140,6 +140,7 @@ rules! {
     UnresolvedGlobal "unresolved-global" Warning Always,
     UnresolvedImport "unresolved-import" Error Always,
     UnresolvedReference "unresolved-reference" Error Always,
+    UnsafeProtocolOverlap "unsafe-protocol-overlap" Error Everyday,
     UnsoundAssignment "unsound-assignment" Error OnRequest,
     UnsoundReturnStatement "unsound-return-statement" Error OnRequest,
     UnsoundYield "unsound-yield" Error OnRequest,
