@@ -110,6 +110,7 @@ impl<'ast> Builder<'ast, '_> {
     ) {
         let Some(first) = generators.first() else { return };
         self.visit_expr(&first.iter);
+        self.may_raise();
         let outer = self.current().id;
         self.in_scope(ScopeKind::Comprehension, node, |builder| {
             for (position, generator) in generators.iter().enumerate() {

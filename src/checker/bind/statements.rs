@@ -248,14 +248,13 @@ impl<'ast> Builder<'ast, '_> {
         };
         let Some(inner) = path.strip_prefix(&*package.name).and_then(|rest| rest.strip_prefix('.')) else { return };
         let child = Name::new(inner.split('.').next().unwrap_or(inner));
-        let is_shadowed = import.names.iter().any(|alias| bound_name(alias) == child);
+
         let is_submodule = |&index: &DefIndex| matches!(self.index.definition(index).kind, DefinitionKind::Submodule);
-        if !is_shadowed
-            && !self
-                .index
-                .scope(ScopeId::MODULE)
-                .symbol(&child)
-                .is_some_and(|info| info.definitions.iter().any(is_submodule))
+        if !self
+            .index
+            .scope(ScopeId::MODULE)
+            .symbol(&child)
+            .is_some_and(|info| info.definitions.iter().any(is_submodule))
         {
             self.define(&Place::name(&child), import.range, NodeKey::of(import), DefinitionKind::Submodule);
         }

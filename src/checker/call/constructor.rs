@@ -15,6 +15,15 @@ struct Target {
     open: Rc<[TypeVar]>,
 }
 
+/// What a step of construction returned, which decides whether the next one runs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Step {
+    Instance,
+    Other,
+    /// Several overloads fit, and only some of them make an instance.
+    Undecided,
+}
+
 impl Db {
     pub(super) fn construct(&self, class_object: Type, call: Call) -> Outcome {
         let Some(target) = self.target(class_object) else {
@@ -28,27 +37,42 @@ impl Db {
         {
             return outcome;
         }
-        let mut whole = Outcome::returning(self.settle(&target, target.made));
-        if let Some(method) = self.metaclass_call(&target) {
-            let outcome = self.call_step(&target, method, call);
-            if !self.leads_on(&target, method, &outcome) {
-                return outcome;
-            }
-            whole.absorb(outcome);
+        let by_metaclass = self.metaclass_call(&target).map(|method| (method, self.call_step(&target, method, call)));
+        let Some((method, first)) = by_metaclass else { return self.construct_instance(target, call) };
+        let step = self.step_result(&target, method, &first);
+        if step == Step::Other || !first.errors.is_empty() {
+            return if first.returns.is_unknown() && step == Step::Instance {
+                Outcome { returns: self.settle(&target, target.made), ..first }
+            } else {
+                first
+            };
         }
+        let makes_subclass = self.class_of(first.returns).is_some_and(|class| class != target.class);
+        let mut whole = self.construct_instance(target, call);
+        if step == Step::Undecided || makes_subclass {
+            whole.returns = first.returns;
+        }
+        whole.absorb(first);
+        whole
+    }
+
+    /// What `type.__call__` does.
+    fn construct_instance(&self, mut target: Target, call: Call) -> Outcome {
+        let mut whole = Outcome::returning(self.settle(&target, target.made));
         let new = self.constructor_step(&target, "__new__");
-        let init = self.constructor_step(&target, "__init__");
-        let mut target = target;
+        let mut step = Step::Instance;
         if let Some(new) = new {
             // If `__init__` follows, the expected type must not settle what only its arguments can say.
-            let is_guided = init.is_none()
+            let is_guided = call.expected.is_none()
                 || target.open.is_empty()
+                || self.constructor_step(&target, "__init__").is_none()
                 || self.is_solved(self.call_new(&target, new, Call { expected: None, ..call }).returns);
             let outcome = self.call_new(&target, new, Call { expected: call.expected.filter(|_| is_guided), ..call });
-            if !self.leads_on(&target, new, &outcome) {
+            step = self.step_result(&target, new, &outcome);
+            if step == Step::Other {
                 return outcome;
             }
-            if !outcome.returns.is_dynamic() {
+            if !outcome.returns.is_dynamic() || step == Step::Undecided {
                 whole.returns = outcome.returns;
             }
             if self.is_solved(outcome.returns) {
@@ -57,10 +81,9 @@ impl Db {
             whole.source = outcome.source;
             whole.absorb(outcome);
         }
-        let is_required = new.is_none() || self.class_of(target.instance) != Some(target.class);
-        if let Some(init) = self.initializer(&target, new.is_none()).filter(|_| init.is_some() || is_required) {
+        if let Some(init) = self.initializer(&target, new.is_none()) {
             let outcome = self.call_init(&target, init, call);
-            if !target.open.is_empty() && self.class_of(outcome.returns).is_some() {
+            if !target.open.is_empty() && self.class_of(outcome.returns).is_some() && step == Step::Instance {
                 whole.returns = self.best_arguments(whole.returns, outcome.returns, new.is_some());
             }
             whole.source = outcome.source;
@@ -88,17 +111,23 @@ impl Db {
         }
     }
 
-    /// Whether the step that called `method` made an instance, so that the next step follows.
-    fn leads_on(&self, target: &Target, method: Type, outcome: &Outcome) -> bool {
-        // Where no one overload was chosen, it takes all of them to make an instance.
-        let is_undecided =
+    fn step_result(&self, target: &Target, method: Type, outcome: &Outcome) -> Step {
+        if !self.is_made_by(target, outcome.returns) {
+            return Step::Other;
+        }
+        let is_unchosen =
             outcome.returns.is_unknown() && matches!(self.kind(method), Kind::Function(_) | Kind::BoundMethod { .. });
-        let may_make_other = || {
-            let signatures =
-                self.as_callable(method).map(|callable| self.unbound_signatures(callable)).unwrap_or_default();
-            signatures.len() > 1 && self.makes_other(target, &signatures)
-        };
-        self.is_made_by(target, outcome.returns) && !(is_undecided && may_make_other())
+        let overloads = is_unchosen
+            .then(|| self.as_callable(method))
+            .flatten()
+            .map(|callable| self.unbound_signatures(callable))
+            .unwrap_or_default();
+        let others = overloads.iter().filter(|overload| !self.is_made_by(target, overload.returns)).count();
+        match others {
+            _ if overloads.len() < 2 || others == 0 => Step::Instance,
+            _ if others == overloads.len() || !outcome.errors.is_empty() => Step::Other,
+            _ => Step::Undecided,
+        }
     }
 
     fn makes_other(&self, target: &Target, signatures: &[Signature]) -> bool {
@@ -154,6 +183,9 @@ impl Db {
 
     /// The callable that a class object is: a union where both `__new__` and `__init__` have a say.
     pub(super) fn constructor_callable(&self, class_object: Type) -> Type {
+        if let Some(lookup) = self.enum_lookup(class_object) {
+            return lookup;
+        }
         let Some(target) = self.target(class_object) else {
             return self.gradual_callable(self.instance_of_class_object(class_object).unwrap_or(Type::UNKNOWN));
         };

@@ -247,9 +247,17 @@ impl Db {
             .iter()
             .map(|&part| self.call(part, call))
             .partition(|outcome| outcome.errors.is_empty());
+        let makes_instances = |outcome: &Outcome| {
+            asked
+                .iter()
+                .filter_map(|&part| self.instance_of_class_object(part))
+                .all(|own| self.is_assignable(outcome.returns, own))
+        };
         match accepted.first() {
             Some(first) => Outcome {
-                returns: self.intersection(made.chain(accepted.iter().map(|outcome| outcome.returns))),
+                returns: self.intersection(
+                    made.filter(|_| makes_instances(first)).chain(accepted.iter().map(|outcome| outcome.returns)),
+                ),
                 ..first.clone()
             },
             None => refused.into_iter().next().unwrap_or_else(|| Outcome::failing(Fault::NotCallable(callee), None)),
@@ -257,7 +265,11 @@ impl Db {
     }
 
     fn call_accessor(&self, accessor: Accessor, property: Type, call: Call) -> Outcome {
-        let signature = Signature::new(vec![Parameter::anonymous(self.gradual_callable(Type::ANY))], property);
+        let taken = vec![Parameter::anonymous(Type::ANY); if accessor == Accessor::Setter { 2 } else { 1 }];
+        let signature = Signature::new(
+            vec![Parameter::anonymous(self.callable([Signature::new(taken, Type::ANY)], Flavor::Plain))],
+            property,
+        );
         let mut outcome = self.call_overloads(&[signature], call);
         if let (Kind::Property(property), [function]) = (self.kind(property), call.arguments) {
             let function = Some(function.ty);

@@ -286,12 +286,13 @@ impl Infer<'_> {
                 );
             }
             // A decorator that is said to return a callable is taken to return a function, so a method stays one.
-            match (db.kind(result), db.kind(decorated)) {
-                (Kind::Callable(_), Kind::Function(_) | Kind::Callable(_)) => {
-                    db.with_flavor(result, db.function_flavor(decorated)).unwrap_or(result)
-                }
-                _ => result,
-            }
+            let is_function = matches!(db.kind(decorated), Kind::Function(_) | Kind::Callable(_));
+            let as_method = |member| {
+                matches!(db.kind(member), Kind::Callable(_))
+                    .then(|| db.with_flavor(member, db.function_flavor(decorated)))
+                    .flatten()
+            };
+            if is_function { db.map_union(result, |member| as_method(member).unwrap_or(member)) } else { result }
         })
     }
 

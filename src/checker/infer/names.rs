@@ -62,7 +62,7 @@ impl Infer<'_> {
         let search = Search {
             place: &place,
             range: name.range,
-            is_eager: record.is_some(),
+            is_eager: record.is_some() && !self.module.is_stub(),
             sees_class: true,
             only_globals: false,
         };

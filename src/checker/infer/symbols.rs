@@ -65,10 +65,21 @@ impl Db {
             (DefinitionKind::Function(function), Some(range)) => function.range.contains_range(range),
             _ => false,
         };
+        // `from .name import name` replaces the submodule in the very statement that binds it.
+        let definition = |index| module.index().definition(index);
+        let is_replaced = |index| {
+            matches!(definition(index).kind, DefinitionKind::Submodule)
+                && info
+                    .definitions
+                    .iter()
+                    .any(|&other| other != index && definition(index).range.contains_range(definition(other).range))
+        };
         info.definitions
             .iter()
             .copied()
-            .filter(|&index| !holds_the_use(index) && self.is_statically_reachable(module.def(index)))
+            .filter(|&index| {
+                !holds_the_use(index) && !is_replaced(index) && self.is_statically_reachable(module.def(index))
+            })
             .collect()
     }
 

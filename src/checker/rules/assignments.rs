@@ -58,6 +58,9 @@ impl Infer<'_> {
 
     pub(super) fn check_augmented(&mut self, assign: &ast::StmtAugAssign) {
         let value = self.augmented(assign);
+        if let Expr::Attribute(attribute) = &*assign.target {
+            return self.check_attribute_update(attribute, value);
+        }
         // The target has been read, so only what is wrong with storing is new.
         let mut store = self.quietly().reporting();
         store.check_store(&assign.target, value);
