@@ -3,7 +3,6 @@
 use super::super::{RecordTag, has_unpacked_arguments};
 use super::{Options, Origin};
 use crate::checker::call::ArgumentKind;
-
 use crate::checker::prelude::*;
 use crate::checker::types::Tag;
 

@@ -146,17 +146,11 @@ impl Infer<'_> {
         }
     }
 
+    /// A name that is computed is let through, as named tuples are often made for data that is only seen at run time.
     fn check_tuple_name(&mut self, call: &ast::ExprCall, name: &Expr) {
-        let db = self.db;
-        let Some(variable) = self.class_made_by(call).map(|class| &db.definition(class.0).name) else { return };
-        if let Some(given) =
-            db.as_str(self.quietly().expression(name)).filter(|given| !variable.is_empty() && variable != given)
-        {
-            self.report(
-                Rule::MismatchedTypeName,
-                name,
-                format_args!("The class is named `{given}`, but assigned to `{variable}`"),
-            );
+        let given = self.quietly().expression(name);
+        if let Some(class) = self.class_made_by(call).filter(|_| self.db.as_str(given).is_some()) {
+            self.check_made_name(class, given, name.range());
         }
     }
 }
