@@ -1,5 +1,9 @@
 //! Protocol classes and the members that they ask for.
 
+mod checks;
+mod introspect;
+mod promise;
+
 use crate::checker::prelude::*;
 
 /// Names in a protocol's body that describe the class itself.
@@ -11,6 +15,7 @@ const NOT_MEMBERS: &[&str] = &[
     "__dict__",
     "__weakref__",
     "__annotations__",
+    "__annotate__",
     "__init__",
     "__new__",
     "__init_subclass__",
@@ -19,7 +24,10 @@ const NOT_MEMBERS: &[&str] = &[
     "__abstractmethods__",
     "__match_args__",
     "__parameters__",
+    "__type_params__",
     "__orig_bases__",
+    "__orig_class__",
+    "__protocol_attrs__",
     "_is_protocol",
     "_is_runtime_protocol",
 ];
@@ -28,6 +36,10 @@ const NOT_MEMBERS: &[&str] = &[
 pub(crate) struct ProtocolMember {
     pub(crate) name: Name,
     pub(crate) requirement: Requirement,
+    /// It is a `ClassVar`, a class method or a static method, so the class must have it just as an instance does.
+    pub(crate) is_of_class: bool,
+    /// It is written as a `def`, so a descriptor takes effect.
+    is_def: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,6 +47,10 @@ pub(crate) enum Requirement {
     Method,
     Readable,
     Writable,
+}
+
+fn can_be_member(name: &str) -> bool {
+    !NOT_MEMBERS.contains(&name) && !name.starts_with("_abc_")
 }
 
 impl Db {
@@ -51,16 +67,24 @@ impl Db {
         matches!(self.kind(ty), Kind::Instance(instance) if self.is_protocol(instance.class))
     }
 
+    /// The members that `ty` asks for, if it is a protocol.
+    pub(crate) fn interface(&self, ty: Type) -> Option<Rc<[ProtocolMember]>> {
+        match self.kind(ty) {
+            Kind::Instance(instance) if self.is_protocol(instance.class) => Some(self.protocol_members(instance.class)),
+            _ => None,
+        }
+    }
+
     pub(crate) fn protocol_members(&self, protocol: ClassId) -> Rc<[ProtocolMember]> {
         static MEMBERS: Query<ClassId, Rc<[ProtocolMember]>> = Query::new();
         self.query(&MEMBERS, protocol, Rc::default, || {
             let mut members: Vec<ProtocolMember> = Vec::new();
             for class in self.mro(protocol).classes(self).filter(|&class| self.is_protocol(class)) {
-                for name in self.own_names(class).into_iter().filter(|name| !NOT_MEMBERS.contains(&name.as_str())) {
-                    if let Some(symbol) =
-                        self.body_symbol(class, &name).filter(|_| members.iter().all(|member| member.name != name))
+                for name in self.own_names(class).into_iter().filter(|name| can_be_member(name)) {
+                    if members.iter().all(|member| member.name != name)
+                        && let Some(symbol) = self.body_symbol(class, &name)
                     {
-                        members.push(ProtocolMember { name, requirement: self.requirement(symbol) });
+                        members.push(self.protocol_member(name, symbol));
                     }
                 }
             }
@@ -68,50 +92,25 @@ impl Db {
         })
     }
 
-    fn requirement(&self, symbol: Symbol) -> Requirement {
+    fn protocol_member(&self, name: Name, symbol: Symbol) -> ProtocolMember {
         let is_def = symbol.def.is_some_and(|def| self.function_node(def).is_some());
-        match self.kind(symbol.ty) {
-            Kind::Property(property) if property.setter.is_some() => Requirement::Writable,
-            Kind::Function(_) | Kind::Callable(_) if is_def => Requirement::Method,
-            _ if is_def || symbol.qualifiers.contains(Qualifiers::FINAL) => Requirement::Readable,
-            _ => Requirement::Writable,
-        }
-    }
-}
-
-impl Infer<'_> {
-    pub(super) fn check_protocol(&mut self, class: ClassId, node: &ast::StmtClassDef) {
-        let db = self.db;
-        for (base, &value) in node.bases().iter().zip(db.bases(class).iter()).filter(|_| db.is_protocol(class)) {
-            if db
-                .class_of_class_object(value)
-                .is_some_and(|base| !db.is_protocol(base) && !db.is_known(base, KnownClass::Object))
-            {
-                self.report(
-                    Rule::InvalidProtocol,
-                    base,
-                    format_args!("A protocol can only inherit from other protocols"),
-                );
-            }
-        }
-    }
-
-    pub(super) fn check_runtime_protocol(&mut self, class: ClassId, of_class: bool, at: TextRange) {
-        let db = self.db;
-        let problem = if !db.is_protocol(class) {
-            return;
-        } else if !db.mro(class).classes(db).any(|base| db.has_class_decorator(base, KnownFunction::RuntimeCheckable)) {
-            "is not `@runtime_checkable`"
-        } else if of_class && db.protocol_members(class).iter().any(|member| member.requirement != Requirement::Method)
-        {
-            "has members that are no methods, so a class cannot be tested for it"
-        } else {
-            return;
+        let is_settable = |&part: &Type| match self.kind(part) {
+            Kind::Property(property) => property.setter.is_some(),
+            _ => self.descriptor_method(part, "__set__").is_some(),
         };
-        self.report(
-            Rule::IsinstanceAgainstProtocol,
-            at,
-            format_args!("The protocol `{}` {problem}", db.class_name(class)),
-        );
+        let requirement = match self.kind(symbol.ty) {
+            Kind::Function(_) if is_def || !symbol.is_declared => Requirement::Method,
+            Kind::Callable(_) if is_def => Requirement::Method,
+            _ if is_def && !self.union_members(&symbol.ty).iter().all(is_settable) => Requirement::Readable,
+            _ if symbol.qualifiers.contains(Qualifiers::FINAL) => Requirement::Readable,
+            _ => Requirement::Writable,
+        };
+        let is_of_class = match requirement {
+            Requirement::Method => {
+                matches!(self.function_flavor(symbol.ty), Flavor::ClassMethod | Flavor::StaticMethod)
+            }
+            _ => symbol.qualifiers.contains(Qualifiers::CLASS_VAR),
+        };
+        ProtocolMember { name, requirement, is_of_class, is_def }
     }
 }

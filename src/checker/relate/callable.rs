@@ -1,5 +1,7 @@
 //! Whether one callable can stand in for another.
 
+use std::borrow::Cow;
+
 use super::{Mode, Relation};
 use crate::checker::call::Constraints;
 use crate::checker::prelude::*;
@@ -10,6 +12,10 @@ impl Relation<'_> {
         let db = self.db;
         if target.flavor == Flavor::Parameters {
             return self.overloads(&db.parameter_lists(source), &target.signatures);
+        }
+        // Only a function has the attributes of one, and binds as one does.
+        if target.flavor == Flavor::Function && !self.is_lenient() && db.function_flavor(source) == Flavor::Plain {
+            return false;
         }
         let Some(callable) = db.as_callable(source) else { return false };
         db.union_members(&callable).iter().all(|&member| match db.kind(member) {
@@ -24,8 +30,27 @@ impl Relation<'_> {
     pub(crate) fn overloads(&mut self, sources: &[Signature], targets: &[Signature]) -> bool {
         targets.iter().all(|target| match self.inferable_param_spec(target) {
             Some(var) if sources.len() > 1 => self.capture_overloads(sources, target, var),
-            _ => sources.iter().any(|source| self.attempt(|this| this.signatures(source, target))),
+            _ => {
+                sources.iter().any(|source| self.attempt(|this| this.signatures(source, target)))
+                    || sources.len() > 1 && self.attempt(|this| this.overloads_by_cases(sources, target))
+            }
         })
+    }
+
+    /// Overloads may cover a union between them, as they do in a call.
+    fn overloads_by_cases(&mut self, sources: &[Signature], target: &Signature) -> bool {
+        const MAX_CASES: usize = 32;
+        let db = self.db;
+        let types = || target.positional().iter().map(|parameter| db.resolve(parameter.ty));
+        let count = |ty| db.union_members(&ty).len();
+        let Some((position, union)) = types().enumerate().find(|&(_, ty)| count(ty) > 1) else { return false };
+        let case = |&member: &Type| {
+            let mut case = target.clone();
+            case.parameters[position].ty = member;
+            case
+        };
+        types().map(count).fold(1, usize::saturating_mul) <= MAX_CASES
+            && self.overloads(sources, &db.union_members(&union).iter().map(case).collect::<Vec<_>>())
     }
 
     fn inferable_param_spec(&self, signature: &Signature) -> Option<Type> {
@@ -64,7 +89,7 @@ impl Relation<'_> {
         };
         let mut own = Constraints::new(&source.type_params);
         let mut inference = Relation { assumed: self.assumed.clone(), ..Relation::inferring(db, &mut own) };
-        let _ = inference.parameters(&source, &known) && inference.returns(&source, &known);
+        let is_solvable = inference.parameters(&source, &known) && inference.returns(&source, &known);
         let mut solution = Substitution::default();
         for &var in &source.type_params {
             match (own.solve(db, var, false), &mut self.constraints) {
@@ -73,6 +98,14 @@ impl Relation<'_> {
                     if known.types().any(|ty| db.contains(ty, Contents::UNSOLVED)) && !var.is_self() =>
                 {
                     outer.carry(&[var])
+                }
+                // What the variable was offered may lie outside its bound, which must not pass as unknown.
+                (None, _)
+                    if !is_solvable
+                        && var.kind == TypeVarKind::Type
+                        && db.upper_bound(db.type_var(var)) != Type::OBJECT =>
+                {
+                    solution.push(var, db.upper_bound(db.type_var(var)));
                 }
                 (None, _) => solution.push(
                     var,
@@ -102,6 +135,7 @@ impl Relation<'_> {
     /// Whether `source` accepts every call that `target` does.
     fn parameters(&mut self, source: &Signature, target: &Signature) -> bool {
         let db = self.db;
+        let (source, target) = (&*spread(db, source), &*spread(db, target));
         if let Some(var) = self.inferable_param_spec(target) {
             return self.prefix(source, target)
                 && self.holds(db.parameter_list(after_prefix(source, target.positional().len())), var);
@@ -112,20 +146,38 @@ impl Relation<'_> {
             return self.prefix(source, &head) && self.holds(var, db.parameter_list(after_prefix(target, shared)));
         }
         let is_open = |signature: &Signature| self.is_lenient() && matches!(signature.tail(db), Some(Tail::Gradual(_)));
-        let is_target_open = is_open(target);
-        if source.param_spec(db).is_some() && source.param_spec(db) != target.param_spec(db) && !is_target_open {
+        let is_target_open = is_open(target) || target.is_top();
+        if source.is_top() && !is_target_open
+            || source.param_spec(db).is_some() && source.param_spec(db) != target.param_spec(db) && !is_target_open
+        {
             return false;
         }
         if is_open(source) && source.parameters.len() == 2 {
             return true;
         }
-        let is_unpacked = |signature: &Signature| signature.variadic().is_some_and(|variadic| variadic.unpacked);
-        let by_position = if (is_unpacked(source) || is_unpacked(target)) && !is_target_open {
-            self.as_tuples(source, target)
-        } else {
-            self.by_position(source, target, is_target_open)
+        let is_unpacked = |signature: &Signature| {
+            signature.variadic().is_some_and(|variadic| variadic.unpacked && db.plain_variadic(variadic).is_none())
         };
-        by_position && self.by_keyword(source, target, is_target_open)
+        if (is_unpacked(source) || is_unpacked(target)) && !is_target_open {
+            return self.as_tuples(source, target)
+                && self.by_keyword(source, target, source.positional().len(), false)
+                && self.keeps_names(source, target);
+        }
+        let filled = target.positional().len().min(source.positional().len());
+        self.by_position(source, target, is_target_open) && self.by_keyword(source, target, filled, is_target_open)
+    }
+
+    /// Whether no keyword that `target` takes is unknown to `source`, or names a parameter that a position fills.
+    fn keeps_names(&mut self, source: &Signature, target: &Signature) -> bool {
+        let has_others = target.keywords().is_some_and(|keywords| !self.holds(keywords.ty, Type::NEVER));
+        let is_standard = |parameter: &&Parameter| parameter.kind == ParameterKind::Standard;
+        target.parameters.iter().filter(is_standard).all(|expected| self.takes_keyword(source, expected))
+            && (!has_others
+                || source
+                    .parameters
+                    .iter()
+                    .filter(is_standard)
+                    .all(|actual| target.position_of(&actual.name).is_some()))
     }
 
     fn as_tuples(&mut self, source: &Signature, target: &Signature) -> bool {
@@ -144,6 +196,8 @@ impl Relation<'_> {
     }
 
     fn by_position(&mut self, source: &Signature, target: &Signature, is_target_open: bool) -> bool {
+        let db = self.db;
+        let element = |variadic: &Parameter| db.plain_variadic(variadic).unwrap_or(Type::UNKNOWN);
         for (position, expected) in target.positional().iter().enumerate() {
             let by_name = expected.kind == ParameterKind::Standard;
             let fits = match source.positional().get(position) {
@@ -155,7 +209,7 @@ impl Relation<'_> {
                     (!by_name || is_named_alike || falls_to_keywords) && self.stands_for(actual, expected)
                 }
                 None => {
-                    source.variadic().is_some_and(|actual| self.holds(expected.ty, actual.ty))
+                    source.variadic().is_some_and(|actual| self.holds(expected.ty, element(actual)))
                         && (!by_name || self.takes_keyword(source, expected))
                 }
             };
@@ -167,22 +221,22 @@ impl Relation<'_> {
             return true;
         }
         let extra = source.positional().get(target.positional().len()..).unwrap_or_default();
-        let is_given_by_name =
-            |actual: &Parameter| actual.kind.is_named() && target.position_of(&actual.name).is_some();
-        extra.iter().all(|actual| !actual.is_required() || is_given_by_name(actual))
+        extra.iter().all(|actual| !actual.is_required() || actual.kind.is_named())
             && target.variadic().is_none_or(|expected| {
                 source.variadic().is_some_and(|variadic| {
-                    extra.iter().chain([variadic]).all(|actual| self.holds(expected.ty, actual.ty))
+                    let mut actual = extra.iter().map(|actual| actual.ty).chain([element(variadic)]);
+                    actual.all(|actual| self.holds(element(expected), actual))
                 })
             })
     }
 
-    fn by_keyword(&mut self, source: &Signature, target: &Signature, is_target_open: bool) -> bool {
-        let taken = target.positional().len().min(source.positional().len());
-        let mut keyword_only =
-            target.parameters.iter().filter(|parameter| parameter.kind == ParameterKind::KeywordOnly);
-        if !keyword_only.all(|expected| {
-            source.position_of(&expected.name).is_none_or(|position| position >= taken)
+    /// The first `filled` parameters of `source` are given by position.
+    fn by_keyword(&mut self, source: &Signature, target: &Signature, filled: usize, is_target_open: bool) -> bool {
+        let db = self.db;
+        let keyword_only = || target.parameters.iter().filter(|parameter| parameter.kind == ParameterKind::KeywordOnly);
+        let can_be_given = |expected: &&Parameter| expected.is_required() || !db.resolve(expected.ty).is_never();
+        if !keyword_only().filter(can_be_given).all(|expected| {
+            source.position_of(&expected.name).is_none_or(|position| position >= filled)
                 && self.takes_keyword(source, expected)
         }) {
             return false;
@@ -190,11 +244,16 @@ impl Relation<'_> {
         if is_target_open {
             return true;
         }
-        let mut unmatched = source.parameters[taken..]
+        let mut unmatched = source.parameters[filled..]
             .iter()
-            .filter(|actual| actual.kind.is_named() && target.position_of(&actual.name).is_none());
-        unmatched.all(|actual| {
-            !actual.is_required() && target.keywords().is_none_or(|expected| self.holds(expected.ty, actual.ty))
+            .filter(|actual| actual.kind.is_named() && keyword_only().all(|expected| expected.name != actual.name));
+        unmatched.all(|actual| match target.position_of(&actual.name) {
+            Some(_) => {
+                !actual.is_required() || target.variadic().is_none() && actual.kind == ParameterKind::KeywordOnly
+            }
+            None => {
+                !actual.is_required() && target.keywords().is_none_or(|expected| self.holds(expected.ty, actual.ty))
+            }
         }) && target
             .keywords()
             .is_none_or(|expected| source.keywords().is_some_and(|actual| self.holds(expected.ty, actual.ty)))
@@ -210,6 +269,22 @@ impl Relation<'_> {
     fn stands_for(&mut self, actual: &Parameter, expected: &Parameter) -> bool {
         (expected.is_required() || !actual.is_required()) && self.holds(expected.ty, actual.ty)
     }
+}
+
+/// `signature` with the fixed start of an unpacked `*args` as parameters of their own.
+fn spread<'a>(db: &Db, signature: &'a Signature) -> Cow<'a, Signature> {
+    let Some(variadic) = signature.variadic().filter(|variadic| variadic.unpacked) else {
+        return Cow::Borrowed(signature);
+    };
+    let shape = db.variadic_shape(variadic);
+    if shape.prefix.is_empty() && shape.variable.is_some() {
+        return Cow::Borrowed(signature);
+    }
+    let mut parameters = signature.positional().to_vec();
+    let after = &signature.parameters[parameters.len() + 1..];
+    db.push_unpacked(&mut parameters, &variadic.name, &shape);
+    parameters.extend_from_slice(after);
+    Cow::Owned(Signature { parameters, ..signature.clone() })
 }
 
 /// The parameters that are left when `count` positional arguments have been given.

@@ -1,7 +1,9 @@
 //! Whether two types have no value in common. When in doubt, they may have one.
 
+use crate::checker::forms::{ProtocolMember, Requirement};
+use crate::checker::infer::Decorators;
 use crate::checker::prelude::*;
-use crate::checker::types::{Extreme, Instance, Tag};
+use crate::checker::types::{Instance, Tag};
 
 impl Db {
     pub(crate) fn is_disjoint(&self, left: Type, right: Type) -> bool {
@@ -15,8 +17,15 @@ impl Db {
         if let (Some(one), Some(other)) = (self.as_literal(left), self.as_literal(right)) {
             return one != other;
         }
+        for (union, other) in [(left, right), (right, left)] {
+            if let Some(value) = self.as_literal(other).filter(|_| self.is_long_union(union)) {
+                let index = self.literal_index(union);
+                return !index.literals.contains(value)
+                    && index.others.iter().all(|&member| self.is_disjoint(member, other));
+            }
+        }
         let is_open = |ty: Type| ty.is_dynamic() || ty == Type::OBJECT || self.depth(ty) > MAX_DEPTH;
-        if left == right || is_open(left) || is_open(right) {
+        if left == right && self.as_tuple(left).is_none() || is_open(left) || is_open(right) {
             return false;
         }
         self.query(
@@ -52,6 +61,10 @@ impl Db {
                     || negative.iter().any(|&part| self.is_subtype(right, part))
             }
             Kind::TypeVar(_) => self.is_disjoint(self.upper_bound(left), right),
+            // A value carries the tag of one `NewType` and of those that it is made from.
+            Kind::NewType(_) if matches!(self.kind(right), Kind::NewType(_)) => {
+                !self.is_subtype(left, right) && !self.is_subtype(right, left)
+            }
             Kind::NewType(def) => self.is_disjoint(self.new_type_base(*def), right),
             Kind::AlwaysTruthy => self.truthiness(right) == Truthiness::False,
             Kind::AlwaysFalsy => self.truthiness(right) == Truthiness::True,
@@ -61,32 +74,71 @@ impl Db {
 
     /// `left` asks for members or for being callable, and `right` may be unable to have them.
     fn disjoint_by_structure(&self, left: Type, right: Type) -> Option<bool> {
-        let is_closed = || {
-            self.is_one_value(right)
-                || self.class_of(self.fallback(right)).is_some_and(|class| self.is_final_class(class))
-        };
-        let lacks = |name: &str, expected: Option<Type>| match self.member(right, name) {
-            Some(actual) => actual.is_certain && expected.is_some_and(|expected| self.is_disjoint(actual.ty, expected)),
-            None => is_closed(),
-        };
         Some(match self.kind(left) {
-            Kind::Structure(members) => members.iter().any(|(name, ty)| lacks(name, Some(*ty))),
-            Kind::Callable(_) => is_closed() && self.as_callable(right).is_none(),
-            Kind::TypeForm(_) => false,
-            Kind::Instance(instance) if self.is_protocol(instance.class) => {
-                let expected = |name: &str| {
-                    let ty = self.member(left, name)?.ty;
-                    Some(if matches!(self.kind(ty), Kind::BoundMethod { .. } | Kind::Function(_)) {
-                        self.gradual_callable(Type::OBJECT)
-                    } else {
-                        ty
-                    })
-                };
-                self.protocol_members(instance.class).iter().any(|member| lacks(&member.name, expected(&member.name)))
-                    || is_closed() && !self.is_assignable(right, left) && !self.contains(left, Contents::TYPE_VAR)
+            Kind::Structure(members) => members.iter().any(|(name, ty)| match self.member(right, name) {
+                Some(actual) => actual.is_certain && self.is_disjoint(actual.ty, *ty),
+                None => self.is_closed(right),
+            }),
+            Kind::Callable(_) => self.is_closed(right) && !self.may_be_callable(right),
+            Kind::TypeForm(denoted) => {
+                self.class_of_class_object(right).is_some()
+                    && self.instance_of_class_object(right).is_some_and(|instance| self.is_disjoint(instance, *denoted))
             }
-            _ => return None,
+            _ => {
+                let members = self.interface(left)?;
+                let is_certain = |member| self.offered(right, member).is_some_and(|found| found.is_certain);
+                members.iter().any(|member| self.rules_out(left, member, right))
+                    || self.is_closed(right)
+                        && members.iter().all(is_certain)
+                        && !self.is_assignable(self.erase_type_vars(right), self.erase_type_vars(left))
+            }
         })
+    }
+
+    /// Whether no value of type `ty` can have `member` as `protocol` promises it.
+    fn rules_out(&self, protocol: Type, member: &ProtocolMember, ty: Type) -> bool {
+        let Some(actual) = self.offered(ty, member) else { return self.is_closed(ty) };
+        let promised = self.promised_read(protocol, member, ty);
+        let (actual, promised) = match member.requirement {
+            // A method that never returns would satisfy both, but nobody writes one for that.
+            Requirement::Method => (self.returned_by(actual.ty), self.returned_by(promised)),
+            _ => (actual.ty, promised),
+        };
+        !actual.is_never() && !promised.is_never() && self.is_disjoint(actual, promised)
+    }
+
+    /// What a call of `method` gives: `Never` if some overload never returns, or if that is not known.
+    fn returned_by(&self, method: Type) -> Type {
+        let Some(Kind::Callable(callable)) = self.as_callable(method).map(|callable| self.kind(callable)) else {
+            return Type::NEVER;
+        };
+        let returns = || callable.signatures.iter().map(|signature| self.resolve(signature.returns));
+        if returns().any(Type::is_never) { Type::NEVER } else { self.erase_type_vars(self.union(returns())) }
+    }
+
+    fn may_be_callable(&self, ty: Type) -> bool {
+        match self.kind(ty) {
+            Kind::Form(
+                SpecialForm::Type
+                | SpecialForm::Tuple
+                | SpecialForm::List
+                | SpecialForm::Dict
+                | SpecialForm::Set
+                | SpecialForm::FrozenSet,
+            ) => false,
+            Kind::Form(SpecialForm::TypedDict | SpecialForm::NamedTuple) => true,
+            Kind::Form(form) => form.aliased_class().is_some(),
+            _ => self.as_callable(ty).or_else(|| self.as_callable(self.dunder(ty, "__call__")?.ty)).is_some(),
+        }
+    }
+
+    /// Whether no subclass can add to the members that the values of `ty` have.
+    pub(super) fn is_closed(&self, ty: Type) -> bool {
+        self.is_one_value(ty)
+            || !matches!(self.kind(ty), Kind::SubclassOf(_))
+                && self
+                    .class_of(self.fallback(ty))
+                    .is_some_and(|class| self.is_final_class(class) && !self.is_protocol(class))
     }
 
     fn is_one_value(&self, ty: Type) -> bool {
@@ -112,14 +164,15 @@ impl Db {
                 Kind::BoundMethod { function, receiver },
                 Kind::BoundMethod { function: other, receiver: other_receiver },
             ) => {
-                let name = |ty| {
-                    if let Kind::Function(function) = self.kind(ty) {
-                        Some(&self.definition(function.def).name)
-                    } else {
-                        None
-                    }
+                let (Kind::Function(one), Kind::Function(other)) = (self.kind(*function), self.kind(*other)) else {
+                    return Some(self.is_disjoint(*receiver, *other_receiver));
                 };
-                Some(name(*function) != name(*other) || self.is_disjoint(*receiver, *other_receiver))
+                let is_final = |def| self.function_info(def).decorators.contains(Decorators::FINAL);
+                Some(
+                    self.definition(one.def).name != self.definition(other.def).name
+                        || one.def != other.def && is_final(one.def) && is_final(other.def)
+                        || self.is_disjoint(*receiver, *other_receiver),
+                )
             }
             (Kind::Property(one), Kind::Property(other)) => {
                 Some(one.accessors().into_iter().zip(other.accessors()).any(|pair| match pair {
@@ -138,13 +191,6 @@ impl Db {
 
     fn mro_is_dynamic(&self, ty: Type) -> bool {
         self.class_of_class_object(ty).is_some_and(|class| self.mro(class).dynamic_base().is_some())
-    }
-
-    fn erase_type_vars(&self, ty: Type) -> Type {
-        self.substitute(
-            ty,
-            &self.free_type_vars(ty).into_iter().map(|var| (var, self.gradual_value(var, Type::UNKNOWN))).collect(),
-        )
     }
 
     fn disjoint_as_instances(&self, left: Type, right: Type) -> bool {
@@ -184,14 +230,10 @@ impl Db {
                 return false;
             };
             self.class_type_params(*class).iter().zip(args.iter().zip(other.args)).any(|(&param, (&one, other))| {
-                let (one, other) = (self.erase_type_vars(one), self.erase_type_vars(other));
-                let reaches = |low, high| {
-                    self.is_assignable(self.materialize(low, Extreme::Bottom), self.materialize(high, Extreme::Top))
-                };
                 one != other
                     && param.kind == TypeVarKind::Type
                     && self.variance(param) == Variance::Invariant
-                    && !(reaches(one, other) && reaches(other, one))
+                    && !self.may_be_equal(self.erase_type_vars(one), self.erase_type_vars(other))
             })
         })
     }

@@ -4,6 +4,9 @@ use super::{Mode, Relation};
 use crate::checker::prelude::*;
 use crate::checker::types::{Extreme, Instance};
 
+/// A type argument, and how the instance that has it is materialized.
+type Argument = (Type, Option<Extreme>);
+
 impl Relation<'_> {
     pub(super) fn is_instance_of(&mut self, source: Type, target: Type) -> bool {
         let db = self.db;
@@ -24,17 +27,55 @@ impl Relation<'_> {
         if matches!(db.kind(nominal), Kind::Dynamic(_) | Kind::Union(_)) {
             return self.holds(nominal, target);
         }
-        let inherits = match db.kind(target) {
-            Kind::Tuple(expected) => db.tuple_shape(nominal).is_some_and(|actual| self.tuples(actual, expected)),
-            Kind::Instance(expected) => db.upcast(nominal, expected.class).is_some_and(|base| match db.kind(base) {
-                Kind::Instance(actual) => self.attempt(|this| this.arguments(actual, expected)),
+        if self.inherits(nominal, target) {
+            return true;
+        }
+        // The standard protocols are declared with the right variance, and may have parameters that no member shows.
+        let class = db.class_of(target);
+        let is_decided =
+            db.class_of(source) == class && class.is_some_and(|class| db.resolved(class.0.module).is_standard);
+        !is_decided && self.implements(source, target)
+            || self.is_sequence_of_characters(source, target)
+            || self.has_dynamic_base(nominal) && !class.is_some_and(|class| db.is_final_class(class))
+    }
+
+    fn inherits(&mut self, source: Type, target: Type) -> bool {
+        let db = self.db;
+        match db.kind(target) {
+            Kind::Tuple(expected) => db.tuple_shape(source).is_some_and(|actual| self.tuples(actual, expected)),
+            Kind::Instance(expected) => db.upcast(source, expected.class).is_some_and(|base| match db.kind(base) {
+                Kind::Instance(actual) => {
+                    let changes_interface = source != target
+                        && (db.extreme_of(source) == Some(Extreme::Top) || expected.extreme == Some(Extreme::Bottom));
+                    !(changes_interface
+                        && db.is_protocol_instance(target)
+                        && db.has_gradual_interface(target)
+                        && !db.resolved(expected.class.0.module).is_standard)
+                        && self.attempt(|this| this.arguments(actual, expected))
+                }
                 _ => false,
             }),
             _ => false,
+        }
+    }
+
+    fn is_sequence_of_characters(&mut self, source: Type, target: Type) -> bool {
+        let db = self.db;
+        let (Some(text), Kind::Instance(Instance { args, .. })) = (db.as_str(source), db.kind(target)) else {
+            return false;
         };
-        inherits
-            || self.implements(source, target)
-            || self.has_dynamic_base(nominal) && !db.class_of(target).is_some_and(|class| db.is_final_class(class))
+        let [element] = **args else { return false };
+        let characters = text.chars().map(|character| db.str_literal(character.encode_utf8(&mut [0; 4])));
+        db.union_members(&db.resolve(element)).iter().any(|&member| db.as_str(member).is_some())
+            && self.inherits(db.known_generic(KnownClass::Sequence, &[db.union(characters)]), target)
+    }
+
+    /// Whether a base of `source` is written as `Any`, which makes its instances fit everything.
+    pub(super) fn inherits_any(&self, source: Type) -> bool {
+        let db = self.db;
+        let names_any = |class| db.bases(class).iter().any(|&base| *db.kind(base) == Kind::Form(SpecialForm::Any));
+        self.has_dynamic_base(source)
+            && db.class_of(source).is_some_and(|class| db.mro(class).classes(db).any(names_any))
     }
 
     pub(super) fn has_dynamic_base(&self, ty: Type) -> bool {
@@ -49,41 +90,88 @@ impl Relation<'_> {
             if source == target && !db.contains(source, Contents::DYNAMIC) {
                 return true;
             }
-            // A list of parameters is compared as the callable that takes it, which turns the direction round.
-            let variance =
-                if param.kind == TypeVarKind::ParamSpec { db.variance(param).flip() } else { db.variance(param) };
-            match variance {
-                Variance::Covariant => self.holds(source, target),
-                Variance::Contravariant => self.holds(target, source),
-                Variance::Bivariant => !self.mentions_inferable(target) || self.holds(source, target),
-                Variance::Invariant => self.invariant((source, actual.extreme), (target, expected.extreme)),
+            let (source, target) = ((source, actual.extreme), (target, expected.extreme));
+            let is_range = source.1.is_some() || target.1.is_some();
+            match db.constraints(param) {
+                _ if self.mentions_inferable(target.0) || self.mentions_inferable(source.0) => {
+                    self.argument(param, source.0, target.0)
+                }
+                Some(constraints) if is_range => self.constrained(param, &constraints, source, target),
+                _ if is_range && db.variance(param) == Variance::Invariant => self.ranges(source, target),
+                _ => self.argument(param, source.0, target.0),
             }
         })
     }
 
-    /// A gradual argument stands for a range of types. `Top` is any one of them, and `Bottom` all at once.
-    fn invariant(&mut self, source: (Type, Option<Extreme>), target: (Type, Option<Extreme>)) -> bool {
+    fn argument(&mut self, param: TypeVar, source: Type, target: Type) -> bool {
         let db = self.db;
-        let (source_extreme, target_extreme) = match (source.1, target.1, self.mode) {
-            (None, None, _) => return self.holds_both_ways(source.0, target.0),
-            _ if self.mentions_inferable(target.0) => return self.holds_both_ways(source.0, target.0),
-            (from, to, Mode::Assignable) => (from.unwrap_or(Extreme::Bottom), to.unwrap_or(Extreme::Top)),
-            (from, to, _) => (from.unwrap_or(Extreme::Top), to.unwrap_or(Extreme::Bottom)),
+        // A list of parameters is compared as the callable that takes it, which turns the direction round.
+        let variance =
+            if param.kind == TypeVarKind::ParamSpec { db.variance(param).flip() } else { db.variance(param) };
+        let (narrow, wide) = match variance {
+            Variance::Covariant => (source, target),
+            Variance::Contravariant => (target, source),
+            Variance::Bivariant => return !self.mentions_inferable(target) || self.holds(source, target),
+            Variance::Invariant => return self.holds_both_ways(source, target),
         };
+        // Whatever a gradual argument stands for, it lies within the parameter's bound.
+        self.holds(narrow, wide)
+            || !self.is_lenient()
+                && !db.is_fully_static(narrow)
+                && db.upper_bound(db.type_var(param)) != Type::OBJECT
+                && self.holds(db.extreme_argument(param, narrow, Extreme::Top), wide)
+    }
+
+    /// Whether each side is any one of the types that it could be, or all of them at once.
+    fn extremes(&self, source: Argument, target: Argument) -> (Extreme, Extreme) {
+        let unmarked = if self.is_lenient() { Extreme::Bottom } else { Extreme::Top };
+        (source.1.unwrap_or(unmarked), target.1.unwrap_or(unmarked.flip()))
+    }
+
+    /// A gradual argument for an invariant parameter stands for a range of types.
+    fn ranges(&mut self, source: Argument, target: Argument) -> bool {
+        let db = self.db;
         let range = |ty| (db.materialize(ty, Extreme::Bottom), db.materialize(ty, Extreme::Top));
         let ((source_low, source_high), (target_low, target_high)) = (range(source.0), range(target.0));
-        let pairs = match (source_extreme, target_extreme) {
+        let pairs = match self.extremes(source, target) {
+            (Extreme::Bottom, Extreme::Top) => return self.may_be_equal(source.0, target.0),
+            (_, Extreme::Top) if db.is_fully_static(source.0) => return self.may_be_equal(source.0, target.0),
+            (Extreme::Bottom, _) if db.is_fully_static(target.0) => return self.may_be_equal(source.0, target.0),
             (Extreme::Top, Extreme::Top) => [(target_low, source_low), (source_high, target_high)],
             (Extreme::Bottom, Extreme::Bottom) => [(source_low, target_low), (target_high, source_high)],
-            (Extreme::Bottom, Extreme::Top) => [(source_low, target_high), (target_low, source_high)],
             (Extreme::Top, Extreme::Bottom) => [(source_high, target_low), (target_high, source_low)],
         };
         pairs.into_iter().all(|(narrow, wide)| self.holds(narrow, wide))
     }
 
+    fn may_be_equal(&self, left: Type, right: Type) -> bool {
+        Relation { assumed: self.assumed.clone(), ..Relation::new(self.db, Mode::Assignable) }
+            .holds_both_ways(left, right)
+    }
+
+    /// A gradual argument for a constrained parameter stands for those constraints that it could be.
+    fn constrained(&mut self, param: TypeVar, constraints: &[Type], source: Argument, target: Argument) -> bool {
+        let db = self.db;
+        if !constraints.iter().all(|&constraint| db.is_fully_static(constraint)) {
+            return self.ranges(source, target);
+        }
+        let cases = |ty| {
+            if db.is_fully_static(ty) {
+                return vec![ty];
+            }
+            constraints.iter().copied().filter(|&constraint| db.may_be_equal(ty, constraint)).collect()
+        };
+        let (sources, targets, (from, to)) = (cases(source.0), cases(target.0), self.extremes(source, target));
+        let mut fits = sources.into_iter().map(|source| {
+            let mut fits = targets.iter().map(|&target| self.argument(param, source, target));
+            if to == Extreme::Top { fits.any(|fit| fit) } else { fits.all(|fit| fit) }
+        });
+        if from == Extreme::Top { fits.all(|fit| fit) } else { fits.any(|fit| fit) }
+    }
+
     pub(super) fn tuples(&mut self, source: &Tuple, target: &Tuple) -> bool {
         let db = self.db;
-        let is_gradual = self.is_lenient() && source.variable.is_some_and(Type::is_dynamic);
+        let is_gradual = self.is_lenient() && source.variable.is_some_and(|run| db.resolve(run).is_dynamic());
         if let Some(expected) = target.as_fixed() {
             if let Some(run) = source.variable.filter(|&run| self.is_inferable(run) && source.variadic(db).is_some()) {
                 let Some((first, rest, last)) = target.split(db, source.prefix.len(), source.suffix.len()) else {
@@ -123,17 +211,14 @@ impl Relation<'_> {
         let db = self.db;
         match (db.kind(source), db.kind(target)) {
             (Kind::Class(class), Kind::SubclassOf(expected)) => {
-                let instance = if self.is_inferable(*expected) || db.class_type_params(*class).is_empty() {
-                    db.default_instance(*class)
-                } else if self.is_lenient() {
-                    db.unknown_instance(*class)
-                } else {
-                    db.materialize(db.unknown_instance(*class), Extreme::Bottom)
+                let instance = match db.default_instance(*class) {
+                    instance if self.is_lenient() => instance,
+                    instance => db.materialize(instance, Extreme::Bottom),
                 };
-                self.holds(instance, *expected)
+                self.is_class_of_protocol(source, instance, *expected)
             }
             (Kind::GenericAlias(instance) | Kind::SubclassOf(instance), Kind::SubclassOf(expected)) => {
-                self.holds(*instance, *expected)
+                self.is_class_of_protocol(source, *instance, *expected)
             }
             (Kind::Class(class), Kind::GenericAlias(expected)) => {
                 db.class_of(*expected) == Some(*class) && self.holds(db.default_instance(*class), *expected)

@@ -8,10 +8,11 @@ mod disjoint;
 mod instance;
 mod protocol;
 mod variance;
+mod variance_checks;
 
 use crate::checker::call::{CallTag, Constraints, Side};
 use crate::checker::prelude::*;
-use crate::checker::types::{Instance, Limit, Tag};
+use crate::checker::types::{Extreme, Instance, Limit, Tag};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Mode {
@@ -31,6 +32,9 @@ pub(crate) struct Relation<'a> {
     pub(crate) constraints: Option<&'a mut Constraints>,
     /// Pairs that are being compared further up. Recursive types relate unless something else refutes it.
     assumed: Vec<(Type, Type)>,
+    /// Pairs that were found to relate under those assumptions. Comparing them again could take exponential time.
+    proven: Vec<(Type, Type)>,
+    is_structural: bool,
 }
 
 impl Db {
@@ -46,6 +50,11 @@ impl Db {
         Relation::new(self, Mode::Redundant).holds(source, target)
     }
 
+    /// Whether the dynamic parts could stand for something that makes the two the same.
+    pub(crate) fn may_be_equal(&self, left: Type, right: Type) -> bool {
+        Relation::new(self, Mode::Assignable).holds_both_ways(left, right)
+    }
+
     pub(crate) fn is_equivalent(&self, left: Type, right: Type) -> bool {
         Relation::new(self, Mode::Redundant).holds_both_ways(left, right)
     }
@@ -53,7 +62,12 @@ impl Db {
 
 impl<'a> Relation<'a> {
     pub(crate) fn new(db: &'a Db, mode: Mode) -> Self {
-        Self { db, mode, constraints: None, assumed: Vec::new() }
+        Self { db, mode, constraints: None, assumed: Vec::new(), proven: Vec::new(), is_structural: true }
+    }
+
+    /// The same relation, where a protocol is only satisfied by inheriting from it.
+    pub(crate) fn by_inheritance(self) -> Self {
+        Self { is_structural: false, ..self }
     }
 
     pub(crate) fn inferring(db: &'a Db, constraints: &'a mut Constraints) -> Self {
@@ -88,12 +102,11 @@ impl<'a> Relation<'a> {
             }
             (Kind::Dynamic(_), _) | (_, Kind::Dynamic(_)) if self.is_lenient() => true,
             (Kind::Dynamic(_), Kind::Dynamic(_)) => self.mode == Mode::Redundant,
-            (Kind::Union(members), Kind::Union(others)) if others.len() > 8 => {
-                let literals: FxHashSet<_> = others.iter().filter_map(|&other| db.as_literal(other)).collect();
-                let is_listed = |member| db.as_literal(member).is_some_and(|value| literals.contains(value));
-                members.iter().all(|&member| is_listed(member) || self.holds(member, target))
-            }
             (Kind::Union(members), _) => members.iter().all(|&member| self.holds(member, target)),
+            (Kind::Literal { value, .. }, Kind::Union(_)) if db.is_long_union(target) => {
+                let index = db.literal_index(target);
+                index.literals.contains(value) || self.some_member_accepts(source, &index.others)
+            }
             (_, Kind::Union(members)) => {
                 self.some_member_accepts(source, members) || self.holds_by_cases(source, target)
             }
@@ -104,11 +117,15 @@ impl<'a> Relation<'a> {
             (Kind::Intersection { positive, .. }, _) => {
                 positive.iter().any(|&part| self.attempt(|this| this.holds(part, target)))
                     || self.holds_by_cases(source, target)
+                    || self.is_lenient() && positive.len() > 1 && self.implements(source, target)
             }
             (Kind::Dynamic(_), _) | (_, Kind::Dynamic(_)) => false,
             (Kind::TypeVar(_), _) => self.holds_by_cases(source, target),
-            (_, Kind::TypeVar(_) | Kind::Never) => false,
-            _ => self.holds_for_atoms(source, target),
+            (_, Kind::TypeVar(var)) => {
+                db.constraints(*var).is_some_and(|all| all.iter().all(|&constraint| db.is_subtype(source, constraint)))
+            }
+            (_, Kind::Never) => false,
+            _ => self.holds_for_atoms(source, target) || self.inherits_any(source),
         }
     }
 
@@ -125,9 +142,11 @@ impl<'a> Relation<'a> {
     /// Runs `test`, and forgets what it inferred if it fails.
     pub(crate) fn attempt(&mut self, test: impl FnOnce(&mut Self) -> bool) -> bool {
         let mark = self.constraints.as_ref().map(|constraints| constraints.mark());
+        let proven = self.proven.len();
         let held = test(self);
         if let (false, Some(constraints), Some(mark)) = (held, &mut self.constraints, mark) {
             constraints.rewind(mark);
+            self.proven.truncate(proven);
         }
         held
     }
@@ -146,12 +165,22 @@ impl<'a> Relation<'a> {
                 && origin(to) == origin(target)
                 && db.depth(from) + db.depth(to) < db.depth(source) + db.depth(target)
         };
-        if self.assumed.contains(&(source, target)) || self.assumed.iter().filter(has_grown).count() >= MAX_EXPANSIONS {
+        let pair = (source, target);
+        if self.assumed.contains(&pair)
+            || self.proven.contains(&pair)
+            || self.assumed.iter().filter(has_grown).count() >= MAX_EXPANSIONS
+        {
             return true;
         }
-        self.assumed.push((source, target));
+        let proven = self.proven.len();
+        self.assumed.push(pair);
         let held = test(self);
         self.assumed.pop();
+        if !held || self.assumed.is_empty() {
+            self.proven.truncate(proven);
+        } else {
+            self.proven.push(pair);
+        }
         held
     }
 
@@ -196,11 +225,20 @@ impl<'a> Relation<'a> {
                 Limit::Constraints(constraints) => constraints.iter().all(|&constraint| self.holds(constraint, target)),
             },
             Kind::NewType(def) => self.holds(db.new_type_base(*def), target),
+            Kind::SubclassOf(inner) if db.as_type_var(*inner).is_some() => {
+                matches!(db.kind(db.upper_bound(*inner)), Kind::Union(_))
+                    && self.holds(db.subclass_of(db.upper_bound(*inner)), target)
+            }
             Kind::Intersection { positive, negative }
                 if positive.iter().any(|&part| db.as_type_var(part).is_some()) =>
             {
                 let bounds: Vec<_> = positive.iter().map(|&part| db.upper_bound(part)).collect();
                 self.holds(db.intersection_with_negatives(&bounds, negative), target)
+            }
+            Kind::Intersection { positive, .. }
+                if positive.iter().any(|&part| matches!(db.kind(part), Kind::NewType(_))) =>
+            {
+                positive.iter().any(|&part| self.attempt(|this| this.holds(part, target)))
             }
             Kind::Intersection { positive, .. } if positive.is_empty() => self.holds(Type::OBJECT, target),
             Kind::Instance(_) if self.is_lenient() || db.depth(target) > 0 => {
@@ -218,8 +256,7 @@ impl<'a> Relation<'a> {
         {
             return true;
         }
-        let smallest =
-            |ty| if self.is_lenient() { db.materialize(ty, crate::checker::types::Extreme::Bottom) } else { ty };
+        let smallest = |ty| if self.is_lenient() { db.materialize(ty, Extreme::Bottom) } else { ty };
         db.is_disjoint(smallest(source), smallest(excluded))
     }
 
@@ -245,7 +282,9 @@ impl<'a> Relation<'a> {
                 self.holds(*inner, *other)
             }
             (_, Kind::TypeForm(inner)) => db.denoted_type(source).is_some_and(|denoted| self.holds(denoted, *inner)),
-            (Kind::Module { module, .. }, Kind::Module { module: other, .. }) => module == other,
+            (Kind::Module { module, importer }, Kind::Module { module: other, importer: other_importer }) => {
+                module == other && (importer == other_importer || self.mode != Mode::Redundant)
+            }
             (Kind::Function(function), Kind::Function(other)) => function.def == other.def,
             (
                 Kind::BoundMethod { function, receiver },
@@ -255,10 +294,11 @@ impl<'a> Relation<'a> {
                 self.holds_both_ways(*pivot, *other) && self.holds_both_ways(*owner, *other_owner)
             }
             (Kind::Property(property), Kind::Property(other)) => {
-                property.accessors().into_iter().zip(other.accessors()).all(|pair| match pair {
-                    (Some(accessor), Some(other)) => self.holds(accessor, other),
-                    (accessor, other) => accessor == other,
-                })
+                self.holds(db.fallback(source), db.fallback(target))
+                    && property.accessors().into_iter().zip(other.accessors()).all(|pair| match pair {
+                        (Some(accessor), Some(other)) => self.holds(accessor, other),
+                        (accessor, other) => accessor == other,
+                    })
             }
             (
                 Kind::Special(Special::Tagged {

@@ -1,6 +1,7 @@
 //! The variance of a class's type parameter: declared, or inferred from how the class uses it.
 
 use crate::checker::prelude::*;
+use crate::checker::types::Item;
 
 impl Db {
     pub(crate) fn variance(&self, param: TypeVar) -> Variance {
@@ -11,18 +12,26 @@ impl Db {
             || Variance::Bivariant,
             || match (self.declared_variance(param), param.owner) {
                 (Some(declared), _) => declared,
-                // A parameter that is never used is covariant, as the typing specification's algorithm has it.
-                (None, Some(owner)) => match self.variance_in_class(ClassId(owner), param) {
-                    Variance::Bivariant => Variance::Covariant,
-                    used => used,
-                },
+                (None, Some(owner)) => self.inferred_variance(ClassId(owner), param),
                 (None, None) => Variance::Invariant,
             },
         )
     }
 
+    /// A parameter that is never used is covariant, as the typing specification's algorithm has it.
+    pub(super) fn inferred_variance(&self, class: ClassId, param: TypeVar) -> Variance {
+        match self.variance_in_class(class, param) {
+            Variance::Bivariant => Variance::Covariant,
+            used => used,
+        }
+    }
+
     /// How the bases and members of `class` use `var`.
     pub(crate) fn variance_in_class(&self, class: ClassId, var: TypeVar) -> Variance {
+        if let Some(schema) = self.schema(self.identity_instance(class)) {
+            let of_item = |item: Item| item.variance().compose(self.variance_in(item.ty, var));
+            return schema.all_items().map(of_item).fold(Variance::Bivariant, Variance::join);
+        }
         let bases = self.bases(class);
         let in_bases = bases
             .iter()
@@ -43,7 +52,7 @@ impl Db {
         let is_method = matches!(self.kind(member.ty), Kind::Function(_) | Kind::Property(_) | Kind::Class(_))
             || member.def.is_some_and(|def| matches!(self.definition(def).kind, DefinitionKind::Function(_)));
         let is_fixed = member.qualifiers.intersects(Qualifiers::FINAL | Qualifiers::READ_ONLY)
-            || name.starts_with('_')
+            || name.starts_with('_') && !self.is_protocol(class)
             || self.is_frozen_field(class, name);
         if is_method || is_fixed { read } else { read.join(read.flip()) }
     }
@@ -58,7 +67,8 @@ impl Db {
             Kind::Function(_) => {
                 let skipped = usize::from(self.function_flavor(ty) != Flavor::StaticMethod);
                 let unbound = |signature: &Signature| {
-                    let skipped = skipped.min(signature.positional().len());
+                    let is_receiver = |first: &&Parameter| self.as_type_var(first.ty) != Some(var);
+                    let skipped = signature.positional().iter().take(skipped).filter(is_receiver).count();
                     Signature { parameters: signature.parameters[skipped..].to_vec(), ..signature.clone() }
                 };
                 self.variance_in(

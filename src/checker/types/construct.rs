@@ -1,6 +1,6 @@
 //! Making types, and moving between an instance, its class and its class object.
 
-use super::{Function, Instance};
+use super::{Function, Instance, Property};
 use crate::checker::prelude::*;
 
 /// Longer strings are not followed literally, so that repetition and concatenation stay cheap.
@@ -159,19 +159,26 @@ impl Db {
             Kind::Class(class) => return self.metaclass(*class),
             Kind::GenericAlias(instance) | Kind::SubclassOf(instance) => {
                 return match self.class_of(self.upper_bound(*instance)) {
-                    Some(class) => self.metaclass(class),
-                    None => self.known_instance(KnownClass::Type),
+                    // A class that satisfies a protocol need not inherit from it.
+                    Some(class)
+                        if !(matches!(self.kind(ty), Kind::SubclassOf(_)) && self.is_protocol_instance(*instance)) =>
+                    {
+                        self.metaclass(class)
+                    }
+                    _ => self.known_instance(KnownClass::Type),
                 };
             }
-            Kind::Function(_) | Kind::Callable(Callable { flavor: Flavor::Function, .. }) => KnownClass::FunctionType,
+            Kind::Function(_) | Kind::Callable(Callable { flavor: Flavor::Function | Flavor::StaticMethod, .. }) => {
+                KnownClass::FunctionType
+            }
             Kind::BoundMethod { .. } => KnownClass::MethodType,
             Kind::Schema(_) => KnownClass::TypedDictFallback,
+            Kind::Property(Property { subclass: Some(class), .. }) => return self.default_instance(*class),
             Kind::Property(_) => KnownClass::Property,
             Kind::Module { .. } => KnownClass::ModuleType,
             Kind::Super { .. } => KnownClass::Super,
-            Kind::Form(SpecialForm::Any | SpecialForm::Generic | SpecialForm::Protocol | SpecialForm::InitVar) => {
-                KnownClass::Type
-            }
+            Kind::Form(SpecialForm::Protocol) => return self.protocol_metaclass().unwrap_or(Type::UNKNOWN),
+            Kind::Form(SpecialForm::Any | SpecialForm::Generic | SpecialForm::InitVar) => KnownClass::Type,
             Kind::Form(_) => KnownClass::SpecialForm,
             Kind::Special(special) => return self.fallback(self.special_fallback(special)),
             Kind::NewType(def) => return self.fallback(self.new_type_base(*def)),
@@ -195,10 +202,19 @@ impl Db {
             Kind::Instance(instance) if self.is_final_class(instance.class) => self.exact_class_object(ty),
             Kind::Instance(_) => self.intern(Kind::SubclassOf(ty)),
             Kind::Union(_) => self.map_union(ty, |member| self.subclass_of(member)),
-            Kind::Intersection { positive, .. } if !positive.is_empty() => {
-                self.intersection(positive.iter().map(|&part| self.subclass_of(part)))
+            Kind::Intersection { positive, negative } => {
+                // What narrowing has left of a variable's bound says more than the variable alone.
+                let bounds: Vec<_> = positive.iter().map(|&part| self.upper_bound(part)).collect();
+                let left = (*bounds != **positive).then(|| self.intersection_with_negatives(&bounds, negative));
+                let left = left.filter(|&left| !matches!(self.kind(left), Kind::Union(_)));
+                let classes = positive
+                    .iter()
+                    .map(|&part| self.subclass_of(part))
+                    .chain(left.map(|left| self.type_of_value(left)));
+                classes
+                    .reduce(|one, other| self.intersect(one, other))
+                    .unwrap_or_else(|| self.subclass_of(Type::OBJECT))
             }
-            Kind::Intersection { .. } => self.known_instance(KnownClass::Type),
             _ => self.subclass_of(self.fallback(ty)),
         }
     }
@@ -211,9 +227,20 @@ impl Db {
             | Kind::Class(_)
             | Kind::GenericAlias(_)
             | Kind::Module { .. }
+            | Kind::Form(_)
+            | Kind::LiteralString { .. }
+            | Kind::Super { .. }
             | Kind::Property(_) => self.exact_class_object(self.fallback(member)),
+            Kind::Intersection { positive, .. } if positive.iter().any(|&part| self.is_typed_dict_type(part)) => {
+                self.class_of_typed_dicts()
+            }
+            _ if self.is_typed_dict_type(member) => self.class_of_typed_dicts(),
             _ => self.subclass_of(member),
         })
+    }
+
+    fn class_of_typed_dicts(&self) -> Type {
+        self.exact_class_object(self.known_generic(KnownClass::Dict, &[self.str(), Type::OBJECT]))
     }
 
     /// The class object, subscripted if it is generic, that makes instances of `instance`.

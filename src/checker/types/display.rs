@@ -14,14 +14,21 @@ pub(super) struct Printer<'db> {
     pub(super) bound: Vec<TypeVar>,
     /// The functions being written. `TypeOf` lets one occur in its own signature.
     pub(super) functions: Vec<DefId>,
+    /// Whether overloads are written with their name, because two functions would otherwise look the same.
+    pub(super) names_overloads: bool,
     pub(super) out: String,
 }
 
 impl Db {
     /// Nothing is worked out until the result is formatted.
     pub(crate) fn show(&self, ty: Type) -> impl Display {
+        fmt::from_fn(move |f: &mut Formatter| self.show_among(ty, &[ty]).fmt(f))
+    }
+
+    /// Like [`Db::show`] for one of several types that stand together, where namesakes must be told apart.
+    pub(crate) fn show_among(&self, ty: Type, all: &[Type]) -> impl Display {
         fmt::from_fn(move |f: &mut Formatter| {
-            let mut printer = Printer::new(self, ty);
+            let mut printer = Printer::new(self, all);
             printer.ty(ty)?;
             f.write_str(&printer.out)
         })
@@ -30,12 +37,7 @@ impl Db {
     pub(crate) fn class_name(&self, class: ClassId) -> &str {
         let definition = self.definition(class.0);
         match definition.kind {
-            DefinitionKind::Call(call) => call
-                .arguments
-                .args
-                .first()
-                .and_then(Expr::as_string_literal_expr)
-                .map_or("<unknown>", |name| name.value.to_str()),
+            DefinitionKind::Call(_) => self.made_class_name(class).unwrap_or("<unknown>"),
             _ => &definition.name,
         }
     }
@@ -57,14 +59,14 @@ impl Db {
 }
 
 impl<'db> Printer<'db> {
-    fn new(db: &'db Db, ty: Type) -> Self {
-        let mut classes = Vec::new();
-        collect_classes(db, ty, &mut classes, &mut FxHashSet::default());
+    fn new(db: &'db Db, types: &[Type]) -> Self {
+        let (mut classes, mut seen) = (Vec::new(), FxHashSet::default());
+        types.iter().for_each(|&ty| collect_classes(db, ty, &mut classes, &mut seen));
         let has_namesake = |&class: &ClassId| {
             classes.iter().any(|&other| other != class && db.class_name(other) == db.class_name(class))
         };
         let ambiguous = classes.iter().copied().filter(has_namesake).collect();
-        Self { db, ambiguous, bound: Vec::new(), functions: Vec::new(), out: String::new() }
+        Self { db, ambiguous, bound: Vec::new(), functions: Vec::new(), names_overloads: false, out: String::new() }
     }
 
     pub(super) fn text(&mut self, text: &str) -> fmt::Result {
@@ -101,6 +103,7 @@ impl<'db> Printer<'db> {
             Kind::Never => self.text("Never"),
             Kind::Object => self.text("object"),
             Kind::None => self.text("None"),
+            Kind::Instance(instance) if db.is_no_default(instance.class) => self.text("NoDefault"),
             Kind::Instance(instance) => {
                 self.instance(instance)?;
                 let is_exact_number =
@@ -108,6 +111,9 @@ impl<'db> Printer<'db> {
                 self.text(if is_exact_number && !is_early { "*" } else { "" })
             }
             Kind::Tuple(tuple) => self.tuple(tuple),
+            Kind::Literal { value: Literal::Enum(class, _), .. } if db.is_singleton(db.fallback(ty)) => {
+                self.class(*class)
+            }
             Kind::Literal { .. } => self.literals(&[ty]),
             Kind::LiteralString { .. } => self.text("LiteralString"),
             Kind::Class(class) => {
@@ -121,7 +127,7 @@ impl<'db> Printer<'db> {
             Kind::Function(_) => self.function(ty),
             Kind::BoundMethod { function, receiver } => self.bound_method(*function, *receiver),
             Kind::Callable(callable) => self.callable(callable),
-            Kind::Property(_) => self.text("property"),
+            Kind::Property(_) => self.ty(db.fallback(ty)),
             Kind::Module { module, .. } => write!(self.out, "<module '{}'>", db.resolved(*module).name),
             Kind::Super { pivot, owner } => {
                 self.around("<super: ", *pivot, ", ")?;
@@ -161,7 +167,7 @@ impl<'db> Printer<'db> {
     /// A member of a union or intersection, in parentheses if it would run into its neighbours.
     fn operand(&mut self, ty: Type) -> fmt::Result {
         let is_open = match self.db.kind(ty) {
-            Kind::Callable(callable) => callable.signatures.len() == 1,
+            Kind::Callable(callable) => callable.is_open_ended(),
             Kind::Function(_) | Kind::BoundMethod { .. } => true,
             Kind::Intersection { positive, negative } => positive.len() + negative.len() > 1,
             _ => false,
@@ -232,8 +238,11 @@ impl<'db> Printer<'db> {
     pub(super) fn type_var(&mut self, var: TypeVar) -> fmt::Result {
         self.text(self.db.type_var_name(var))?;
         self.text(if var.generation >= TypeVar::RETURNED { "'return" } else { "" })?;
-        if let Some(owner) =
-            var.owner.filter(|_| !self.bound.contains(&var.whole()) && !self.db.dialect().early_spellings)
+        let is_named = |&owner: &DefId| !matches!(self.db.definition(owner).kind, DefinitionKind::Annotated(_));
+        if let Some(owner) = var
+            .owner
+            .filter(is_named)
+            .filter(|_| !self.bound.contains(&var.whole()) && !self.db.dialect().early_spellings)
         {
             write!(self.out, "@{}", self.db.definition(owner).name)?;
         }
@@ -263,11 +272,12 @@ impl<'db> Printer<'db> {
                 _ if db.known_instance_of(member).is_some_and(|known| tower.contains(&known)) => Group::Numbers,
                 _ => Group::Alone,
             };
-            match groups.iter_mut().find(|(other, _)| *other == group && group != Group::Alone) {
+            match (group != Group::Alone).then(|| groups.iter_mut().find(|(other, _)| *other == group)).flatten() {
                 Some((_, grouped)) => grouped.push(member),
                 None => groups.push((group, vec![member])),
             }
         }
+        self.names_overloads |= self.has_lookalikes(members);
         self.list(groups, " | ", |printer, (group, members)| match group {
             Group::Literals => printer.literals(&members),
             Group::Subclasses => printer.subclasses(&members),
@@ -323,7 +333,8 @@ impl<'db> Printer<'db> {
                 self.list(parts.iter().copied(), ", ", Self::ty)?;
                 self.text("]")
             }
-            Special::Tagged { tag: Tag::Sentinel(def), .. } => self.text(self.db.class_name(ClassId(*def))),
+            Special::Tagged { tag: Tag::Sentinel(def), .. } => self.text(&self.db.definition(*def).name),
+            Special::Tagged { tag: Tag::Record(_), .. } => self.text("<decorator produced by dataclass-like function>"),
             Special::Tagged { tag: Tag::Call(CallTag::Partial), parts, .. } => self.around("partial[", parts[0], "]"),
             Special::Tagged { tag: Tag::Call(CallTag::Evaluated), instance, .. } => self.ty(*instance),
             Special::Tagged { tag: Tag::Wrapper(name), parts, .. } => self.wrapper(name, parts[0]),

@@ -6,21 +6,40 @@ use super::Tail;
 use super::display::Printer;
 use crate::checker::prelude::*;
 
+const MAX_NESTED_FUNCTIONS: usize = 4;
+
+impl Callable {
+    /// Whether its text ends in a return type, which would run into what follows.
+    pub(super) fn is_open_ended(&self) -> bool {
+        matches!(&*self.signatures, [only] if !only.is_top())
+    }
+}
+
 impl Printer<'_> {
     pub(super) fn function(&mut self, ty: Type) -> fmt::Result {
         let Kind::Function(function) = self.db.kind(ty) else { return self.ty(ty) };
         let name = &self.db.definition(function.def).name;
-        if self.functions.contains(&function.def) {
+        if self.functions.contains(&function.def) || self.functions.len() >= MAX_NESTED_FUNCTIONS {
             return write!(self.out, "def {name}(...)");
         }
         self.functions.push(function.def);
         let signatures = self.db.function_signatures(ty);
-        if signatures.len() == 1 {
-            write!(self.out, "def {name}")?;
-        }
-        self.overloads(&signatures)?;
+        let prefix = if signatures.len() == 1 || self.names_overloads { format!("def {name}") } else { String::new() };
+        self.overloads(&prefix, &signatures)?;
         self.functions.pop();
         Ok(())
+    }
+
+    /// Whether two of `members` are overloaded functions with the same signatures.
+    pub(super) fn has_lookalikes(&self, members: &[Type]) -> bool {
+        let db = self.db;
+        let is_overloaded =
+            |&&member: &&Type| matches!(db.kind(member), Kind::Function(_)) && db.function_signatures(member).len() > 1;
+        let overloaded: Vec<_> = members.iter().filter(is_overloaded).collect();
+        let mut seen = FxHashSet::default();
+        self.functions.is_empty()
+            && overloaded.len() > 1
+            && !overloaded.into_iter().all(|&member| seen.insert(db.show(member).to_string()))
     }
 
     pub(super) fn bound_method(&mut self, function: Type, receiver: Type) -> fmt::Result {
@@ -34,22 +53,33 @@ impl Printer<'_> {
             )?;
             self.text(&self.db.definition(function.def).name)?;
         }
-        self.overloads(&signatures)
+        self.overloads("", &signatures)
     }
 
     pub(super) fn callable(&mut self, callable: &Callable) -> fmt::Result {
         match (callable.flavor, &*callable.signatures) {
-            (Flavor::Parameters, [only]) => self.parameters(only),
-            (_, signatures) => self.overloads(signatures),
+            (Flavor::Parameters, [only]) => self.in_top(only, Self::parameters),
+            (_, signatures) => self.overloads("", signatures),
         }
     }
 
-    fn overloads(&mut self, signatures: &[Signature]) -> fmt::Result {
-        if let [only] = signatures {
-            return self.signature(only);
+    fn overloads(&mut self, prefix: &str, signatures: &[Signature]) -> fmt::Result {
+        self.text(if signatures.len() == 1 { "" } else { "Overload[" })?;
+        self.list(signatures, ", ", |printer, signature| {
+            printer.text(prefix)?;
+            printer.in_top(signature, Self::signature)
+        })?;
+        self.text(if signatures.len() == 1 { "" } else { "]" })
+    }
+
+    fn in_top(&mut self, signature: &Signature, write: fn(&mut Self, &Signature) -> fmt::Result) -> fmt::Result {
+        if !signature.is_top() {
+            return write(self, signature);
         }
-        self.text("Overload[")?;
-        self.list(signatures, ", ", Self::signature)?;
+        let mut gradual = signature.clone();
+        gradual.parameters.iter_mut().filter(|parameter| parameter.kind.is_star()).for_each(|star| star.ty = Type::ANY);
+        self.text("Top[")?;
+        write(self, &gradual)?;
         self.text("]")
     }
 
@@ -60,7 +90,10 @@ impl Printer<'_> {
         let is_written = |var: &&TypeVar| {
             let written =
                 signature.parameters.iter().filter(|parameter| !parameter.implicit).map(|parameter| parameter.ty);
-            !var.is_self() || written.chain([signature.returns]).any(|ty| db.mentions(ty, &[**var]))
+            let is_generated_receiver = signature.source.is_none()
+                && signature.parameters.first().is_some_and(|first| db.as_type_var(first.ty) == Some(**var));
+            !var.is_self()
+                || !is_generated_receiver && written.chain([signature.returns]).any(|ty| db.mentions(ty, &[**var]))
         };
         let type_params: Vec<_> = signature.type_params.iter().filter(is_written).collect();
         if !type_params.is_empty() {
@@ -77,9 +110,7 @@ impl Printer<'_> {
         }
         self.parameters(signature)?;
         match db.kind(signature.returns) {
-            Kind::Callable(callable) if callable.signatures.len() == 1 => {
-                self.around(" -> (", signature.returns, ")")?
-            }
+            Kind::Callable(callable) if callable.is_open_ended() => self.around(" -> (", signature.returns, ")")?,
             _ => self.around(" -> ", signature.returns, "")?,
         }
         self.bound.truncate(outer);
@@ -89,7 +120,7 @@ impl Printer<'_> {
     fn parameters(&mut self, signature: &Signature) -> fmt::Result {
         let parameters = &signature.parameters;
         match signature.tail(self.db).filter(|_| parameters.len() == 2) {
-            Some(Tail::Gradual(_)) if !parameters[0].implicit => return self.text("(...)"),
+            Some(Tail::Gradual(_)) => return self.text("(...)"),
             Some(Tail::ParamSpec(var)) => return self.around("(**", self.db.type_var(var), ")"),
             _ => {}
         }
@@ -109,7 +140,7 @@ impl Printer<'_> {
     fn parameter(&mut self, parameter: &Parameter) -> fmt::Result {
         let name = parameter.name.as_str();
         match parameter.kind {
-            ParameterKind::Variadic if parameter.unpacked => {
+            ParameterKind::Variadic if self.db.plain_variadic(parameter).is_none() => {
                 if !name.is_empty() {
                     write!(self.out, "*{name}: ")?;
                 }
@@ -121,7 +152,8 @@ impl Printer<'_> {
             _ => self.text(name)?,
         }
         if !parameter.implicit {
-            self.around(if name.is_empty() && !parameter.kind.is_star() { "" } else { ": " }, parameter.ty, "")?;
+            let ty = self.db.plain_variadic(parameter).unwrap_or(parameter.ty);
+            self.around(if name.is_empty() && !parameter.kind.is_star() { "" } else { ": " }, ty, "")?;
         }
         let Some(default) = parameter.default else { return Ok(()) };
         self.text(if parameter.implicit { "=" } else { " = " })?;

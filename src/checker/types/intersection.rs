@@ -15,7 +15,7 @@ impl Db {
     }
 
     pub(crate) fn intersection_with_negatives(&self, positive: &[Type], negative: &[Type]) -> Type {
-        negative.iter().fold(self.intersection(positive.iter().copied()), |whole, &part| self.subtract(whole, part))
+        self.subtract_all(self.intersection(positive.iter().copied()), negative)
     }
 
     pub(crate) fn negate(&self, ty: Type) -> Type {
@@ -34,9 +34,14 @@ impl Db {
         self.check_budget();
         match self.kind(right) {
             Kind::Union(members) => self.union(members.iter().map(|&member| self.intersect(left, member))),
+            Kind::Literal { value, .. } if self.is_long_union(left) => {
+                let index = self.literal_index(left);
+                let others = index.others.iter().map(|&other| self.intersect(other, right));
+                self.union(index.literals.contains(value).then_some(right).into_iter().chain(others))
+            }
             Kind::Intersection { positive, negative } => {
                 let whole = positive.iter().fold(left, |whole, &part| self.intersect(whole, part));
-                negative.iter().fold(whole, |whole, &part| self.subtract(whole, part))
+                self.subtract_all(whole, negative)
             }
             Kind::Never => Type::NEVER,
             _ => self.refine(left, |term| term.add_positive(self, right)),
@@ -52,13 +57,29 @@ impl Db {
             Kind::Object => Type::NEVER,
             // What is left of an unknown set is as unknown.
             Kind::Dynamic(_) => self.intersect(left, right),
-            Kind::Union(members) => members.iter().fold(left, |rest, &member| self.subtract(rest, member)),
+            Kind::Union(members) => self.subtract_all(left, members),
             Kind::Intersection { positive, negative } => {
                 let outside = positive.iter().map(|&part| self.subtract(left, part));
                 self.union(outside.chain(negative.iter().map(|&part| self.intersect(left, part))))
             }
             _ => self.refine(left, |term| term.add_negative(self, right)),
         }
+    }
+
+    /// `ty` without any of `parts`. Many literals are taken out in one pass.
+    fn subtract_all(&self, ty: Type, parts: &[Type]) -> Type {
+        const FEW: usize = 8;
+        if parts.len() <= FEW {
+            return parts.iter().fold(ty, |rest, &part| self.subtract(rest, part));
+        }
+        let (literals, others): (Vec<_>, Vec<_>) = parts.iter().partition(|&&part| self.as_literal(part).is_some());
+        let values: FxHashSet<_> = literals.iter().filter_map(|&literal| self.as_literal(literal)).collect();
+        let rest = others.into_iter().fold(ty, |rest, part| self.subtract(rest, part));
+        self.map_union(rest, |member| match self.as_literal(member) {
+            Some(value) if values.contains(value) => Type::NEVER,
+            Some(_) => member,
+            None => self.refine(member, |term| term.add_negative_literals(self, &literals)),
+        })
     }
 
     /// Applies `change` to each member of `ty`. It answers whether any value is left.
@@ -114,6 +135,25 @@ impl Term {
         true
     }
 
+    /// Like [`Term::add_negative`] for each of `literals`, which need not be compared with each other.
+    fn add_negative_literals(&mut self, db: &Db, literals: &[Type]) -> bool {
+        let mut seen: FxHashSet<_> = self.negative.iter().filter_map(|&part| db.as_literal(part)).collect();
+        let others: Vec<_> = self.negative.iter().copied().filter(|&part| db.as_literal(part).is_none()).collect();
+        for &literal in literals {
+            db.check_budget();
+            if self.positive.iter().any(|&part| db.is_subtype(part, literal)) {
+                return false;
+            }
+            if db.as_literal(literal).is_some_and(|value| seen.insert(value))
+                && !others.iter().any(|&part| db.is_redundant(literal, part))
+                && !self.positive.iter().any(|&part| db.is_disjoint(part, literal))
+            {
+                self.negative.push(literal);
+            }
+        }
+        true
+    }
+
     fn build(mut self, db: &Db) -> Type {
         if let Some(split) = self.split_finite(db) {
             return split;
@@ -139,16 +179,20 @@ impl Term {
         let by_truthiness = self.positive.iter().chain(&self.negative).any(is_truthiness);
         let by_value = self.negative.iter().any(|&part| db.as_literal(part).is_some());
         let splits = |part| by_value || by_truthiness && db.known_instance_of(part) == Some(KnownClass::Bool);
-        let (position, values) = self
-            .positive
-            .iter()
-            .enumerate()
-            .find_map(|(position, &part)| Some((position, splits(part).then(|| db.finite_values(part))??)))?;
-        let remaining = values.into_iter().map(|value| {
-            let mut positive = self.positive.clone();
-            positive[position] = value;
-            db.intersection_with_negatives(&positive, &self.negative)
-        });
+        let values_of = |&part: &Type| match db.kind(part) {
+            Kind::NewType(_) if by_value => db.finite_values(db.fallback(part)),
+            _ => splits(part).then(|| db.finite_values(part))?,
+        };
+        let (whole, values) = self.positive.iter().find_map(|part| Some((*part, values_of(part)?)))?;
+        let is_kept = |&part: &Type| part != whole || matches!(db.kind(part), Kind::NewType(_));
+        let rest = db.intersection(self.positive.iter().copied().filter(is_kept));
+        let (literals, others): (Vec<_>, Vec<_>) =
+            self.negative.iter().partition(|&&part| db.as_literal(part).is_some());
+        let excluded: FxHashSet<_> = literals.into_iter().filter_map(|literal| db.as_literal(literal)).collect();
+        let remaining = values
+            .into_iter()
+            .filter(|&value| db.as_literal(value).is_none_or(|value| !excluded.contains(value)))
+            .map(|value| db.subtract_all(db.intersect(rest, value), &others));
         Some(db.union(remaining))
     }
 

@@ -69,11 +69,12 @@ known!(KnownClass {
     TYPING => {
         TypeVar = "TypeVar", ParamSpec = "ParamSpec", TypeVarTuple = "TypeVarTuple", ParamSpecArgs = "ParamSpecArgs",
         ParamSpecKwargs = "ParamSpecKwargs", NewType = "NewType", TypeAliasType = "TypeAliasType",
-        SpecialForm = "_SpecialForm", Sentinel = "Sentinel", Iterable = "Iterable", Iterator = "Iterator",
+        SpecialForm = "_SpecialForm", Iterable = "Iterable", Iterator = "Iterator",
         AsyncIterable = "AsyncIterable", AsyncIterator = "AsyncIterator", Awaitable = "Awaitable",
         Generator = "Generator", AsyncGenerator = "AsyncGenerator", Sequence = "Sequence", Mapping = "Mapping",
         MutableMapping = "MutableMapping", Hashable = "Hashable", SupportsIndex = "SupportsIndex",
     }
+    &["builtins", "typing_extensions"] => { Sentinel = "sentinel" }
     &["warnings", "typing_extensions"] => { Deprecated = "deprecated" }
     &["collections"] => {
         DefaultDict = "defaultdict", Deque = "deque", OrderedDict = "OrderedDict", Counter = "Counter",

@@ -52,9 +52,7 @@ impl Kind {
                         .for_each(&mut *visit);
                 }
             }
-            Self::Property(property) => {
-                [property.getter, property.setter, property.deleter].into_iter().flatten().for_each(visit)
-            }
+            Self::Property(property) => property.accessors().into_iter().flatten().for_each(visit),
             Self::Intersection { positive, negative } => positive.iter().chain(negative).copied().for_each(visit),
             Self::Schema(schema) => schema.all_items().for_each(|item| visit(item.ty)),
             Self::Structure(members) => members.iter().for_each(|&(_, ty)| visit(ty)),
@@ -122,8 +120,7 @@ impl Db {
             Kind::TypeGuard(part) => Kind::TypeGuard(map(*part, COVARIANT)),
             Kind::TypeForm(part) => Kind::TypeForm(map(*part, COVARIANT)),
             Kind::Function(function) => {
-                let substitution =
-                    function.substitution.iter().map(|(var, value)| (var, map(value, INVARIANT))).collect();
+                let substitution = function.substitution.map_values(|value| map(value, INVARIANT));
                 Kind::Function(Function { substitution, ..*function })
             }
             Kind::BoundMethod { function, receiver } => {
@@ -148,9 +145,9 @@ impl Db {
                 Kind::Callable(Callable { signatures: signatures.collect(), flavor: callable.flavor })
             }
             Kind::Property(property) => {
-                let [getter, setter, deleter] = [property.getter, property.setter, property.deleter]
-                    .map(|accessor| accessor.map(|part| map(part, COVARIANT)));
-                Kind::Property(Property { getter, setter, deleter })
+                let [getter, setter, deleter] =
+                    property.accessors().map(|accessor| accessor.map(|part| map(part, COVARIANT)));
+                Kind::Property(Property { getter, setter, deleter, ..*property })
             }
             Kind::Schema(schema) => {
                 Kind::Schema(schema.map(|item| Item { ty: map(item.ty, Position::Fixed(item.variance())), ..item }))
@@ -174,14 +171,22 @@ impl Db {
     /// `ty` with the aliases at its top expanded. Code that matches on a kind gets its types through this.
     #[inline]
     pub(crate) fn resolve(&self, ty: Type) -> Type {
-        if self.contains(ty, Contents::ALIAS_AT_TOP) { self.expand_aliases(ty, &mut Vec::new()) } else { ty }
+        if self.contains(ty, Contents::ALIAS_AT_TOP) {
+            self.expand_aliases(ty, &mut Vec::new(), &mut FxHashMap::default())
+        } else {
+            ty
+        }
     }
 
-    fn expand_aliases(&self, ty: Type, expanding: &mut Vec<DefId>) -> Type {
+    /// `done` keeps an alias that is reached on many paths from being expanded on each.
+    fn expand_aliases(&self, ty: Type, expanding: &mut Vec<DefId>, done: &mut FxHashMap<Type, Type>) -> Type {
         /// An alias may well be its own argument a few times over, as in `Maybe[Maybe[int]]`.
         const MAX_REPEATS: usize = 4;
         match self.kind(ty) {
             Kind::Alias { def, args } => {
+                if let Some(&expanded) = done.get(&ty) {
+                    return expanded;
+                }
                 let repeats = expanding.iter().filter(|&other| other == def).count();
                 if repeats >= if args.is_empty() { 1 } else { MAX_REPEATS } {
                     return Type::DIVERGENT;
@@ -190,11 +195,14 @@ impl Db {
                 let value =
                     self.substitute(self.alias_value(*def), &Substitution::zip(&self.alias_type_params(*def), args));
                 expanding.push(*def);
-                let expanded = self.expand_aliases(value, expanding);
+                let expanded = self.expand_aliases(value, expanding, done);
                 expanding.pop();
+                if !expanding.is_empty() {
+                    done.insert(ty, expanded);
+                }
                 expanded
             }
-            Kind::Union(_) => self.map_union(ty, |member| self.expand_aliases(member, expanding)),
+            Kind::Union(_) => self.map_union(ty, |member| self.expand_aliases(member, expanding, done)),
             _ => ty,
         }
     }
@@ -203,10 +211,10 @@ impl Db {
     fn truncate(&self, ty: Type, depth: usize) -> Type {
         match self.kind(ty) {
             _ if self.depth(ty) <= depth => ty,
+            _ if depth == 0 => Type::DIVERGENT,
             Kind::Union(_) | Kind::Intersection { .. } => {
                 self.map_children(ty, &mut |part, _| self.truncate(part, depth))
             }
-            _ if depth == 0 => Type::DIVERGENT,
             _ => self.map_children(ty, &mut |part, _| self.truncate(part, depth - 1)),
         }
     }

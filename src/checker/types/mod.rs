@@ -12,6 +12,7 @@ mod map;
 mod materialize;
 mod promote;
 mod properties;
+mod reach;
 mod schema;
 mod signature;
 mod special;
@@ -151,11 +152,13 @@ pub(crate) struct Property {
     pub(crate) getter: Option<Type>,
     pub(crate) setter: Option<Type>,
     pub(crate) deleter: Option<Type>,
+    /// The subclass of `property` that it is an instance of.
+    pub(crate) subclass: Option<ClassId>,
 }
 
 impl Property {
     pub(crate) fn new([getter, setter, deleter]: [Option<Type>; 3]) -> Self {
-        Self { getter, setter, deleter }
+        Self { getter, setter, deleter, subclass: None }
     }
 
     pub(crate) fn accessors(&self) -> [Option<Type>; 3] {

@@ -6,7 +6,20 @@ impl Db {
     pub(crate) fn promote(&self, ty: Type) -> Type {
         match self.kind(ty) {
             Kind::Literal { declared: false, .. } | Kind::LiteralString { declared: false } => self.fallback(ty),
-            Kind::Function(_) => self.callable(self.function_signatures(ty), self.function_flavor(ty)),
+            Kind::Function(_) => {
+                let promoted = |signature: &Signature| {
+                    let returns = self.resolve(signature.returns);
+                    let is_narrowed = matches!(self.kind(returns), Kind::Intersection { .. });
+                    Signature {
+                        returns: if is_narrowed { self.promote(returns) } else { signature.returns },
+                        ..signature.clone()
+                    }
+                };
+                self.callable(
+                    self.function_signatures(ty).iter().map(promoted).collect::<Vec<_>>(),
+                    self.function_flavor(ty),
+                )
+            }
             Kind::Instance(instance) if instance.args.is_empty() && !self.dialect().early_spellings => {
                 self.with_numeric_tower(ty)
             }
@@ -30,6 +43,51 @@ impl Db {
             Kind::Tuple(_) => self.map_children(ty, &mut |part, _| self.open_singletons(part)),
             _ => ty,
         }
+    }
+
+    /// Tuples of one element type and several lengths in `union` become one tuple of any length.
+    pub(crate) fn promote_tuple_lengths(&self, union: Type) -> Type {
+        let uniform = |member| {
+            let elements = self.as_tuple(member)?.as_fixed()?;
+            elements.first().copied().filter(|first| elements.iter().all(|element| element == first))
+        };
+        let members = self.union_members(&union);
+        let mut lengths = FxHashMap::<Type, usize>::default();
+        members
+            .iter()
+            .filter_map(|&member| uniform(member))
+            .for_each(|element| *lengths.entry(element).or_default() += 1);
+        let open = |member| uniform(member).filter(|element| lengths[element] > 1);
+        let kept = members.iter().copied().filter(|&member| open(member).is_none());
+        let opened =
+            members.iter().filter_map(|&member| open(member)).map(|element| self.tuple(Tuple::homogeneous(element)));
+        if lengths.values().all(|&count| count == 1) { union } else { self.union(kept.chain(opened)) }
+    }
+
+    /// `inferred`, where the literals that `declared` names count as declared.
+    pub(crate) fn keep_declared_literals(&self, inferred: Type, declared: Type) -> Type {
+        let declared = self.resolve(declared);
+        let cases = self.union_members(&declared);
+        self.map_union(inferred, |member| match self.kind(member) {
+            Kind::Literal { value, .. } if self.is_long_union(declared) => {
+                if self.literal_index(declared).literals.contains(value) { self.as_declared(member) } else { member }
+            }
+            Kind::Literal { .. } => cases.iter().copied().find(|&case| self.is_same(case, member)).unwrap_or(member),
+            Kind::Tuple(tuple) => {
+                let pairs = tuple
+                    .as_fixed()
+                    .zip(cases.iter().find_map(|&case| self.as_tuple(case)?.with_len(self, tuple.min_len())));
+                pairs.map_or(member, |(elements, expected)| {
+                    self.tuple_of(
+                        elements
+                            .iter()
+                            .zip(expected)
+                            .map(|(&element, expected)| self.keep_declared_literals(element, expected)),
+                    )
+                })
+            }
+            _ => member,
+        })
     }
 
     /// `ty` as it is when written in an annotation.

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::Tag;
 use crate::checker::call::Failure;
 use crate::checker::prelude::*;
 
@@ -76,6 +77,7 @@ impl Db {
             | Kind::Property(_)
             | Kind::Super { .. }
             | Kind::Form(_) => Truthiness::True,
+            Kind::Special(Special::Tagged { tag: Tag::Sentinel(_), .. }) => Truthiness::True,
             Kind::Special(Special::Tagged { instance, .. }) => return self.try_truthiness(*instance),
             Kind::Special(_) => Truthiness::True,
             Kind::Tuple(tuple) => tuple_truthiness(tuple),
@@ -127,11 +129,15 @@ impl Db {
     pub(crate) fn is_singleton(&self, ty: Type) -> bool {
         match self.kind(self.resolve(ty)) {
             Kind::None | Kind::Class(_) | Kind::Function(_) | Kind::Module { .. } => true,
+            Kind::Special(Special::Tagged { tag: Tag::Wrapper(_), parts, .. }) => {
+                matches!(self.kind(parts[0]), Kind::Class(_))
+            }
             Kind::Special(_) => self.sentinel_type(ty).is_some(),
             Kind::Literal { value, .. } => matches!(value, Literal::Bool(_) | Literal::Enum(..)),
             Kind::Instance(instance) => {
                 use KnownClass::{EllipsisType, NotImplementedType, VersionInfo};
                 matches!(self.known_of(instance.class), Some(EllipsisType | NotImplementedType | VersionInfo))
+                    || self.is_no_default(instance.class)
                     || self.exhaustive_enum_members(instance.class).is_some_and(|members| members.len() == 1)
             }
             Kind::TypeVar(var) => {
@@ -139,6 +145,10 @@ impl Db {
             }
             _ => false,
         }
+    }
+
+    pub(super) fn is_no_default(&self, class: ClassId) -> bool {
+        ["typing", "typing_extensions"].iter().any(|module| self.is_standard(class.0, module, "_NoDefaultType"))
     }
 
     /// Whether all the values of `ty` are equal to each other and to nothing else.

@@ -140,6 +140,13 @@ impl Signature {
         db.as_type_var(variadic.ty).filter(|var| var.kind == TypeVarKind::Args).map(|var| Tail::ParamSpec(var.whole()))
     }
 
+    /// Whether this ends in parameters that are not known, so that no call is safe: the top materialization of `...`.
+    pub(crate) fn is_top(&self) -> bool {
+        [self.variadic(), self.keywords()]
+            .iter()
+            .all(|star| star.is_some_and(|star| star.name.is_empty() && star.ty.is_never()))
+    }
+
     pub(crate) fn param_spec(&self, db: &Db) -> Option<TypeVar> {
         match self.tail(db)? {
             Tail::ParamSpec(var) => Some(var),
@@ -203,6 +210,14 @@ impl Db {
         let unpacked = !shape.suffix.is_empty() || shape.variadic(self).is_some();
         let ty = if unpacked { self.tuple(Tuple { prefix: Vec::new(), ..shape.clone() }) } else { run };
         parameters.push(Parameter { unpacked, ..Parameter::new(name.clone(), ParameterKind::Variadic, ty) });
+    }
+
+    /// The type of each argument, if `*args` takes any number of one type.
+    pub(crate) fn plain_variadic(&self, variadic: &Parameter) -> Option<Type> {
+        match self.as_tuple(variadic.ty).filter(|_| variadic.unpacked) {
+            Some(shape) => shape.as_homogeneous().filter(|_| shape.variadic(self).is_none()),
+            None => Some(variadic.ty),
+        }
     }
 
     /// The tuple of all that `*args` takes.

@@ -1,10 +1,15 @@
 //! Replacing type variables.
 
+use super::materialize::View;
 use super::{Function, TupleBuilder};
 use crate::checker::prelude::*;
 
 #[derive(Clone, PartialEq, Eq, Hash, Debug, Default)]
-pub(crate) struct Substitution(Vec<(TypeVar, Type)>);
+pub(crate) struct Substitution {
+    pairs: Vec<(TypeVar, Type)>,
+    /// Set if the result is also materialized.
+    pub(super) view: Option<View>,
+}
 
 impl Substitution {
     pub(crate) fn zip(params: &[TypeVar], args: &[Type]) -> Self {
@@ -12,34 +17,41 @@ impl Substitution {
     }
 
     pub(crate) fn single(var: TypeVar, value: Type) -> Self {
-        Self(vec![(var, value)])
+        Self { pairs: vec![(var, value)], view: None }
     }
 
     pub(crate) fn get(&self, var: TypeVar) -> Option<Type> {
-        self.0.iter().find(|(other, _)| *other == var).map(|&(_, value)| value)
+        self.pairs.iter().find(|(other, _)| *other == var).map(|&(_, value)| value)
     }
 
     pub(crate) fn push(&mut self, var: TypeVar, value: Type) {
-        self.0.push((var, value));
+        self.pairs.push((var, value));
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (TypeVar, Type)> {
-        self.0.iter().copied()
+        self.pairs.iter().copied()
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.pairs.is_empty() && self.view.is_none()
+    }
+
+    pub(super) fn map_values(&self, mut map: impl FnMut(Type) -> Type) -> Self {
+        Self { pairs: self.iter().map(|(var, value)| (var, map(value))).collect(), view: self.view }
     }
 }
 
 impl FromIterator<(TypeVar, Type)> for Substitution {
     fn from_iter<I: IntoIterator<Item = (TypeVar, Type)>>(pairs: I) -> Self {
-        Self(pairs.into_iter().collect())
+        Self { pairs: pairs.into_iter().collect(), view: None }
     }
 }
 
 impl Db {
     pub(crate) fn substitute(&self, ty: Type, substitution: &Substitution) -> Type {
+        if let Some(view) = substitution.view {
+            return self.substitute_in_view(ty, substitution, view);
+        }
         if substitution.is_empty() || !self.contains(ty, Contents::TYPE_VAR | Contents::FUNCTION) {
             return ty;
         }
@@ -72,7 +84,8 @@ impl Db {
     pub(crate) fn substitution_of(&self, instance: Type) -> Substitution {
         match self.nominal(instance) {
             Some(nominal) if !nominal.args.is_empty() => {
-                Substitution::zip(&self.class_type_params(nominal.class), &nominal.args)
+                let view = self.extreme_of(instance).map(View::of_arguments);
+                Substitution { view, ..Substitution::zip(&self.class_type_params(nominal.class), &nominal.args) }
             }
             _ => Substitution::default(),
         }
@@ -84,6 +97,9 @@ impl Db {
         signatures: &[Signature],
         substitution: &Substitution,
     ) -> Rc<[Signature]> {
+        if substitution.view.is_some() {
+            return self.parameter_lists(self.substitute(self.callable(signatures, Flavor::Plain), substitution));
+        }
         let mut substituted = Vec::with_capacity(signatures.len());
         for signature in signatures {
             let Some(value) = signature.param_spec(self).and_then(|var| substitution.get(var)) else {
@@ -113,11 +129,19 @@ impl Db {
 
     fn substitute_parts(&self, signature: &Signature, substitution: &Substitution) -> Signature {
         let mut parameters = Vec::with_capacity(signature.parameters.len());
+        let is_ordinary = |ty| {
+            signature.keywords().is_some() && self.as_type_var(ty).is_some_and(|var| var.kind == TypeVarKind::Type)
+        };
         for parameter in &signature.parameters {
             let ty = self.substitute(parameter.ty, substitution);
             match self.as_tuple(ty) {
                 Some(shape) if parameter.unpacked && ty != parameter.ty => {
                     self.push_unpacked(&mut parameters, &parameter.name, shape)
+                }
+                // Only a written `Any` makes `*args` and `**kwargs` mean `...`, so this one is spelt as a tuple.
+                _ if parameter.kind == ParameterKind::Variadic && ty.is_dynamic() && is_ordinary(parameter.ty) => {
+                    let ty = self.tuple(Tuple::homogeneous(ty));
+                    parameters.push(Parameter { ty, unpacked: true, ..parameter.clone() });
                 }
                 _ => parameters.push(Parameter { ty, ..parameter.clone() }),
             }
@@ -144,8 +168,7 @@ impl Db {
 
     /// A function's signature is only worked out when it is needed, so the substitution is stored with it.
     fn substitute_function(&self, function: &Function, substitution: &Substitution) -> Type {
-        let mut composed: Substitution =
-            function.substitution.iter().map(|(var, value)| (var, self.substitute(value, substitution))).collect();
+        let mut composed = function.substitution.map_values(|value| self.substitute(value, substitution));
         for (var, value) in substitution.iter() {
             let applies = var.owner.is_some_and(|owner| self.encloses(owner, function.def));
             if applies && composed.get(var).is_none() && value != self.identity_value(var) {

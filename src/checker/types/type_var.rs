@@ -75,6 +75,17 @@ impl TypeVar {
     }
 }
 
+impl std::fmt::Display for Variance {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(match self {
+            Self::Bivariant => "bivariant",
+            Self::Covariant => "covariant",
+            Self::Contravariant => "contravariant",
+            Self::Invariant => "invariant",
+        })
+    }
+}
+
 impl Variance {
     pub(crate) fn flip(self) -> Self {
         match self {
@@ -194,6 +205,12 @@ impl Db {
             let inner = found.split_off(before);
             found.extend(inner.into_iter().filter(|var| !is_bound(var)));
         }
+    }
+
+    /// `ty` with its free type variables unknown.
+    pub(crate) fn erase_type_vars(&self, ty: Type) -> Type {
+        let unknown = |var| (var, self.gradual_value(var, Type::UNKNOWN));
+        self.substitute(ty, &self.free_type_vars(ty).into_iter().map(unknown).collect())
     }
 
     pub(crate) fn mentions(&self, ty: Type, vars: &[TypeVar]) -> bool {

@@ -2,38 +2,56 @@
 
 use crate::checker::prelude::*;
 
-pub(crate) struct UnionBuilder<'db> {
+/// The members of a long union, arranged so that a literal is found without a search.
+#[derive(PartialEq, Default)]
+pub(crate) struct LiteralIndex {
+    pub(crate) literals: FxHashSet<Literal>,
+    pub(crate) others: Vec<Type>,
+}
+
+struct UnionBuilder<'db> {
     db: &'db Db,
     members: SmallVec<[Type; 8]>,
     /// The members that are no literals. A new literal is compared with these alone, which keeps it linear.
     others: SmallVec<[Type; 8]>,
     literals: FxHashSet<&'db Literal>,
+    /// Literals that came again as declared ones, which they then count as.
+    declared: FxHashSet<&'db Literal>,
     saw_divergent: bool,
 }
 
 impl<'db> UnionBuilder<'db> {
-    pub(crate) fn new(db: &'db Db) -> Self {
+    fn new(db: &'db Db) -> Self {
         Self {
             db,
             members: SmallVec::new(),
             others: SmallVec::new(),
             literals: FxHashSet::default(),
+            declared: FxHashSet::default(),
             saw_divergent: false,
         }
     }
 
-    pub(crate) fn add(&mut self, ty: Type) {
+    fn add(&mut self, ty: Type) {
         match self.db.kind(ty) {
             Kind::Never => {}
             Kind::Dynamic(Dynamic::Divergent) => self.saw_divergent = true,
             Kind::Union(members) if self.members.is_empty() => members.iter().for_each(|&member| self.push(member)),
             Kind::Union(members) => members.iter().for_each(|&member| self.add(member)),
+            Kind::Literal { value, declared: true } if self.literals.contains(value) => self.declared.extend([value]),
             Kind::Literal { value, .. } => self.add_literal(ty, value),
             _ => self.add_other(ty),
         }
     }
 
-    pub(crate) fn build(mut self) -> Type {
+    fn build(mut self) -> Type {
+        if !self.declared.is_empty() {
+            for member in &mut self.members {
+                if self.db.as_literal(*member).is_some_and(|value| self.declared.contains(value)) {
+                    *member = self.db.as_declared(*member);
+                }
+            }
+        }
         match self.members[..] {
             [] if self.saw_divergent => Type::DIVERGENT,
             [] => Type::NEVER,
@@ -50,7 +68,7 @@ impl<'db> UnionBuilder<'db> {
     fn push(&mut self, ty: Type) {
         self.members.push(ty);
         match self.db.as_literal(ty) {
-            Some(value) => drop(self.literals.insert(value)),
+            Some(value) => self.literals.extend([value]),
             None => self.others.push(ty),
         }
     }
@@ -89,7 +107,7 @@ impl<'db> UnionBuilder<'db> {
         self.db.check_budget();
         let candidates =
             if matches!(self.db.kind(ty), Kind::Intersection { .. }) { &self.members } else { &self.others };
-        if candidates.iter().any(|&member| self.absorbs(member, ty)) {
+        if ty != Type::OBJECT && candidates.iter().any(|&member| self.absorbs(member, ty)) {
             return;
         }
         match self.members.iter().find_map(|&member| self.reunite(member, ty).or_else(|| self.reunite(ty, member))) {
@@ -118,9 +136,14 @@ impl<'db> UnionBuilder<'db> {
     fn absorbs(&self, wide: Type, narrow: Type) -> bool {
         // An alias stays unexpanded, because it may be the very one whose value is being built.
         let is_opaque = |ty| self.db.contains(ty, Contents::ALIAS_AT_TOP);
+        // Comparing the items of two `TypedDict`s is slow, and may need the very union that is being built.
+        let are_typed_dicts = || {
+            [wide, narrow].iter().all(|&ty| self.db.is_typed_dict_type(ty))
+                && self.db.class_of(wide) != self.db.class_of(narrow)
+        };
         wide == narrow
             || wide == Type::OBJECT
-            || !(is_opaque(wide) || is_opaque(narrow)) && self.db.is_redundant(narrow, wide)
+            || !(is_opaque(wide) || is_opaque(narrow) || are_typed_dicts()) && self.db.is_redundant(narrow, wide)
     }
 
     /// `A` for `A & ~B` and `A & B`, and for `A & ~B` and a `B` that lies within `A`.
@@ -181,6 +204,22 @@ impl Db {
             Kind::Never => &[],
             _ => std::slice::from_ref(ty),
         }
+    }
+
+    /// Whether `ty` has so many members that [`Db::literal_index`] is faster than a search.
+    pub(crate) fn is_long_union(&self, ty: Type) -> bool {
+        self.union_members(&ty).len() > 16
+    }
+
+    pub(crate) fn literal_index(&self, union: Type) -> Rc<LiteralIndex> {
+        static INDEXES: Query<Type, Rc<LiteralIndex>> = Query::new();
+        self.query(&INDEXES, union, Rc::default, || {
+            let members = || self.union_members(&union).iter().copied();
+            Rc::new(LiteralIndex {
+                literals: members().filter_map(|member| self.as_literal(member).cloned()).collect(),
+                others: members().filter(|&member| self.as_literal(member).is_none()).collect(),
+            })
+        })
     }
 
     pub(crate) fn map_union(&self, ty: Type, mut map: impl FnMut(Type) -> Type) -> Type {
