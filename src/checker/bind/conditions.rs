@@ -1,7 +1,11 @@
 //! Branches: `if`, `match` and the tests that steer them.
 
+mod narrowed;
+
+use ruff_python_ast::helpers::any_over_expr;
 use ruff_python_ast::visitor::{self, Visitor};
 
+use self::narrowed::Narrowed;
 use super::builder::{Builder, State};
 use super::{ConditionId, ConditionKind, Flow, Place, static_test};
 use crate::checker::prelude::*;
@@ -15,19 +19,36 @@ impl<'ast> Builder<'ast, '_> {
                 self.switch_to(falsy)
             }
             Expr::BoolOp(operation) => {
+                let before = self.state().clone();
                 let exits = self.short_circuits(&operation.values, operation.op);
                 let completed = self.state().clone();
                 self.stop();
                 exits.into_iter().for_each(|exit| self.merge(exit));
-                if operation.op.is_and() { self.switch_to(completed) } else { completed }
+                let mut falsy = if operation.op.is_and() { self.switch_to(completed) } else { completed };
+                self.narrow_as_one(test, &before, &mut falsy);
+                falsy
             }
             _ => {
                 self.visit_expr(test);
                 let condition = self.add_condition(ConditionKind::Test(test));
-                let mut places = Vec::new();
-                narrowed_by_test(test, &mut places);
+                let (places, _) = self.narrowed_by(test);
                 self.split(condition, &places)
             }
+        }
+    }
+
+    /// After `a or b`, a place is what `a` allows or what `b` does: a plainer type than joining the ways there gives.
+    fn narrow_as_one(&mut self, test: &'ast Expr, before: &State, falsy: &mut State) {
+        if any_over_expr(test, &|part: &Expr| part.is_named_expr()) {
+            return;
+        }
+        let (places, true) = self.narrowed_by(test) else { return };
+        let condition = self.add_condition(ConditionKind::Test(test));
+        for place in &places {
+            let id = self.scope().add(place);
+            let previous = before.get(id).bound;
+            self.state().get_mut(id).bound = self.add_flow(Flow::Narrowed { previous, condition, holds: true });
+            falsy.get_mut(id).bound = self.add_flow(Flow::Narrowed { previous, condition, holds: false });
         }
     }
 
@@ -104,11 +125,7 @@ impl<'ast> Builder<'ast, '_> {
     pub(super) fn match_statement(&mut self, statement: &'ast ast::StmtMatch) {
         let subject = &*statement.subject;
         self.visit_expr(subject);
-        let mut places = Vec::new();
-        match subject {
-            Expr::Tuple(tuple) => tuple.iter().for_each(|element| add_with_owner(element, &mut places)),
-            _ => add_with_owner(subject, &mut places),
-        }
+        let mut places = Narrowed::by_subject(subject);
         let (mut previous, mut ends) = (None, Vec::new());
         for case in &statement.cases {
             self.note_region(case.range());
@@ -116,11 +133,15 @@ impl<'ast> Builder<'ast, '_> {
             let condition = self.add_condition(ConditionKind::Case { subject, case, previous });
             previous = Some(condition);
             let mut unmatched = self.split(condition, &places);
+            let matched: Vec<_> = places.iter().map(|place| self.flow_of(place)).collect();
             for name in captured_names(&case.pattern) {
                 self.define_name(name, NodeKey::of(name), DefinitionKind::Capture(condition));
             }
             if let Some(guard) = &case.guard {
                 let refused = self.branch(guard);
+                // Later cases are still tried on the old value of a place that this one has assigned to.
+                let mut matched = matched.into_iter();
+                places.retain(|place| matched.next().is_some_and(|flow| self.still_holds(place, flow)));
                 let accepted = self.switch_to(unmatched);
                 self.merge(refused);
                 unmatched = self.switch_to(accepted);
@@ -129,42 +150,6 @@ impl<'ast> Builder<'ast, '_> {
             ends.push(self.switch_to(unmatched));
         }
         ends.into_iter().rev().for_each(|end| self.merge_before(end));
-    }
-}
-
-/// The places about which the outcome of `test` may say something.
-fn narrowed_by_test(test: &Expr, places: &mut Vec<Place>) {
-    match test {
-        Expr::Named(named) => {
-            add_with_owner(&named.target, places);
-            narrowed_by_test(&named.value, places);
-        }
-        Expr::Compare(compare) => {
-            narrowed_by_test(&compare.left, places);
-            compare.comparators.iter().for_each(|operand| narrowed_by_test(operand, places));
-        }
-        Expr::Call(call) => {
-            let arguments =
-                call.arguments.args.iter().take(2).chain(call.arguments.keywords.iter().map(|keyword| &keyword.value));
-            arguments.for_each(|argument| narrowed_by_test(argument, places));
-        }
-        Expr::UnaryOp(unary) => narrowed_by_test(&unary.operand, places),
-        Expr::BoolOp(operation) => operation.values.iter().for_each(|value| narrowed_by_test(value, places)),
-        _ => add_with_owner(test, places),
-    }
-}
-
-/// Adds `expr`, and the object that it is a member of, since a tag tells the members of a union apart.
-fn add_with_owner(expr: &Expr, places: &mut Vec<Place>) {
-    let owner = match expr {
-        Expr::Attribute(attribute) => Some(&*attribute.value),
-        Expr::Subscript(subscript) => Some(&*subscript.value),
-        _ => None,
-    };
-    for place in std::iter::once(expr).chain(owner).filter_map(Place::of) {
-        if !places.contains(&place) {
-            places.push(place);
-        }
     }
 }
 

@@ -1,7 +1,12 @@
 //! Comparisons, identity and membership.
 
+mod equality;
+mod identity;
+
 use ruff_python_ast::CmpOp;
 
+pub(super) use self::equality::{Comparand, Equality, Method};
+use super::operators::Precedence;
 use crate::checker::call::Failure;
 use crate::checker::prelude::*;
 use crate::checker::types::satisfies;
@@ -29,39 +34,26 @@ impl Infer<'_> {
 }
 
 impl Db {
+    /// The type of `left op right`, if every pair of their members supports it.
     pub(crate) fn compare(&self, left: Type, op: CmpOp, right: Type) -> Option<Type> {
         let (left, right) = (self.resolve(left), self.resolve(right));
         match op {
-            CmpOp::Is => Some(self.identity(left, right).into_type(self)),
-            CmpOp::IsNot => Some(self.identity(left, right).negate().into_type(self)),
-            _ if left == right && self.as_type_var(left).is_some_and(|var| self.constraints(var).is_some()) => {
-                self.try_map_union(self.upper_bound(left), |case| self.compare(case, op, case))
+            CmpOp::Is => return Some(self.identity(left, right).into_type(self)),
+            CmpOp::IsNot => return Some(self.identity(left, right).negate().into_type(self)),
+            CmpOp::Eq | CmpOp::NotEq => {
+                if let Some(is_equal) = self.equality(op).decide(left, right).decided() {
+                    return Some(Type::of_bool(is_equal == (op == CmpOp::Eq)));
+                }
             }
-            _ => {
-                let is_large = self.union_members(&left).len() * self.union_members(&right).len() > MAX_PAIRS;
-                let widen = |ty| {
-                    if is_large {
-                        self.map_union(ty, |member| self.as_literal(member).map_or(member, |_| self.fallback(member)))
-                    } else {
-                        ty
-                    }
-                };
-                let right = widen(right);
-                self.try_map_union(widen(left), |left| {
-                    self.try_map_union(right, |right| self.compare_members(left, op, right))
-                })
-            }
+            _ => {}
         }
-    }
-
-    fn identity(&self, left: Type, right: Type) -> Truthiness {
-        if self.is_disjoint(left, right) {
-            Truthiness::False
-        } else if self.is_singleton(left) && self.is_equivalent(left, right) && self.as_type_var(left).is_none() {
-            Truthiness::True
-        } else {
-            Truthiness::Ambiguous
+        if left == right && self.as_type_var(left).is_some_and(|var| self.constraints(var).is_some()) {
+            return self.try_map_union(self.upper_bound(left), |case| self.compare(case, op, case));
         }
+        let is_large = self.union_members(&left).len() * self.union_members(&right).len() > MAX_PAIRS;
+        let widen = |member| self.as_literal(member).filter(|_| is_large).map_or(member, |_| self.fallback(member));
+        let [left, right] = [left, right].map(|ty| self.map_union(ty, widen));
+        self.pairwise(left, right, &|left, right| self.compare_members(left, op, right))
     }
 
     fn compare_members(&self, left: Type, op: CmpOp, right: Type) -> Option<Type> {
@@ -75,25 +67,25 @@ impl Db {
             CmpOp::Gt => ("__gt__", "__lt__"),
             _ => ("__ge__", "__le__"),
         };
-        let is_equality = matches!(op, CmpOp::Eq | CmpOp::NotEq);
         if let Some(known) = self.compare_literals(left, op, right) {
             return Some(Type::of_bool(known));
         }
-        if let Some(equal) = is_equality.then(|| self.known_equality(left, right)).flatten() {
-            return Some(Type::of_bool(equal == (op == CmpOp::Eq)));
-        }
         if let (Some(first), Some(second)) = (self.plain_tuple(left, method), self.plain_tuple(right, reflected)) {
-            return self.compare_tuples(first, op, second);
+            // Tuples can be among their own elements. Whether subclasses are trusted decides the answer too.
+            static TUPLES: Query<(Type, Type, u32), Option<Type>> = Query::new();
+            let key = (left, right, 2 * op as u32 + u32::from(self.equality(op).trusts_subclasses));
+            return self.query(&TUPLES, key, || Some(self.bool()), || self.compare_tuples(first, op, second));
         }
-        self.reflectable(left, method, right, reflected).or_else(|| is_equality.then(|| self.bool()))
+        self.reflectable(left, method, right, reflected, Precedence::Comparison)
+            .or_else(|| matches!(op, CmpOp::Eq | CmpOp::NotEq).then(|| self.bool()))
     }
 
-    /// The elements of a tuple of known length whose class leaves `method` to `tuple`.
-    fn plain_tuple(&self, ty: Type, method: &str) -> Option<&[Type]> {
-        let elements = self.tuple_shape(ty)?.as_fixed()?;
+    /// The shape of a tuple whose class leaves `method` to `tuple`.
+    fn plain_tuple(&self, ty: Type, method: &str) -> Option<&Tuple> {
+        let shape = self.tuple_shape(ty)?;
         self.defining_class(self.class_of(self.fallback(ty))?, method)
             .is_none_or(|owner| self.resolved(owner.0.module).is_standard)
-            .then_some(elements)
+            .then_some(shape)
     }
 
     fn compare_literals(&self, left: Type, op: CmpOp, right: Type) -> Option<bool> {
@@ -105,36 +97,31 @@ impl Db {
         satisfies(order, op)
     }
 
-    /// Whether values of the two types are always equal, or never, if that is known.
-    pub(crate) fn known_equality(&self, left: Type, right: Type) -> Option<bool> {
-        if let Some(equal) = self.compare_literals(left, CmpOp::Eq, right) {
-            return Some(equal);
+    /// Whether a container takes the two for the same, as it does if they are one object or equal.
+    fn same_element(&self, left: Type, right: Type) -> Truthiness {
+        if let Some(is_equal) = self.equality(CmpOp::Eq).decide(left, right).decided() {
+            return Truthiness::of(is_equal);
         }
-        if self.compares_by_value(left) && self.compares_by_value(right) {
-            let [left, right] = [left, right].map(|ty| self.enum_comparison_value(ty).unwrap_or(ty));
-            return self.compare_literals(left, CmpOp::Eq, right).or_else(|| {
-                (self.compares_by_value(left) && self.compares_by_value(right)).then(|| self.is_equivalent(left, right))
-            });
+        match self.compare(left, CmpOp::Eq, right).map(|result| self.truthiness(result)) {
+            Some(Truthiness::True) => Truthiness::True,
+            Some(Truthiness::False) => self.identity(left, right),
+            _ => Truthiness::Ambiguous,
         }
-        let excludes = |set: Type, value: Type| {
-            let Kind::Intersection { positive, negative } = self.kind(set) else { return false };
-            let is_exact = self.dialect().exclusion_decides_equality
-                || positive.iter().any(|&part| matches!(self.kind(part), Kind::LiteralString { .. }));
-            is_exact && self.is_single_valued(value) && negative.iter().any(|&part| self.is_same(part, value))
-        };
-        (excludes(left, right) || excludes(right, left)).then_some(false)
-    }
-
-    fn compares_by_value(&self, ty: Type) -> bool {
-        self.is_single_valued(ty) && self.tuple_shape(ty).is_none() && self.as_type_var(ty).is_none()
     }
 
     /// Tuples compare as their first unequal elements do, and by length if there are none.
-    fn compare_tuples(&self, left: &[Type], op: CmpOp, right: &[Type]) -> Option<Type> {
+    fn compare_tuples(&self, left: &Tuple, op: CmpOp, right: &Tuple) -> Option<Type> {
         let is_equality = matches!(op, CmpOp::Eq | CmpOp::NotEq);
+        let (Some(left), Some(right)) = (left.as_fixed(), right.as_fixed()) else {
+            // Past the longer of their fixed parts, every position holds the same.
+            let positions = 0..=if is_equality { -1 } else { left.min_len().max(right.min_len()) as i64 };
+            let pairs = positions.map_while(|position| left.get(self, position).zip(right.get(self, position)));
+            let each: Vec<_> = pairs.map(|(first, second)| self.compare(first, op, second)).collect::<Option<_>>()?;
+            return Some(self.union(each.into_iter().chain([self.bool()])));
+        };
         let mut results = Vec::new();
         for (&first, &second) in left.iter().zip(right) {
-            let equal = self.truthiness(self.compare(first, CmpOp::Eq, second)?);
+            let equal = self.same_element(first, second);
             if equal != Truthiness::True {
                 results.push(if is_equality {
                     Type::of_bool(op == CmpOp::NotEq)
@@ -151,27 +138,19 @@ impl Db {
     }
 
     fn membership(&self, item: Type, container: Type) -> Option<Truthiness> {
-        match (self.as_literal(item), self.as_literal(container)) {
-            (Some(Literal::Str(part)), Some(Literal::Str(text))) => {
-                return Some(Truthiness::of(text.contains(&**part)));
-            }
-            (Some(Literal::Bytes(part)), Some(Literal::Bytes(bytes))) => {
-                return Some(Truthiness::of(
-                    part.is_empty() || bytes.windows(part.len()).any(|window| window == &**part),
-                ));
-            }
-            _ => {}
+        if let Some(is_inside) = self.is_inside_literal(item, container) {
+            return Some(Truthiness::of(is_inside));
         }
-        if let Some(elements) = self.plain_tuple(container, "__contains__") {
-            let equal = |&element: &Type| {
-                self.compare(item, CmpOp::Eq, element).map_or(Truthiness::Ambiguous, |result| self.truthiness(result))
-            };
-            let each: Vec<_> = elements.iter().map(equal).collect();
+        if let Some(elements) = self.plain_tuple(container, "__contains__").and_then(Tuple::as_fixed) {
+            let each: Vec<_> = elements.iter().map(|&element| self.same_element(element, item)).collect();
             return Some(if each.contains(&Truthiness::True) {
                 Truthiness::True
             } else {
                 Truthiness::of_all(each.into_iter().chain([Truthiness::False]))
             });
+        }
+        if self.as_str(item).and_then(|key| self.narrow_by_key(container, key, true)) == Some(Type::NEVER) {
+            return Some(Truthiness::False);
         }
         match self.call_dunder(container, "__contains__", &[item]) {
             Ok(result) => Some(self.truthiness(result)),
@@ -180,5 +159,17 @@ impl Db {
                 self.iterate(container, false).is_valid.then_some(Truthiness::Ambiguous)
             }
         }
+    }
+
+    /// `item in container`, if the container is a literal string or bytes and the item is a literal that it takes.
+    pub(super) fn is_inside_literal(&self, item: Type, container: Type) -> Option<bool> {
+        Some(match (self.as_literal(item)?, self.as_literal(container)?) {
+            (Literal::Str(part), Literal::Str(text)) => text.contains(&**part),
+            (Literal::Bytes(part), Literal::Bytes(bytes)) => {
+                part.is_empty() || bytes.windows(part.len()).any(|window| window == &**part)
+            }
+            (_, Literal::Bytes(bytes)) => bytes.contains(&self.as_int(item)?.try_into().ok()?),
+            _ => return None,
+        })
     }
 }

@@ -32,7 +32,10 @@ impl Db {
             let elements = if each.iter().all(|one| one.elements.as_fixed().is_some_and(|fixed| fixed.len() == len)) {
                 Tuple::fixed((0..len).map(|position| self.union(each.iter().map(|one| one.elements.prefix[position]))))
             } else {
-                Tuple::homogeneous(self.union(each.iter().map(|one| one.elements.element_union(self))))
+                let items = each.iter().map(|one| one.elements.element_union(self));
+                let is_guess = |(item, one): &(Type, &Iteration)| *item == Type::ERROR && !one.is_valid;
+                let known: Vec<_> = items.zip(&each).filter(|pair| !is_guess(pair)).map(|(item, _)| item).collect();
+                Tuple::homogeneous(if known.is_empty() { Type::ERROR } else { self.union(known) })
             };
             return Iteration { elements, is_valid: each.iter().all(|one| one.is_valid) };
         }
@@ -48,10 +51,35 @@ impl Db {
             Kind::Literal { value: Literal::Bytes(bytes), .. } if bytes.len() < MAX_LITERAL_ITEMS => {
                 Some(Tuple::fixed(bytes.iter().map(|&byte| self.int_literal(byte.into()))))
             }
-            Kind::Intersection { positive, .. } => positive.iter().find_map(|&part| self.known_items(part)),
-            Kind::TypeVar(_) => self.known_items(self.upper_bound(ty)),
+            Kind::Intersection { positive, .. } => {
+                positive.iter().find_map(|&part| self.known_items(part))?;
+                let each = positive.iter().map(|&part| self.iterate(part, false)).filter(|part| part.is_valid);
+                each.map(|part| part.elements).reduce(|one, other| self.common_items(one, &other))
+            }
+            Kind::TypeVar(_) => {
+                let bound = self.upper_bound(ty);
+                let is_known = self.union_members(&bound).iter().all(|&case| self.known_items(case).is_some());
+                is_known.then(|| self.iterate(bound, false).elements)
+            }
             _ => self.tuple_shape(ty).cloned(),
         }
+    }
+
+    /// The items of a value that has both shapes.
+    fn common_items(&self, one: Tuple, other: &Tuple) -> Tuple {
+        let both = |first: &[Type], second: &[Type]| -> Vec<Type> {
+            first.iter().zip(second).map(|(&first, &second)| self.intersect(first, second)).collect()
+        };
+        if let Some(len) = one.as_fixed().or(other.as_fixed()).map(<[Type]>::len) {
+            let elements = one.with_len(self, len).zip(other.with_len(self, len));
+            return elements.map_or(one, |(first, second)| Tuple::fixed(both(&first, &second)));
+        }
+        let (before, after) = (one.prefix.len().max(other.prefix.len()), one.suffix.len().max(other.suffix.len()));
+        let Some((first, second)) = one.split(self, before, after).zip(other.split(self, before, after)) else {
+            return one;
+        };
+        let variable = Some(self.intersect(first.1.element_union(self), second.1.element_union(self)));
+        Tuple { prefix: both(&first.0, &second.0), variable, suffix: both(&first.2, &second.2) }
     }
 
     fn item(&self, iterable: Type) -> Result<Type, Type> {
@@ -82,36 +110,56 @@ impl Db {
 
     /// What awaiting a value of `ty` gives, if it can be awaited.
     pub(crate) fn awaited(&self, ty: Type) -> Option<Type> {
-        let generator = self.call_dunder(ty, "__await__", &[]).ok()?;
-        self.try_map_union(generator, |member| Some(self.generator_types(member)?.returns))
+        self.try_map_union(self.resolve(ty), |member| {
+            if let Kind::Intersection { positive, .. } = self.kind(member) {
+                let each = positive.iter().filter_map(|&part| self.awaited(part));
+                return each.reduce(|one, other| self.intersect(one, other));
+            }
+            let generator = self.call_dunder(member, "__await__", &[]).ok()?;
+            self.try_map_union(generator, |case| Some(self.generator_types(case)?.returns))
+        })
     }
 
     /// What `ty` says of a generator that has it, if it is a generator, an iterator or an iterable.
     pub(crate) fn generator_types(&self, ty: Type) -> Option<GeneratorTypes> {
         use KnownClass::{AsyncGenerator, AsyncIterable, Generator, Iterable};
         let ty = self.resolve(ty);
-        if ty.is_dynamic() {
-            return Some(GeneratorTypes { yields: ty, sends: ty, returns: ty });
+        match self.kind(ty) {
+            Kind::Dynamic(_) => return Some(GeneratorTypes { yields: ty, sends: ty, returns: ty }),
+            Kind::Intersection { positive, .. } => return positive.iter().find_map(|&part| self.generator_types(part)),
+            Kind::Union(members) => {
+                return members.iter().filter_map(|&member| self.generator_types(member)).reduce(|one, other| {
+                    GeneratorTypes {
+                        yields: self.union([one.yields, other.yields]),
+                        sends: self.union([one.sends, other.sends]),
+                        returns: self.union([one.returns, other.returns]),
+                    }
+                });
+            }
+            _ => {}
         }
-        if let Kind::Intersection { positive, .. } = self.kind(ty) {
-            return positive.iter().find_map(|&part| self.generator_types(part));
-        }
-        let args = [Generator, AsyncGenerator, Iterable, AsyncIterable]
-            .into_iter()
-            .find_map(|known| Some(self.nominal(self.upcast(self.upper_bound(ty), self.known_class(known)?)?)?.args))?;
+        let base = |known| self.nominal(self.upcast(self.upper_bound(ty), self.known_class(known)?)?);
+        // A class such as `str` is iterable too, but no generator can be one.
+        let iterable = || base(Iterable).or_else(|| base(AsyncIterable)).filter(|_| self.is_protocol_instance(ty));
+        let args = base(Generator).or_else(|| base(AsyncGenerator)).or_else(iterable)?.args;
         let arg = |position| args.get(position).copied().unwrap_or(Type::NONE);
         Some(GeneratorTypes { yields: arg(0), sends: arg(1), returns: arg(2) })
     }
 
-    /// A context manager may swallow an exception if its `__exit__` is declared to return `bool` or `True`.
+    /// A context manager may swallow an exception if its `__exit__` is declared to return `bool` or `True` for one.
     pub(super) fn may_swallow(&self, manager: Type, is_async: bool) -> bool {
-        let (exception, class) = (self.known_instance(KnownClass::BaseException), Type::UNKNOWN);
-        self.union_members(&manager).iter().any(|&member| {
-            let result = self
-                .call_dunder(member, if is_async { "__aexit__" } else { "__exit__" }, &[class, exception, class])
-                .ok();
-            let result = if is_async { result.and_then(|result| self.awaited(result)) } else { result };
+        let exception = self.subclass_of(self.known_instance(KnownClass::BaseException));
+        let swallows = |signature: &Signature| {
+            let result = if is_async { self.awaited(signature.returns) } else { Some(self.resolve(signature.returns)) };
             result.is_some_and(|result| result == self.bool() || self.is_same(result, Type::TRUE))
+                && signature.positional().first().is_none_or(|class| !self.is_disjoint(class.ty, exception))
+        };
+        self.union_members(&self.runtime_type(manager)).iter().any(|&member| {
+            let exit = self.dunder(member, if is_async { "__aexit__" } else { "__exit__" });
+            let exit = exit.and_then(|exit| self.as_callable(exit.ty)).unwrap_or(Type::NEVER);
+            let may =
+                |&case: &Type| matches!(self.kind(case), Kind::Callable(exit) if exit.signatures.iter().any(swallows));
+            self.union_members(&exit).iter().any(may)
         })
     }
 }
@@ -135,16 +183,46 @@ impl Infer<'_> {
         iteration.elements
     }
 
+    /// Whether a loop over `iterable` runs its body.
+    pub(crate) fn iterates_at_least_once(&mut self, iterable: &Expr) -> Truthiness {
+        let db = self.db;
+        let (certain, all) = match iterable {
+            Expr::List(ast::ExprList { elts, .. })
+            | Expr::Set(ast::ExprSet { elts, .. })
+            | Expr::Tuple(ast::ExprTuple { elts, .. }) => {
+                (elts.iter().filter(|element| !element.is_starred_expr()).count(), elts.len())
+            }
+            Expr::Dict(dict) => (dict.iter_keys().flatten().count(), dict.len()),
+            Expr::StringLiteral(_) | Expr::BytesLiteral(_) => return db.truthiness(self.expression(iterable)),
+            Expr::Call(call) => return self.is_filled_range(call).map_or(Truthiness::Ambiguous, Truthiness::of),
+            _ => return Truthiness::Ambiguous,
+        };
+        if certain == 0 && all > 0 { Truthiness::Ambiguous } else { Truthiness::of(certain > 0) }
+    }
+
+    /// Whether `call` gives any numbers, if it is a `range` with literal bounds.
+    fn is_filled_range(&mut self, call: &ast::ExprCall) -> Option<bool> {
+        let db = self.db;
+        db.known_class_object(self.expression(&call.func)).filter(|&known| known == KnownClass::Range)?;
+        let bounds: Vec<_> =
+            call.arguments.args.iter().map(|bound| db.as_int(self.expression(bound))).collect::<Option<_>>()?;
+        match bounds[..] {
+            [stop] => Some(stop > 0),
+            [start, stop] => Some(start < stop),
+            [start, stop, step] if step != 0 => Some(stop.cmp(&start) == step.cmp(&0)),
+            _ => None,
+        }
+    }
+
     /// What `with` binds for a manager of type `ty`.
     pub(crate) fn entered(&mut self, ty: Type, at: TextRange, is_async: bool) -> Type {
         let db = self.db;
         let [enter, exit] = if is_async { ["__aenter__", "__aexit__"] } else { ["__enter__", "__exit__"] };
+        let finish = |result| if is_async { db.awaited(result) } else { Some(result) };
         let entered = db.call_dunder(ty, enter, &[]);
-        let value = entered.unwrap_or_else(best_guess);
-        let value = if is_async { db.awaited(value) } else { Some(value) };
-        if self.is_reporting()
-            && (entered.is_err() || value.is_none() || db.call_dunder(ty, exit, &[Type::NONE; 3]).is_err())
-        {
+        let value = finish(entered.unwrap_or_else(best_guess));
+        let can_exit = || db.call_dunder(ty, exit, &[Type::NONE; 3]).ok().and_then(finish).is_some();
+        if self.is_reporting() && (entered.is_err() || value.is_none() || !can_exit()) {
             self.report(
                 Rule::InvalidContextManager,
                 at,
@@ -210,14 +288,14 @@ impl Infer<'_> {
 
     fn check_yielded(&mut self, ty: Type, declared: Option<GeneratorTypes>, at: TextRange) {
         let db = self.db;
-        if let Some(declared) =
-            declared.filter(|declared| self.is_reporting() && !db.is_assignable(ty, declared.yields))
-        {
-            self.report(
-                Rule::InvalidYield,
-                at,
-                format_args!("`{}` is yielded where `{}` is declared", db.show(ty), db.show(declared.yields)),
-            );
-        }
+        let Some(wanted) = declared.map(|declared| declared.yields).filter(|_| self.is_reporting()) else { return };
+        let rule = if !db.is_assignable(ty, wanted) {
+            Rule::InvalidYield
+        } else if ty != Type::ERROR && db.is_fully_static(wanted) && !db.is_subtype(ty, wanted) {
+            Rule::UnsoundYield
+        } else {
+            return;
+        };
+        self.report(rule, at, format_args!("`{}` is yielded where `{}` is declared", db.show(ty), db.show(wanted)));
     }
 }

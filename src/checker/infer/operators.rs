@@ -11,6 +11,13 @@ const MAX_LITERAL_RESULTS: usize = 256;
 /// A loop that keeps making new literals gets their class after this many rounds.
 const MAX_LITERAL_ROUNDS: u32 = 2;
 
+/// Which operators are meant. They differ in when the right operand's method is tried.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Precedence {
+    Arithmetic,
+    Comparison,
+}
+
 impl Infer<'_> {
     pub(super) fn unary(&mut self, operation: &ast::ExprUnaryOp) -> Type {
         let db = self.db;
@@ -22,6 +29,7 @@ impl Infer<'_> {
             ast::UnaryOp::USub => ("__neg__", i64::checked_neg),
             ast::UnaryOp::Invert => ("__invert__", |value| Some(!value)),
         };
+        self.check_deprecated_operator(operand, &[method], operation.range);
         let apply = |member| match db.as_int(member).and_then(on_literal) {
             Some(value) => Some(db.int_literal(value)),
             None => db.call_dunder(member, method, &[]).ok(),
@@ -32,41 +40,48 @@ impl Infer<'_> {
                 operation,
                 format_args!("Unary `{}` is unsupported for type `{}`", operation.op, db.show(operand)),
             );
-            Type::ERROR
+            db.call_dunder(operand, method, &[]).map_or_else(Failure::returns, Some).unwrap_or(Type::ERROR)
         })
     }
 
     pub(super) fn binary(&mut self, operation: &ast::ExprBinOp, expected: Option<Type>) -> Type {
         let db = self.db;
         // In `[None] * n` and `[a] + [b]`, the displays are what is expected of the whole.
-        let of_display = |operand: &Expr| {
-            expected.filter(|_| matches!(operand, Expr::List(_) | Expr::Set(_) | Expr::Dict(_) | Expr::ListComp(_)))
-        };
-        let left = self.expression_with(&operation.left, of_display(&operation.left));
-        let beside = matches!(*operation.right, Expr::List(_) | Expr::Set(_) | Expr::Dict(_)).then_some(left);
-        let right = self.expression_with(&operation.right, of_display(&operation.right).or(beside));
+        let of_display = |operand: &Expr| expected.filter(|_| is_display(operand) || operand.is_list_comp_expr());
+        let merged = (operation.op == Operator::BitOr && operation.left.is_dict_expr())
+            .then(|| self.merge_context(self.quietly().expression(&operation.right), &operation.left, false))
+            .flatten();
+        let left = self.expression_with(&operation.left, merged.unwrap_or(of_display(&operation.left)));
+        let right = self.right_operand(left, &operation.right, of_display(&operation.right), false);
         if operation.op == Operator::BitOr
             && let Some(union) = self.union_object(left, right)
         {
             return union;
         }
+        self.check_deprecated_operator(left, &[operation.op.dunder()], operation.range);
         self.check_divisor(left, operation.op, right, operation.range);
         db.binary(left, operation.op, right)
             .unwrap_or_else(|| self.unsupported(left, operation.op.as_str(), right, operation.range))
+    }
+
+    /// A display on the right is taken to be of the kind that is on the left.
+    fn right_operand(&mut self, left: Type, right: &Expr, expected: Option<Type>, in_place: bool) -> Type {
+        let merged = right.is_dict_expr().then(|| self.merge_context(left, right, in_place)).flatten();
+        self.expression_with(right, merged.unwrap_or(expected.or(is_display(right).then_some(left))))
     }
 
     /// The value that `target op= value` assigns.
     pub(crate) fn augmented(&mut self, statement: &ast::StmtAugAssign) -> Type {
         let (db, op) = (self.db, statement.op);
         let left = self.expression(&statement.target);
-        let right = self.expression_with(
-            &statement.value,
-            matches!(*statement.value, Expr::List(_) | Expr::Set(_) | Expr::Dict(_)).then_some(left),
-        );
+        let right = self.right_operand(left, &statement.value, None, true);
+        self.check_deprecated_operator(left, &[op.in_place_dunder(), op.dunder()], statement.range);
         self.check_divisor(left, op, right, statement.range);
-        let apply = |member| match db.call_dunder(member, op.in_place_dunder(), &[right]) {
+        let in_place = |receiver| db.call_dunder(receiver, op.in_place_dunder(), &[right]);
+        let apply = |member| match in_place(member) {
             Ok(result) => Some(result),
             Err(Failure::PossiblyMissing(result)) => Some(db.union([result, db.binary(member, op, right)?])),
+            Err(Failure::Rejected(_)) if db.is_typed_dict_value(member) => None,
             Err(Failure::Missing | Failure::Rejected(_)) => db.binary(member, op, right),
         };
         let result = if db.dunder(left, op.in_place_dunder()).is_none() {
@@ -74,7 +89,10 @@ impl Infer<'_> {
         } else {
             db.try_map_union(left, apply)
         };
-        result.unwrap_or_else(|| self.unsupported(left, &format!("{op}="), right, statement.range))
+        result.unwrap_or_else(|| {
+            let error = self.unsupported(left, &format!("{op}="), right, statement.range);
+            in_place(left).err().and_then(Failure::returns).unwrap_or(error)
+        })
     }
 
     pub(super) fn unsupported(&mut self, left: Type, op: &str, right: Type, at: TextRange) -> Type {
@@ -96,7 +114,7 @@ impl Infer<'_> {
             )
         };
         if matches!(op, Operator::Div | Operator::FloorDiv | Operator::Mod)
-            && db.as_int(right) == Some(0)
+            && db.union_members(&right).iter().any(|&divisor| db.as_int(divisor) == Some(0))
             && db.union_members(&left).iter().any(is_number)
         {
             self.report(Rule::DivisionByZero, at, format_args!("This divides by zero"));
@@ -116,29 +134,33 @@ impl Db {
             return Some(result);
         }
         let pairs = self.union_members(&left).len() * self.union_members(&right).len();
-        if pairs > MAX_LITERAL_RESULTS || self.cycle_round() >= MAX_LITERAL_ROUNDS {
-            let widen = |ty| {
-                self.map_union(ty, |member| match self.as_literal(member) {
-                    Some(Literal::Str(_)) => Type::LITERAL_STRING,
-                    Some(Literal::Int(_) | Literal::Bytes(_)) => self.fallback(member),
-                    _ => member,
-                })
-            };
-            return self.pairwise(widen(left), op, widen(right));
-        }
-        self.pairwise(left, op, right)
+        let is_large = pairs > MAX_LITERAL_RESULTS || self.cycle_round() >= MAX_LITERAL_ROUNDS;
+        let widen = |member| match self.as_literal(member).filter(|_| is_large) {
+            Some(Literal::Str(_)) => Type::LITERAL_STRING,
+            Some(Literal::Int(_) | Literal::Bytes(_)) => self.fallback(member),
+            _ => member,
+        };
+        let [left, right] = [left, right].map(|ty| self.map_union(ty, widen));
+        self.pairwise(left, right, &|left, right| {
+            self.on_literals(left, op, right).or_else(|| self.by_methods(left, op, right))
+        })
     }
 
-    fn pairwise(&self, left: Type, op: Operator, right: Type) -> Option<Type> {
+    /// The union of `apply` to each pair of members. A type variable or `NewType` may need its own cases told apart.
+    pub(super) fn pairwise(&self, left: Type, right: Type, apply: &dyn Fn(Type, Type) -> Option<Type>) -> Option<Type> {
+        let cases = |ty| Some(self.runtime_type(ty)).filter(|cases| self.union_members(cases).len() > 1).unwrap_or(ty);
         self.try_map_union(left, |left| {
             self.try_map_union(right, |right| {
-                self.on_literals(left, op, right).or_else(|| self.by_methods(left, op, right))
+                apply(left, right).or_else(|| {
+                    let split = (cases(left), cases(right));
+                    (split != (left, right)).then(|| self.pairwise(split.0, split.1, apply))?
+                })
             })
         })
     }
 
     /// For a constrained type variable: `apply` to each constraint. It is the variable again if each gives itself.
-    fn by_constraint(&self, ty: Type, apply: impl Fn(Type) -> Option<Type>) -> Option<Type> {
+    pub(super) fn by_constraint(&self, ty: Type, mut apply: impl FnMut(Type) -> Option<Type>) -> Option<Type> {
         let constraints = self.constraints(self.as_type_var(ty)?)?;
         let results: Vec<Type> = constraints.iter().map(|&case| apply(case)).collect::<Option<_>>()?;
         Some(if results.iter().zip(constraints.iter()).all(|(&result, &case)| self.is_equivalent(result, case)) {
@@ -152,27 +174,63 @@ impl Db {
         if let Some(dynamic) = [left, right].into_iter().find(|ty| ty.is_dynamic()) {
             return Some(dynamic);
         }
-        self.reflectable(left, op.dunder(), right, op.reflected_dunder())
+        self.reflectable(left, op.dunder(), right, op.reflected_dunder(), Precedence::Arithmetic)
     }
 
     /// `left.method(right)`, or else `right.reflected(left)`. A subclass that overrides the reflection goes first.
-    pub(super) fn reflectable(&self, left: Type, method: &str, right: Type, reflected: &str) -> Option<Type> {
+    pub(super) fn reflectable(
+        &self,
+        left: Type,
+        method: &str,
+        right: Type,
+        reflected: &str,
+        precedence: Precedence,
+    ) -> Option<Type> {
         let apply = |receiver, name, argument| {
             let method = self.dunder(receiver, name).filter(|method| method.is_certain)?;
+            if self.is_union_with_value(receiver, method, argument) {
+                return None;
+            }
             self.call(method.ty, Call::new(&[Argument::positional(argument)])).into_result().ok()
         };
-        let classes = self.class_of(self.fallback(left)).zip(self.class_of(self.fallback(right)));
-        let goes_first = classes.is_some_and(|(base, class)| {
+        let class = |ty| self.class_of(self.fallback(self.upper_bound(ty)));
+        let goes_first = class(left).zip(class(right)).is_some_and(|(base, class)| {
             base != class
                 && self.is_subclass(class, base)
                 && self.defining_class(class, reflected) != self.defining_class(base, reflected)
         });
-        let is_same_class = left == right && method != reflected && reflected.starts_with("__r");
-        goes_first
-            .then(|| apply(right, reflected, left))
-            .flatten()
-            .or_else(|| apply(left, method, right))
-            .or_else(|| (!is_same_class).then(|| apply(right, reflected, left))?)
+        if let Some(first) = goes_first.then(|| apply(right, reflected, left)).flatten() {
+            // The left operand may itself belong to a subclass, and then it does go first.
+            let is_exact = matches!(self.kind(left), Kind::Literal { .. } | Kind::Class(_) | Kind::GenericAlias(_));
+            let second = (!is_exact).then(|| apply(left, method, right)).flatten().unwrap_or(Type::NEVER);
+            return Some(self.union(if precedence == Precedence::Arithmetic {
+                [first, second]
+            } else {
+                [second, first]
+            }));
+        }
+        let may_reflect = precedence == Precedence::Comparison || left != right;
+        apply(left, method, right).or_else(|| may_reflect.then(|| apply(right, reflected, left))?)
+    }
+
+    /// The stubs let `type.__or__` take anything, but it refuses what is no type.
+    fn is_union_with_value(&self, receiver: Type, method: Symbol, argument: Type) -> bool {
+        let is_of_type = || {
+            method
+                .def
+                .and_then(|def| self.owning_class(def))
+                .is_some_and(|owner| self.is_known(owner, KnownClass::Type))
+        };
+        let may_be_type = |class: ClassId| {
+            self.is_metaclass(class)
+                || self.mro(class).dynamic_base().is_some()
+                || matches!(&*self.resolved(class.0.module).name, "types" | "typing" | "typing_extensions")
+        };
+        matches!(self.kind(receiver), Kind::Class(_) | Kind::GenericAlias(_))
+            && matches!(self.kind(argument), Kind::Instance(_) | Kind::Literal { .. } | Kind::Tuple(_))
+            && is_of_type()
+            && self.as_str(argument).is_none()
+            && self.class_of(self.fallback(argument)).is_some_and(|class| !may_be_type(class))
     }
 
     fn on_literals(&self, left: Type, op: Operator, right: Type) -> Option<Type> {
@@ -209,6 +267,10 @@ impl Db {
     }
 }
 
+fn is_display(expr: &Expr) -> bool {
+    matches!(expr, Expr::List(_) | Expr::Set(_) | Expr::Dict(_))
+}
+
 /// Python's integer arithmetic, where the result fits.
 fn arithmetic(left: i64, op: Operator, right: i64) -> Option<i64> {
     let floor_quotient = || Some(left.checked_div(right)? - i64::from(left % right != 0 && (left < 0) != (right < 0)));
@@ -220,7 +282,7 @@ fn arithmetic(left: i64, op: Operator, right: i64) -> Option<i64> {
         Operator::Mod => left.checked_sub(floor_quotient()?.checked_mul(right)?),
         Operator::Pow => left.checked_pow(right.try_into().ok()?),
         Operator::LShift if left == 0 && right >= 0 => Some(0),
-        Operator::LShift => left.checked_mul(2i64.checked_pow(right.try_into().ok()?)?),
+        Operator::LShift => (0..64).contains(&right).then(|| i128::from(left) << right)?.try_into().ok(),
         Operator::RShift => Some(left >> u64::try_from(right).ok()?.min(63)),
         Operator::BitOr => Some(left | right),
         Operator::BitAnd => Some(left & right),

@@ -2,6 +2,7 @@
 
 use crate::checker::bind::Source;
 use crate::checker::prelude::*;
+use crate::checker::types::TupleBuilder;
 
 impl Db {
     /// What `target`, a place inside `root`, gets from `source`.
@@ -22,19 +23,26 @@ impl Infer<'_> {
     /// The value that `source` gives the whole of `root`.
     pub(crate) fn source_value(&mut self, source: Source, root: &Expr) -> Type {
         match source {
-            // A list that is taken apart at once has a type for each position, as a tuple does.
-            Source::Value(Expr::List(list)) if matches!(root, Expr::Tuple(_) | Expr::List(_)) => {
-                self.tuple_display(&list.elts, None)
-            }
+            Source::Value(value) if matches!(root, Expr::Tuple(_) | Expr::List(_)) => self.consumed(value),
             Source::Value(value) => self.expression(value),
             Source::Iteration { iterable, is_async } => {
-                let ty = self.expression(iterable);
-                self.iterated(ty, iterable.range(), is_async).element_union(self.db)
+                let ty = if is_async { self.expression(iterable) } else { self.consumed(iterable) };
+                let item = self.iterated(ty, iterable.range(), is_async).element_union(self.db);
+                if ty.is_never() { Type::UNKNOWN } else { item }
             }
             Source::Context { manager, is_async } => {
                 let ty = self.expression(manager);
                 self.entered(ty, manager.range(), is_async)
             }
+        }
+    }
+
+    /// The type of a value that is taken apart at once. Nothing can change a list first, so it is as exact as a tuple.
+    pub(crate) fn consumed(&mut self, value: &Expr) -> Type {
+        match value {
+            Expr::List(list) => self.tuple_display(&list.elts, None),
+            Expr::Dict(dict) if dict.is_empty() => self.db.tuple_of([]),
+            _ => self.expression(value),
         }
     }
 
@@ -49,7 +57,8 @@ impl Infer<'_> {
         let mut columns = vec![Vec::new(); targets.len()];
         for &member in db.union_members(&db.resolve(value)) {
             let shape = self.iterated(member, target.range(), false);
-            let parts = spread(db, &shape, targets).unwrap_or_else(|| {
+            let spread = Spread::of(db, &shape, targets.len(), targets.iter().position(Expr::is_starred_expr));
+            let parts = spread.map(|spread| spread.parts).unwrap_or_else(|| {
                 let (given, wanted) =
                     (shape.min_len(), targets.iter().filter(|target| !target.is_starred_expr()).count());
                 self.report(
@@ -74,11 +83,45 @@ impl Infer<'_> {
     }
 }
 
-fn spread(db: &Db, shape: &Tuple, targets: &[Expr]) -> Option<Vec<Type>> {
-    let Some(star) = targets.iter().position(Expr::is_starred_expr) else { return shape.with_len(db, targets.len()) };
-    let (mut parts, rest, last) = shape.split(db, star, targets.len() - star - 1)?;
-    let element = if rest.parts().next().is_none() { Type::UNKNOWN } else { db.promote(rest.element_union(db)) };
-    parts.push(db.known_generic(KnownClass::List, &[element]));
-    parts.extend(last);
-    Some(parts)
+/// The elements of a tuple, dealt out to targets or patterns of which one may be starred.
+pub(super) struct Spread {
+    /// What each gets. The starred one gets a list.
+    pub(super) parts: Vec<Type>,
+    /// The position of the starred one, and the elements in its list.
+    rest: Option<(usize, Tuple)>,
+}
+
+impl Spread {
+    /// `None` if `shape` cannot have a length that fits.
+    pub(super) fn of(db: &Db, shape: &Tuple, count: usize, star: Option<usize>) -> Option<Self> {
+        let Some(before) = star else { return Some(Self { parts: shape.with_len(db, count)?, rest: None }) };
+        let after = count - before - 1;
+        let (mut parts, rest, mut last) = shape.split(db, before, after)?;
+        if shape.variable.is_some() {
+            // What the targets at one end take cannot go to those at the other.
+            let suffix = shape.suffix[..shape.suffix.len().saturating_sub(after)].to_vec();
+            let prefix = shape.prefix.iter().skip(before).copied().collect();
+            parts = Tuple { suffix, ..shape.clone() }.split(db, before, 0)?.0;
+            last = Tuple { prefix, ..shape.clone() }.split(db, 0, after)?.2;
+        }
+        parts.push(db.known_generic(KnownClass::List, &[rest.element_union(db)]));
+        parts.extend(last);
+        Some(Self { parts, rest: Some((before, rest)) })
+    }
+
+    /// The tuple of type `shape` that gives `parts` in place of these, if that can be written.
+    pub(super) fn with_parts(&self, db: &Db, shape: &Tuple, parts: &[Type]) -> Option<Type> {
+        let Some((star, rest)) = &self.rest else {
+            return shape.variadic(db).is_none().then(|| db.tuple_of(parts.to_vec()));
+        };
+        let (first, last) = (&parts[..*star], &parts[star + 1..]);
+        let is_aligned = shape.variable.is_none()
+            || first.len() <= shape.prefix.len() && last.len() <= shape.suffix.len()
+            || shape.min_len() == 0 && shape.variadic(db).is_none();
+        let mut builder = TupleBuilder::default();
+        first.iter().for_each(|&element| builder.push(element));
+        builder.extend(db, rest);
+        last.iter().for_each(|&element| builder.push(element));
+        is_aligned.then(|| db.tuple(builder.finish()))
+    }
 }

@@ -1,93 +1,150 @@
-//! Narrowing by `is`, `==` and `in`.
+//! Narrowing by `is` and `==`.
 
 use ruff_python_ast::CmpOp;
 
+use crate::checker::infer::comparisons::{Comparand, Equality, Method};
 use crate::checker::prelude::*;
 
 impl Db {
-    /// What is left of `ty` where `value op other` is true.
-    pub(super) fn narrow_by_comparison(&self, ty: Type, op: CmpOp, other: Type) -> Type {
+    /// What is left of `ty` where `value op other` has the truth value `holds`.
+    pub(super) fn narrow_by_comparison(&self, ty: Type, op: CmpOp, other: Type, holds: bool) -> Type {
         match op {
-            CmpOp::Is => self.intersect(ty, other),
-            CmpOp::IsNot if self.is_singleton(other) => self.subtract(ty, other),
-            CmpOp::Eq => self.map_union(ty, |member| {
-                self.union(self.union_members(&other).iter().map(|&value| self.equal_part(member, value)))
-            }),
-            CmpOp::NotEq => self.unequal_part(ty, other),
-            CmpOp::In
-                if self.tuple_shape(other).is_some()
-                    || self.as_literal(other).is_none() && self.compares_elements(other) =>
-            {
-                self.narrow_by_comparison(ty, CmpOp::Eq, self.iterate(other, false).elements.element_union(self))
-            }
-            CmpOp::NotIn => {
-                let elements = self.tuple_shape(other).and_then(Tuple::as_fixed).unwrap_or_default();
-                elements.iter().fold(ty, |rest, &element| self.unequal_part(rest, element))
-            }
+            CmpOp::Is | CmpOp::IsNot => self.narrow_by_identity(ty, other, holds == (op == CmpOp::Is)),
+            CmpOp::Eq | CmpOp::NotEq => self.equality(op).narrow(ty, other, holds == (op == CmpOp::Eq)),
+            CmpOp::In | CmpOp::NotIn => self.narrow_by_membership(ty, other, holds == (op == CmpOp::In)),
             _ => ty,
         }
     }
 
-    /// Whether `in` is known to look for an equal element of `container`.
-    fn compares_elements(&self, container: Type) -> bool {
-        use KnownClass::{Deque, Dict, FrozenSet, List, Set};
-        matches!(self.known_instance_of(container), Some(List | Set | FrozenSet | Dict | Deque))
-    }
-
-    /// The values of `member` that can equal a value of `other`. Neither is a union.
-    fn equal_part(&self, member: Type, other: Type) -> Type {
-        if let Some(equal) = self.known_equality(member, other) {
-            return if equal { member } else { Type::NEVER };
+    fn narrow_by_identity(&self, ty: Type, other: Type, is_same: bool) -> Type {
+        let objects = self.runtime_type(other);
+        if !is_same {
+            let one = [other, objects].into_iter().find(|&one| self.is_singleton(one));
+            return one.map_or(ty, |one| self.subtract(ty, one));
         }
-        if let Some(values) = self.finite_values(member) {
-            return self.union(values.into_iter().map(|value| self.equal_part(value, other)));
-        }
-        if let Some(values) = self.finite_values(other) {
-            return self.union(values.into_iter().map(|value| self.equal_part(member, value)));
-        }
-        // A subclass could redefine equality. Unless the settings insist on that, it is taken not to.
-        let trusts_classes = !self.analysis().strict_equality_semantics && !self.dialect().exclusion_decides_equality;
-        let is_exact = |ty| self.is_single_valued(ty) || self.is_subtype(ty, Type::LITERAL_STRING);
-        let is_plain = |ty| is_exact(ty) || trusts_classes && self.has_builtin_equality(ty);
-        if !is_plain(member) || !is_plain(other) {
-            return member;
-        }
-        let is_number = |ty| self.is_subtype(ty, self.with_numeric_tower(self.known_instance(KnownClass::Complex)));
-        let value = self.enum_comparison_value(other).unwrap_or(other);
-        if self.as_literal(other).is_some() && self.is_subtype(other, member) && !is_number(other) {
-            return other;
-        }
-        let is_apart =
-            (is_exact(member) || is_exact(other)) && self.is_disjoint(member, value) && self.is_disjoint(member, other);
-        let may_convert = is_number(member) && is_number(other)
-            || self.enum_comparison_value(member).is_some()
-            || self.tuple_shape(member).is_some();
-        if is_apart && !may_convert { Type::NEVER } else { member }
-    }
-
-    fn has_builtin_equality(&self, ty: Type) -> bool {
-        let parts =
-            if let Kind::Intersection { positive, .. } = self.kind(ty) { positive } else { std::slice::from_ref(&ty) };
-        !parts.is_empty()
-            && parts.iter().all(|&part| {
-                part != Type::OBJECT
-                    && self
-                        .class_of(self.fallback(part))
-                        .is_some_and(|class| !self.overrides_equality(class) && !self.is_protocol(class))
+        self.union(self.union_members(&objects).iter().map(|&object| {
+            self.map_union(ty, |member| match self.intersect(member, object) {
+                Type::NEVER if !self.is_disjoint(self.runtime_type(member), object) => member,
+                both => both,
             })
+        }))
     }
+}
 
-    fn unequal_part(&self, ty: Type, other: Type) -> Type {
-        if !self.is_single_valued(other) {
+impl Equality<'_> {
+    /// The values of `ty` that can be equal, or unequal, to a value of `other`.
+    pub(super) fn narrow(self, ty: Type, other: Type, is_equal: bool) -> Type {
+        let db = self.db;
+        let others = self.comparands(other);
+        if !is_equal {
+            return self.unequal_values(ty, other, &others);
+        }
+        if others.iter().any(|case| case.method.is_none()) {
             return ty;
         }
-        self.map_union(ty, |member| match self.finite_values(member) {
-            Some(values) => {
-                self.union(values.into_iter().filter(|&value| self.known_equality(value, other) != Some(true)))
-            }
-            None if self.known_equality(member, other) == Some(true) => Type::NEVER,
-            None if self.as_tuple(other).is_some() => member,
-            None => self.subtract(member, other),
+        let mut dropped = Vec::new();
+        let kept = db.map_union(ty, |member| {
+            let part = self.equal_part(member, other, &others);
+            dropped.extend(part.is_never().then_some(member));
+            part
+        });
+        // An `Any` beside them must not bring back the members that were ruled out.
+        db.map_union(kept, |member| {
+            let is_dynamic = db.conjuncts(&member).iter().any(|part| part.is_dynamic());
+            if is_dynamic { dropped.iter().fold(member, |rest, &gone| db.subtract(rest, gone)) } else { member }
         })
     }
+
+    fn equal_part(self, member: Type, other: Type, others: &[Comparand]) -> Type {
+        let db = self.db;
+        let own = self.comparands(member);
+        if !Self::is_affordable(&own, others) {
+            return member;
+        }
+        let is_possible = |(one, other): &(Comparand, Comparand)| self.equal(*one, *other).may_be(true);
+        let pairs: Vec<_> =
+            others.iter().flat_map(|&other| own.iter().map(move |&one| (one, other))).filter(is_possible).collect();
+        let is_identity = |case: &Comparand| case.method == Some(Method::Identity);
+        if pairs.is_empty() {
+            Type::NEVER
+        } else if db.as_literal(member).is_some() || is_variable(db, member) {
+            member
+        } else if db.is_singleton(other) && is_variable(db, other) && own.iter().chain(others).all(is_identity) {
+            db.intersect(member, other)
+        } else {
+            let parts = pairs.into_iter().map(|(one, other)| self.equal_values(member, one, other));
+            parts
+                .collect::<Option<Vec<_>>>()
+                .map(|parts| db.union(parts))
+                .filter(|&part| !db.is_subtype(member, part))
+                .unwrap_or(member)
+        }
+    }
+
+    /// The part of `member` in which its case `one` equals `other`, if that can be said more exactly than `member`.
+    fn equal_values(self, member: Type, one: Comparand, other: Comparand) -> Option<Type> {
+        let db = self.db;
+        if db.as_literal(one.ty).is_some() {
+            return Some(db.intersect(member, if db.is_same(one.ty, other.ty) { other.ty } else { one.ty }));
+        }
+        let value = other.value.filter(|_| one.method == other.method)?;
+        let has_part = |test: &dyn Fn(Type) -> bool| db.conjuncts(&member).iter().any(|&part| test(part));
+        let is_builtin = |part| db.known_instance_of(part).is_some() && part == db.fallback(value);
+        let values = match db.as_literal(other.ty) {
+            _ if one.method == Some(Method::Identity) => other.ty,
+            Some(Literal::Enum(..)) if has_part(&|part| matches!(db.kind(part), Kind::LiteralString { .. })) => value,
+            Some(Literal::Enum(..)) => return None,
+            _ if has_part(&|part| is_builtin(part) || matches!(db.kind(part), Kind::LiteralString { .. })) => {
+                db.union([other.ty, value])
+            }
+            _ => return None,
+        };
+        // A string that is known to be no literal can still have a literal's text.
+        Some(db.intersect(member, values)).filter(|part| !part.is_never() || one.method != Some(Method::Str))
+    }
+
+    fn unequal_values(self, ty: Type, other: Type, others: &[Comparand]) -> Type {
+        let db = self.db;
+        let &[only] = others else {
+            let is_single = |&case: &Type| matches!(self.comparands(case)[..], [Comparand { value: Some(_), .. }]);
+            let constraints = db.as_type_var(other).and_then(|var| db.constraints(var));
+            return if constraints.is_some_and(|all| all.iter().all(is_single)) { db.subtract(ty, other) } else { ty };
+        };
+        let spellings = self.spellings(only);
+        db.map_union(ty, |member| {
+            let own = self.comparands(member);
+            let equal: SmallVec<[Type; 2]> =
+                own.iter().filter(|&&one| self.equal(one, only) == Truthiness::True).map(|one| one.ty).collect();
+            if equal.len() == own.len() {
+                return Type::NEVER;
+            }
+            if own.iter().all(|one| db.as_literal(one.ty).is_some() && one.value.is_some()) && !is_variable(db, member)
+            {
+                let unequal = own.iter().map(|one| one.ty).filter(|one| !equal.contains(one));
+                return if equal.is_empty() { member } else { db.intersect(member, db.union(unequal)) };
+            }
+            let text = only.value.filter(|_| db.is_subtype(member, Type::LITERAL_STRING));
+            equal.iter().chain(&spellings).chain(&text).fold(member, |rest, &value| db.subtract(rest, value))
+        })
+    }
+
+    /// The types all of whose values are sure to equal `one`.
+    fn spellings(self, one: Comparand) -> SmallVec<[Type; 2]> {
+        let db = self.db;
+        let equals_itself = || {
+            let outcome = db.compare(one.ty, self.op, one.ty).map(|result| db.truthiness(result));
+            outcome == Some(Truthiness::of(self.op == CmpOp::Eq))
+        };
+        let twin = match db.as_literal(one.ty).filter(|_| !db.dialect().exclusion_decides_equality) {
+            Some(&Literal::Int(value @ (0 | 1))) => Some(Type::of_bool(value == 1)),
+            Some(Literal::Bool(_)) => one.value,
+            _ => None,
+        };
+        let is_reflexive = one.value.is_some() || db.is_singleton(one.ty) && equals_itself();
+        is_reflexive.then_some(one.ty).into_iter().chain(twin).collect()
+    }
+}
+
+fn is_variable(db: &Db, ty: Type) -> bool {
+    db.conjuncts(&ty).iter().any(|&part| db.as_type_var(part).is_some())
 }
