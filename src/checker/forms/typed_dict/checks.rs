@@ -162,9 +162,13 @@ impl Infer<'_> {
     }
 
     /// `TypedDict("Name", {…})`.
-    pub(super) fn functional_typed_dict(&mut self, call: &ast::ExprCall) -> Option<Type> {
+    pub(super) fn functional_typed_dict(&mut self, call: &ast::ExprCall) -> Type {
         let db = self.db;
-        let (class, arguments) = (ClassId(self.module.def_of(call)?), &call.arguments);
+        let (Some(class), arguments) = (self.module.def_of(call).map(ClassId), &call.arguments) else {
+            // Inside a quoted annotation a call has no identity.
+            self.visit_arguments(&call.arguments);
+            return Type::UNKNOWN;
+        };
         let is_starred =
             arguments.args.iter().any(Expr::is_starred_expr) || arguments.keywords.iter().any(|it| it.arg.is_none());
         let is_whole = !is_starred && arguments.args.len() >= 2;
@@ -192,14 +196,14 @@ impl Infer<'_> {
             }
         }
         if is_whole && arguments.args[1].is_dict_expr() {
-            return Some(db.class_object(class));
+            return db.class_object(class);
         }
         // Items that are given by keyword, as was once allowed, are not read.
         if !arguments.keywords.is_empty() {
-            return Some(Type::ERROR);
+            return Type::ERROR;
         }
         let mapping = db.known_generic(KnownClass::Mapping, &[db.str(), Type::OBJECT]);
-        Some(db.intersect(db.subclass_of(mapping), Type::UNKNOWN))
+        db.intersect(db.subclass_of(mapping), Type::UNKNOWN)
     }
 
     fn check_typed_dict_name(&mut self, class: ClassId, name: &Expr) {

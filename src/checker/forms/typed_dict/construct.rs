@@ -22,7 +22,7 @@ impl Infer<'_> {
     ) -> Option<Type> {
         let db = self.db;
         match db.kind(callee) {
-            Kind::Form(SpecialForm::TypedDict) => self.functional_typed_dict(call),
+            Kind::Form(SpecialForm::TypedDict) => Some(self.functional_typed_dict(call)),
             Kind::Callable(_) | Kind::BoundMethod { .. } => self.keyed_call(call, expected),
             Kind::Class(class) if db.is_known(*class, KnownClass::Dict) => self.dict_call(call, expected?),
             Kind::Class(class) if db.is_typed_dict(*class) => {
@@ -46,9 +46,13 @@ impl Infer<'_> {
     /// A display where `expected` is wanted. It must visit the display if it answers.
     pub(crate) fn form_display(&mut self, display: &Expr, expected: Type) -> Option<Type> {
         let db = self.db;
-        self.as_typed_dict(Source::Display(display.as_dict_expr()?), expected, |quiet, others| {
+        let made = self.as_typed_dict(Source::Display(display.as_dict_expr()?), expected, |quiet, others| {
             db.is_assignable(quiet.expression_with(display, Some(others)), others)
-        })
+        })?;
+        // An assignment has nothing to add to the faults of its display. Elsewhere the receiver has its say too.
+        let assigned = self.binder.and_then(|def| db.definition(def).kind.value());
+        let is_assigned = assigned.is_some_and(|value| std::ptr::eq(value, display));
+        Some(made.unwrap_or_else(|meant| if is_assigned { meant } else { self.quietly().expression(display) }))
     }
 
     /// `dict(key=value, **typed_dict)` reads like a display.
@@ -63,22 +67,22 @@ impl Infer<'_> {
         if !is_wanted || !call.arguments.args.iter().all(Expr::is_dict_expr) || !unpacked.all(is_known) {
             return None;
         }
-        self.as_typed_dict(Source::Call(call), expected, |quiet, others| {
+        let (Ok(made) | Err(made)) = self.as_typed_dict(Source::Call(call), expected, |quiet, others| {
             let callee = quiet.expression(&call.func);
             db.is_assignable(quiet.bind_call(call, callee, Some(others)).0.returns, others)
-        })
+        })?;
+        Some(made)
     }
 
     /// The `TypedDict`s among `expected` that `source` makes. `suits` says whether it would do for the other members.
     ///
-    /// If only one could be meant, the faults are reported item by item. The result is then that `TypedDict`, so
-    /// that the same mistake is not reported again for the whole.
+    /// If only one could be meant, the faults are reported item by item. That one is then the error.
     fn as_typed_dict(
         &mut self,
         source: Source,
         expected: Type,
         suits: impl FnOnce(&mut Self, Type) -> bool,
-    ) -> Option<Type> {
+    ) -> Option<Result<Type, Type>> {
         let db = self.db;
         let expected = db.resolve(expected);
         let goals = db.union_members(&expected).iter().copied().filter(|&goal| db.is_typed_dict_type(goal));
@@ -86,7 +90,7 @@ impl Infer<'_> {
         let made: SmallVec<[Type; 2]> =
             goals.iter().copied().filter(|&goal| self.quietly().makes(source, goal)).collect();
         if !self.is_reporting() {
-            return (!made.is_empty()).then(|| db.union(made));
+            return (!made.is_empty()).then(|| Ok(db.union(made)));
         }
         let meant = match (made.first(), &goals[..]) {
             (Some(&first), _) => first,
@@ -97,7 +101,7 @@ impl Infer<'_> {
             (None, _) => return None,
         };
         self.makes(source, meant);
-        Some(if made.is_empty() { meant } else { db.union(made) })
+        Some(if made.is_empty() { Err(meant) } else { Ok(db.union(made)) })
     }
 
     /// `goal`, with the type arguments that a call has yet to solve taken from `source`.
@@ -128,10 +132,13 @@ impl Infer<'_> {
         };
         // Nested displays can adapt to a wider argument than each would choose alone.
         let joined = || {
-            let each: Vec<_> =
-                entries.chunks(1).map(|entry| self.constrained(Constraints::new(&params), &schema, entry)).collect();
+            let alone = |param, entry: &Entry| {
+                entry.item_in(&schema).filter(|item| db.mentions(item.ty, &[param]))?;
+                let constraints = self.constrained(Constraints::new(&params), &schema, std::slice::from_ref(entry));
+                Some(constraints.solve(db, param, true).unwrap_or(Type::UNKNOWN))
+            };
             instance(&|param| {
-                each.iter().filter_map(|it| it.solve(db, param, true)).reduce(|one, other| db.union([one, other]))
+                entries.iter().filter_map(|entry| alone(param, entry)).reduce(|one, other| db.union([one, other]))
             })
         };
         let goals = expected.map_or(Type::NEVER, |expected| db.resolve(expected));
@@ -148,8 +155,9 @@ impl Infer<'_> {
     fn constrained(&self, mut constraints: Constraints, schema: &Schema, entries: &[Entry]) -> Constraints {
         let db = self.db;
         for entry in entries {
-            let Keys::One { key, .. } = &entry.keys else { continue };
-            let Some(item) = schema.item(key).filter(|item| db.mentions(item.ty, constraints.vars())) else { continue };
+            let Some(item) = entry.item_in(schema).filter(|item| db.mentions(item.ty, constraints.vars())) else {
+                continue;
+            };
             let known = constraints.vars().iter().map(|&param| {
                 (param, constraints.context(db, param).unwrap_or_else(|| db.gradual_value(param, Type::UNSOLVED)))
             });

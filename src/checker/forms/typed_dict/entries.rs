@@ -1,13 +1,20 @@
 //! What a display or a call puts into a new dictionary, and whether that makes a given `TypedDict`.
 
 use crate::checker::prelude::*;
-use crate::checker::types::Schema;
+use crate::checker::types::{Item, Schema};
 
 /// Some of the items of a dictionary that is being made.
 pub(super) struct Entry<'e> {
     pub(super) keys: Keys,
     pub(super) value: Value<'e>,
     pub(super) at: TextRange,
+}
+
+impl Entry<'_> {
+    /// The one item of `schema` that this gives.
+    pub(super) fn item_in(&self, schema: &Schema) -> Option<Item> {
+        if let Keys::One { key, .. } = &self.keys { schema.item(key) } else { None }
+    }
 }
 
 pub(super) enum Keys {
@@ -181,7 +188,12 @@ impl Infer<'_> {
         let Some(&(key, wanted)) = reached.iter().find(|&&(_, wanted)| !db.is_assignable(value, wanted)) else {
             return true;
         };
-        if self.is_reporting() {
+        // A display that could only be one `TypedDict` has reported its own faults.
+        let goals =
+            || db.union_members(&db.resolve(wanted)).iter().filter(|&&goal| db.is_typed_dict_type(goal)).count();
+        let is_reported =
+            || matches!(entry.value, Value::Written(Expr::Dict(_))) && reached[0].1 == wanted && goals() == 1;
+        if self.is_reporting() && !is_reported() {
             let at = if let Value::Written(value) = entry.value { value.range() } else { entry.at };
             let (item, wanted, value) = (db.show_item(target, key), db.show(wanted), db.show(value));
             self.report(Rule::InvalidArgumentType, at, format_args!("{item} takes `{wanted}`, and this is `{value}`"));
