@@ -163,12 +163,6 @@ impl Db {
         schema
     }
 
-    /// What a value of `ty` may hold under `key`, and whether it is sure to.
-    pub(crate) fn typed_dict_lookup(&self, ty: Type, key: &str) -> Option<(Type, bool)> {
-        let item = self.readable_schema(ty)?.possible(key);
-        Some((item.ty, item.is_required))
-    }
-
     /// What is left of `ty`, which is no union, when `key in value` turns out to be `is_present`.
     pub(crate) fn narrow_by_key(&self, ty: Type, key: &str, is_present: bool) -> Option<Type> {
         let schema = self.readable_schema(ty)?;

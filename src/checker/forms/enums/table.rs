@@ -87,6 +87,12 @@ impl Db {
         let mut seen = FxHashSet::default();
         let member = |(def, name): (DefId, Name)| {
             let assigned = match self.definition(def).kind.value() {
+                // The stubs take `auto() | auto()` to be another `auto()`.
+                Some(Expr::BinOp(_) | Expr::UnaryOp(_))
+                    if self.known_instance_of(self.binding_type(def)) == Some(KnownClass::Auto) =>
+                {
+                    Assigned::Value(self.int())
+                }
                 Some(Expr::Name(other)) if seen.contains(&other.id) => Assigned::Member(other.id.clone()),
                 _ => self.assigned_by(def)?,
             };
