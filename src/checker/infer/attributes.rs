@@ -48,6 +48,7 @@ impl Infer<'_> {
                 && !db.has_class_value(member)
                 && !member.qualifiers.contains(Qualifiers::CLASS_VAR)
                 && db.mentions(member.ty, &params)
+                && db.slot_owner(class, name).is_none()
                 && db.descriptor_method(member.ty, "__get__").is_none()
         };
         if !params.is_empty()

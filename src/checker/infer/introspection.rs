@@ -42,7 +42,8 @@ impl Infer<'_> {
                 Some(db.tuple_of(names.into_iter().map(|name| db.str_literal(name))))
             }
             KnownFunction::EnumMembers => {
-                let members = db.class_of_class_object(first).and_then(|class| db.enum_members(class));
+                let class = db.class_of_class_object(first).filter(|&class| !db.enum_has_unknown_aliases(class));
+                let members = class.and_then(|class| db.enum_members(class));
                 Some(
                     members
                         .map_or(Type::UNKNOWN, |members| db.tuple_of(members.iter().map(|name| db.str_literal(name)))),

@@ -45,10 +45,15 @@ impl Db {
             Kind::Instance(_) | Kind::Class(_) | Kind::Special(Special::Tagged { .. }) => {
                 let Some(get) = self.descriptor_method(member, "__get__") else { return Ok(member) };
                 let or_itself = |result| if get.is_certain { result } else { self.union([result, member]) };
-                return self
-                    .call_with(get.ty, &[instance.unwrap_or(Type::NONE), class_object()])
-                    .map(or_itself)
-                    .map_err(or_itself);
+                // Python finds this one method without binding it, and passes the descriptor itself.
+                let unbound = self.class_member(self.fallback(member), "__get__").map(|found| found.symbol.ty);
+                let unbound = unbound.filter(|&method| matches!(self.kind(method), Kind::Instance(_)));
+                let arguments = [member, instance.unwrap_or(Type::NONE), class_object()];
+                let result = unbound.map_or_else(
+                    || self.call_with(get.ty, &arguments[1..]),
+                    |method| self.call_with(method, &arguments),
+                );
+                return result.map(or_itself).map_err(or_itself);
             }
             // Nothing is known of its metaclass, which may make it a descriptor.
             Kind::SubclassOf(inner) if *inner == Type::ANY => *inner,

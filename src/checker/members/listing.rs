@@ -16,7 +16,10 @@ impl Db {
             }
             Kind::Dynamic(_) | Kind::Never => self.has_member(Type::OBJECT, name),
             Kind::SubclassOf(inner) if inner.is_dynamic() => self.has_member(self.fallback(ty), name),
-            _ => self.defined_member(ty, name).is_some(),
+            _ => self.defined_member(ty, name).is_some_and(|member| {
+                let instance = self.upper_bound(self.instance_of_class_object(ty).unwrap_or(ty));
+                member.def.is_some() || self.class_member(instance, name).is_none_or(|found| found.owner.is_some())
+            }),
         }
     }
 

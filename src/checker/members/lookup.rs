@@ -29,7 +29,7 @@ impl Db {
     }
 
     /// Like [`Db::member`], without asking `__getattr__` or `__getattribute__`.
-    pub(super) fn defined_member(&self, ty: Type, name: &str) -> Option<Symbol> {
+    pub(crate) fn defined_member(&self, ty: Type, name: &str) -> Option<Symbol> {
         self.memoised_member(ty, name, Reach::Defined)
     }
 
@@ -199,7 +199,7 @@ impl Db {
                 .or(on_class)
                 .or_else(|| self.implied_attribute(instance, name, receiver)),
         };
-        self.with_hooks(found, instance, name, receiver, reach)
+        self.with_hooks(found.map(|found| self.widen_class_objects(found)), instance, name, receiver, reach)
     }
 
     /// `found`, and where that is missing, what `__getattribute__` or `__getattr__` of `instance` gives.
@@ -228,9 +228,10 @@ impl Db {
         let class = self.class_of(instance);
         let metaclass = class.map_or(Type::UNKNOWN, |class| self.metaclass(class));
         let on_metaclass = || self.member_of_instance(metaclass, name, receiver, Reach::Defined);
-        let is_overruled = self
+        let descriptor = self
             .class_member(metaclass, name)
-            .is_some_and(|found| found.symbol.is_certain && self.is_data_descriptor(found.symbol.ty));
+            .map(|found| found.symbol)
+            .filter(|found| self.is_data_descriptor(found.ty));
         let inherited = self.class_member(instance, name);
         let is_slot = || {
             inherited.is_none_or(|found| found.symbol.def.is_some() && !self.has_class_value(found.symbol))
@@ -238,7 +239,7 @@ impl Db {
         };
         let stored = || self.stored_by_metaclass(class?, name).filter(|stored| stored.is_declared);
         let found = match inherited {
-            _ if is_overruled => on_metaclass(),
+            _ if descriptor.is_some_and(|descriptor| descriptor.is_certain) => on_metaclass(),
             _ if is_slot() => Some(Symbol::inferred(self.slot_descriptor())),
             Some(found)
                 if self.has_class_value(found.symbol)
@@ -248,8 +249,11 @@ impl Db {
             }
             Some(inherited) => {
                 let own = self.read_through(inherited, None, receiver);
-                let other = (!own.is_certain).then(on_metaclass).flatten();
-                Some(other.map_or(own, |other| Symbol { is_certain: other.is_certain, ..other.joined(self, own) }))
+                let other = (!own.is_certain || descriptor.is_some()).then(on_metaclass).flatten();
+                Some(other.map_or(own, |other| Symbol {
+                    is_certain: own.is_certain || other.is_certain,
+                    ..other.joined(self, own)
+                }))
             }
             None => on_metaclass(),
         };

@@ -21,7 +21,9 @@ impl Db {
         static REQUIRED: Query<ClassId, Option<Type>> = Query::new();
         let plain = || Some(self.known_instance(KnownClass::Type));
         self.query(&REQUIRED, class, plain, || {
-            if !class.0.module.is_bundled() && self.mro(class).error == Some(MroError::Cyclic) {
+            if !class.0.module.is_bundled()
+                && matches!(self.mro(class).error, Some(MroError::Cyclic | MroError::CyclicBase))
+            {
                 return Some(Type::UNKNOWN);
             }
             let bases = self.bases(class);

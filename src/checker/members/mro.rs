@@ -13,6 +13,8 @@ pub(crate) struct Mro {
 #[derive(Clone, PartialEq)]
 pub(crate) enum MroError {
     Cyclic,
+    /// A base is cyclic, but the class itself is no part of the cycle.
+    CyclicBase,
     /// The positions of the bases that are no classes.
     InvalidBases(Vec<usize>),
     /// The positions at which a base is repeated for the first time.
@@ -132,8 +134,8 @@ impl Db {
     }
 
     fn direct_bases(&self, class: ClassId) -> Result<Vec<Type>, MroError> {
-        if !class.0.module.is_bundled() && self.reaches_cycle(class, &mut Vec::new(), &mut FxHashSet::default()) {
-            return Err(MroError::Cyclic);
+        if let Some(repeated) = self.first_cycle(class, &mut Vec::new(), &mut FxHashSet::default()) {
+            return Err(if repeated == class { MroError::Cyclic } else { MroError::CyclicBase });
         }
         // The stub derives it from `Any` so that it can be returned anywhere, which the check of `return` sees to.
         if self.is_known(class, KnownClass::NotImplementedType) {
@@ -165,20 +167,23 @@ impl Db {
         Ok(bases)
     }
 
-    fn reaches_cycle(&self, class: ClassId, path: &mut Vec<ClassId>, cleared: &mut FxHashSet<ClassId>) -> bool {
+    /// The class at which a walk through the bases of `class` first comes back to where it has been.
+    fn first_cycle(
+        &self,
+        class: ClassId,
+        path: &mut Vec<ClassId>,
+        cleared: &mut FxHashSet<ClassId>,
+    ) -> Option<ClassId> {
         if class.0.module.is_bundled() || cleared.contains(&class) {
-            return false;
+            return None;
         }
         if path.contains(&class) {
-            return true;
+            return Some(class);
         }
         self.check_budget();
         path.push(class);
-        let found = self
-            .bases(class)
-            .iter()
-            .filter_map(|&base| self.class_of_class_object(base))
-            .any(|base| self.reaches_cycle(base, path, cleared));
+        let bases = self.bases(class);
+        let found = bases.iter().find_map(|&base| self.first_cycle(self.class_of_class_object(base)?, path, cleared));
         path.pop();
         cleared.insert(class);
         found

@@ -99,6 +99,12 @@ impl Db {
                 return Some(Symbol { qualifiers, def: Some(def), ..Symbol::declared(ty) });
             }
         }
+        // The value of a bare `Final` is the one that stands with it.
+        if qualifiers.contains(Qualifiers::FINAL)
+            && definitions.iter().any(|&def| self.declaration(def).is_some() && self.definition(def).kind.is_binding())
+        {
+            definitions.retain(|&def| self.declaration(def).is_some());
+        }
         // `self.count += 1` can change an attribute, but not create it.
         let is_certain =
             definitions.iter().any(|&def| !matches!(self.definition(def).kind, DefinitionKind::Augmented(_)));
@@ -108,11 +114,35 @@ impl Db {
         Some(Symbol { qualifiers, is_certain, def, ..Symbol::inferred(ty) })
     }
 
-    /// Functions stay as they are, so that `alias = method` still makes a method.
+    /// The type of an attribute that is assigned `ty` and has no annotation.
     fn promote_attribute(&self, ty: Type) -> Type {
-        match self.kind(ty) {
-            Kind::Function(_) => ty,
-            _ => self.promote_placeholder(ty),
+        self.map_union(self.promote_placeholder(ty), |member| match self.kind(member) {
+            Kind::Callable(Callable { signatures, flavor }) if *flavor != Flavor::Plain => {
+                let promote = |signature: &Signature| match self.as_literal(signature.returns) {
+                    Some(_) => Signature { returns: self.promote(signature.returns), ..signature.clone() },
+                    None => signature.clone(),
+                };
+                self.callable(signatures.iter().map(promote).collect::<Vec<_>>(), *flavor)
+            }
+            _ => member,
+        })
+    }
+
+    /// An instance, or a subclass of its class, may hold a subclass of the class that was assigned without annotation.
+    pub(super) fn widen_class_objects(&self, symbol: Symbol) -> Symbol {
+        if symbol.is_declared
+            || symbol.qualifiers.contains(Qualifiers::FINAL)
+            || symbol.def.is_none_or(|def| self.definition(def).kind.is_import())
+        {
+            return symbol;
         }
+        symbol.map(|ty| {
+            self.map_union(ty, |member| match self.kind(member) {
+                Kind::Class(class) if self.class_type_params(*class).is_empty() => {
+                    self.subclass_of(self.default_instance(*class))
+                }
+                _ => member,
+            })
+        })
     }
 }

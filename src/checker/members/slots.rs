@@ -34,7 +34,7 @@ impl Db {
     }
 
     /// The nearest class in the MRO of `class` that has a slot for `name`.
-    pub(super) fn slot_owner(&self, class: ClassId, name: &str) -> Option<ClassId> {
+    pub(crate) fn slot_owner(&self, class: ClassId, name: &str) -> Option<ClassId> {
         // These two ask for storage, and describe no attribute of their own.
         let is_request = matches!(name, "__dict__" | "__weakref__");
         self.mro(class).classes(self).find(|&base| {
@@ -51,6 +51,7 @@ impl Db {
     /// Whether an instance of `class` has somewhere to keep the attribute `name`.
     pub(super) fn has_room_for(&self, class: ClassId, name: &str) -> bool {
         self.resolved(class.0.module).is_standard
+            || self.is_protocol(class)
             || self.has_instance_dict(class)
             || self.slot_owner(class, name).is_some()
     }

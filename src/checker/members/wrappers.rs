@@ -42,8 +42,10 @@ impl Db {
         let [descriptor, instance, ref rest @ ..] = given[..] else { return outcome };
         match self.kind(descriptor) {
             Kind::Function(_) => {
-                let owner = rest.first().copied().unwrap_or(Type::UNKNOWN);
-                outcome.returns = self.descriptor_get(descriptor, (instance != Type::NONE).then_some(instance), owner);
+                let owner = rest.first().copied().filter(|&owner| owner != Type::NONE);
+                let takes_owner = owner.is_some() && self.function_flavor(descriptor) == Flavor::ClassMethod;
+                let instance = (instance != Type::NONE && !takes_owner).then_some(instance);
+                outcome.returns = self.descriptor_get(descriptor, instance, owner.unwrap_or(Type::UNKNOWN));
             }
             Kind::Property(_) if name == "__get__" && instance == Type::NONE => outcome.returns = descriptor,
             Kind::Property(property) => {

@@ -66,8 +66,9 @@ impl Db {
         let parts = if parts.is_empty() { &[Type::OBJECT] } else { parts };
         let rank = |writes: &Writes| match writes.first() {
             Some(Write::Store(symbol)) if symbol.qualifiers.contains(Qualifiers::FINAL) => 0,
-            Some(Write::Missing) | None => 2,
-            Some(_) => 1,
+            Some(Write::Store(symbol)) if symbol.ty.is_dynamic() => 1,
+            Some(Write::Missing) | None => 3,
+            Some(_) => 2,
         };
         parts.iter().map(|&part| self.writes_to(part, name, receiver)).min_by_key(rank).unwrap_or_default()
     }
@@ -101,6 +102,12 @@ impl Db {
                 self.write_to_descriptor(member, receiver).map(|write| writes.push(write)).is_none()
             });
             if !writes.is_empty() && found.symbol.ty.is_never() {
+                if !found.symbol.is_certain {
+                    writes.push(Write::Store(
+                        self.instance_attribute(instance, name, receiver)
+                            .unwrap_or(found.symbol.map(|_| Type::UNKNOWN)),
+                    ));
+                }
                 return writes;
             }
             if found.symbol.qualifiers.contains(Qualifiers::CLASS_VAR) {
@@ -136,7 +143,10 @@ impl Db {
     ) -> Option<Symbol> {
         let own = self.instance_attribute(instance, name, receiver);
         let Some(inherited) = inherited.filter(|_| !own.is_some_and(|own| own.is_declared)) else {
-            return own.filter(|own| own.is_certain).or_else(|| self.implied_attribute(instance, name, receiver));
+            return own
+                .filter(|own| own.is_certain)
+                .map(|own| self.widen_class_objects(own))
+                .or_else(|| self.implied_attribute(instance, name, receiver));
         };
         let read = self.read_through(inherited, Some(receiver), receiver);
         let hidden = self.map_union(read.ty, |ty| match self.kind(ty) {
@@ -146,8 +156,9 @@ impl Db {
         let descriptor = self.filter_union(inherited.symbol.ty, |ty| {
             matches!(self.kind(ty), Kind::Instance(_)) && self.descriptor_method(ty, "__get__").is_some()
         });
+        let widened = self.widen_class_objects(read.map(|_| hidden)).ty;
         Some(Symbol {
-            ty: self.union([hidden, descriptor]),
+            ty: self.union([widened, descriptor]),
             is_certain: read.is_certain || own.is_some_and(|own| own.is_certain),
             ..read
         })
@@ -172,10 +183,11 @@ impl Db {
         if self.class_of(instance).is_none() {
             return smallvec![Write::Store(Symbol::inferred(Type::UNKNOWN))];
         }
-        let is_intercepted = self
-            .class_member(metaclass, name)
-            .is_some_and(|found| self.is_data_descriptor(found.symbol.ty))
-            || self.attribute_hook(metaclass, "__setattr__", receiver).is_some_and(|hook| self.forbids(hook.ty, name));
+        if self.attribute_hook(metaclass, "__setattr__", receiver).is_some_and(|hook| self.forbids(hook.ty, name)) {
+            return smallvec![Write::ReadOnly];
+        }
+        let on_metaclass = self.class_member(metaclass, name).map(|found| found.symbol);
+        let is_intercepted = on_metaclass.is_some_and(|found| found.is_certain && self.is_data_descriptor(found.ty));
         if let Some(inherited) = self.class_member(instance, name).filter(|_| !is_intercepted) {
             // Any function with a fitting signature is bound as the method was.
             let replaceable = |ty| match self.kind(ty) {
@@ -190,7 +202,13 @@ impl Db {
                 }
                 _ => inherited.owner.map_or(ty, |owner| self.bind_self_type(ty, owner, own)),
             };
-            return smallvec![Write::Store(inherited.symbol.map(replaceable))];
+            let is_certain = inherited.symbol.is_certain || on_metaclass.is_some_and(|found| found.is_certain);
+            let store = Write::Store(Symbol { is_certain, ..inherited.symbol.map(replaceable) });
+            let descriptors = on_metaclass.iter().flat_map(|found| self.union_members(&found.ty));
+            return descriptors
+                .filter_map(|&member| self.write_to_descriptor(member, receiver))
+                .chain([store])
+                .collect();
         }
         let writes = self.writes_to(metaclass, name, receiver);
         match writes[..] {

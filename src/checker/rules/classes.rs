@@ -21,7 +21,9 @@ impl Infer<'_> {
         });
         self.check_generic_class(class, node, &bases);
         self.check_starred_bases(node);
-        let has_valid_bases = self.check_bases(class, node.name.range, &bases);
+        let header =
+            node.arguments.as_ref().map_or(node.name.range, |arguments| node.name.range.cover(arguments.range));
+        let has_valid_bases = self.check_bases(class, header, &bases);
         self.check_metaclass_keyword(class, node);
         self.check_disjoint_base_decorator(class, node);
         self.check_form(class, node);
@@ -51,7 +53,7 @@ impl Infer<'_> {
         }
     }
 
-    /// Checks the `bases` of a class that is named `at`, and says whether they can be combined.
+    /// Checks the `bases` of a class whose header is `at`, and says whether they can be combined.
     pub(crate) fn check_bases(&mut self, class: ClassId, at: TextRange, bases: &[(TextRange, Type)]) -> bool {
         let (db, name) = (self.db, self.db.class_name(class));
         for &(at, base) in bases {
@@ -86,7 +88,7 @@ impl Infer<'_> {
             Some(MroError::InvalidBases(positions)) => {
                 each(positions).into_iter().for_each(|(at, base)| self.report_invalid_base(base, at));
             }
-            None => {}
+            Some(MroError::CyclicBase) | None => {}
         }
         if db.try_metaclass(class).is_none() {
             self.report(

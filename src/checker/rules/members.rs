@@ -51,7 +51,9 @@ impl Infer<'_> {
         if let Some((rule, problem)) =
             writes.into_iter().find_map(|write| self.store_problem(target, object, write, value))
         {
-            let rule = if cases.len() > 1 { Rule::InvalidAssignment } else { rule };
+            let is_composite = cases.len() > 1
+                || rule == Rule::UnresolvedAttribute && matches!(db.kind(object), Kind::Intersection { .. });
+            let rule = if is_composite { Rule::InvalidAssignment } else { rule };
             self.report(
                 rule,
                 target,
@@ -90,7 +92,7 @@ impl Infer<'_> {
                 (Rule::InvalidAttributeAccess, "only instances have it")
             }
             Write::WrongOwner => (Rule::InvalidAttributeAccess, "it is a `ClassVar`"),
-            Write::Missing if db.member(object, &target.attr).is_some() => {
+            Write::Missing if db.defined_member(object, &target.attr).is_some_and(|member| member.is_certain) => {
                 (Rule::UnresolvedAttribute, "it has no slot")
             }
             Write::Missing => (Rule::UnresolvedAttribute, "there is no such attribute"),
@@ -101,7 +103,9 @@ impl Infer<'_> {
     /// A `Final` attribute that has no value yet gets it from the initialiser of its own class.
     fn may_initialize(&self, target: &ast::ExprAttribute, symbol: Symbol) -> bool {
         let db = self.db;
-        let method = self.method_of_receiver(&target.value).filter(|&method| qualifiers::is_initializer(db, method));
+        let method = self
+            .method_of_receiver(&target.value)
+            .filter(|&method| qualifiers::is_initializer(db, method) && self.current_function() == Some(method));
         method.and_then(|method| db.owning_class(method)).zip(symbol.def).is_some_and(|(class, def)| {
             let has_value = db.owning_class(def).is_some() && db.has_class_value(symbol) && !db.is_dataclass(class);
             db.encloses(class.0, def) && !has_value

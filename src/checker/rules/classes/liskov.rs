@@ -109,7 +109,7 @@ fn bound(db: &Db, instance: Type, owner: ClassId, name: &str) -> Option<Type> {
     db.as_callable(member).filter(|_| db.class_of_class_object(member).is_none())
 }
 
-/// Whether the method of `owner` takes every receiver that the instance method of `base` does.
+/// Whether the method of `owner` takes every receiver that the one of `base` does.
 fn takes_receiver(db: &Db, instance: Type, owner: ClassId, base: ClassId, name: &str) -> bool {
     let method = |class| db.own_member(class, name).map(|method| method.ty);
     let Some((own, inherited)) = method(owner).zip(method(base)) else { return true };
@@ -119,7 +119,7 @@ fn takes_receiver(db: &Db, instance: Type, owner: ClassId, base: ClassId, name: 
         (!db.contains(first.ty, Contents::TYPE_VAR)).then_some(first.ty)
     };
     match (db.function_flavor(own), db.function_flavor(inherited)) {
-        (Flavor::StaticMethod, Flavor::Function) => false,
+        (Flavor::StaticMethod, Flavor::Function | Flavor::ClassMethod) => false,
         (Flavor::Function, Flavor::Function) => annotation(own).is_none_or(|wanted| {
             db.is_assignable(db.intersect(instance, annotation(inherited).unwrap_or(instance)), wanted)
         }),

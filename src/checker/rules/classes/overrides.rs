@@ -44,7 +44,7 @@ impl Infer<'_> {
 
     fn check_override_decorator(&mut self, member: &Override, definitions: &[DefId]) {
         let (db, name) = (self.db, member.name);
-        let mut methods = definitions.iter().copied().filter(|&def| db.function_node(def).is_some());
+        let methods = definitions.iter().copied().filter(|&def| db.function_node(def).is_some());
         if !member.overridden.is_empty() {
             let unmarked =
                 methods.map(|def| db.series_head(def)).find(|&def| !db.is_decorated(def, Decorators::OVERRIDE));
@@ -58,7 +58,9 @@ impl Infer<'_> {
                     ),
                 );
             }
-        } else if let Some(def) = methods.find(|&def| db.is_series_decorated(def, Decorators::OVERRIDE)) {
+        } else if let Some(def) =
+            methods.chain(member.symbol.def).find(|&def| db.is_series_decorated(def, Decorators::OVERRIDE))
+        {
             let mro = db.mro(member.class);
             let is_inherited = mro.dynamic_base().is_some()
                 || mro.classes(db).skip(1).any(|base| db.own_instance_attribute(base, name).is_some())

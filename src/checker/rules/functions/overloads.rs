@@ -74,10 +74,12 @@ impl Infer<'_> {
         };
         // A generic signature may be meant for particular values of its variables, which nothing here says.
         let is_generic = |&def: &DefId| db.signature_of(def).type_params.iter().any(|var| !var.is_self());
-        if overloads.iter().chain([&implementation]).any(is_generic) {
+        let class = db.owning_class(implementation).filter(|_| db.implicit_receiver(implementation).is_some());
+        let solves_class = matches!(db.definition(implementation).name.as_str(), "__init__" | "__new__")
+            && class.is_some_and(|class| !db.class_type_params(class).is_empty());
+        if solves_class || overloads.iter().chain([&implementation]).any(is_generic) {
             return;
         }
-        let class = db.owning_class(implementation).filter(|_| db.implicit_receiver(implementation).is_some());
         for &def in overloads {
             let Some(Kind::Callable(overload)) = db.as_callable(self.as_decorated(def)).map(|ty| db.kind(ty)) else {
                 continue;
@@ -105,6 +107,22 @@ fn inconsistency(db: &Db, class: Option<ClassId>, implementation: Type, overload
         .first()
         .zip(class)
         .and_then(|(first, class)| db.upcast(db.instance_of_class_object(first.ty).unwrap_or(first.ty), class));
+    let is_foreign = |(first, class): (&Parameter, ClassId)| {
+        db.class_of(first.ty).is_some_and(|other| {
+            !db.is_protocol(other) && !db.is_subclass(other, class) && !db.is_subclass(class, other)
+        })
+    };
+    let has_foreign_receiver =
+        |signature: &Signature| signature.positional().first().zip(class).is_some_and(is_foreign);
+    if has_foreign_receiver(overload)
+        && implementation
+            .signatures
+            .iter()
+            .flat_map(|signature| signature.positional().first())
+            .all(|first| first.implicit)
+    {
+        return Some("has an overload for a receiver that the implementation does not accept");
+    }
     let receiver = annotated.or(class.map(|class| db.identity_instance(class)));
     let bind = |signature: &Signature| {
         let Some(receiver) = receiver else { return signature.clone() };
