@@ -242,7 +242,8 @@ impl Db {
             _ if descriptor.is_some_and(|descriptor| descriptor.is_certain) => on_metaclass(),
             _ if is_slot() => Some(Symbol::inferred(self.slot_descriptor())),
             Some(found)
-                if self.has_class_value(found.symbol)
+                if !(found.symbol.is_declared && found.owner == class)
+                    && self.has_class_value(found.symbol)
                     && let Some(stored) = stored() =>
             {
                 Some(stored)
