@@ -53,26 +53,30 @@ impl Infer<'_> {
                 self.reveal_mro(first, call.arguments.iter_source_order().next()?.value());
                 None
             }
-            _ => None,
+            _ => self.introspect_protocol(known, call, first),
         }
     }
 
     fn reveal_mro(&mut self, classes: Type, at: &Expr) {
         let db = self.db;
-        let entry = |entry: Type| match db.kind(entry) {
-            Kind::Form(form) => form.qualified_name(db),
-            Kind::Dynamic(_) => db.show(entry).to_string(),
-            _ => db.show(db.exact_class_object(entry)).to_string(),
-        };
         let order = |&class: &Type| {
-            let entries: Vec<_> = db
-                .ancestors(db.instance_of_class_object(class).unwrap_or(Type::UNKNOWN))
+            let ancestors = db.ancestors(db.instance_of_class_object(class).unwrap_or(Type::UNKNOWN));
+            ancestors
                 .into_iter()
-                .map(entry)
-                .collect();
-            format!("({}{})", entries.join(", "), if entries.len() == 1 { "," } else { "" })
+                .map(|entry| db.class_of(entry).map_or(entry, |_| db.exact_class_object(entry)))
+                .collect::<Vec<_>>()
         };
         let orders: Vec<_> = db.union_members(&classes).iter().map(order).collect();
+        let all = orders.concat();
+        let show = |&entry: &Type| match db.kind(entry) {
+            Kind::Form(form) => form.qualified_name(db),
+            _ => db.show_among(entry, &all).to_string(),
+        };
+        let as_tuple = |order: &Vec<Type>| {
+            let entries: Vec<_> = order.iter().map(show).collect();
+            format!("({}{})", entries.join(", "), if entries.len() == 1 { "," } else { "" })
+        };
+        let orders: Vec<_> = orders.iter().map(as_tuple).collect();
         self.report(Rule::RevealedType, at, format_args!("{}", orders.join(" | ")));
     }
 }

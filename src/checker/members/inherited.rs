@@ -1,7 +1,6 @@
 //! Searching an MRO for the members of a class and the attributes of its instances.
 
 use crate::checker::prelude::*;
-use crate::checker::types::Instance;
 
 /// A member that was found in an MRO, before any descriptor is invoked.
 #[derive(Clone, Copy)]
@@ -25,9 +24,8 @@ impl Db {
             let Some(class) = self.class_of(entry) else { continue };
             let Some(own) = self.own_member(class, name) else { continue };
             let symbol = own.map(|ty| {
-                dynamic.map_or(self.seen_from(instance, class, ty), |dynamic| {
-                    self.intersect(self.seen_from(instance, class, ty), dynamic)
-                })
+                let ty = self.member_seen_from(instance, class, name, ty);
+                dynamic.map_or(ty, |dynamic| self.intersect(ty, dynamic))
             });
             let symbol = Symbol::or_else(self, found.map(|found| found.symbol), || Some(symbol))?;
             found = Some(Inherited { symbol, owner: found.map_or(Some(class), |found| found.owner) });
@@ -38,16 +36,23 @@ impl Db {
         found.or(dynamic.map(|dynamic| Inherited { symbol: Symbol::inferred(dynamic), owner: None }))
     }
 
+    /// Like [`Db::seen_from`] for the member `name`. A tuple's length is among what its arguments say.
+    fn member_seen_from(&self, instance: Type, owner: ClassId, name: &str, ty: Type) -> Type {
+        let is_length = name == "__len__" && self.is_known(owner, KnownClass::Tuple);
+        let Some(elements) = is_length.then(|| self.tuple_shape(instance)?.as_fixed()).flatten() else {
+            return self.seen_from(instance, owner, ty);
+        };
+        let receiver = Parameter { implicit: true, ..Parameter::new("self", ParameterKind::PositionalOnly, instance) };
+        self.callable([Signature::new(vec![receiver], self.int_literal(elements.len() as i64))], Flavor::Function)
+    }
+
     /// `ty`, which is written in the class `owner`, with the arguments that `instance` gives that class.
     pub(super) fn seen_from(&self, instance: Type, owner: ClassId, ty: Type) -> Type {
         if !self.contains(ty, Contents::TYPE_VAR | Contents::FUNCTION) || self.class_type_params(owner).is_empty() {
-            return ty;
+            return self.in_view_of(instance, ty);
         }
         let ty = self.upcast(instance, owner).map_or(ty, |base| self.substitute(ty, &self.substitution_of(base)));
-        match self.kind(instance) {
-            Kind::Instance(Instance { extreme: Some(extreme), .. }) => self.materialize(ty, *extreme),
-            _ => ty,
-        }
+        self.in_view_of(instance, ty)
     }
 
     pub(crate) fn defining_class(&self, class: ClassId, name: &str) -> Option<ClassId> {
@@ -84,7 +89,7 @@ impl Db {
 
     /// The member `name` of `owner`, read through `instance` as if no class nearer in its MRO had one.
     pub(crate) fn member_as_in(&self, instance: Type, owner: ClassId, name: &str) -> Option<Type> {
-        let symbol = self.own_member(owner, name)?.map(|ty| self.seen_from(instance, owner, ty));
+        let symbol = self.own_member(owner, name)?.map(|ty| self.member_seen_from(instance, owner, name, ty));
         Some(self.read_through(Inherited { symbol, owner: Some(owner) }, Some(instance), instance).ty)
     }
 

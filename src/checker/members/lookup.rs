@@ -41,7 +41,7 @@ impl Db {
     fn memoised_member(&self, ty: Type, name: &str, reach: Reach) -> Option<Symbol> {
         static MEMBERS: Query<(Type, Name, Reach), Option<Symbol>> = Query::new();
         if ty.is_dynamic() || ty.is_never() {
-            return Some(Symbol::inferred(ty));
+            return Some(Symbol::inferred(if name == "__class__" { self.subclass_of(ty) } else { ty }));
         }
         let guess = || Some(Symbol::inferred(Type::DIVERGENT));
         self.query(&MEMBERS, (ty, Name::new(name), reach), guess, || self.find_member(ty, name, ty, reach))
@@ -89,6 +89,7 @@ impl Db {
                 })
             }
             Kind::SubclassOf(inner) if inner.is_dynamic() => Some(self.member_of_unknown_class(*inner, name)),
+            Kind::SubclassOf(inner) if let Some(found) = self.member_of_protocol_class(*inner, name) => found,
             Kind::SubclassOf(inner) => match self.upper_bound(*inner) {
                 bound if self.class_of(bound).is_some() => self.member_of_class(bound, name, receiver, reach),
                 bound => self.member(self.subclass_of(bound), name),

@@ -78,7 +78,9 @@ impl Db {
         let base = self.known_class(KnownClass::Property).filter(|&base| self.is_subclass(class, base))?;
         let mut workings = PROPERTY_METHODS.into_iter().chain(["__init__", "__new__", "getter", "setter", "deleter"]);
         let is_inherited = |name| self.defining_class(class, name) == self.defining_class(base, name);
-        if class != base && !(self.class_type_params(class).is_empty() && workings.all(is_inherited)) {
+        if !self.resolved(class.0.module).is_standard
+            && !(self.class_type_params(class).is_empty() && workings.all(is_inherited))
+        {
             return None;
         }
         let accessors = [(0, "fget"), (1, "fset"), (2, "fdel")].map(|(position, name)| {
@@ -87,6 +89,9 @@ impl Db {
                 || call.arguments.iter().find(|argument| argument.keyword().is_some_and(|keyword| keyword == name));
             positional.or_else(named).map(|argument| argument.ty).filter(|&ty| ty != Type::NONE)
         });
-        Some(self.intern(Kind::Property(Property::new(accessors))))
+        Some(self.intern(Kind::Property(Property {
+            subclass: (class != base).then_some(class),
+            ..Property::new(accessors)
+        })))
     }
 }

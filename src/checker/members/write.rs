@@ -32,7 +32,7 @@ impl Db {
     }
 
     fn writes_to(&self, ty: Type, name: &str, receiver: Type) -> Writes {
-        if let Some(write) = self.form_write(ty, name) {
+        if let Some(write) = self.form_write(ty, name).or_else(|| self.protocol_write(ty, name)) {
             return smallvec![write];
         }
         let write = match self.kind(ty) {
@@ -82,7 +82,17 @@ impl Db {
                     signature.positional().get(leading.len()).map_or(Type::UNKNOWN, |parameter| parameter.ty)
                 };
                 match self.as_callable(setter).map(|callable| self.kind(callable)) {
-                    Some(Kind::Callable(callable)) => Some(self.union(callable.signatures.iter().map(value))),
+                    Some(Kind::Callable(callable)) => {
+                        let takes_leading = |signature: &&Signature| {
+                            signature.positional().iter().zip(&leading).all(|(parameter, &argument)| {
+                                self.mentions(parameter.ty, &signature.type_params)
+                                    || self.is_assignable(argument, parameter.ty)
+                            })
+                        };
+                        let mut candidates = callable.signatures.iter().filter(takes_leading).peekable();
+                        candidates.peek()?;
+                        Some(self.union(candidates.map(value)))
+                    }
                     _ => Some(Type::UNKNOWN),
                 }
             }

@@ -114,7 +114,10 @@ impl Infer<'_> {
                 at,
                 format_args!("Object of type `{found}` is not assignable to return type `{wanted}`"),
             );
-        } else if db.contains(ty, Contents::DYNAMIC) && db.is_fully_static(expected) && !db.is_subtype(ty, expected) {
+        } else if db.contains(ty, Contents::DYNAMIC)
+            && db.is_static_throughout(expected)
+            && !db.is_subtype(ty, expected)
+        {
             self.report(
                 Rule::UnsoundReturnStatement,
                 at,

@@ -99,7 +99,7 @@ impl Infer<'_> {
     pub(super) fn check_init_subclass(&mut self, class: ClassId, node: &ast::StmtClassDef) {
         let db = self.db;
         let Some(written) = node.arguments.as_deref() else { return };
-        let Some(method) = subclass_hook(db, class, !written.keywords.is_empty()) else {
+        let Some(method) = subclass_hook(db, class) else {
             // The form reads this one as an annotation.
             let is_annotation = |keyword: &&ast::Keyword| {
                 keyword.arg.as_ref().is_some_and(|name| name == "extra_items") && db.is_typed_dict(class)
@@ -133,10 +133,10 @@ impl Infer<'_> {
 }
 
 /// The `__init_subclass__` that gets the keywords of `class`, unless something else may take them first.
-fn subclass_hook(db: &Db, class: ClassId, has_keywords: bool) -> Option<Type> {
+fn subclass_hook(db: &Db, class: ClassId) -> Option<Type> {
     let mro = db.mro(class);
     let owner = mro.classes(db).skip(1).find(|&base| db.own_member(base, "__init_subclass__").is_some())?;
-    if !has_keywords && db.is_known(owner, KnownClass::Object)
+    if db.is_known(owner, KnownClass::Object)
         || mro.known_classes(db).all(|base| base != owner)
         || db.is_typed_dict(class)
     {
@@ -146,8 +146,7 @@ fn subclass_hook(db: &Db, class: ClassId, has_keywords: bool) -> Option<Type> {
     let takes_keywords = db.defining_class(metaclass, "__new__").is_some_and(|definer| {
         !matches!(db.known_of(definer), Some(KnownClass::Type | KnownClass::AbcMeta | KnownClass::Object))
     });
-    let is_transformed = db.is_dataclass(class) && db.is_known(owner, KnownClass::Object);
-    if takes_keywords || is_transformed {
+    if takes_keywords {
         return None;
     }
     db.member_as_in(db.identity_instance(class), owner, "__init_subclass__")

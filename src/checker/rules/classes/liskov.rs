@@ -91,12 +91,26 @@ impl Infer<'_> {
 fn can_replace(db: &Db, class: ClassId, owner: ClassId, base: ClassId, name: &str) -> bool {
     let instance = db.identity_instance(class);
     let Some(own) = bound(db, instance, owner, name) else { return true };
+    let own = match db.kind(own) {
+        Kind::Callable(Callable { signatures, .. })
+            if let [only] = &**signatures
+                && forwards_anything(only) =>
+        {
+            db.gradual_callable(only.returns)
+        }
+        _ => own,
+    };
     let fits = |receiver| bound(db, receiver, base, name).is_none_or(|inherited| db.is_assignable(own, inherited));
     // `Self` in the base may be read as either class. An overload for some receivers only may not be dropped that way.
     let has_overloads =
         || db.own_member(base, name).and_then(|symbol| symbol.def).is_some_and(|def| !db.overloads(def).is_empty());
     (fits(instance) || !has_overloads() && db.upcast(instance, base).is_some_and(fits))
         && takes_receiver(db, instance, owner, base, name)
+}
+
+/// Unannotated `*args` and `**kwargs` say that a method leaves its parameters to the one that it overrides.
+fn forwards_anything(signature: &Signature) -> bool {
+    signature.variadic().zip(signature.keywords()).is_some_and(|(args, kwargs)| args.implicit && kwargs.implicit)
 }
 
 /// The member `name` of `owner` as a callable, when it is read through `instance`.
