@@ -156,7 +156,13 @@ impl Infer<'_> {
         let mut builder = TupleBuilder::default();
         for item in items {
             match item {
-                Item::Written(expr) => builder.push(self.type_expression(expr)),
+                Item::Written(expr) => match self.type_expression(expr) {
+                    // Only the star is missing, so the length is still unknown.
+                    Type::ERROR if self.type_var_def_of(expr, TypeVarKind::Tuple).is_some() => {
+                        builder.extend(self.db, &Tuple::homogeneous(Type::ERROR));
+                    }
+                    element => builder.push(element),
+                },
                 Item::Element(element, _) => builder.push(element),
                 Item::Run(run, expr) => {
                     if builder.has_run() {

@@ -58,19 +58,18 @@ impl ParameterAnnotation {
 }
 
 impl Db {
-    /// Makes each callable at the top of `ty` generic over the variables in it that nothing binds.
-    fn with_generic_callables(&self, ty: Type) -> Type {
-        if !self.contains(ty, Contents::TYPE_VAR) {
+    /// `ty` without type variables that nothing binds. A callable at its top is generic over them, the rest are errors.
+    fn closed(&self, ty: Type) -> Type {
+        let unbound = |ty| self.free_type_vars(ty).into_iter().filter(|var| var.owner.is_none());
+        if unbound(ty).next().is_none() {
             return ty;
         }
-        self.map_union(ty, |member| {
-            let Kind::Callable(Callable { signatures, flavor: Flavor::Plain }) = self.kind(member) else {
-                return member;
-            };
-            let [only] = &signatures[..] else { return member };
-            let unbound = self.free_type_vars(member).into_iter().filter(|var| var.owner.is_none());
-            let type_params = only.type_params.iter().copied().chain(unbound).collect();
-            self.callable([Signature { type_params, ..only.clone() }], Flavor::Plain)
+        self.map_union(ty, |member| match self.kind(member) {
+            Kind::Callable(Callable { signatures, flavor: Flavor::Plain }) if let [only] = &signatures[..] => {
+                self.callable([Signature { type_params: unbound(member).collect(), ..only.clone() }], Flavor::Plain)
+            }
+            _ => self
+                .substitute(member, &unbound(member).map(|var| (var, self.gradual_value(var, Type::ERROR))).collect()),
         })
     }
 }
@@ -79,7 +78,7 @@ impl Infer<'_> {
     /// The annotation of a variable or attribute.
     pub(crate) fn declaration(&mut self, annotation: &Expr) -> Declaration {
         let declaration = self.in_annotation(|infer| infer.qualified(annotation));
-        Declaration { ty: declaration.ty.map(|ty| self.db.with_generic_callables(ty)), ..declaration }
+        Declaration { ty: declaration.ty.map(|ty| self.db.closed(ty)), ..declaration }
     }
 
     fn qualified(&mut self, expr: &Expr) -> Declaration {

@@ -84,7 +84,10 @@ impl Infer<'_> {
                 | Form::AlwaysFalsy
                 | Form::TypeAlias,
                 _,
-            ) => self.invalid_form(subscript, format_args!("Special form `{name}` expected no type parameter")),
+            ) => {
+                self.visit(&subscript.slice);
+                self.invalid_form(subscript, format_args!("Special form `{name}` expected no type parameter"))
+            }
             _ => match form.aliased_class().and_then(|known| db.known_class(known)) {
                 Some(class) if db.class_type_params(class).len() == arguments.len() => {
                     db.instance(class, self.type_arguments(&db.class_type_params(class), subscript))

@@ -85,7 +85,9 @@ impl Infer<'_> {
                 (TypeVarKind::Tuple, name) => self.invalid_form(at, format_args!("`{name}` must be unpacked")),
                 (_, name) => self.invalid_form(at, format_args!("`{name}` stands for parameters, not for a type")),
             },
-            Kind::Union(_) => db.map_union(value, |member| self.denoted_by(member, at)),
+            Kind::Union(_) => self.allowing(Rule::MissingTypeArgument, |infer| {
+                db.map_union(value, |member| infer.denoted_by(member, at))
+            }),
             Kind::Intersection { positive, .. } if let Some(&part) = positive.iter().find(|part| part.is_dynamic()) => {
                 part
             }

@@ -50,16 +50,12 @@ impl Infer<'_> {
     fn check_union_runs(&mut self, members: &[&Expr], at: TextRange) {
         let is_value =
             |member: &Expr| member.is_literal_expr() && !member.is_none_literal_expr() || member.is_f_string_expr();
-        let is_old = self.db.target.version < ast::PythonVersion::PY310 && !self.db.dialect().implicit_literal;
         // The first two meet before any other, and from then on what is on the left decides.
-        let fails = |member: &&Expr| is_old || is_value(member);
-        let Some(first) = members.iter().position(fails) else { return };
+        let Some(first) = members.iter().position(|member| is_value(member)) else { return };
         if members[..=first.max(1)].iter().any(|member| self.joins_anything(member)) {
             return;
         }
-        let reason =
-            if is_old { "needs Python 3.10 to join types" } else { "cannot join a type with a string or value" };
-        self.report(Rule::UnsupportedOperator, at, format_args!("`|` {reason} when the code runs"));
+        self.report(Rule::UnsupportedOperator, at, format_args!("`|` fails on a string or value when the code runs"));
         self.note(format_args!("Put the whole union in quotes"));
     }
 

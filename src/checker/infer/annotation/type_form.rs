@@ -36,14 +36,19 @@ impl Infer<'_> {
     /// `expr` read as a type, if a `TypeForm` is expected and its ordinary value does not do.
     pub(crate) fn as_type_form(&mut self, expr: &Expr, expected: Type) -> Option<Type> {
         let db = self.db;
-        // The first four pass on what is expected to their parts.
+        // These pass on what is expected to their parts.
         let is_composite = matches!(expr, Expr::If(_) | Expr::BoolOp(_) | Expr::Await(_) | Expr::Named(_));
-        if is_composite || !db.expects_type_form(expected) {
+        if is_composite || expr.is_none_literal_expr() || !db.expects_type_form(expected) {
             return None;
         }
+
         let others = db.filter_union(db.resolve(expected), |member| !matches!(db.kind(member), Kind::TypeForm(_)));
         let value = self.quietly().expression_with(expr, Some(others).filter(|others| !others.is_never()));
         let is_form = |&member: &Type| db.held_type(member).is_some();
+        // A special form that is given wrong arguments has an unknown value, which would fit anything.
+        if value.is_dynamic() && self.form_of(expr).is_some() {
+            return Some(self.spelt_form(expr));
+        }
         if db.is_assignable(value, others) || db.union_members(&value).iter().any(is_form) {
             return None;
         }
@@ -56,7 +61,12 @@ impl Infer<'_> {
                 return None;
             }
         }
-        Some(db.intern(Kind::TypeForm(self.type_expression(expr))))
+        Some(self.spelt_form(expr))
+    }
+
+    fn spelt_form(&mut self, expr: &Expr) -> Type {
+        let spelt = self.type_expression(expr);
+        self.db.intern(Kind::TypeForm(self.db.resolve(spelt)))
     }
 
     /// The type that `argument` gives to a directive such as `cast`: the one it spells, or holds as a `TypeForm`.
@@ -74,9 +84,7 @@ impl Infer<'_> {
     /// `TypeForm(…)`.
     pub(crate) fn type_form_call(&mut self, call: &ast::ExprCall) -> Type {
         match &*call.arguments.args {
-            [only] if call.arguments.keywords.is_empty() && !only.is_starred_expr() => {
-                self.db.intern(Kind::TypeForm(self.type_expression(only)))
-            }
+            [only] if call.arguments.keywords.is_empty() && !only.is_starred_expr() => self.spelt_form(only),
             _ => {
                 self.visit_arguments(&call.arguments);
                 self.invalid_form(call, format_args!("`TypeForm` takes exactly one positional argument"))
