@@ -104,6 +104,13 @@ impl Db {
         self.query(&RECURSIVE, def, || true, || leads_back(def, |alias| self.mentioned_aliases(alias)))
     }
 
+    /// Whether `ty` holds a recursive alias with arguments, each expansion of which may bring up a new one.
+    pub(crate) fn may_expand_endlessly(&self, ty: Type) -> bool {
+        self.any_part(ty, Contents::ALIAS, &mut |part| {
+            matches!(self.kind(part), Kind::Alias { def, args } if !args.is_empty() && self.is_recursive_alias(*def))
+        })
+    }
+
     /// Whether the alias `def` is among its own members, with no class or callable in between.
     pub(crate) fn is_circular_alias(&self, def: DefId) -> bool {
         static MEMBERS: Query<DefId, Rc<[DefId]>> = Query::new();
@@ -124,7 +131,7 @@ impl Db {
             let mut found = Vec::new();
             if let Some(value) = self.alias_expression(def) {
                 self.infer_in_alias(def)
-                    .each_reference(value, &mut |infer, reference| found.extend(infer.referenced_alias(reference)));
+                    .each_reference(value, &mut |infer, reference| found.extend(infer.named_alias(reference)));
             }
             found.into()
         })
@@ -170,6 +177,19 @@ impl Infer<'_> {
         self.referenced_definition(expr).filter(|&def| self.db.is_assigned_alias(def))
     }
 
+    /// The alias of any kind that the dotted name `expr` refers to.
+    fn named_alias(&self, expr: &Expr) -> Option<DefId> {
+        let db = self.db;
+        let def = self.referenced_definition(expr)?;
+        match db.definition(def).kind {
+            DefinitionKind::TypeAlias(_) => Some(def),
+            _ if db.is_assigned_alias(def) => Some(def),
+            kind => {
+                db.module(def.module).def_of(kind.value()?.as_call_expr()?).filter(|&call| db.is_explicit_alias(call))
+            }
+        }
+    }
+
     fn reads_as_type(&mut self, expr: &Expr) -> bool {
         let db = self.db;
         match expr {
@@ -207,12 +227,7 @@ impl Infer<'_> {
                 };
                 members.iter().for_each(|member| self.member_aliases(member, found));
             }
-            _ if is_dotted_name(expr) => {
-                found.extend(self.referenced_alias(expr).or_else(|| match self.db.kind(self.expression(expr)) {
-                    Kind::Special(Special::Alias(def)) => Some(*def),
-                    _ => None,
-                }));
-            }
+            _ if is_dotted_name(expr) => found.extend(self.named_alias(expr)),
             _ => {}
         }
     }
