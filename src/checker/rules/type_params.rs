@@ -9,12 +9,6 @@ mod variables;
 use crate::checker::prelude::*;
 
 impl Infer<'_> {
-    pub(super) fn check_type_params(&mut self, params: Option<&ast::TypeParams>) {
-        for param in params.into_iter().flat_map(|params| params.iter()) {
-            self.module.def_of(param).into_iter().for_each(|def| self.check_type_var(def));
-        }
-    }
-
     /// Checks the list in `class C[…]`, `def f[…]` or `type A[…]`, which `owner` has.
     fn check_listed_params(&mut self, owner: DefId, list: &ast::TypeParams) {
         let db = self.db;

@@ -15,7 +15,7 @@ impl Infer<'_> {
             self.check_default_scopes(&params, node.name.range, |_| Some(Rule::InvalidTypeVariableDefault));
         }
         self.check_param_spec_parts(def, node, &signature);
-        self.check_single_use(def, node);
+        self.check_single_use(&signature, node.name.range);
     }
 
     fn check_listed_function(&mut self, def: DefId, node: &ast::StmtFunctionDef, list: &ast::TypeParams) {
@@ -76,9 +76,8 @@ impl Infer<'_> {
     }
 
     /// A type variable ties two places together, and one of them must be a parameter.
-    pub(crate) fn check_single_use(&mut self, def: DefId, node: &ast::StmtFunctionDef) {
-        let (db, at) = (self.db, node.name.range);
-        let signature = db.signature_of(def);
+    fn check_single_use(&mut self, signature: &Signature, at: TextRange) {
+        let db = self.db;
         for &var in signature.type_params.iter().filter(|var| !var.is_self()) {
             let in_parameters: usize = signature.parameters.iter().map(|parameter| uses(db, parameter.ty, var)).sum();
             if in_parameters == 0 || in_parameters + uses(db, signature.returns, var) < 2 {
