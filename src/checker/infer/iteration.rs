@@ -1,5 +1,6 @@
 //! The protocols behind `for`, `await`, `yield` and `with`.
 
+use super::unpack::Spread;
 use crate::checker::call::Failure;
 use crate::checker::prelude::*;
 
@@ -75,11 +76,14 @@ impl Db {
             return elements.map_or(one, |(first, second)| Tuple::fixed(both(&first, &second)));
         }
         let (before, after) = (one.prefix.len().max(other.prefix.len()), one.suffix.len().max(other.suffix.len()));
-        let Some((first, second)) = one.split(self, before, after).zip(other.split(self, before, after)) else {
-            return one;
-        };
-        let variable = Some(self.intersect(first.1.element_union(self), second.1.element_union(self)));
-        Tuple { prefix: both(&first.0, &second.0), variable, suffix: both(&first.2, &second.2) }
+        let ends = |shape| Some(Spread::of(self, shape, before + 1 + after, Some(before))?.parts);
+        let Some(ends) = ends(&one).zip(ends(other)).map(|(first, second)| both(&first, &second)) else { return one };
+        let runs = one.run_element(self).into_iter().chain(other.run_element(self));
+        Tuple {
+            prefix: ends[..before].to_vec(),
+            variable: Some(self.intersection(runs)),
+            suffix: ends[before + 1..].to_vec(),
+        }
     }
 
     fn item(&self, iterable: Type) -> Result<Type, Type> {
@@ -181,37 +185,6 @@ impl Infer<'_> {
             );
         }
         iteration.elements
-    }
-
-    /// Whether a loop over `iterable` runs its body.
-    pub(crate) fn iterates_at_least_once(&mut self, iterable: &Expr) -> Truthiness {
-        let db = self.db;
-        let (certain, all) = match iterable {
-            Expr::List(ast::ExprList { elts, .. })
-            | Expr::Set(ast::ExprSet { elts, .. })
-            | Expr::Tuple(ast::ExprTuple { elts, .. }) => {
-                (elts.iter().filter(|element| !element.is_starred_expr()).count(), elts.len())
-            }
-            Expr::Dict(dict) => (dict.iter_keys().flatten().count(), dict.len()),
-            Expr::StringLiteral(_) | Expr::BytesLiteral(_) => return db.truthiness(self.expression(iterable)),
-            Expr::Call(call) => return self.is_filled_range(call).map_or(Truthiness::Ambiguous, Truthiness::of),
-            _ => return Truthiness::Ambiguous,
-        };
-        if certain == 0 && all > 0 { Truthiness::Ambiguous } else { Truthiness::of(certain > 0) }
-    }
-
-    /// Whether `call` gives any numbers, if it is a `range` with literal bounds.
-    fn is_filled_range(&mut self, call: &ast::ExprCall) -> Option<bool> {
-        let db = self.db;
-        db.known_class_object(self.expression(&call.func)).filter(|&known| known == KnownClass::Range)?;
-        let bounds: Vec<_> =
-            call.arguments.args.iter().map(|bound| db.as_int(self.expression(bound))).collect::<Option<_>>()?;
-        match bounds[..] {
-            [stop] => Some(stop > 0),
-            [start, stop] => Some(start < stop),
-            [start, stop, step] if step != 0 => Some(stop.cmp(&start) == step.cmp(&0)),
-            _ => None,
-        }
     }
 
     /// What `with` binds for a manager of type `ty`.

@@ -150,6 +150,11 @@ impl Db {
         self.collect_tested(classes, true, &mut found).map(|()| found)
     }
 
+    fn exact_classes(&self, classes: Type) -> Vec<ClassId> {
+        let exact = self.tested_classes(classes).into_iter().flatten().filter(|tested| tested.is_exact);
+        exact.filter_map(|tested| self.class_of(tested.instance)).collect()
+    }
+
     fn collect_tested(&self, classes: Type, is_exact: bool, found: &mut Vec<Tested>) -> Option<()> {
         self.check_budget();
         let classes = self.resolve(classes);
@@ -205,6 +210,25 @@ impl Db {
 }
 
 impl Infer<'_> {
+    /// Checks a call of `isinstance`, or with `of_class` of `issubclass`, and gives its outcome.
+    pub(crate) fn class_test_outcome(
+        &mut self,
+        call: &ast::ExprCall,
+        value: Type,
+        classes: Type,
+        of_class: bool,
+    ) -> Truthiness {
+        let db = self.db;
+        if self.is_reporting() {
+            self.check_class_info(call, classes, of_class);
+            let instance = if of_class { db.instance_of_class_object(value) } else { Some(value) };
+            for (class, instance) in db.exact_classes(classes).into_iter().zip(instance.into_iter().cycle()) {
+                self.check_protocol_overlap(instance, class, call.range());
+            }
+        }
+        if of_class { Truthiness::Ambiguous } else { db.instance_test(value, classes) }
+    }
+
     /// Reports classes that `isinstance` and `issubclass` refuse at run time.
     pub(crate) fn check_class_info(&mut self, call: &ast::ExprCall, classes: Type, of_class: bool) {
         let db = self.db;
@@ -214,17 +238,15 @@ impl Infer<'_> {
         if let Some(tuple) = db.class_info_tuple(classes) {
             return tuple.parts().for_each(|part| self.check_class_info(call, part, of_class));
         }
-        let tested = db.tested_classes(classes);
-        if tested.is_none() && matches!(db.kind(classes), Kind::Special(Special::TypeExpr { shape: Shape::Union, .. }))
-        {
+        let is_union = matches!(db.kind(classes), Kind::Special(Special::TypeExpr { shape: Shape::Union, .. }));
+        if is_union && db.tested_classes(classes).is_none() {
             self.report(
                 Rule::InvalidArgumentType,
                 call,
                 format_args!("Only a union of plain classes can be tested for at run time"),
             );
         }
-        let exact = tested.into_iter().flatten().filter(|tested| tested.is_exact);
-        for class in exact.filter_map(|tested| db.class_of(tested.instance)) {
+        for class in db.exact_classes(classes) {
             self.check_runtime_class(class, of_class, call.range());
         }
     }

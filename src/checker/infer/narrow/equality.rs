@@ -105,7 +105,10 @@ impl Equality<'_> {
 
     fn unequal_values(self, ty: Type, other: Type, others: &[Comparand]) -> Type {
         let db = self.db;
-        let &[only] = others else {
+        let is_one_value =
+            |first: &&Comparand| others[1..].iter().all(|&next| self.equal(**first, next) == Truthiness::True);
+        let Some(&only) = others.first().filter(is_one_value).filter(|_| others.len() == 1 || !is_variable(db, other))
+        else {
             let is_single = |&case: &Type| matches!(self.comparands(case)[..], [Comparand { value: Some(_), .. }]);
             let constraints = db.as_type_var(other).and_then(|var| db.constraints(var));
             return if constraints.is_some_and(|all| all.iter().all(is_single)) { db.subtract(ty, other) } else { ty };

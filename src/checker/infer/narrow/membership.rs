@@ -32,7 +32,7 @@ impl Db {
         if is_inside || self.as_str(container).is_none() {
             return kept;
         }
-        self.iterate(container, false).elements.prefix.iter().fold(kept, |rest, &letter| self.subtract(rest, letter))
+        self.subtract(kept, self.union(self.iterate(container, false).elements.prefix))
     }
 
     /// What is left of `ty`, the type of a container, where it has `key` or lacks it.
