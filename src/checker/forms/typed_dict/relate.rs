@@ -15,10 +15,12 @@ impl Relation<'_> {
             (true, false) => {
                 let class = db.class_of(target)?;
                 let is_mapping = db.known_class(KnownClass::Mapping).is_some_and(|known| db.is_subclass(known, class));
-                if !is_mapping && db.is_protocol(class) {
-                    return None;
-                }
                 let schema = db.schema(source)?;
+                if !is_mapping && db.is_protocol(class) {
+                    // One that goes through all keys must not be solved from the overload for the first.
+                    let reads_all = db.member(target, "keys").is_some();
+                    return (reads_all && self.attempt(|this| this.is_mapping(&schema, target, true))).then_some(true);
+                }
                 Some(self.assuming(source, target, |this| this.is_mapping(&schema, target, is_mapping)))
             }
             (false, true) if matches!(db.kind(source), Kind::NewType(_)) => None,
