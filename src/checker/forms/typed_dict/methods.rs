@@ -82,7 +82,8 @@ impl Db {
             "popitem" if schema.is_clearable() => returning(self.tuple_of([self.str(), schema.value_type(self)])),
             "update" => Some(vec![self.update_signature(schema)]),
             "__ior__" => Some(vec![taking(self.patch(schema, true), ty)]),
-            "__or__" | "__ror__" => {
+            // A display that was read as a patch leaves the result to the other operand.
+            "__or__" | "__ror__" if self.class_of(ty).is_some() => {
                 let dict = |value| self.known_generic(KnownClass::Dict, &[self.str(), value]);
                 Some(vec![taking(self.patch(schema, false), ty), taking(dict(Type::ANY), dict(Type::OBJECT))])
             }
