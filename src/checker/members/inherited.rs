@@ -36,14 +36,10 @@ impl Db {
         found.or(dynamic.map(|dynamic| Inherited { symbol: Symbol::inferred(dynamic), owner: None }))
     }
 
-    /// Like [`Db::seen_from`] for the member `name`. A tuple's length is among what its arguments say.
+    /// Like [`Db::seen_from`] for the member `name`. A tuple's whole shape counts as its arguments.
     fn member_seen_from(&self, instance: Type, owner: ClassId, name: &str, ty: Type) -> Type {
-        let is_length = name == "__len__" && self.is_known(owner, KnownClass::Tuple);
-        let Some(elements) = is_length.then(|| self.tuple_shape(instance)?.as_fixed()).flatten() else {
-            return self.seen_from(instance, owner, ty);
-        };
-        let receiver = Parameter { implicit: true, ..Parameter::new("self", ParameterKind::PositionalOnly, instance) };
-        self.callable([Signature::new(vec![receiver], self.int_literal(elements.len() as i64))], Flavor::Function)
+        let of_tuple = self.is_known(owner, KnownClass::Tuple).then(|| self.tuple_method(instance, name, ty)).flatten();
+        of_tuple.unwrap_or_else(|| self.seen_from(instance, owner, ty))
     }
 
     /// `ty`, which is written in the class `owner`, with the arguments that `instance` gives that class.

@@ -69,8 +69,10 @@ impl Db {
             Kind::Intersection { positive, negative } => {
                 self.member_of_intersection(positive, negative, name, receiver, reach)
             }
-            Kind::TypeVar(var) => match self.upper_bound(ty) {
-                bound if self.constraints(*var).is_some() => self.memoised_member(bound, name, reach),
+            Kind::TypeVar(_) => match self.upper_bound(ty) {
+                bound if matches!(self.kind(bound), Kind::Union(_)) => {
+                    Some(self.memoised_member(bound, name, reach)?.map(|member| self.rebound(member, bound, receiver)))
+                }
                 bound => self.find_member(bound, name, receiver, reach),
             },
             Kind::NewType(def) => self.find_member(self.new_type_base(*def), name, receiver, reach),
@@ -106,6 +108,23 @@ impl Db {
             }
             _ => self.member_of_instance(self.fallback(ty), name, receiver, reach),
         }
+    }
+
+    /// `member`, with the methods of the `cases` of a type variable bound to `receiver`, so that `Self` is the variable.
+    fn rebound(&self, member: Type, cases: Type, receiver: Type) -> Type {
+        let takes_any_receiver = |function| {
+            self.unbound_signatures(function)
+                .iter()
+                .all(|signature| signature.positional().first().is_some_and(|first| first.implicit))
+        };
+        self.map_union(member, |method| match *self.kind(method) {
+            Kind::BoundMethod { function, receiver: case }
+                if self.union_members(&cases).contains(&case) && takes_any_receiver(function) =>
+            {
+                self.intern(Kind::BoundMethod { function, receiver })
+            }
+            _ => method,
+        })
     }
 
     fn member_of_intersection(

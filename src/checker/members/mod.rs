@@ -11,6 +11,7 @@ mod module;
 mod mro;
 mod own;
 mod slots;
+mod tuples;
 mod wrappers;
 mod write;
 

@@ -21,7 +21,12 @@ impl Db {
                         is_certain: member.is_certain || assigned.is_certain,
                         ..member.joined(self, assigned)
                     }),
-                    (member, assigned) => member.or(assigned.filter(|assigned| assigned.is_certain)),
+                    (None, Some(changed)) if !changed.is_certain => {
+                        let inherited = self.class_member_from(self.identity_instance(class), 1, name)?.symbol;
+                        (!inherited.is_declared && inherited.qualifiers.is_empty())
+                            .then(|| inherited.map(|ty| self.union([ty, changed.ty])))
+                    }
+                    (member, assigned) => member.or(assigned),
                 }
             },
         )
@@ -106,9 +111,9 @@ impl Db {
             definitions.retain(|&def| self.declaration(def).is_some());
         }
         // `self.count += 1` can change an attribute, but not create it.
-        let is_certain =
-            definitions.iter().any(|&def| !matches!(self.definition(def).kind, DefinitionKind::Augmented(_)));
-        let def = Some(*definitions.first()?);
+        let is_update = |def: &DefId| matches!(self.definition(*def).kind, DefinitionKind::Augmented(_));
+        definitions.sort_by_key(is_update);
+        let (def, is_certain) = definitions.first().map(|def| (Some(*def), !is_update(def)))?;
         let assigned = self.union(definitions.iter().map(|&def| self.binding_type(def)));
         let ty = if qualifiers.contains(Qualifiers::FINAL) { assigned } else { self.promote_attribute(assigned) };
         Some(Symbol { qualifiers, is_certain, def, ..Symbol::inferred(ty) })
