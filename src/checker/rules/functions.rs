@@ -62,6 +62,12 @@ impl Infer<'_> {
         {
             let declared = self.module.def_of(parameter).and_then(|parameter| db.declaration(parameter)?.ty);
             let ty = self.expression_with(default, declared);
+            // A display that is meant for a `TypedDict` has had its faults reported key by key.
+            let is_typed_dict =
+                |declared| db.class_of(db.resolve(declared)).is_some_and(|class| db.is_typed_dict(class));
+            if default.is_dict_expr() && declared.is_some_and(is_typed_dict) {
+                continue;
+            }
             let is_omitted = default.is_ellipsis_literal_expr() && self.may_omit_body(def);
             // A default is one of the values that a call may solve a type variable for.
             let own = &db.signature_of(def).type_params;
@@ -114,7 +120,7 @@ impl Infer<'_> {
                 at,
                 format_args!("Object of type `{found}` is not assignable to return type `{wanted}`"),
             );
-        } else if db.contains(ty, Contents::DYNAMIC)
+        } else if db.is_on(Rule::UnsoundReturnStatement)
             && db.is_static_throughout(expected)
             && !db.is_subtype(ty, expected)
         {
