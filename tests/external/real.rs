@@ -42,6 +42,7 @@ pub fn trials(must_run: bool) -> Vec<Trial> {
         stray_settings_change_nothing: CHECKERS,
         installed_packages_can_be_imported: CHECKERS,
         a_broken_configuration_is_never_a_pass: &["ty", "mypy", "pyright", "pyrefly", "zuban"],
+        a_projects_own_configuration_applies: &["ty", "mypy", "pyright", "pyrefly", "zuban"],
         a_document_of_pytest_typing_runs_unchanged: &["ty", "mypy", "pyright", "pyrefly"],
         either_name_of_a_renamed_rule_works: &["ty-0.0.74", "ty"],
         an_unsupported_version_is_a_skip: &["ty", "mypy", "pyrefly"],
@@ -177,6 +178,16 @@ fn a_broken_configuration_is_never_a_pass(program: &str) {
     project.write("mdtest.toml", &format!("[checkers.{program}]\nconfig = '{name}'\n"));
     let run = project.run(&portable(program));
     assert!(run.status == Some(2) || run.is_all("error").status == Some(1), "{}", run.printed);
+}
+
+fn a_projects_own_configuration_applies(program: &str) {
+    let code = "from typing import override\nclass A:\n    def f(self) -> None: ...\n\
+        class B(A):\n    def f(self) -> None: ...  # error: [missing-override-decorator]";
+    let project = project(&document(&[code]));
+    project.write("src/library.py", "");
+    project.write("pyproject.toml", include_str!("documents/pyproject.toml.txt"));
+    project.write("mdtest.toml", &format!("[checkers.{program}]\nconfig = 'pyproject.toml'\n"));
+    project.run(&format!("{} --python-version 3.12", portable(program))).is_all("passed");
 }
 
 fn a_document_of_pytest_typing_runs_unchanged(program: &str) {

@@ -33,6 +33,8 @@ impl Mypy {
     fn command(&self, workspace: &Workspace<'_>, config: &Path, cache: &Path) -> Command {
         let mut command = self.program.isolated_command(workspace.folder());
         command.args(["--output=json", "--explicit-package-bases", "--namespace-packages"]);
+        // No section uses all of a project's configuration, and the remark about that is not JSON.
+        command.arg("--no-warn-unused-configs");
         command.arg("--config-file").arg(config).arg("--cache-dir").arg(cache);
         command.args(shared_args("mypy", workspace.input())).args(&self.program.args);
         command
@@ -54,10 +56,11 @@ impl Mypy {
         };
         command.arg(WITNESS).args(files);
         let output = process::run(&mut command, workspace.time_limit())?;
-        driver::accept_version(&output, &["is not supported (must be"], "mypy", workspace.settings())?;
-        // A configuration that mypy cannot read is only a remark to it.
+        driver::accept_version(&output, &["argument --python-version"], "mypy", workspace.settings())?;
+        // A configuration that mypy cannot read is only a remark to it. Its version is overridden anyway.
         let config_name = self.program.config.as_deref().map(Path::to_string_lossy);
-        if config_name.is_some_and(|name| output.stderr.contains(&*name)) {
+        let mut remarks = output.stderr.lines().filter(|line| !line.contains("python_version"));
+        if config_name.is_some_and(|name| remarks.any(|line| line.contains(&*name))) {
             return Err(output.failure("it could not use its `config`").into());
         }
         output.expect_status(&[0, 1, 2])?;
@@ -204,7 +207,7 @@ pub(super) fn parse(stdout: &str) -> Result<Vec<Diagnostic>, String> {
     };
     let mut findings = Vec::new();
     for line in stdout.lines().filter(|line| !line.trim().is_empty()) {
-        let finding: Finding = serde_json::from_str(line).map_err(|error| error.to_string())?;
+        let finding: Finding = serde_json::from_str(line).map_err(|error| format!("{error} of `{line:.200}`"))?;
         let start = position(finding.line, finding.column);
         let end = finding.end_line.zip(finding.end_column).map(|(l, c)| position(l, c));
         let range = Range::new(start, end.unwrap_or(start).max(start));

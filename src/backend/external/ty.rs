@@ -199,8 +199,11 @@ fn read_config(path: &Path) -> Result<Table, String> {
         let table = config.get("tool").and_then(|tool| tool.get("ty")?.as_table());
         config = table.ok_or_else(|| refuse("it has no `[tool.ty]`".to_owned()))?.clone();
     }
-    // Which files are checked is not the configuration's choice.
+    // Which files are checked, and in which environment, is not the configuration's choice.
     config.remove("src");
+    if let Some(environment) = config.get_mut("environment").and_then(Value::as_table_mut) {
+        environment.retain(|key, _| key != "root" && key != "python");
+    }
     let extra_paths = config.get_mut("environment").and_then(|table| table.get_mut("extra-paths"));
     for entry in extra_paths.and_then(Value::as_array_mut).into_iter().flatten() {
         if let Value::String(extra) = entry {
