@@ -16,7 +16,8 @@ shared=../shared/corpora
 pinned() { awk -v name="$1" '$1 == name { print $2 }' "$pins"; }
 
 install() {
-  local wanted name packages=(pytest-typing==26.5.0)
+  # For the benchmark. pytest-typing runs pyright through its wrapper on PyPI.
+  local wanted name packages=(pytest-typing==26.5.0 "pyright==$(pinned pyright)")
   wanted=$(cat "$pins"; echo "${packages[@]}")
   if [[ $(cat "$home/installed" 2>/dev/null) == "$wanted" ]] && "$home/bin/mypy" --version >/dev/null 2>&1; then
     return
