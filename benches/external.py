@@ -52,16 +52,12 @@ def show(point: Point{number}) -> None:
 
 
 def document(sections: int, assertion: str) -> str:
-    return "".join(
-        f"# Case {n}\n\n```py\n{code(n, assertion)}```\n\n" for n in range(sections)
-    )
+    return "".join(f"# Case {n}\n\n```py\n{code(n, assertion)}```\n\n" for n in range(sections))
 
 
 def seconds(command: list[str], folder: Path, expected_status: int) -> float:
     start = time.perf_counter()
-    done = subprocess.run(
-        command, cwd=folder, capture_output=True, text=True, check=False
-    )
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     elapsed = time.perf_counter() - start
     if done.returncode != expected_status:
         sys.exit(f"{command[0]} exited {done.returncode}:\n{done.stdout}{done.stderr}")
@@ -77,9 +73,7 @@ def medians(*runs: Callable[[int], float]) -> list[float]:
 def pytest_seconds(checker: str, root: Path) -> float | None:
     if checker not in PYTEST_CODES or not shutil.which("pytest"):
         return None
-    (root / "pyproject.toml").write_text(
-        f'[tool.pytest]\ntyping_checkers = ["{checker}"]\n'
-    )
+    (root / "pyproject.toml").write_text(f'[tool.pytest]\ntyping_checkers = ["{checker}"]\n')
     text = document(PYTEST_SECTIONS, f"error: [{PYTEST_CODES[checker]}]")
     (root / "test_typing_cases.md").write_text(text)
     sample = seconds(["pytest", "-q", "--tb=line", "test_typing_cases.md"], root, 0)
@@ -105,9 +99,7 @@ def measure(mdtest: str, checker: str, root: Path) -> str:
 
     base, ours = medians(alone, harness)
     theirs = pytest_seconds(checker, root)
-    rival = (
-        "not supported" if theirs is None else f"{theirs:.0f} s ({theirs / base:.0f}x)"
-    )
+    rival = "not supported" if theirs is None else f"{theirs:.0f} s ({theirs / base:.0f}x)"
     return f"| {checker} | {base:.2f} s | {ours:.2f} s ({ours / base:.1f}x) | {rival} |"
 
 
@@ -117,9 +109,7 @@ def main() -> None:
     print("| Checker | Alone | mdtest | pytest-typing |\n|---|---|---|---|")
     for checker in sys.argv[2:] or ALONE:
         with tempfile.TemporaryDirectory() as root:
-            print(
-                measure(os.path.abspath(sys.argv[1]), checker, Path(root)), flush=True
-            )
+            print(measure(os.path.abspath(sys.argv[1]), checker, Path(root)), flush=True)
 
 
 if __name__ == "__main__":
