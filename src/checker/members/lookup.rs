@@ -6,7 +6,7 @@ use crate::checker::types::{Accessor, Tag};
 
 /// Where an attribute is looked for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Reach {
+pub(super) enum Reach {
     /// Wherever `value.name` would look.
     Everywhere,
     /// The same, but for what `__getattr__` and `__getattribute__` make up.
@@ -78,24 +78,25 @@ impl Db {
             Kind::NewType(def) => self.find_member(self.new_type_base(*def), name, receiver, reach),
             Kind::Structure(members) => match members.iter().find(|(member, _)| member == name) {
                 Some(&(_, ty)) => Some(Symbol::declared(ty)),
-                None => self.find_member(Type::OBJECT, name, receiver, reach),
+                None => self.memoised_member(Type::OBJECT, name, reach),
             },
             _ if reach == Reach::Class => self.member_of_instance(self.fallback(ty), name, receiver, reach),
             Kind::Module { module, importer } => self.module_member(*module, *importer, name),
-            Kind::Class(class) if let Some(constructor) = self.generic_constructor(*class, name) => Some(constructor),
-            Kind::Class(class) => self.member_of_class(self.default_instance(*class), name, receiver, reach),
-            Kind::GenericAlias(instance) => {
-                Symbol::or_else(self, self.member_of_class(*instance, name, receiver, reach), || {
-                    self.class_member(self.known_instance(KnownClass::GenericAlias), name)
-                        .and_then(|_| self.member(self.known_instance(KnownClass::GenericAlias), name))
-                })
+            Kind::Class(_) | Kind::GenericAlias(_) | Kind::SubclassOf(_) => {
+                self.member_of_class_object(ty, name, receiver, reach)
             }
-            Kind::SubclassOf(inner) if inner.is_dynamic() => Some(self.member_of_unknown_class(*inner, name)),
-            Kind::SubclassOf(inner) if let Some(found) = self.member_of_protocol_class(*inner, name) => found,
-            Kind::SubclassOf(inner) => match self.upper_bound(*inner) {
-                bound if self.class_of(bound).is_some() => self.member_of_class(bound, name, receiver, reach),
-                bound => self.member(self.subclass_of(bound), name),
-            },
+            // Plain `type` stands for `type[Any]`.
+            Kind::Instance(instance) if self.is_known(instance.class, KnownClass::Type) => {
+                let unknown = (reach == Reach::Everywhere).then(|| Symbol::inferred(Type::ANY));
+                self.member_of_instance(ty, name, receiver, reach).or(unknown)
+            }
+            // The object `type[X]` passes other lookups on to `type`.
+            Kind::Special(Special::TypeExpr { denotes, .. })
+                if matches!(self.kind(*denotes), Kind::SubclassOf(_))
+                    && self.class_member(self.fallback(ty), name).is_none() =>
+            {
+                self.member(self.class_object(self.known_class(KnownClass::Type)?), name)
+            }
             Kind::Super { pivot, owner } => self.member_of_super(*pivot, *owner, name),
             Kind::BoundMethod { function, .. } => {
                 let method = self.fallback(ty);
@@ -189,6 +190,9 @@ impl Db {
             (Kind::Instance(instance), "major" | "minor") if self.is_known(instance.class, KnownClass::VersionInfo) => {
                 self.tuple_shape(ty)?.get(self, (name == "minor").into())?
             }
+            (Kind::Literal { value: Literal::Str(_) | Literal::Bytes(_), .. }, "__len__") => {
+                self.callable([Signature::new(Vec::new(), self.known_length(ty)?)], Flavor::Plain)
+            }
             (Kind::Literal { value: Literal::Int(_) | Literal::Bool(_), .. }, "real" | "numerator") => {
                 self.int_literal(self.as_int(ty)?)
             }
@@ -198,7 +202,13 @@ impl Db {
         })
     }
 
-    fn member_of_instance(&self, instance: Type, name: &str, receiver: Type, reach: Reach) -> Option<Symbol> {
+    pub(super) fn member_of_instance(
+        &self,
+        instance: Type,
+        name: &str,
+        receiver: Type,
+        reach: Reach,
+    ) -> Option<Symbol> {
         if self.class_of(instance).is_none() {
             return self.memoised_member(instance, name, reach);
         }
@@ -223,7 +233,7 @@ impl Db {
     }
 
     /// `found`, and where that is missing, what `__getattribute__` or `__getattr__` of `instance` gives.
-    fn with_hooks(
+    pub(super) fn with_hooks(
         &self,
         found: Option<Symbol>,
         instance: Type,
@@ -241,80 +251,5 @@ impl Db {
         let intercepted = call("__getattribute__");
         let found = found.map(|found| Symbol { is_refused: intercepted.unwrap_or(found).is_refused, ..found });
         Symbol::or_else(self, found, || Symbol::or_else(self, intercepted, || call("__getattr__")))
-    }
-
-    /// `name` on the class object `receiver`, whose instances have the type `instance`.
-    fn member_of_class(&self, instance: Type, name: &str, receiver: Type, reach: Reach) -> Option<Symbol> {
-        let class = self.class_of(instance);
-        let metaclass = class.map_or(Type::UNKNOWN, |class| self.metaclass(class));
-        let on_metaclass = || self.member_of_instance(metaclass, name, receiver, Reach::Defined);
-        let descriptor = self
-            .class_member(metaclass, name)
-            .map(|found| found.symbol)
-            .filter(|found| self.is_data_descriptor(found.ty));
-        let inherited = self.class_member(instance, name);
-        let is_slot = || {
-            inherited.is_none_or(|found| found.symbol.def.is_some() && !self.has_class_value(found.symbol))
-                && class.is_some_and(|class| self.slot_owner(class, name).is_some())
-        };
-        let stored = || self.stored_by_metaclass(class?, name).filter(|stored| stored.is_declared);
-        let found = match inherited {
-            _ if descriptor.is_some_and(|descriptor| descriptor.is_certain) => on_metaclass(),
-            _ if is_slot() => Some(Symbol::inferred(self.slot_descriptor())),
-            Some(found)
-                if !(found.symbol.is_declared && found.owner == class)
-                    && self.has_class_value(found.symbol)
-                    && let Some(stored) = stored() =>
-            {
-                Some(stored)
-            }
-            Some(inherited) => {
-                let own = self.read_through(inherited, None, receiver);
-                let other = (!own.is_certain || descriptor.is_some()).then(on_metaclass).flatten();
-                Some(other.map_or(own, |other| Symbol {
-                    is_certain: own.is_certain || other.is_certain,
-                    ..other.joined(self, own)
-                }))
-            }
-            None => on_metaclass(),
-        };
-        self.with_hooks(found, metaclass, name, receiver, reach)
-    }
-
-    /// Of a class about which nothing is known, only what `type` lets no class override can be told.
-    fn member_of_unknown_class(&self, dynamic: Type, name: &str) -> Symbol {
-        let metaclass = self.known_instance(KnownClass::Type);
-        let is_fixed = self.class_member(metaclass, name).is_some_and(|found| self.is_data_descriptor(found.symbol.ty));
-        let fixed = self.member(metaclass, name).filter(|_| is_fixed);
-        fixed.map_or(Symbol::inferred(dynamic), |fixed| fixed.map(|ty| self.intersect(ty, dynamic)))
-    }
-
-    /// `__init__` or `__new__` of a generic class without arguments, which each call solves for.
-    fn generic_constructor(&self, class: ClassId, name: &str) -> Option<Symbol> {
-        matches!(name, "__init__" | "__new__").then_some(())?;
-        let params = self.class_type_params(class);
-        let method = self.class_member(self.identity_instance(class), name)?.symbol;
-        let flavor = Some(self.function_flavor(method.ty)).filter(|&flavor| flavor != Flavor::Plain)?;
-        let mut signatures = self.unbound_signatures(method.ty).to_vec();
-        signatures.iter().flat_map(Signature::types).find(|&ty| self.mentions(ty, &params))?;
-        signatures.iter_mut().for_each(|signature| signature.type_params.extend(params.iter()));
-        Some(method.map(|_| self.callable(signatures, flavor)))
-    }
-
-    fn member_of_super(&self, pivot: Type, owner: Type, name: &str) -> Option<Symbol> {
-        let Some(pivot) = self.class_of_class_object(pivot) else { return Some(Symbol::inferred(pivot)) };
-        let as_class = self.instance_of_class_object(owner).filter(|&instance| {
-            self.class_of(self.upper_bound(instance)).is_some_and(|class| self.is_subclass(class, pivot))
-        });
-        let instance = self.fallback(self.upper_bound(as_class.unwrap_or(owner)));
-        let Some(class) = self.class_of(instance) else {
-            return Some(Symbol::inferred(if instance.is_dynamic() { instance } else { Type::UNKNOWN }));
-        };
-        let position = self.mro(class).entries.iter().position(|&entry| self.class_of(entry) == Some(pivot));
-        let Some(position) = position else { return Some(Symbol::inferred(Type::UNKNOWN)) };
-        match self.class_member_from(instance, position + 1, name) {
-            Some(inherited) => Some(self.read_through(inherited, as_class.is_none().then_some(owner), owner)),
-            None => self.member(self.known_instance(KnownClass::Super), name),
-        }
     }
 }

@@ -1,6 +1,7 @@
 //! Classes and what their instances, class objects and modules have as attributes.
 
 mod class;
+mod class_objects;
 mod descriptor;
 mod inherited;
 mod listing;

@@ -103,7 +103,11 @@ impl Infer<'_> {
         if db.is_generator(def) {
             return Some(db.generator_types(declared)?.returns);
         }
-        Some(if matches!(db.kind(declared), Kind::TypeIs(_) | Kind::TypeGuard(_)) { db.bool() } else { declared })
+        Some(if matches!(db.kind(db.resolve(declared)), Kind::TypeIs(_) | Kind::TypeGuard(_)) {
+            db.bool()
+        } else {
+            declared
+        })
     }
 
     pub(super) fn check_return(&mut self, statement: &ast::StmtReturn) {

@@ -49,7 +49,7 @@ impl Infer<'_> {
     fn check_guard_definition(&mut self, def: DefId, node: &ast::StmtFunctionDef) {
         let db = self.db;
         let (Some(annotation), Some(returns)) = (node.returns.as_deref(), db.declared_return(def)) else { return };
-        let narrowed = match db.kind(returns) {
+        let narrowed = match db.kind(db.resolve(returns)) {
             Kind::TypeIs(narrowed) => Some(*narrowed),
             Kind::TypeGuard(_) => None,
             _ => return,
