@@ -78,9 +78,10 @@ impl Db {
         let base = self.known_class(KnownClass::Property).filter(|&base| self.is_subclass(class, base))?;
         let mut workings = PROPERTY_METHODS.into_iter().chain(["__init__", "__new__", "getter", "setter", "deleter"]);
         let is_inherited = |name| self.defining_class(class, name) == self.defining_class(base, name);
-        if !self.resolved(class.0.module).is_standard
-            && !(self.class_type_params(class).is_empty() && workings.all(is_inherited))
-        {
+        // The standard library's subclasses differ only in what they do when read through a class.
+        let is_plain = self.resolved(class.0.module).is_standard
+            || self.class_type_params(class).is_empty() && workings.all(is_inherited);
+        if !is_plain {
             return None;
         }
         let accessors = [(0, "fget"), (1, "fset"), (2, "fdel")].map(|(position, name)| {
