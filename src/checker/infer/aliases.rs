@@ -50,7 +50,7 @@ impl Db {
         if let DefinitionKind::TypeAlias(alias) = self.definition(def).kind {
             infer.scope = infer.index().scope_of(alias).unwrap_or(infer.scope);
         }
-        Infer { binder: Some(def), is_deferred: infer.module.is_stub(), ..infer }
+        Infer { binder: Some(def), is_deferred: infer.is_never_run(self.definition(def).range), ..infer }
     }
 
     /// What the alias `def` stands for, in terms of its own type parameters.
@@ -273,7 +273,14 @@ impl Infer<'_> {
             && arguments.keywords.iter().all(|keyword| keyword.arg.as_ref().is_some_and(|name| name == "repr"));
         let is_valid = is_plain && !arguments.args.is_empty() && arguments.len() <= 2;
         let instance = db.instance_of_class_object(callee)?;
-        (is_valid && self.current_function().is_none()).then(|| db.tagged(Tag::Sentinel(def), instance, []))
+        // A sentinel is known by its name, so defining it again makes no other type.
+        let (index, definition) = (self.index(), db.definition(def));
+        let first =
+            index.scope(definition.scope).symbol(&definition.name)?.definitions.iter().find_map(|&earlier| {
+                let earlier = self.module.def_of(index.definition(earlier).kind.value()?.as_call_expr()?)?;
+                (db.called_class(earlier) == db.called_class(def)).then_some(earlier)
+            })?;
+        (is_valid && self.current_function().is_none()).then(|| db.tagged(Tag::Sentinel(first), instance, []))
     }
 
     /// `NewType(name, base)` or `TypeAliasType(name, value)`. With other arguments, the call is an ordinary one.

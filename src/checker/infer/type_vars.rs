@@ -1,7 +1,7 @@
 //! Declarations of type variables in either syntax, and which function or class each use belongs to.
 
 use crate::checker::prelude::*;
-use crate::checker::types::Limit;
+use crate::checker::types::{Extreme, Limit};
 
 impl Db {
     /// The class that the call `def` calls.
@@ -42,6 +42,13 @@ impl Db {
         }
     }
 
+    /// Whether `ty` mentions the variable that `declaration` declares, whatever it is bound by.
+    pub(crate) fn mentions_declared(&self, ty: Type, declaration: DefId) -> bool {
+        self.any_part(ty, Contents::TYPE_VAR, &mut |part| {
+            self.as_type_var(part).is_some_and(|var| var.def == declaration)
+        })
+    }
+
     fn is_generic_over(&self, owner: DefId, declaration: DefId) -> bool {
         self.own_type_params(owner).iter().any(|var| var.def == declaration)
     }
@@ -57,7 +64,9 @@ impl Db {
         match var.kind {
             TypeVarKind::SelfType => Limit::Bound(self.identity_instance(ClassId(var.def))),
             TypeVarKind::Args => Limit::Bound(self.tuple(Tuple::homogeneous(Type::OBJECT))),
-            TypeVarKind::Kwargs => Limit::Bound(self.known_generic(KnownClass::Dict, &[self.str(), Type::ANY])),
+            TypeVarKind::Kwargs => Limit::Bound(
+                self.materialize(self.known_generic(KnownClass::Dict, &[self.str(), Type::ANY]), Extreme::Top),
+            ),
             TypeVarKind::Tuple | TypeVarKind::ParamSpec => Limit::Bound(Type::OBJECT),
             TypeVarKind::Type => self.query(
                 &LIMITS,
@@ -178,7 +187,8 @@ impl Infer<'_> {
 
     /// Runs `infer` as the bound or default of `def` is evaluated: late, unless it is the argument of a call that runs.
     pub(crate) fn in_declaration<R>(&mut self, def: DefId, infer: impl FnOnce(&mut Self) -> R) -> R {
-        let is_late = self.module.is_stub() || !matches!(self.db.definition(def).kind, DefinitionKind::Call(_));
+        let definition = self.db.definition(def);
+        let is_late = self.is_never_run(definition.range) || !matches!(definition.kind, DefinitionKind::Call(_));
         self.with_binder(Some(def), |this| if is_late { this.deferred(infer) } else { infer(this) })
     }
 
@@ -200,9 +210,21 @@ impl Infer<'_> {
         {
             return db.owned_type_var(def, module.index().definition_at(owner).map(|index| module.def(index)));
         }
-        // A `type` statement lists all the variables that it is generic over.
-        let binder = self.binder.filter(|&binder| !matches!(db.definition(binder).kind, DefinitionKind::TypeAlias(_)));
-        db.owned_type_var(def, self.generics_around().find(|&owner| db.is_generic_over(owner, def)).or(binder))
+        let owner = self.generics_around().find(|&owner| db.is_generic_over(owner, def)).or_else(|| {
+            match self.binder.map(|binder| db.definition(binder).kind) {
+                Some(DefinitionKind::Function(_) | DefinitionKind::Class(_)) => self.binder,
+                // A `type` statement lists all the variables that it is generic over.
+                Some(DefinitionKind::TypeAlias(_)) => None,
+                _ => self.factory_over(def).or(self.binder),
+            }
+        });
+        db.owned_type_var(def, owner)
+    }
+
+    /// The function around here whose return type mentions the variable that `declaration` declares.
+    pub(crate) fn factory_over(&self, declaration: DefId) -> Option<DefId> {
+        let db = self.db;
+        self.current_function().filter(|&function| db.mentions_declared(db.signature_of(function).returns, declaration))
     }
 
     /// The functions and classes whose type variables can be used here, innermost first.

@@ -1,6 +1,6 @@
 //! What each special form denotes, bare and subscripted.
 
-use super::items;
+use super::{is_dotted_name, items};
 use crate::checker::prelude::*;
 use crate::checker::types::Extreme;
 
@@ -130,6 +130,9 @@ impl Infer<'_> {
     fn class_type(&mut self, instance: &Expr) -> Type {
         let db = self.db;
         let ty = self.type_expression(instance);
+        if ty == Type::ERROR && instance.as_subscript_expr().is_some_and(|generic| is_dotted_name(&generic.value)) {
+            return ty;
+        }
         if db.union_members(&ty).iter().any(|&member| matches!(db.kind(member), Kind::Callable(_))) {
             return db.subclass_of(self.invalid_form(instance, format_args!("A callable type has no class")));
         }
@@ -142,8 +145,8 @@ fn unary_form(form: SpecialForm) -> Option<fn(&Db, Type) -> Type> {
     Some(match form {
         SpecialForm::Optional => |db, ty| db.union([ty, Type::NONE]),
         SpecialForm::Not => Db::negate,
-        SpecialForm::Top => |db, ty| db.materialize(ty, Extreme::Top),
-        SpecialForm::Bottom => |db, ty| db.materialize(ty, Extreme::Bottom),
+        SpecialForm::Top => |db, ty| db.materialize_fully(ty, Extreme::Top),
+        SpecialForm::Bottom => |db, ty| db.materialize_fully(ty, Extreme::Bottom),
         SpecialForm::TypeIs => |db, ty| db.intern(Kind::TypeIs(ty)),
         SpecialForm::TypeGuard => |db, ty| db.intern(Kind::TypeGuard(ty)),
         SpecialForm::TypeForm => |db, ty| db.intern(Kind::TypeForm(ty)),

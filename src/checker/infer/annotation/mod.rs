@@ -67,6 +67,11 @@ impl<'a> Infer<'a> {
         None
     }
 
+    /// Whether what stands at `range` is only there for type checkers.
+    pub(super) fn is_never_run(&self, range: TextRange) -> bool {
+        self.module.is_stub() || self.is_type_checking_only(range)
+    }
+
     /// Whether `expr` is part of a string annotation, so that it starts in the middle of a token.
     fn is_quoted(&self, expr: &Expr) -> bool {
         self.is_deferred && self.module.parsed().tokens().token_range(expr.start()).start() < expr.start()

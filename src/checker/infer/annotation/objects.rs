@@ -22,6 +22,7 @@ impl Db {
         match self.kind(ty) {
             Kind::Class(class) => self.is_known(*class, KnownClass::Type) || !self.class_type_params(*class).is_empty(),
             Kind::GenericAlias(_) | Kind::Form(_) | Kind::Special(Special::Alias(_) | Special::TypeExpr { .. }) => true,
+            Kind::Union(members) => members.iter().all(|&member| self.takes_type_arguments(member)),
             _ => false,
         }
     }
@@ -48,6 +49,12 @@ impl Infer<'_> {
             return None;
         }
         match *db.kind(head) {
+            Kind::Union(ref members) => {
+                let first = self.subscripted_type_object(subscript, members[0]);
+                let others =
+                    members[1..].iter().map(|&member| self.quietly().subscripted_type_object(subscript, member));
+                return Some(db.union([first].into_iter().chain(others).flatten()));
+            }
             Kind::Form(form @ (SpecialForm::Generic | SpecialForm::Protocol)) => {
                 return Some(self.listing_base(form, subscript));
             }

@@ -44,7 +44,7 @@ impl Infer<'_> {
 
     /// Whether faults are wanted, and Python evaluates what stands at `at`.
     fn is_checked_and_run(&self, at: TextRange) -> bool {
-        self.is_reporting() && !self.is_deferred && !self.module.is_stub() && !self.is_type_checking_only(at)
+        self.is_reporting() && !self.is_deferred && !self.is_never_run(at)
     }
 
     fn check_union_runs(&mut self, members: &[&Expr], at: TextRange) {

@@ -71,12 +71,13 @@ impl Infer<'_> {
     pub(super) fn is_parameter_list(&self, expr: &Expr) -> bool {
         match expr {
             Expr::List(_) | Expr::EllipsisLiteral(_) => true,
+            Expr::Name(name) if name.id.is_empty() => true,
             Expr::StringLiteral(string) => self
                 .module
                 .unquote(string)
                 .is_some_and(|inner| self.quietly().deferred(|infer| infer.is_parameter_list(inner))),
             _ => {
-                matches!(self.form_of(expr), Some(SpecialForm::Concatenate | SpecialForm::Any))
+                self.form_of(expr) == Some(SpecialForm::Concatenate)
                     || self.type_var_def_of(expr, TypeVarKind::ParamSpec).is_some()
             }
         }

@@ -45,7 +45,9 @@ impl Infer<'_> {
         self.check_default_scopes(&db.class_type_params(class), at.unwrap_or(node.name.range), |_| {
             Some(Rule::InvalidGenericClass)
         });
-        bases.iter().for_each(|&(at, base)| self.check_omitted_arguments(base, at));
+        for &(at, base) in bases.iter().filter(|&&(_, base)| base != db.class_object(class)) {
+            self.check_omitted_arguments(base, at);
+        }
         self.check_inherited_arguments(class, node.name.range);
         if let Some(keyword) = node.arguments.as_ref().and_then(|arguments| arguments.find_keyword("metaclass"))
             && keyword.value.is_subscript_expr()
@@ -89,6 +91,7 @@ impl Infer<'_> {
         if let Some((first, params)) = lists.next() {
             at = first.at;
             let listed: Vec<_> = params.iter().filter_map(|&param| db.as_type_var(param)).collect();
+            let is_whole = listed.len() == params.len() && listings.len() == 1;
             self.check_shadowing(&listed, node.name.range);
             if lists.any(|(other, _)| other.form != first.form) {
                 self.report(
@@ -96,9 +99,7 @@ impl Infer<'_> {
                     at,
                     format_args!("Only one of `Generic` and `Protocol` can list the type parameters"),
                 );
-            } else if let Some(&(var, _)) =
-                mentions.iter().find(|(var, _)| !listed.contains(var) && listed.len() == params.len())
-            {
+            } else if let Some(&(var, _)) = mentions.iter().find(|(var, _)| !listed.contains(var) && is_whole) {
                 let message =
                     format_args!("`{}[…]` must list `{}`, which a base uses", first.form.name(), db.type_var_name(var));
                 self.report(Rule::InvalidGenericClass, at, message);

@@ -60,15 +60,13 @@ impl Infer<'_> {
             let message = format_args!("No parameter can stand between `{name}.args` and `{name}.kwargs`");
             self.report(Rule::InvalidParamspec, between, message);
         }
-        let mentions = |ty| {
-            db.any_part(ty, Contents::TYPE_VAR, &mut |part| {
-                db.as_type_var(part).is_some_and(|other| other.def == var.def)
-            })
-        };
         let is_given = !db.is_traditional(var)
             || var.owner != Some(def)
-            || signature.parameters.iter().any(|parameter| !parameter.kind.is_star() && mentions(parameter.ty))
-            || self.current_function().is_some_and(|outer| mentions(db.signature_of(outer).returns));
+            || signature
+                .parameters
+                .iter()
+                .any(|parameter| !parameter.kind.is_star() && db.mentions_declared(parameter.ty, var.def))
+            || self.factory_over(var.def).is_some();
         if !is_given {
             let message = format_args!("No other parameter, and nothing around the function, says what `{name}` is");
             self.report(Rule::UnboundTypeVariable, first.unwrap_or(written.range), message);
