@@ -27,20 +27,33 @@ impl Infer<'_> {
         self.denoted_by(value, name.range())
     }
 
-    /// The object that `name` evaluates to. In quotes, a method does not hide the type that it is named after.
+    /// The object that `name` evaluates to.
     pub(super) fn named_object(&mut self, name: &Expr) -> Type {
-        let index = self.index();
-        let scope = index.scope(self.scope);
-        let is_method = |id: &ast::ExprName| {
-            let definitions = scope.symbol(&id.id).map_or(&[][..], |info| &info.definitions);
-            !definitions.is_empty()
-                && definitions.iter().all(|&def| matches!(index.definition(def).kind, DefinitionKind::Function(_)))
-        };
-        let is_hidden = scope.kind.is_class() && name.as_name_expr().is_some_and(is_method) && self.is_quoted(name);
-        match scope.parent.filter(|_| is_hidden) {
+        match self.index().scope(self.scope).parent.filter(|_| self.is_passed_over(name)) {
             Some(parent) => self.in_scope(parent, |outside| outside.expression(name)),
             None => self.expression(name),
         }
+    }
+
+    /// In an annotation that is evaluated late, a field of the class does not hide the type that it is named after.
+    /// In quotes, nor does a method.
+    fn is_passed_over(&self, name: &Expr) -> bool {
+        let (db, scope) = (self.db, self.index().scope(self.scope));
+        let Some(id) = name.as_name_expr().filter(|_| self.is_deferred && scope.kind.is_class()) else { return false };
+        let definitions = scope.symbol(&id.id).map_or(&[][..], |info| &info.definitions);
+        let is_no_type = |&index: &DefIndex| match self.index().definition(index).kind {
+            DefinitionKind::Function(_) => self.is_quoted(name),
+            DefinitionKind::Annotated(field) if field.annotation.range().contains_range(id.range) => true,
+            DefinitionKind::Annotated(_) => {
+                db.declaration(self.module.def(index)).is_some_and(|field| field.ty.is_some())
+            }
+            _ => false,
+        };
+        let is_found_outside = |parent| {
+            let outside = self.quietly().in_scope(parent, |outside| outside.expression(name));
+            db.is_type_object(outside)
+        };
+        !definitions.is_empty() && definitions.iter().all(is_no_type) && scope.parent.is_some_and(is_found_outside)
     }
 
     /// Whether `name` is a global that only happens to hold `value`, because it is assigned no type expression.
