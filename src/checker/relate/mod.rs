@@ -4,12 +4,16 @@
 //! variables must satisfy, so inference and checking cannot disagree.
 
 mod callable;
+mod constraint_set;
 mod disjoint;
 mod instance;
 mod protocol;
+#[cfg(test)]
+mod tests;
 mod variance;
 mod variance_checks;
 
+pub(crate) use self::constraint_set::ConstraintSet;
 use crate::checker::call::{CallTag, Constraints, Side};
 use crate::checker::prelude::*;
 use crate::checker::types::{Extreme, Instance, Limit, Tag};

@@ -323,6 +323,17 @@ impl<'db> Printer<'db> {
                 Shape::Alias => self.around("<type alias '", *denotes, "'>"),
                 Shape::Literal | Shape::Other => self.around("<special-form '", *denotes, "'>"),
             },
+            Special::Constraints { set, in_detail } => {
+                write!(self.out, "ConstraintSet[{}]", set.describe(self.db, *in_detail))
+            }
+            Special::Solution(values) => {
+                self.text("Solution[")?;
+                self.list(values.iter(), ", ", |printer, (var, value)| {
+                    printer.text(printer.db.type_var_name(var))?;
+                    printer.around("=", value, "")
+                })?;
+                self.text("]")
+            }
             Special::Base { form, params } => {
                 write!(self.out, "<special-form '{}[", form.qualified_name(self.db))?;
                 self.list(params.iter().copied(), ", ", Self::ty)?;

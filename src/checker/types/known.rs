@@ -92,7 +92,10 @@ known!(KnownClass {
     &["_typeshed._type_checker_internals"] => {
         NamedTupleFallback = "NamedTupleFallback", TypedDictFallback = "TypedDictFallback",
     }
-    EXTENSIONS => { NamedTupleLike = "NamedTupleLike", ConstraintSet = "ConstraintSet", GenericContext = "GenericContext" }
+    EXTENSIONS => {
+        NamedTupleLike = "NamedTupleLike", ConstraintSet = "ConstraintSet",
+        ConstraintSetSolution = "ConstraintSetSolution", GenericContext = "GenericContext",
+    }
 });
 
 known!(KnownFunction {
@@ -118,6 +121,7 @@ known!(KnownFunction {
         IsSingleton = "is_singleton", IsSingleValued = "is_single_valued", GenericContext = "generic_context",
         IntoCallable = "into_callable", IntoRegularCallable = "into_regular_callable",
         DunderAllNames = "dunder_all_names", EnumMembers = "enum_members", AllMembers = "all_members",
+        IsConstraintSetAssignableTo = "is_constraint_set_assignable_to",
         HasMember = "has_member", RevealProtocolInterface = "reveal_protocol_interface", RevealMro = "reveal_mro",
     }
     EVALUATION => {

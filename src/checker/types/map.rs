@@ -59,6 +59,8 @@ impl Kind {
             Self::Special(Special::Tagged { instance, parts, .. }) => {
                 [instance].into_iter().chain(parts).copied().for_each(visit)
             }
+            Self::Special(Special::Constraints { set, .. }) => set.types().for_each(visit),
+            Self::Special(Special::Solution(values)) => values.iter().for_each(|(_, value)| visit(value)),
             Self::Dynamic(_)
             | Self::Never
             | Self::Object

@@ -79,6 +79,7 @@ impl Db {
             | Kind::Form(_) => Truthiness::True,
             Kind::Special(Special::Tagged { tag: Tag::Sentinel(_), .. }) => Truthiness::True,
             Kind::Special(Special::Tagged { instance, .. }) => return self.try_truthiness(*instance),
+            Kind::Special(Special::Constraints { set, .. }) => Truthiness::of(set.is_always(self)),
             Kind::Special(_) => Truthiness::True,
             Kind::Tuple(tuple) => tuple_truthiness(tuple),
             Kind::Union(members) => Truthiness::of_all(

@@ -1,6 +1,7 @@
 //! Run-time objects about which the checker knows more than their class says.
 
 use crate::checker::prelude::*;
+use crate::checker::relate::ConstraintSet;
 
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub(crate) enum Special {
@@ -14,6 +15,10 @@ pub(crate) enum Special {
     TypeExpr { denotes: Type, shape: Shape },
     /// `Generic[…]` or `Protocol[…]`.
     Base { form: SpecialForm, params: Box<[Type]> },
+    /// A `ConstraintSet`, and whether it is shown as a formula.
+    Constraints { set: ConstraintSet, in_detail: bool },
+    /// Values of type variables that satisfy a `ConstraintSet`.
+    Solution(Substitution),
     /// A value of type `instance`, with `parts` that only the code which knows `tag` reads.
     Tagged { tag: Tag, instance: Type, parts: Box<[Type]> },
 }
@@ -75,6 +80,8 @@ impl Db {
                 self.known_instance(KnownClass::SpecialForm)
             }
             Special::TypeExpr { .. } => self.known_instance(KnownClass::GenericAlias),
+            Special::Constraints { .. } => self.known_instance(KnownClass::ConstraintSet),
+            Special::Solution(_) => self.known_instance(KnownClass::ConstraintSetSolution),
             Special::Tagged { instance, .. } => *instance,
         }
     }
