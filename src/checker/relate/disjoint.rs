@@ -100,6 +100,8 @@ impl Db {
         let Some(actual) = self.offered(ty, member) else { return self.is_closed(ty) };
         let promised = self.promised_read(protocol, member, ty);
         let (actual, promised) = match member.requirement {
+            // An empty container satisfies a generic protocol whatever its arguments are.
+            Requirement::Method if self.depth(protocol) > 0 => return false,
             // A method that never returns would satisfy both, but nobody writes one for that.
             Requirement::Method => (self.returned_by(actual.ty), self.returned_by(promised)),
             _ => (actual.ty, promised),

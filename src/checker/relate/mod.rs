@@ -112,7 +112,9 @@ impl<'a> Relation<'a> {
                 index.literals.contains(value) || self.some_member_accepts(source, &index.others)
             }
             (_, Kind::Union(members)) => {
-                self.some_member_accepts(source, members) || self.holds_by_cases(source, target)
+                self.some_member_accepts(source, members)
+                    || self.holds_by_cases(source, target)
+                    || self.is_shared_out(source, members)
             }
             (_, Kind::Intersection { positive, negative }) => {
                 positive.iter().all(|&part| self.holds(source, part))
@@ -218,6 +220,26 @@ impl<'a> Relation<'a> {
         }
         let side = if bare.len() == 1 { Side::Lower } else { Side::Perhaps };
         bare.iter().filter(|&&var| self.record(var, side, source)).count() > 0
+    }
+
+    /// `A & ~B` and other members cover `source` between them if `A` and the others do, and the others take its `B`s.
+    fn is_shared_out(&mut self, source: Type, members: &[Type]) -> bool {
+        /// Each negation doubles the work.
+        const MAX_NEGATIONS: usize = 6;
+        let db = self.db;
+        let negations = |(position, &member): (usize, &Type)| match db.kind(member) {
+            Kind::Intersection { positive, negative } if !negative.is_empty() => Some((position, positive, negative)),
+            _ => None,
+        };
+        let negated = || members.iter().enumerate().filter_map(negations);
+        let Some((position, positive, negative)) = negated().next() else { return false };
+        if self.constraints.is_some() || negated().map(|(_, _, negative)| negative.len()).sum::<usize>() > MAX_NEGATIONS
+        {
+            return false;
+        }
+        let others = db.union([&members[..position], &members[position + 1..]].concat());
+        self.holds(source, db.union([db.intersection(positive.iter().copied()), others]))
+            && negative.iter().all(|&excluded| self.holds(db.intersect(source, excluded), others))
     }
 
     /// Whether it holds for everything that `source` can turn out to be.
