@@ -32,8 +32,10 @@ impl Relation<'_> {
         }
         // The standard protocols are declared with the right variance, and may have parameters that no member shows.
         let class = db.class_of(target);
-        let is_decided =
-            db.class_of(source) == class && class.is_some_and(|class| db.resolved(class.0.module).is_standard);
+        let is_decided = class.is_some_and(|class| {
+            db.class_of(source) == Some(class) && db.resolved(class.0.module).is_standard
+                || db.is_known(class, KnownClass::Generator) && db.upcast(nominal, class).is_some()
+        });
         !is_decided && self.implements(source, target)
             || self.is_sequence_of_characters(source, target)
             || self.has_dynamic_base(nominal) && !class.is_some_and(|class| db.is_final_class(class))
@@ -238,10 +240,11 @@ impl Relation<'_> {
             }
             // Plain `type` is `type[Any]` when it is assigned.
             (Kind::Instance(instance), Kind::SubclassOf(expected)) if db.is_metaclass(instance.class) => {
-                self.is_lenient()
-                    && (expected.is_dynamic()
-                        || db.is_known(instance.class, KnownClass::Type)
-                        || self.is_inferable(*expected))
+                *expected == Type::OBJECT
+                    || self.is_lenient()
+                        && (expected.is_dynamic()
+                            || db.is_known(instance.class, KnownClass::Type)
+                            || self.is_inferable(*expected))
             }
             _ => self.has_dynamic_base(source),
         }

@@ -196,8 +196,7 @@ impl Db {
         let ty = self.resolve(ty);
         match self.kind(ty) {
             Kind::Never => ty,
-            Kind::Object => self.known_instance(KnownClass::Type),
-            Kind::Dynamic(_) | Kind::TypeVar(_) | Kind::Tuple(_) => self.intern(Kind::SubclassOf(ty)),
+            Kind::Object | Kind::Dynamic(_) | Kind::TypeVar(_) | Kind::Tuple(_) => self.intern(Kind::SubclassOf(ty)),
             Kind::None => self.exact_class_object(ty),
             Kind::Instance(instance) if self.is_final_class(instance.class) => self.exact_class_object(ty),
             Kind::Instance(_) => self.intern(Kind::SubclassOf(ty)),

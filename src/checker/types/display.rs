@@ -123,6 +123,7 @@ impl<'db> Printer<'db> {
             }
             Kind::GenericAlias(instance) if is_early => self.around("Literal[", *instance, "]"),
             Kind::GenericAlias(instance) => self.around("<class '", *instance, "'>"),
+            Kind::SubclassOf(Type::OBJECT) => self.text("type"),
             Kind::SubclassOf(_) => self.subclasses(&[ty]),
             Kind::Function(_) => self.function(ty),
             Kind::BoundMethod { function, receiver } => self.bound_method(*function, *receiver),
@@ -172,7 +173,11 @@ impl<'db> Printer<'db> {
             Kind::Intersection { positive, negative } => positive.len() + negative.len() > 1,
             _ => false,
         };
-        if is_open { self.around("(", ty, ")") } else { self.ty(ty) }
+        match self.db.kind(ty) {
+            Kind::Literal { .. } => self.literals(&[ty]),
+            _ if is_open => self.around("(", ty, ")"),
+            _ => self.ty(ty),
+        }
     }
 
     fn class(&mut self, class: ClassId) -> fmt::Result {

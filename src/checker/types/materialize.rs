@@ -85,12 +85,28 @@ impl Db {
 
     fn within_limit(&self, param: TypeVar, materialized: Type, extreme: Extreme) -> Type {
         let bound = self.upper_bound(self.type_var(param));
-        if extreme == Extreme::Bottom || param.kind != TypeVarKind::Type || bound == Type::OBJECT {
-            return materialized;
+        let is_limited = extreme == Extreme::Top && param.kind == TypeVarKind::Type && bound != Type::OBJECT;
+        if is_limited && !self.leads_back(bound, &mut vec![param]) {
+            self.intersect(materialized, self.materialize(bound, extreme))
+        } else {
+            materialized
         }
-        // A bound may mention the class that it is for.
-        static TOP: Query<Type, Type> = Query::new();
-        self.intersect(materialized, self.query(&TOP, bound, || Type::OBJECT, || self.materialize(bound, extreme)))
+    }
+
+    /// Whether materializing `bound` would need the bound of one of the parameters on `path` again.
+    fn leads_back(&self, bound: Type, path: &mut Vec<TypeVar>) -> bool {
+        self.any_part(self.resolve(bound), Contents::DYNAMIC | Contents::ALIAS, &mut |part| match self.kind(part) {
+            Kind::Alias { .. } => !self.is_fully_static(part),
+            Kind::Instance(instance) => self.class_type_params(instance.class).iter().any(|&param| {
+                path.contains(&param) || {
+                    path.push(param);
+                    let found = self.leads_back(self.upper_bound(self.type_var(param)), path);
+                    path.pop();
+                    found
+                }
+            }),
+            _ => false,
+        })
     }
 
     pub(crate) fn is_fully_static(&self, ty: Type) -> bool {

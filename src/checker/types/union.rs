@@ -12,9 +12,10 @@ pub(crate) struct LiteralIndex {
 struct UnionBuilder<'db> {
     db: &'db Db,
     members: SmallVec<[Type; 8]>,
-    /// The members that are no literals. A new literal is compared with these alone, which keeps it linear.
+    /// The members that are no literals or points. A new one of those is compared with these alone, which keeps it linear.
     others: SmallVec<[Type; 8]>,
     literals: FxHashSet<&'db Literal>,
+    points: FxHashSet<Type>,
     /// Literals that came again as declared ones, which they then count as.
     declared: FxHashSet<&'db Literal>,
     saw_divergent: bool,
@@ -27,6 +28,7 @@ impl<'db> UnionBuilder<'db> {
             members: SmallVec::new(),
             others: SmallVec::new(),
             literals: FxHashSet::default(),
+            points: FxHashSet::default(),
             declared: FxHashSet::default(),
             saw_divergent: false,
         }
@@ -40,6 +42,8 @@ impl<'db> UnionBuilder<'db> {
             Kind::Union(members) => members.iter().for_each(|&member| self.add(member)),
             Kind::Literal { value, declared: true } if self.literals.contains(value) => self.declared.extend([value]),
             Kind::Literal { value, .. } => self.add_literal(ty, value),
+            _ if self.points.contains(&ty) => {}
+            _ if self.is_point(ty) => self.add_point(ty),
             _ => self.add_other(ty),
         }
     }
@@ -69,12 +73,13 @@ impl<'db> UnionBuilder<'db> {
         self.members.push(ty);
         match self.db.as_literal(ty) {
             Some(value) => self.literals.extend([value]),
+            None if self.is_point(ty) => self.points.extend([ty]),
             None => self.others.push(ty),
         }
     }
 
     fn add_literal(&mut self, ty: Type, value: &'db Literal) {
-        if self.literals.contains(value) || self.others.iter().any(|&other| self.absorbs(other, ty)) {
+        if self.literals.contains(value) {
             return;
         }
         let completes_class = match value {
@@ -86,18 +91,37 @@ impl<'db> UnionBuilder<'db> {
             }),
             _ => false,
         };
-        if completes_class {
-            return self.add_other(self.db.fallback(ty));
+        if completes_class { self.add_other(self.db.fallback(ty)) } else { self.add_point(ty) }
+    }
+
+    /// Whether `ty` stands for one value as a literal does, so that no other such type can absorb it.
+    fn is_point(&self, ty: Type) -> bool {
+        let is_constant =
+            |&part: &Type| matches!(self.db.kind(part), Kind::None | Kind::Literal { declared: false, .. });
+        match self.db.kind(ty) {
+            Kind::Class(_) => true,
+            Kind::Function(function) => function.substitution.is_empty() && !function.alone,
+            Kind::BoundMethod { receiver, .. } => self.db.as_literal(*receiver).is_some(),
+            Kind::Tuple(tuple) => tuple.as_fixed().is_some_and(|elements| elements.iter().all(is_constant)),
+            _ => false,
         }
-        let is_inside =
-            |other: Type| matches!(self.db.kind(other), Kind::Intersection { .. }) && self.absorbs(ty, other);
-        if self.others.iter().any(|&other| is_inside(other)) {
+    }
+
+    fn add_point(&mut self, ty: Type) {
+        if self.others.iter().any(|&other| self.absorbs(other, ty)) {
+            return;
+        }
+        if self.others.iter().any(|&other| self.may_be_within_point(other) && self.absorbs(ty, other)) {
             return self.replace_absorbed(ty);
         }
-        match self.others.iter().find_map(|&other| Some((other, self.reunite(other, ty)?))) {
-            Some((_, whole)) => self.add(whole),
+        match self.others.iter().find_map(|&other| self.reunite(other, ty)) {
+            Some(whole) => self.add(whole),
             None => self.push(ty),
         }
+    }
+
+    fn may_be_within_point(&self, ty: Type) -> bool {
+        matches!(self.db.kind(ty), Kind::Intersection { .. } | Kind::Tuple(_) | Kind::Function(_))
     }
 
     fn add_other(&mut self, ty: Type) {
@@ -105,8 +129,7 @@ impl<'db> UnionBuilder<'db> {
             return self.push(ty);
         }
         self.db.check_budget();
-        let candidates =
-            if matches!(self.db.kind(ty), Kind::Intersection { .. }) { &self.members } else { &self.others };
+        let candidates = if self.may_be_within_point(ty) { &self.members } else { &self.others };
         if ty != Type::OBJECT && candidates.iter().any(|&member| self.absorbs(member, ty)) {
             return;
         }
@@ -124,6 +147,7 @@ impl<'db> UnionBuilder<'db> {
         let before = std::mem::take(&mut self.members);
         self.others.clear();
         self.literals.clear();
+        self.points.clear();
         for (position, member) in before.into_iter().enumerate() {
             if position == first {
                 self.push(ty);
@@ -135,7 +159,7 @@ impl<'db> UnionBuilder<'db> {
 
     fn absorbs(&self, wide: Type, narrow: Type) -> bool {
         // An alias stays unexpanded, because it may be the very one whose value is being built.
-        let is_opaque = |ty| self.db.contains(ty, Contents::ALIAS_AT_TOP);
+        let is_opaque = |ty| self.db.contains(ty, Contents::ALIAS_AT_TOP) || self.db.may_expand_endlessly(ty);
         // Comparing the items of two `TypedDict`s is slow, and may need the very union that is being built.
         let are_typed_dicts = || {
             [wide, narrow].iter().all(|&ty| self.db.is_typed_dict_type(ty))
@@ -146,24 +170,26 @@ impl<'db> UnionBuilder<'db> {
             || !(is_opaque(wide) || is_opaque(narrow) || are_typed_dicts()) && self.db.is_redundant(narrow, wide)
     }
 
-    /// `A` for `A & ~B` and `A & B`, and for `A & ~B` and a `B` that lies within `A`.
+    /// `A` for `A & ~B` and something that lies between `A & B` and `A`.
     fn reunite(&self, without: Type, with: Type) -> Option<Type> {
-        let Kind::Intersection { positive, negative } = self.db.kind(without) else { return None };
-        if self.db.contains(with, Contents::ALIAS_AT_TOP) {
+        let db = self.db;
+        let Kind::Intersection { positive, negative } = db.kind(without) else { return None };
+        if db.contains(with, Contents::ALIAS_AT_TOP) {
             return None;
         }
-        let parts = match self.db.kind(with) {
+        let parts = match db.kind(with) {
             Kind::Intersection { positive, .. } => positive,
             _ => std::slice::from_ref(&with),
         };
-        let is_part = |&excluded: &Type| parts.iter().any(|&part| self.db.is_same(part, excluded));
-        let position = negative.iter().position(is_part)?;
+        // Trying every negation would be slow, so only those are tried that `with` names or is likely to cover.
+        let is_part = |&excluded: &Type| parts.iter().any(|&part| db.is_same(part, excluded));
+        let is_likely = negative.len() == 1 && (positive.is_empty() || **positive == *parts);
+        let position = negative.iter().position(is_part).or(is_likely.then_some(0))?;
         let mut rest = negative.to_vec();
         let excluded = rest.remove(position);
-        let whole = self.db.intersection_with_negatives(positive, &rest);
-        let is_half =
-            self.db.is_redundant(with, whole) && self.db.is_redundant(self.db.intersect(whole, excluded), with);
-        is_half.then_some(whole)
+        let whole = db.intersection_with_negatives(positive, &rest);
+        (whole != with && db.is_redundant(with, whole) && db.is_redundant(db.intersect(whole, excluded), with))
+            .then_some(whole)
     }
 
     /// Moves each literal up behind the first of its class.
