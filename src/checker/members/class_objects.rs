@@ -35,14 +35,10 @@ impl Db {
             .map(|found| found.symbol)
             .filter(|found| self.is_data_descriptor(found.ty));
         let inherited = self.class_member(instance, name);
-        let is_slot = || {
-            inherited.is_none_or(|found| found.symbol.def.is_some() && !self.has_class_value(found.symbol))
-                && class.is_some_and(|class| self.slot_owner(class, name).is_some())
-        };
         let stored = || self.stored_by_metaclass(class?, name).filter(|stored| stored.is_declared);
         let found = match inherited {
             _ if descriptor.is_some_and(|descriptor| descriptor.is_certain) => on_metaclass(),
-            _ if is_slot() => Some(Symbol::inferred(self.slot_descriptor())),
+            _ if let Some(slot) = class.and_then(|class| self.slot_descriptor(class, name, inherited)) => Some(slot),
             Some(found)
                 if !(found.symbol.is_declared && found.owner == class)
                     && self.has_class_value(found.symbol)

@@ -48,6 +48,10 @@ impl Db {
     }
 
     fn find_member(&self, ty: Type, name: &str, receiver: Type, reach: Reach) -> Option<Symbol> {
+        if name == "__call__" && reach != Reach::Class && matches!(self.kind(ty), Kind::Function(_)) {
+            let wrapper = self.known_instance(KnownClass::MethodWrapperType);
+            return Some(Symbol::inferred(self.tagged(Tag::Wrapper("__call__"), wrapper, [ty])));
+        }
         if let Some(known) = self.known_member(ty, name) {
             return Some(Symbol::inferred(known));
         }
@@ -172,6 +176,9 @@ impl Db {
             (Kind::Union(_) | Kind::Dynamic(_), _) => return None,
             (_, "__class__") => self.type_of_value(ty),
             (Kind::Function(_) | Kind::BoundMethod { .. } | Kind::Callable(_), "__call__") => ty,
+            (Kind::Special(Special::Tagged { tag: Tag::Wrapper(method), parts, .. }), "__call__") => {
+                self.wrapper_callable(method, parts[0])
+            }
             (Kind::BoundMethod { receiver, .. }, "__self__") => *receiver,
             (Kind::BoundMethod { function, .. }, "__func__") => *function,
             (Kind::Property(_), "getter") => accessor(Accessor::Getter),

@@ -1,5 +1,6 @@
 //! `__slots__`: which attributes an instance has room for.
 
+use super::Inherited;
 use crate::checker::prelude::*;
 
 impl Db {
@@ -35,17 +36,21 @@ impl Db {
 
     /// The nearest class in the MRO of `class` that has a slot for `name`.
     pub(crate) fn slot_owner(&self, class: ClassId, name: &str) -> Option<ClassId> {
-        // These two ask for storage, and describe no attribute of their own.
-        let is_request = matches!(name, "__dict__" | "__weakref__");
+        // This one asks for a dictionary, and leaves the attribute as every object has it.
+        let is_request = name == "__dict__";
         self.mro(class).classes(self).find(|&base| {
             !is_request && self.own_slots(base).is_some_and(|slots| slots.iter().any(|slot| slot == name))
         })
     }
 
-    /// What a slot is when it is read through its class.
-    pub(super) fn slot_descriptor(&self) -> Type {
+    /// The descriptor that `class` itself holds under `name`, if that is a slot and `inherited` only describes it.
+    pub(super) fn slot_descriptor(&self, class: ClassId, name: &str, inherited: Option<Inherited>) -> Option<Symbol> {
+        if inherited.is_some_and(|found| self.has_class_value(found.symbol)) {
+            return None;
+        }
+        self.slot_owner(class, name)?;
         let class = self.standard_module("types").and_then(|types| self.global_symbol(types, "MemberDescriptorType"));
-        class.and_then(|class| self.instance_of_class_object(class.ty)).unwrap_or(Type::UNKNOWN)
+        self.instance_of_class_object(class?.ty).map(Symbol::declared)
     }
 
     /// Whether an instance of `class` has somewhere to keep the attribute `name`.

@@ -23,17 +23,36 @@ impl Db {
         Some(self.tagged(Tag::Wrapper(name), self.known_instance(class), [owner]))
     }
 
-    /// Calls what [`Db::wrapper`] made. The stub checks the arguments, and the descriptor itself gives the result.
+    /// What the wrapper of `name` for `owner` takes. Its result depends on the arguments.
+    pub(super) fn wrapper_callable(&self, name: &str, owner: Type) -> Type {
+        let parameter = |name: &str, ty| Parameter::new(name, ParameterKind::PositionalOnly, ty);
+        let receiver = self.instance_of_class_object(owner).map(|descriptor| parameter("self", descriptor));
+        let signature = |parameters: Vec<Parameter>| {
+            Signature::new(receiver.iter().cloned().chain(parameters).collect(), Type::UNKNOWN)
+        };
+        let (instance, class) = (parameter("instance", Type::OBJECT), self.known_instance(KnownClass::Type));
+        let signatures = match name {
+            "__call__" => return owner,
+            "__get__" => vec![
+                signature(vec![parameter("instance", Type::NONE), parameter("owner", class)]),
+                signature(vec![
+                    instance,
+                    parameter("owner", self.union([class, Type::NONE])).with_default(Some(Type::NONE)),
+                ]),
+            ],
+            "__set__" => vec![signature(vec![instance, parameter("value", Type::OBJECT)])],
+            _ => vec![signature(vec![instance])],
+        };
+        self.callable(signatures, Flavor::Plain)
+    }
+
+    /// Calls what [`Db::wrapper`] made.
     pub(crate) fn call_wrapper(&self, name: &str, owner: Type, call: Call) -> Outcome {
         let class = self.instance_of_class_object(owner);
-        let Some(stub) = self.class_member(class.unwrap_or_else(|| self.fallback(owner)), name) else {
-            return Outcome::returning(Type::UNKNOWN);
-        };
-        let function = stub.symbol.ty;
-        let callee =
-            if class.is_some() { function } else { self.intern(Kind::BoundMethod { function, receiver: owner }) };
-        let mut outcome = self.call(callee, call);
-        if !outcome.errors.is_empty() || call.arguments.iter().any(|argument| argument.kind != ArgumentKind::Positional)
+        let mut outcome = self.call(self.wrapper_callable(name, owner), call);
+        if name == "__call__"
+            || !outcome.errors.is_empty()
+            || call.arguments.iter().any(|argument| argument.kind != ArgumentKind::Positional)
         {
             return outcome;
         }
@@ -58,9 +77,8 @@ impl Db {
                 let arguments: Vec<_> =
                     [&instance].into_iter().chain(values).map(|&ty| Argument::positional(ty)).collect();
                 let inner = self.call(accessor, Call::new(&arguments));
-                if name == "__get__" || inner.returns.is_never() {
-                    outcome.returns = inner.returns;
-                }
+                outcome.returns =
+                    if name == "__get__" || inner.returns.is_never() { inner.returns } else { Type::NONE };
                 let skipped = usize::from(class.is_some());
                 let shift = |error: CallError| CallError {
                     argument: error.argument.map(|position| position + skipped),

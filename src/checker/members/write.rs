@@ -190,15 +190,19 @@ impl Db {
         let metaclass = self.fallback(class_object);
         let own = self.instance_of_class_object(class_object).unwrap_or(Type::UNKNOWN);
         let instance = self.upper_bound(own);
-        if self.class_of(instance).is_none() {
+        let Some(class) = self.class_of(instance) else {
             return smallvec![Write::Store(Symbol::inferred(Type::UNKNOWN))];
+        };
+        let inherited = self.class_member(instance, name);
+        if let Some(slot) = self.slot_descriptor(class, name, inherited) {
+            return smallvec![Write::Store(slot)];
         }
         if self.attribute_hook(metaclass, "__setattr__", receiver).is_some_and(|hook| self.forbids(hook.ty, name)) {
             return smallvec![Write::ReadOnly];
         }
         let on_metaclass = self.class_member(metaclass, name).map(|found| found.symbol);
         let is_intercepted = on_metaclass.is_some_and(|found| found.is_certain && self.is_data_descriptor(found.ty));
-        if let Some(inherited) = self.class_member(instance, name).filter(|_| !is_intercepted) {
+        if let Some(inherited) = inherited.filter(|_| !is_intercepted) {
             // Any function with a fitting signature is bound as the method was.
             let replaceable = |ty| match self.kind(ty) {
                 Kind::Function(_) if self.function_flavor(ty) == Flavor::Function => {
