@@ -23,6 +23,9 @@ mod checker;
 mod cli;
 mod document;
 mod edit;
+#[cfg(any(test, feature = "_fuzzing"))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod matching;
 mod report;
 mod settings;

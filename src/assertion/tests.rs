@@ -1,8 +1,6 @@
 //! Comments to assertions: the grammar, the near misses, and the scanner against Ruff's parser.
 
 use proptest::prelude::*;
-use ruff_python_ast::token::TokenKind;
-use ruff_text_size::Ranged;
 
 use super::*;
 use crate::testing::{pieces, seeded};
@@ -198,25 +196,11 @@ proptest! {
 
     #[test]
     fn the_scanner_finds_the_comments_that_ruff_finds(source in pieces(PYTHON_PIECES, 8)) {
-        let mut ours = Vec::new();
-        let mut start = 0;
-        for (line, shape) in source.split('\n').zip(line_shapes(&source)) {
-            ours.extend(shape.comment.map(|offset| start + offset));
-            start += line.len() + 1;
-        }
-        if let Ok(parsed) = ruff_python_parser::parse_module(&source) {
-            let comments = parsed.tokens().iter().filter(|token| token.kind() == TokenKind::Comment);
-            prop_assert_eq!(ours, comments.map(|token| token.start().to_usize()).collect::<Vec<_>>());
-        }
+        crate::fuzzing::targets::assertions(&source);
     }
 
     #[test]
     fn any_comment_parses_and_its_spans_parse_again(source in pieces(COMMENT_PIECES, 14)) {
-        let _ = parse_marks(&source);
-        let lines: Vec<&str> = source.split('\n').collect();
-        for assertion in parse_assertions(&source).0 {
-            let (again, _) = parse_assertions(&format!("x  {}", &lines[assertion.line - 1][assertion.span.clone()]));
-            prop_assert_eq!(again.first().map(|found| &found.expectation), Some(&assertion.expectation));
-        }
+        crate::fuzzing::targets::assertions(&source);
     }
 }

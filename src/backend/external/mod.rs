@@ -19,6 +19,8 @@ mod process;
 mod protocol;
 mod pyrefly;
 mod pyright;
+#[cfg(any(test, feature = "_fuzzing"))]
+mod readers;
 mod ty;
 mod ty_output;
 mod workspace;
@@ -29,8 +31,11 @@ use std::path::Path;
 pub(crate) use config::CheckerConfig;
 pub(crate) use dependencies::install_dependencies;
 use driver::Driver;
+#[cfg(feature = "builtin")]
 pub(crate) use packages::import_hook_paths;
 use process::Program;
+#[cfg(any(test, feature = "_fuzzing"))]
+pub(crate) use readers::read_as_each;
 
 use super::{CheckError, CheckResult, Checker, Input, PythonEnvironment};
 
