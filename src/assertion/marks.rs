@@ -34,6 +34,18 @@ pub(crate) fn parse_marks(source: &str) -> Result<Vec<Mark>, (usize, String)> {
     Ok(marks)
 }
 
+/// The lines that end in `# E` or `# E: text`. Unlike the other marks, those are hardly ever prose.
+pub(crate) fn plainly_marked_lines(source: &str) -> Vec<usize> {
+    let is_plain = |comment: &str| comment.trim_end() == "# E" || comment.starts_with("# E: ");
+    if !source.contains("# E") {
+        return Vec::new();
+    }
+    let lines = (1..).zip(source.split('\n').zip(line_shapes(source)));
+    let marked =
+        lines.filter(|(_, (text, shape))| shape.has_code && shape.comment.is_some_and(|at| is_plain(&text[at..])));
+    marked.map(|(line, _)| line).collect()
+}
+
 fn parse_mark(part: &str) -> Result<Option<MarkKind>, String> {
     let Some(rest) = part.strip_prefix('E') else { return Ok(None) };
     Ok(match rest.chars().next() {

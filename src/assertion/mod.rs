@@ -10,7 +10,7 @@ use std::fmt;
 use std::ops::Range;
 
 pub(crate) use comments::{LineShape, line_shapes};
-pub(crate) use marks::{Mark, MarkKind, parse_marks};
+pub(crate) use marks::{Mark, MarkKind, parse_marks, plainly_marked_lines};
 pub(crate) use syntax::reads_as_assertion;
 
 /// The checkers that any document may name.

@@ -11,7 +11,7 @@ use super::{
     Audience, CodeBlock, Directives, Document, DocumentError, NAME_SEPARATOR, Notebook, Section, SnapshotFence,
     resolve_virtual_path,
 };
-use crate::assertion::parse_assertions;
+use crate::assertion::{parse_assertions, plainly_marked_lines};
 use crate::settings::{SettingsTable, parse_toml};
 
 pub(super) fn build(path: &str, text: String) -> Result<Document, Vec<DocumentError>> {
@@ -274,6 +274,12 @@ impl Builder {
                     let cause = format!("this assertion would never be checked: its block is not for `{checker}`");
                     self.reject(assertion.line, cause);
                 }
+            }
+        }
+        for line in plainly_marked_lines(block.python()) {
+            let line = block.document_line(line);
+            if block.checked && assertions.binary_search_by_key(&line, |assertion| assertion.target).is_err() {
+                self.reject(line, "`# E` is checked only in Python files; in a document, write `# error: [code]`");
             }
         }
         block.assertions = assertions;

@@ -119,6 +119,7 @@ fn rejections_name_the_line_and_the_cause() {
         ("`/../a.py`:\n```py\n```\n", 1, "climbs out"),
         ("`../a.py`:\n```py\n```\n", 1, "climbs out"),
         ("`C:\\a.py`:\n```py\n```\n", 1, "write it like"),
+        ("```py\n'# E'  # E is prose\nx  # E: Incompatible types\n```\n", 3, "write `# error: [code]`"),
         ("`a/`:\n```py\n```\n", 1, "names a folder"),
         ("`/lib/a.py`:\n```py\nx  # error: [a]\n```\n", 3, "only files under `/src`"),
         ("a\n\n    x  # error: [a]\n", 3, "indented block"),
@@ -202,20 +203,6 @@ proptest! {
 
     #[test]
     fn lines_of_blocks_are_lines_of_the_document(markdown in pieces(MARKDOWN_PIECES, 12)) {
-        match Document::parse("a.md", &markdown) {
-            Ok(document) => {
-                let lines: Vec<&str> = document.text.split('\n').collect();
-                for block in document.sections().iter().flat_map(Section::blocks) {
-                    for (offset, code) in block.text().lines().enumerate() {
-                        prop_assert!(lines[block.line() - 1 + offset].ends_with(code.trim_start()));
-                    }
-                    prop_assert!(lines[block.closing_line() - 1].trim_end().ends_with(['`', '~']));
-                }
-            }
-            Err(errors) => {
-                let line_count = normalize_line_ends(&markdown).split('\n').count();
-                prop_assert!(errors.iter().all(|error| error.line.is_some_and(|line| (1..=line_count).contains(&line))));
-            }
-        }
+        crate::fuzzing::targets::document(&markdown);
     }
 }
