@@ -199,3 +199,25 @@ fn files_as_people_save_them_give_the_same_report() {
         assert_eq!(project.run(), reference);
     }
 }
+
+/// The embedded checker reads later names in ignore comments, and the harness in assertions, each from its own table.
+#[cfg(feature = "builtin")]
+#[test]
+fn the_checker_and_the_harness_agree_on_renamed_rules() {
+    use crate::checker::rules::Rule;
+    use crate::matching::portable::{earlier_ty_name, known_codes, later_ty_names};
+
+    let (mut of_checker, mut of_harness) = (Vec::new(), Vec::new());
+    for code in known_codes() {
+        of_checker.extend(Rule::from_code(code).filter(|rule| rule.code() != code).map(|rule| (code, rule.code())));
+        of_harness.extend(Some((code, earlier_ty_name(code))).filter(|(later, earlier)| later != earlier));
+    }
+    assert_eq!(of_checker, of_harness);
+
+    // The page of rules is generated from the checker's table, so it also shows names that the harness has never met.
+    let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/rules.md")).unwrap();
+    let listed = page.lines().filter_map(|line| line.split_once("Later names: "));
+    let count: usize = listed.map(|(_, names)| names.split(", ").count()).sum();
+    assert_eq!(count, Rule::all().map(|rule| later_ty_names(rule.code()).len()).sum::<usize>());
+    assert_eq!(count, of_harness.len());
+}

@@ -179,7 +179,6 @@ pub(super) const LATER_NAMES: &[(&str, Rule)] = &[
     ("mismatched-namedtuple-name", Rule::MismatchedTypeName),
     ("mismatched-newtype-name", Rule::MismatchedTypeName),
     ("mismatched-paramspec-name", Rule::MismatchedTypeName),
-    ("mismatched-sentinel-name", Rule::MismatchedTypeName),
     ("mismatched-type-alias-name", Rule::MismatchedTypeName),
     ("mismatched-typeddict-name", Rule::MismatchedTypeName),
     ("mismatched-typevar-name", Rule::MismatchedTypeName),
