@@ -1,7 +1,7 @@
 //! The grammar of the command line. Its doc comments are the text of `--help`.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
@@ -9,7 +9,8 @@ use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use crate::matching::MatchMode;
 use crate::report::{Format, Shard};
 use crate::settings::PythonVersion;
-use crate::suite::{CheckerChoice, Selection};
+use crate::suite::{CheckerChoice, Options, Selection};
+use crate::text::{TextFile, display_path};
 
 /// Test Python type checking with Markdown spec documents.
 #[derive(Debug, Parser)]
@@ -62,12 +63,6 @@ pub(super) enum Command {
 pub(super) struct RunArgs {
     #[command(flatten)]
     pub(super) select: SelectArgs,
-    /// builtin (the default), ty, mypy, pyright, basedpyright, pyrefly, zuban, or one from mdtest.toml
-    #[arg(long, value_name = "NAME[=PROGRAM],...", value_delimiter = ',', help_heading = "Checking")]
-    pub(super) checker: Vec<CheckerChoice>,
-    /// For sections that set none; several make a matrix
-    #[arg(long, value_name = "V,...", value_delimiter = ',', help_heading = "Checking")]
-    pub(super) python_version: Vec<PythonVersion>,
     /// An environment or interpreter whose packages can be imported
     #[arg(long, value_name = "PATH", help_heading = "Checking")]
     pub(super) python: Option<PathBuf>,
@@ -99,22 +94,46 @@ pub(super) struct RunArgs {
 pub(super) struct SelectArgs {
     /// Documents, folders and Python files with `# E` comments
     #[arg(value_name = "PATH", default_value = "mdtest")]
-    pub(super) paths: Vec<PathBuf>,
+    paths: Vec<PathBuf>,
     /// Only the tests whose names contain this; may be repeated
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, group = "filters")]
     filter: Vec<String>,
+    /// Read filters from this file, one on each line
+    #[arg(long, value_name = "FILE", group = "filters")]
+    filter_file: Option<PathBuf>,
     /// A filter must be a test's whole name, or all of it after the path
-    #[arg(long, requires = "filter")]
+    #[arg(long, requires = "filters")]
     exact: bool,
     /// Only part K of N of the sections
     #[arg(long, value_name = "K/N")]
     shard: Option<Shard>,
+    /// builtin (the default), ty, mypy, pyright, basedpyright, pyrefly, zuban, or one from mdtest.toml
+    #[arg(long, value_name = "NAME[=PROGRAM],...", value_delimiter = ',', help_heading = "Checking")]
+    checker: Vec<CheckerChoice>,
+    /// For sections that set none; several make a matrix
+    #[arg(long, value_name = "V,...", value_delimiter = ',', help_heading = "Checking")]
+    python_version: Vec<PythonVersion>,
 }
 
 impl SelectArgs {
-    pub(super) fn selection(&self) -> Selection {
-        Selection { filters: self.filter.clone(), exact: self.exact, shard: self.shard }
+    /// The options of a run of these tests.
+    pub(super) fn options(self) -> Result<Options, String> {
+        let filters = self.filter_file.as_deref().map_or(Ok(self.filter), read_filters)?;
+        Ok(Options {
+            paths: self.paths,
+            selection: Selection { filters, exact: self.exact, shard: self.shard },
+            checkers: self.checker,
+            python_versions: self.python_version,
+            ..Options::default()
+        })
     }
+}
+
+fn read_filters(path: &Path) -> Result<Vec<String>, String> {
+    let name = display_path(path);
+    let text = TextFile::read(path).map_err(|error| format!("{name}: {}", error.message))?.text;
+    let filters: Vec<String> = text.lines().filter(|line| !line.is_empty()).map(str::to_owned).collect();
+    if filters.is_empty() { Err(format!("{name}: this file holds no filter")) } else { Ok(filters) }
 }
 
 #[derive(Debug, Args)]

@@ -12,7 +12,7 @@ use crate::backend::{CheckError, CheckResult, Diagnostic, Input, PythonEnvironme
 use crate::document::DocumentError;
 use crate::report::{self, annotation};
 use crate::settings::Settings;
-use crate::suite::{Configs, Workers, catch_panic, is_python, walk};
+use crate::suite::{Configs, Workers, catch_panic, is_markdown, is_python, walk};
 use crate::text::{LineIndex, TextFile, counted, display_path};
 
 /// What files under one `mdtest.toml` are checked with.
@@ -60,6 +60,10 @@ fn group_files(args: &CheckArgs, errors: &mut Vec<DocumentError>) -> Result<BTre
     let python = python.map_err(|cause| format!("--python: {cause}"))?.map(Arc::new);
     let mut files = Vec::new();
     for path in &args.paths {
+        if is_markdown(path) && !path.is_dir() {
+            let name = display_path(path);
+            return Err(format!("`check` takes Python files; run the document with `mdtest {name}`"));
+        }
         files.extend(if path.is_dir() { walk(path, is_python, errors) } else { vec![path.clone()] });
     }
     files.sort();

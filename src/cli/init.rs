@@ -7,10 +7,11 @@ use toml::{Table, Value};
 use super::Status;
 use crate::report;
 use crate::settings::{PythonVersion, parse_toml};
-use crate::suite::CONFIG_FILE;
+use crate::suite::{CONFIG_FILE, is_python, walk};
 use crate::text::{TextFile, display_path, printable, write_atomically};
 
 const DOCUMENT: &str = include_str!("starter/example.md");
+const EXTRA_PATHS: &str = "# Documents can import what is in these folders.\nextra-paths = [\"src\"]\n";
 const TEST_ENTRY: &str = "fn main() -> std::process::ExitCode {\n    mdtest::Suite::new(\"mdtest\").run()\n}\n";
 
 /// Never overwrites a file, so it is safe to run again.
@@ -18,9 +19,11 @@ pub(super) fn init(folder: &Path) -> Status {
     let project = read_toml(&folder.join("pyproject.toml"))?;
     let manifest_path = folder.join("Cargo.toml");
     let manifest = read_toml(&manifest_path)?.filter(|(_, table)| table.contains_key("package"));
+    let extra_paths = if project.is_some() && holds_python(&folder.join("src")) { EXTRA_PATHS } else { "" };
     let version = project.and_then(|(_, table)| oldest_python(&table)).unwrap_or_default();
 
-    create(&folder.join(CONFIG_FILE), &format!("version = 1\n\n[environment]\npython-version = \"{version}\"\n"))?;
+    let settings = format!("version = 1\n\n[environment]\npython-version = \"{version}\"\n{extra_paths}");
+    create(&folder.join(CONFIG_FILE), &settings)?;
     create(&folder.join("mdtest/example.md"), DOCUMENT)?;
     let mut next = "`mdtest`";
     if let Some((file, table)) = manifest {
@@ -30,6 +33,10 @@ pub(super) fn init(folder: &Path) -> Status {
     }
     report::print(&format!("Run the example with {next}.\n"))?;
     Ok(0)
+}
+
+fn holds_python(folder: &Path) -> bool {
+    !walk(folder, is_python, &mut Vec::new()).is_empty()
 }
 
 fn read_toml(path: &Path) -> Result<Option<(TextFile, Table)>, String> {

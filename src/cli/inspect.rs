@@ -6,12 +6,12 @@ use super::args::{FindingsFormat, LintArgs, ListArgs, PlainFormat};
 use super::{Status, print_json};
 use crate::report::{self, annotation};
 use crate::suite::{self, Options, Session};
-use crate::text::{counted, printable};
+use crate::text::counted;
 
-pub(super) fn list(args: &ListArgs) -> Status {
-    let selection = args.select.selection();
-    let shard = selection.shard;
-    let mut session = Session::new(Options { paths: args.select.paths.clone(), selection, ..Options::default() })?;
+pub(super) fn list(args: ListArgs) -> Status {
+    let options = args.select.options()?;
+    let shard = options.selection.shard;
+    let mut session = Session::new(options)?;
     let loaded = session.load(|_| true)?;
     let mut tests = session.plan(&loaded);
     if tests.is_empty() && loaded.errors.is_empty() {
@@ -20,12 +20,15 @@ pub(super) fn list(args: &ListArgs) -> Status {
     tests.retain(|test| shard.is_none_or(|shard| test.is_in(shard)));
     match args.format {
         PlainFormat::Pretty => {
-            report::print(&tests.iter().map(|test| format!("{}\n", printable(&test.name()))).collect::<String>())?
+            report::print(&tests.iter().map(|test| format!("{}\n", session.display_name(test))).collect::<String>())?
         }
         PlainFormat::Json => {
             let entries = tests.iter().map(|test| {
                 let section = test.section();
-                json!({"name": test.name(), "path": test.spec.found.name, "section": section.headings(), "line": section.line()})
+                json!({
+                    "name": test.name(), "path": test.spec.found.name, "section": section.headings(),
+                    "line": section.line(), "checker": session.checker_label(test), "python_version": test.python_version,
+                })
             });
             print_json(&json!({"version": 1, "tests": entries.collect::<Vec<_>>(), "errors": loaded.errors}))?;
         }

@@ -26,7 +26,7 @@ pub fn run_command_line() -> ExitCode {
         Some(Command::Check(args)) => check::check(&args),
         #[cfg(feature = "builtin")]
         Some(Command::Rules { format }) => check::rules(format),
-        Some(Command::List(args)) => inspect::list(&args),
+        Some(Command::List(args)) => inspect::list(args),
         Some(Command::Lint(args)) => inspect::lint(args),
         Some(Command::Init { folder }) => init::init(&folder),
         Some(Command::Report(args)) => run::report(&args),

@@ -2,23 +2,20 @@
 
 use std::path::Path;
 
+use clap::{Command, CommandFactory};
+
 use super::Status;
-use super::args::{OutputArgs, ReportArgs, RunArgs};
+use super::args::{Cli, OutputArgs, ReportArgs, RunArgs};
 use crate::report::{self, Comparison, Format, Report, read_report};
 use crate::suite::{Options, Session, Watch};
-use crate::text::{display_path, write_atomically};
+use crate::text::{closest, display_path, write_atomically};
 
 pub(super) fn run(args: RunArgs) -> Status {
-    if std::env::args_os().len() == 1 && !Path::new("mdtest").is_dir() {
-        return Err(
-            "there is no `mdtest` folder here; name the documents to run, or start with `mdtest init`".to_owned()
-        );
+    let selected = args.select.options()?;
+    if let Some(mistake) = selected.paths.iter().find_map(|path| mistaken_path(path)) {
+        return Err(mistake);
     }
     let mut session = Session::new(Options {
-        selection: args.select.selection(),
-        paths: args.select.paths,
-        checkers: args.checker,
-        python_versions: args.python_version,
         python: args.python,
         mode: args.mode,
         jobs: args.limits.jobs,
@@ -28,12 +25,29 @@ pub(super) fn run(args: RunArgs) -> Status {
         update_baseline: args.update_baseline,
         bless: args.bless,
         keep_code: args.output.format.shows_code(),
-        ..Options::default()
+        ..selected
     })?;
     if args.watch {
         return watch(Watch::new(session)?, &args.output);
     }
     emit(&session.run()?, &args.output)
+}
+
+/// What the user may have meant by a path that does not exist.
+fn mistaken_path(path: &Path) -> Option<String> {
+    let word = path.to_str().filter(|_| !path.exists())?;
+    let grammar = Cli::command();
+    let hint = if word == "mdtest" {
+        "name the documents to run, or start with `mdtest init`".to_owned()
+    } else if ["run", "test"].contains(&word) {
+        "`mdtest PATH` runs documents, with no command before the path".to_owned()
+    } else if let Some(command) = closest(word, grammar.get_subcommands().map(Command::get_name)) {
+        format!("did you mean `mdtest {command}`, with any flags after it?")
+    } else {
+        word.split_once(':').filter(|(file, _)| Path::new(file).is_file())?;
+        "`--filter TEXT` chooses sections by their headings".to_owned()
+    };
+    Some(format!("there is no `{word}` here; {hint}"))
 }
 
 fn watch(mut watch: Watch, output: &OutputArgs) -> Status {

@@ -10,7 +10,6 @@ use std::time::Duration;
 use libtest_mimic::{Arguments, Completion, Trial};
 
 use super::options::{CheckerChoice, Options};
-use super::plan::Test;
 use super::session::Session;
 use crate::backend::Checker;
 use crate::matching::MatchMode;
@@ -157,7 +156,7 @@ impl Suite {
         let mut names = Vec::new();
         for test in tests {
             let is_skipped = test.skip_reason(session.options.checkers[test.checker].name(), false).is_some();
-            let placeholder = Trial::test(session.trial_name(&test), || Err("the test was not run".into()))
+            let placeholder = Trial::test(session.display_name(&test), || Err("the test was not run".into()))
                 .with_ignored_flag(is_skipped);
             if arguments.list || arguments.bench || arguments.is_filtered_out(&placeholder) {
                 trials.push(placeholder);
@@ -180,14 +179,6 @@ impl Suite {
         let results = names.into_iter().zip(report.tests);
         trials.extend(results.map(|((name, is_ignored), result)| trial(name, result).with_ignored_flag(is_ignored)));
         Ok(trials)
-    }
-}
-
-impl Session {
-    fn trial_name(&self, test: &Test) -> String {
-        let checker = (self.checkers.labels.len() > 1).then(|| self.checkers.labels[test.checker].as_str());
-        let version = (self.options.python_versions.len() > 1).then_some(test.python_version);
-        printable(&report::matrix_name(test.name(), checker, version)).into_owned()
     }
 }
 

@@ -21,6 +21,7 @@ mod watch;
 mod workers;
 
 pub(crate) use config::CONFIG_FILE;
+pub(crate) use discovery::{is_python, walk};
 pub use libtest::Suite;
 pub(crate) use lint::lint;
 pub(crate) use options::{CheckerChoice, Options, Selection};
@@ -29,6 +30,6 @@ pub(crate) use watch::Watch;
 #[cfg(feature = "builtin")]
 pub(crate) use {
     config::Configs,
-    discovery::{is_python, walk},
+    discovery::is_markdown,
     workers::{Workers, catch_panic},
 };

@@ -13,8 +13,8 @@ use super::plan::{Test, plan};
 use super::workers::Workers;
 use super::{bless, tracking};
 use crate::document::DocumentError;
-use crate::report::{Excerpt, Report, ShardInfo};
-use crate::text::display_path;
+use crate::report::{Excerpt, Report, ShardInfo, matrix_name};
+use crate::text::{display_path, printable};
 
 /// Options, and the threads and checkers that stay warm from one run to the next.
 pub(crate) struct Session {
@@ -67,6 +67,18 @@ impl Session {
     /// The tests that pass the filters, of every shard.
     pub(crate) fn plan(&self, loaded: &Loaded) -> Vec<Test> {
         plan(&loaded.specs, &self.options)
+    }
+
+    /// What reports call the checker of `test`.
+    pub(crate) fn checker_label(&self, test: &Test) -> &str {
+        &self.checkers.labels[test.checker]
+    }
+
+    /// The name of `test` with its place in the matrix, if the run is one, fit to print.
+    pub(crate) fn display_name(&self, test: &Test) -> String {
+        let checker = (self.checkers.labels.len() > 1).then(|| self.checker_label(test));
+        let version = (self.options.python_versions.len() > 1).then_some(test.python_version);
+        printable(&matrix_name(test.name(), checker, version)).into_owned()
     }
 
     pub(crate) fn why_no_tests(&self, loaded: &Loaded) -> String {

@@ -26,6 +26,17 @@ fn init_starts_from_what_the_project_has() {
     assert_eq!((folder.read("mdtest/example.md"), folder.read("Cargo.toml")), ("Mine.".to_owned(), extended));
 }
 
+#[test]
+fn after_init_a_document_can_import_the_projects_source() {
+    let folder = Folder::with(&[
+        ("pyproject.toml", "[project]\n"),
+        ("src/shop/__init__.py", "price: int = 1\n"),
+        ("mdtest/shop.md", "```py\nfrom shop import price\n```\n"),
+    ]);
+    folder.mdtest(&["init"]).exits(0);
+    folder.mdtest(&[]).exits(0).says("3 passed");
+}
+
 /// A limit on file size cuts a write short: by a signal that kills, or, with that ignored, by the
 /// error of a full disk.
 #[cfg(unix)]

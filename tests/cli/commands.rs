@@ -30,6 +30,12 @@ fn a_wrong_call_is_status_2_with_the_cause() {
     let folder = Folder::with(&[("a.md", PASSING), ("empty/README.md", "Prose."), ("notes.txt", "")]);
     for (arguments, cause) in [
         (&[][..], "mdtest init"),
+        (&["--jobs", "1"], "mdtest init"),
+        (&["run", "a.md"], "no command before the path"),
+        (&["lnit"], "did you mean `mdtest "),
+        (&["--jobs", "1", "list"], "`mdtest list`, with any flags after it"),
+        (&["a.md:3"], "`--filter TEXT` chooses sections"),
+        (&["check", "a.md"], "with `mdtest a.md`"),
         (&["gone.md"], "gone.md: cannot read"),
         (&["notes.txt"], "not a test file"),
         (&["empty"], "no tests found"),
@@ -144,6 +150,24 @@ fn check_reports_on_real_files() {
     assert_eq!(json!(found), json!(["src/bad.py", 2, 10, "invalid-assignment", "error"]));
     folder.mdtest(&["check", "new.py"]).exits(1);
     folder.mdtest(&["check", "new.py", "--python-version", "3.12"]).exits(0);
+}
+
+#[test]
+fn filters_can_come_from_a_file() {
+    let folder = Folder::with(&[("mdtest/a.md", &[PASSING, FAILING, PASSING].concat()), ("none.txt", "\n")]);
+    folder.write("names.txt", "mdtest/a.md - Right\r\n\r\nRight (2)");
+    folder.mdtest(&["--exact", "--filter-file", "names.txt"]).exits(0).says("ok: 2 passed");
+    folder.mdtest(&["--filter-file", "none.txt"]).exits(2).says("none.txt: this file holds no filter");
+    folder.mdtest(&["--filter-file", "names.txt", "--filter", "Wrong"]).exits(2).says("cannot be used with");
+}
+
+#[test]
+fn list_shows_a_matrix_without_looking_for_its_checkers() {
+    let folder = Folder::with(&[("mdtest/a.md", PASSING)]);
+    let listed = folder.mdtest(&["list", "--checker", "builtin,ty=absent"]).exits(0).stdout;
+    assert_eq!(listed, "mdtest/a.md - Right [builtin]\nmdtest/a.md - Right [ty]\n");
+    let listed = folder.mdtest(&["list", "--python-version", "3.11,3.12", "--format", "json"]).json();
+    assert_eq!([&listed["tests"][1]["checker"], &listed["tests"][1]["python_version"]], ["builtin", "3.12"]);
 }
 
 #[test]
