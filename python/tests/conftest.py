@@ -1,0 +1,3 @@
+"""These tests need the wheel installed; `.ci/install.sh` builds it and runs them."""
+
+pytest_plugins = ["pytester"]
