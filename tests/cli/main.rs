@@ -2,6 +2,9 @@
 
 mod authoring;
 mod commands;
+#[cfg(target_os = "linux")]
+mod limits;
+#[cfg(unix)]
 mod manual;
 mod own_specs;
 
