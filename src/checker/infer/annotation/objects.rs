@@ -55,6 +55,13 @@ impl Infer<'_> {
                     members[1..].iter().map(|&member| self.quietly().subscripted_type_object(subscript, member));
                 return Some(db.union([first].into_iter().chain(others).flatten()));
             }
+            Kind::Form(form @ (SpecialForm::Union | SpecialForm::Generic | SpecialForm::Protocol))
+                if items(subscript).is_empty() =>
+            {
+                return Some(
+                    self.invalid_form(subscript, format_args!("`{}[()]` fails when the code runs", form.name())),
+                );
+            }
             Kind::Form(form @ (SpecialForm::Generic | SpecialForm::Protocol)) => {
                 return Some(self.listing_base(form, subscript));
             }
@@ -74,6 +81,7 @@ impl Infer<'_> {
         };
         let shape = match db.kind(head) {
             _ if denotes == Type::ERROR => return Some(denotes),
+            Kind::Form(SpecialForm::Union | SpecialForm::Optional) if denotes == Type::NONE => return Some(denotes),
             Kind::Form(SpecialForm::Union | SpecialForm::Optional)
                 if !matches!(db.kind(denotes), Kind::Instance(_) | Kind::Tuple(_)) =>
             {
