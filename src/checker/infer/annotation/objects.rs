@@ -11,7 +11,10 @@ impl Db {
         match self.kind(ty) {
             Kind::Class(_) | Kind::GenericAlias(_) | Kind::Form(_) => true,
             Kind::Special(special) => {
-                !matches!(special, Special::Tagged { .. } | Special::Base { .. }) || self.sentinel_type(ty).is_some()
+                matches!(
+                    special,
+                    Special::TypeVar(_) | Special::NewType(_) | Special::Alias(_) | Special::TypeExpr { .. }
+                ) || self.sentinel_type(ty).is_some()
             }
             _ => false,
         }
