@@ -55,7 +55,12 @@ impl Db {
 
     /// Whether a member of a class is more than an annotation.
     pub(crate) fn has_class_value(&self, member: Symbol) -> bool {
-        member.def.is_none_or(|def| self.definition(def).kind.is_binding())
+        member.def.is_none_or(|def| {
+            let (index, definition) = (self.module(def.module).index(), self.definition(def));
+            let mut all =
+                definition.place.iter().flat_map(|&place| &index.scope(definition.scope).place(place).definitions);
+            definition.kind.is_binding() || all.any(|&other| index.definition(other).kind.is_binding())
+        })
     }
 
     /// `name` as the class's body leaves it.
@@ -66,7 +71,7 @@ impl Db {
     /// The attribute `name` that the methods of `class` give an instance.
     pub(crate) fn own_instance_attribute(&self, class: ClassId, name: &str) -> Option<Symbol> {
         static ATTRIBUTES: Query<(ClassId, Name), Option<Symbol>> = Query::new();
-        self.attribute_definitions(class).iter().find(|def| self.definition(**def).name == name)?;
+        self.assignments_by_name(class)?.get(name)?;
         let guess = || Some(Symbol::inferred(Type::DIVERGENT));
         self.query(&ATTRIBUTES, (class, Name::new(name)), guess, || self.assigned_attribute(class, name, false))
     }
@@ -75,26 +80,37 @@ impl Db {
     pub(crate) fn own_names(&self, class: ClassId) -> Vec<Name> {
         let Some(scope) = self.class_scope(class) else { return Vec::new() };
         let in_body = self.module(class.0.module).index().scope(scope).symbols().map(|(name, _)| name.clone());
-        let assigned = self.attribute_definitions(class).into_iter().map(|def| self.definition(def).name.clone());
+        let assigned = self.attribute_definitions(class).map(|def| self.definition(def).name.clone());
         let mut seen = FxHashSet::default();
         in_body.chain(assigned).filter(|name| seen.insert(name.clone())).collect()
     }
 
-    fn attribute_definitions(&self, class: ClassId) -> Vec<DefId> {
+    fn attribute_definitions(&self, class: ClassId) -> impl Iterator<Item = DefId> {
         let module = self.module(class.0.module);
         let attributes = self.class_scope(class).map_or(&[][..], |scope| &module.index().scope(scope).attributes);
-        attributes.iter().map(|&index| module.def(index)).collect()
+        attributes.iter().map(|&index| module.def(index))
+    }
+
+    /// The assignments to attributes of a receiver in the methods of `class`, unless there are none.
+    fn assignments_by_name(&self, class: ClassId) -> Option<Rc<FxHashMap<Name, Vec<DefId>>>> {
+        static BY_NAME: Query<ClassId, Rc<FxHashMap<Name, Vec<DefId>>>> = Query::new();
+        self.attribute_definitions(class).next()?;
+        Some(self.query(&BY_NAME, class, Rc::default, || {
+            let mut by_name = FxHashMap::<_, Vec<_>>::default();
+            for def in self.attribute_definitions(class) {
+                by_name.entry(self.definition(def).name.clone()).or_default().push(def);
+            }
+            Rc::new(by_name)
+        }))
     }
 
     fn assigned_attribute(&self, class: ClassId, name: &str, on_class: bool) -> Option<Symbol> {
         let wanted = if on_class { Flavor::ClassMethod } else { Flavor::Function };
-        let mut definitions = self.attribute_definitions(class);
+        let mut definitions = self.assignments_by_name(class)?.get(name)?.clone();
         definitions.retain(|&def| {
-            self.definition(def).name == name
-                && self.enclosing_function(def).is_some_and(|method| {
-                    self.function_info(method).flavor == wanted && self.is_statically_reachable(method)
-                })
-                && self.is_statically_reachable(def)
+            self.enclosing_function(def).is_some_and(|method| {
+                self.function_info(method).flavor == wanted && self.is_statically_reachable(method)
+            }) && self.is_statically_reachable(def)
         });
         let mut qualifiers = Qualifiers::empty();
         for &def in &definitions {

@@ -8,13 +8,13 @@ impl Infer<'_> {
     /// Checks the series that ends with `last`, if one does.
     pub(super) fn check_overloads(&mut self, last: DefId) {
         let db = self.db;
+        if db.is_decorated(last, Decorators::OVERLOAD) && self.is_redefined(last) {
+            return;
+        }
         let overloads = db.overloads(last);
         let is_evaluated = |&def: &DefId| db.is_decorated(def, Decorators::EVALUATED);
         let (Some(&first), false) = (overloads.first(), overloads.iter().any(is_evaluated)) else { return };
         let implementation = (!overloads.contains(&last)).then_some(last);
-        if implementation.is_none() && self.is_redefined(last) {
-            return;
-        }
         if overloads.len() == 1 {
             self.invalid_overload(first, "is the only overload, and there must be at least two");
         }
