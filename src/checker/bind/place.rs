@@ -13,6 +13,7 @@ pub(crate) enum Step {
     Attribute(Name),
     Index(i64),
     Key(Name),
+    Bytes(Box<[u8]>),
 }
 
 impl Place {
@@ -60,6 +61,7 @@ impl Step {
         let integer = |expr: &Expr| expr.as_number_literal_expr()?.value.as_int()?.as_i64();
         match index {
             Expr::StringLiteral(key) => Some(Self::Key(Name::new(key.value.to_str()))),
+            Expr::BytesLiteral(key) => Some(Self::Bytes(key.value.bytes().collect())),
             Expr::BooleanLiteral(flag) => Some(Self::Index(flag.value.into())),
             Expr::UnaryOp(unary) if unary.op == ast::UnaryOp::USub => Some(Self::Index(-integer(&unary.operand)?)),
             _ => integer(index).map(Self::Index),

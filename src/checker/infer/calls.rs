@@ -102,10 +102,7 @@ impl<'a> Infer<'a> {
 
     fn spread_positional(&mut self, starred: &ast::ExprStarred, arguments: &mut Vec<Argument>) {
         let db = self.db;
-        let ty = match &*starred.value {
-            Expr::List(list) => self.tuple_display(&list.elts, None),
-            value => self.expression(value),
-        };
+        let ty = self.consumed(&starred.value);
         let is_args = db.as_type_var(ty).is_some_and(|var| var.kind == TypeVarKind::Args);
         let shape = if is_args { Tuple::homogeneous(ty) } else { self.iterated(ty, starred.value.range(), false) };
         arguments.extend(spread(db, &shape, starred.range));

@@ -27,7 +27,7 @@ impl Infer<'_> {
         let mut builder = TupleBuilder::default();
         for (position, element) in elements.iter().enumerate() {
             if let Expr::Starred(starred) = element {
-                let ty = self.expression(&starred.value);
+                let ty = self.consumed(&starred.value);
                 builder.extend(db, &self.iterated(ty, starred.range, false));
             } else {
                 let context = contexts

@@ -81,8 +81,7 @@ impl Infer<'_> {
         let outcome = db.call(callee, Call::new(&arguments));
         self.report_call(&arguments, &outcome, call.range());
         let Some((value, classes)) = given.filter(|_| outcome.errors.is_empty()) else { return outcome.returns };
-        self.check_class_info(call, classes, of_class);
-        if !of_class && db.is_always_instance(value, classes) { Type::TRUE } else { outcome.returns }
+        self.class_test_outcome(call, value, classes, of_class).into_type(db)
     }
 
     fn reveal(&mut self, value: &Expr, expected: Option<Type>) -> Type {
@@ -127,6 +126,7 @@ impl Infer<'_> {
         let (actual, asserted) = (self.expression(value), self.type_form_argument(form));
         if self.is_reporting()
             && !db.is_equivalent(actual, asserted)
+            && !(db.known_instance_of(actual) == Some(KnownClass::Type) && asserted == db.subclass_of(Type::ANY))
             && !db.is_equivalent(as_specified(db, actual), asserted)
         {
             let is_unspellable = |&member: &Type| {
@@ -169,7 +169,7 @@ impl Infer<'_> {
                 None
             }
             KnownFunction::Len => {
-                db.try_map_union(first, |member| length(db, member)).filter(|length| !length.is_never())
+                db.try_map_union(first, |member| db.known_length(member)).filter(|length| !length.is_never())
             }
             _ => self.introspect(known, call, first, given(1)),
         }
@@ -233,19 +233,4 @@ fn binary_predicate(known: KnownFunction) -> Option<fn(&Db, Type, Type) -> bool>
         KnownFunction::IsDisjointFrom => Db::is_disjoint,
         _ => return None,
     })
-}
-
-fn length(db: &Db, ty: Type) -> Option<Type> {
-    let len = match db.as_literal(ty) {
-        Some(Literal::Str(text)) => text.chars().count(),
-        Some(Literal::Bytes(bytes)) => bytes.len(),
-        _ => match db.tuple_shape(ty).and_then(Tuple::as_fixed) {
-            Some(elements) => elements.len(),
-            None => {
-                let literal = |member| db.as_int(member).filter(|&len| len >= 0).map(|len| db.int_literal(len));
-                return db.try_map_union(db.call_dunder(ty, "__len__", &[]).ok()?, literal);
-            }
-        },
-    };
-    Some(db.int_literal(len as i64))
 }

@@ -72,7 +72,7 @@ impl Infer<'_> {
     }
 
     /// Checks that the name which `def` binds can take `value`.
-    pub(super) fn check_binding(&mut self, def: DefId, value: Type, at: TextRange) {
+    pub(crate) fn check_binding(&mut self, def: DefId, value: Type, at: TextRange) {
         let (db, definition) = (self.db, self.db.definition(def));
         let declarations = db.declarations_for(def);
         let (declared, qualifiers) = db.declared_by(self.module, &declarations);

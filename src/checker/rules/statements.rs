@@ -1,7 +1,5 @@
 //! The walk over a checked file, and the statements that need only a few lines of checking.
 
-use ruff_python_ast::visitor::{self, Visitor};
-
 use crate::checker::bind::Source;
 use crate::checker::finding::Finding;
 use crate::checker::prelude::*;
@@ -95,7 +93,7 @@ impl Infer<'_> {
             Stmt::Match(statement) => {
                 self.visit(&statement.subject);
                 for case in &statement.cases {
-                    PatternCheck(self).visit_pattern(&case.pattern);
+                    self.check_pattern(&case.pattern);
                     case.guard.iter().for_each(|guard| _ = self.test(guard));
                     self.check_body(&case.body);
                 }
@@ -141,30 +139,6 @@ impl Infer<'_> {
             self.index().scope(ScopeId::MODULE).symbol(name).is_some_and(|info| !info.definitions.is_empty());
         if !is_defined && self.db.member(self.db.known_instance(KnownClass::ModuleType), name).is_none() {
             self.report(Rule::UnresolvedGlobal, name, format_args!("The module does not define `{name}`"));
-        }
-    }
-}
-
-struct PatternCheck<'i, 'a>(&'i mut Infer<'a>);
-
-impl<'ast> Visitor<'ast> for PatternCheck<'_, '_> {
-    fn visit_expr(&mut self, expr: &'ast Expr) {
-        self.0.visit(expr);
-    }
-
-    fn visit_pattern(&mut self, pattern: &'ast ast::Pattern) {
-        visitor::walk_pattern(self, pattern);
-        let ast::Pattern::MatchClass(pattern) = pattern else { return };
-        let (db, value) = (self.0.db, self.0.quietly().expression(&pattern.cls));
-        match db.kind(value) {
-            Kind::Class(class) => self.0.check_runtime_class(*class, false, pattern.cls.range()),
-            Kind::Form(SpecialForm::Callable) => {}
-            _ if db.is_assignable(value, db.known_instance(KnownClass::Type)) => {}
-            _ => self.0.report(
-                Rule::InvalidMatchPattern,
-                &*pattern.cls,
-                format_args!("`{}` is not a class", db.show(value)),
-            ),
         }
     }
 }

@@ -125,7 +125,7 @@ impl Db {
     }
 
     /// The outcome of `isinstance`. It is only said to fail where an earlier test has excluded the classes.
-    pub(crate) fn instance_test(&self, ty: Type, classes: Type) -> Truthiness {
+    fn instance_test(&self, ty: Type, classes: Type) -> Truthiness {
         let is_narrowed =
             |member: &Type| matches!(self.kind(*member), Kind::Intersection { negative, .. } if !negative.is_empty());
         let leaves_nothing = |holds| self.narrow_by_class_info(ty, classes, false, holds).is_never();
@@ -138,10 +138,6 @@ impl Db {
         } else {
             Truthiness::Ambiguous
         }
-    }
-
-    pub(crate) fn is_always_instance(&self, ty: Type, classes: Type) -> bool {
-        self.instance_test(ty, classes) == Truthiness::True
     }
 
     /// The classes that a value of type `classes` tests for. `None` if that is not known or not allowed.
@@ -230,11 +226,8 @@ impl Infer<'_> {
     }
 
     /// Reports classes that `isinstance` and `issubclass` refuse at run time.
-    pub(crate) fn check_class_info(&mut self, call: &ast::ExprCall, classes: Type, of_class: bool) {
+    fn check_class_info(&mut self, call: &ast::ExprCall, classes: Type, of_class: bool) {
         let db = self.db;
-        if !self.is_reporting() {
-            return;
-        }
         if let Some(tuple) = db.class_info_tuple(classes) {
             return tuple.parts().for_each(|part| self.check_class_info(call, part, of_class));
         }

@@ -180,7 +180,7 @@ impl Infer<'_> {
         }
     }
 
-    /// Visits the expressions in `pattern`, and reports class patterns that fail at run time.
+    /// Visits the expressions in `pattern`, and reports what it cannot test for or assign.
     pub(crate) fn check_pattern(&mut self, pattern: &Pattern) {
         struct Walk<'i, 'a>(&'i mut Infer<'a>);
         impl<'ast> Visitor<'ast> for Walk<'_, '_> {
@@ -190,12 +190,26 @@ impl Infer<'_> {
 
             fn visit_pattern(&mut self, pattern: &'ast Pattern) {
                 visitor::walk_pattern(self, pattern);
-                if let Pattern::MatchClass(class) = pattern {
-                    self.0.check_class_pattern(class);
+                match pattern {
+                    Pattern::MatchClass(class) => self.0.check_class_pattern(class),
+                    Pattern::MatchAs(ast::PatternMatchAs { name: Some(name), .. })
+                    | Pattern::MatchStar(ast::PatternMatchStar { name: Some(name), .. })
+                    | Pattern::MatchMapping(ast::PatternMatchMapping { rest: Some(name), .. }) => {
+                        self.0.check_capture(name)
+                    }
+                    _ => {}
                 }
             }
         }
         Walk(self).visit_pattern(pattern);
+    }
+
+    fn check_capture(&mut self, name: &ast::Identifier) {
+        let Some(def) = self.module.def_of(name) else { return };
+        if let DefinitionKind::Capture(case) = self.db.definition(def).kind {
+            let value = self.quietly().captured_by_case(case, name);
+            self.check_binding(def, value, name.range);
+        }
     }
 }
 
