@@ -109,6 +109,10 @@ impl Binder<'_> {
                     outcome.errors.push(CallError { fault, argument: demand.argument, source: signature.source });
                 }
             }
+            let is_class = |&position: &usize| {
+                matches!(db.kind(self.call.arguments[position].ty), Kind::Class(_) | Kind::GenericAlias(_))
+            };
+            outcome.classes.extend(demand.argument.filter(is_class).map(|position| (position, demand.wanted)));
             if let Some(position) = demand.argument.filter(|_| self.expr(demand).is_some()) {
                 outcome.contexts.push((position, accepted.and_then(|given| given.context).unwrap_or(expected)));
             }

@@ -14,6 +14,8 @@ pub(crate) struct CallError {
 #[derive(Clone)]
 pub(crate) enum Fault {
     NotCallable(Type),
+    /// Nothing is known of the parameters, so no call is safe.
+    TopCallable(Type),
     Missing(Vec<Name>),
     TooMany {
         expected: usize,
@@ -43,6 +45,7 @@ impl CallError {
             Fault::Evaluation { is_warning: true, .. } => Rule::EvaluationWarning,
             Fault::Evaluation { .. } => Rule::EvaluationError,
             Fault::NotCallable(_) => Rule::CallNonCallable,
+            Fault::TopCallable(_) => Rule::CallTopCallable,
             Fault::Missing(_) => Rule::MissingArgument,
             Fault::TooMany { .. } => Rule::TooManyPositionalArguments,
             Fault::UnknownKeyword(_) => Rule::UnknownArgument,
@@ -59,6 +62,7 @@ impl CallError {
             .map_or_else(|| "the callable".to_owned(), |def| format!("function `{}`", db.definition(def).name));
         match &self.fault {
             Fault::NotCallable(ty) => format!("A value of type `{}` cannot be called", db.show(*ty)),
+            Fault::TopCallable(ty) => format!("The parameters of `{}` could be any, so no call is safe", db.show(*ty)),
             Fault::Missing(names) => format!("The call of {callee} gives nothing for `{}`", names.join("`, `")),
             Fault::TooMany { expected } => format!("More positional arguments than the {expected} that {callee} takes"),
             Fault::UnknownKeyword(name) => format!("`{name}` is not a parameter of {callee}"),

@@ -93,13 +93,22 @@ pub(crate) struct Outcome {
     pub(crate) remarks: Vec<CallError>,
     /// For each argument that was inferred again: what was expected of it.
     pub(crate) contexts: Vec<(usize, Type)>,
+    /// For each class that was accepted as an argument: the parameter's type, as it is declared.
+    pub(crate) classes: Vec<(usize, Type)>,
     /// The `def` of the signature that was chosen.
     pub(crate) source: Option<DefId>,
 }
 
 impl Outcome {
     pub(crate) fn returning(returns: Type) -> Self {
-        Self { returns, errors: Vec::new(), remarks: Vec::new(), contexts: Vec::new(), source: None }
+        Self {
+            returns,
+            errors: Vec::new(),
+            remarks: Vec::new(),
+            contexts: Vec::new(),
+            classes: Vec::new(),
+            source: None,
+        }
     }
 
     pub(crate) fn failing(fault: Fault, source: Option<DefId>) -> Self {
@@ -123,6 +132,7 @@ impl Outcome {
     fn absorb(&mut self, other: Self) {
         self.errors.extend(other.errors);
         self.remarks.extend(other.remarks);
+        self.classes.extend(other.classes);
         // An argument that is read in two ways is shown as it is by itself.
         for (position, context) in other.contexts {
             match self.contexts.iter_mut().find(|(own, _)| *own == position) {
@@ -138,8 +148,9 @@ impl Outcome {
         for error in self.errors.iter_mut().chain(&mut self.remarks) {
             error.argument = error.argument.and_then(|position| position.checked_sub(1));
         }
-        self.contexts =
-            self.contexts.into_iter().filter_map(|(position, ty)| Some((position.checked_sub(1)?, ty))).collect();
+        for notes in [&mut self.contexts, &mut self.classes] {
+            notes.retain_mut(|(position, _)| position.checked_sub(1).map(|shifted| *position = shifted).is_some());
+        }
         self
     }
 }
@@ -168,6 +179,10 @@ impl Db {
         match self.kind(callee) {
             Kind::Dynamic(_) | Kind::Never => Outcome::returning(callee),
             Kind::Function(_) => self.call_overloads(&self.function_signatures(callee), call),
+            Kind::Callable(callable) if callable.signatures.iter().all(Signature::is_top) => Outcome {
+                returns: self.union(callable.signatures.iter().map(|signature| signature.returns)),
+                ..Outcome::failing(Fault::TopCallable(callee), None)
+            },
             Kind::Callable(callable) => self.call_overloads(&callable.signatures, call),
             Kind::BoundMethod { function, receiver } => self.call_method(*function, *receiver, call),
             Kind::Class(_) | Kind::GenericAlias(_) | Kind::SubclassOf(_) => self.construct(callee, call),
@@ -235,9 +250,10 @@ impl Db {
         // A part that only says "some class" or "some callable" would take, or refuse, any call.
         let is_vague = |&part: &Type| match self.kind(part) {
             Kind::SubclassOf(instance) => self.as_type_var(*instance).is_some(),
-            Kind::Callable(callable) => {
-                callable.signatures.iter().all(|one| one.returns == Type::OBJECT && one.tail(self).is_some())
-            }
+            Kind::Callable(callable) => callable
+                .signatures
+                .iter()
+                .all(|one| one.is_top() || one.returns == Type::OBJECT && one.tail(self).is_some()),
             _ => false,
         };
         let (vague, mut asked): (Vec<Type>, Vec<Type>) = parts.iter().copied().partition(is_vague);
@@ -260,7 +276,12 @@ impl Db {
                 ),
                 ..first.clone()
             },
-            None => refused.into_iter().next().unwrap_or_else(|| Outcome::failing(Fault::NotCallable(callee), None)),
+            None if refused.is_empty() => Outcome::failing(Fault::NotCallable(callee), None),
+            None => {
+                let unasked = vague.iter().filter(|_| !asked.is_empty()).map(|&part| self.call(part, call).returns);
+                let returns = self.intersection(refused.iter().map(|outcome| outcome.returns).chain(unasked));
+                Outcome { returns, ..Outcome::either(self, refused) }
+            }
         }
     }
 

@@ -82,6 +82,8 @@ impl Constraints {
     /// The value for `var`, if anything constrains it. With `promote`, literals are widened where that still fits.
     pub(crate) fn solve(&self, db: &Db, var: TypeVar, promote: bool) -> Option<Type> {
         let mut lower: SmallVec<[Type; 4]> = self.on(var, Side::Lower).collect();
+        // An empty argument says nothing of what a mutable result will come to hold.
+        lower.retain(|ty| !(promote && ty.is_never()));
         if lower.is_empty() && self.context(db, var).is_none() {
             lower.extend(self.on(var, Side::Perhaps));
         }

@@ -139,6 +139,11 @@ impl<'a> Infer<'a> {
                 outcome.contexts.iter().find(|(other, _)| *other == position).map(|&(_, context)| context),
             );
         }
+        for &(position, declared) in outcome.classes.iter().filter(|_| outcome.errors.is_empty()) {
+            if let Some(&Argument { ty, range: Some(range), .. }) = arguments.get(position) {
+                self.check_class_object_use(ty, declared, range);
+            }
+        }
         for error in outcome.errors.iter().chain(&outcome.remarks) {
             let range = error.argument.and_then(|position| arguments.get(position)?.range).unwrap_or(at);
             self.report(error.rule(), range, format_args!("{}", error.message(self.db)));

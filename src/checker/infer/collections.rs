@@ -6,6 +6,9 @@ use crate::checker::prelude::*;
 use crate::checker::relate::Relation;
 use crate::checker::types::TupleBuilder;
 
+/// A longer tuple is a table of data, whose literal types would only slow everything down.
+const MAX_LITERAL_ELEMENTS: usize = 64;
+
 /// What is expected of a collection's keys, values or elements.
 #[derive(Clone, Copy, Default)]
 struct Slot {
@@ -34,7 +37,12 @@ impl Infer<'_> {
                     .as_ref()
                     .filter(|rows| !rows.is_empty())
                     .map(|rows| db.union(rows.iter().map(|row| row[position])));
-                builder.push(self.expression_with(element, context));
+                let ty = self.expression_with(element, context);
+                builder.push(if elements.len() > MAX_LITERAL_ELEMENTS && context.is_none() {
+                    db.promote(ty)
+                } else {
+                    ty
+                });
             }
         }
         db.tuple(builder.finish())
@@ -113,14 +121,21 @@ impl Infer<'_> {
             }
             _ => {}
         }
+        let argument = |position: usize| {
+            let ty = type_argument(db, &columns[position], slots[position]);
+            // Tuples that are all written out here are rows of varying length.
+            let tuples =
+                columns[position].iter().filter(|&&item| !db.is_disjoint(item, db.known_instance(KnownClass::Tuple)));
+            let written = written_tuples(expr, position);
+            let has_rows = written > 1 && slots[position].context.is_none() && tuples.count() == written;
+            if has_rows { db.promote_tuple_lengths(ty) } else { ty }
+        };
         match known {
             KnownClass::GeneratorType | KnownClass::AsyncGeneratorType => {
                 db.known_generic(known, &[db.union(columns[0].clone()), Type::NONE, Type::NONE])
             }
-            KnownClass::Dict => {
-                db.known_generic(known, &[0, 1].map(|position| type_argument(db, &columns[position], slots[position])))
-            }
-            _ => db.known_generic(known, &[type_argument(db, &columns[0], slots[0])]),
+            KnownClass::Dict => db.known_generic(known, &[argument(0), argument(1)]),
+            _ => db.known_generic(known, &[argument(0)]),
         }
     }
 
@@ -176,6 +191,18 @@ impl Infer<'_> {
             });
         }
         self.in_scope(scope, element);
+    }
+}
+
+/// How many tuple displays stand among the elements, or the keys (0) or values (1), of `display`.
+fn written_tuples(display: &Expr, column: usize) -> usize {
+    match display {
+        Expr::List(ast::ExprList { elts, .. }) | Expr::Set(ast::ExprSet { elts, .. }) => {
+            elts.iter().filter(|element| element.is_tuple_expr()).count()
+        }
+        Expr::Dict(dict) if column == 0 => dict.iter_keys().flatten().filter(|key| key.is_tuple_expr()).count(),
+        Expr::Dict(dict) => dict.iter_values().filter(|value| value.is_tuple_expr()).count(),
+        _ => 0,
     }
 }
 

@@ -152,7 +152,11 @@ impl Db {
         let Some(declared) = declared.filter(|_| value != Type::DIVERGENT) else { return value };
         let is_no_narrower =
             || self.contains(self.union([value, declared]), Contents::DYNAMIC) && self.is_assignable(declared, value);
-        if !self.is_assignable(value, declared) || value.is_dynamic() || is_no_narrower() { declared } else { value }
+        if !self.is_assignable(value, declared) || value.is_dynamic() || is_no_narrower() {
+            declared
+        } else {
+            self.keep_declared_literals(value, declared)
+        }
     }
 
     fn parameter_type(&self, def: DefId, default: Option<&Expr>) -> Type {

@@ -113,8 +113,7 @@ impl Infer<'_> {
         let target = self.type_form_argument(form);
         if self.is_reporting() {
             let source = self.expression(value);
-            let is_unknown = |ty| db.any_part(ty, Contents::DYNAMIC, &mut Type::is_unknown);
-            if db.is_equivalent(source, target) && !is_unknown(source) && !is_unknown(target) {
+            if db.is_equivalent(source, target) && !db.reaches_unknown(source) && !db.reaches_unknown(target) {
                 self.report(Rule::RedundantCast, at, format_args!("The value already has type `{}`", db.show(target)));
             }
         }

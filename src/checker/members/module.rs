@@ -58,13 +58,12 @@ impl Db {
             return self.member(instance, name);
         }
         let hook = self.global_symbol(module, "__getattr__")?;
-        Some(Symbol::inferred(self.call_with(hook.ty, &[self.str_literal(name)]).ok()?))
-    }
-
-    /// Whether the module has a `__getattr__` that could not be given any name.
-    pub(crate) fn has_broken_getattr(&self, module: ModuleId) -> bool {
-        self.global_symbol(module, "__getattr__")
-            .is_some_and(|hook| self.call_with(hook.ty, &[self.intersect(self.str(), Type::UNKNOWN)]).is_err())
+        match self.call_with(hook.ty, &[self.str_literal(name)]) {
+            Ok(ty) => Some(Symbol::inferred(ty)),
+            // A hook that takes other names just does not offer this one.
+            Err(_) if self.call_with(hook.ty, &[self.intersect(self.str(), Type::UNKNOWN)]).is_ok() => None,
+            Err(guess) => Some(Symbol { is_refused: true, ..Symbol::inferred(guess) }),
+        }
     }
 
     /// The global `name` as the module leaves it, whether or not a stub means to export it.

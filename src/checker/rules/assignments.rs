@@ -115,7 +115,10 @@ impl Infer<'_> {
                 at,
                 format_args!("Object of type `{shown}` is not assignable to `{wanted}`"),
             );
-        } else if db.is_on(Rule::UnsoundAssignment)
+            return;
+        }
+        self.check_class_object_use(value, declared, at);
+        if db.is_on(Rule::UnsoundAssignment)
             && !self.module.is_stub()
             && db.is_fully_static(declared)
             && !db.is_subtype(value, declared)
@@ -172,6 +175,7 @@ impl Infer<'_> {
         let (db, def) = (self.db, self.module.def_of(&*assign.target));
         let declaration = self.declaration(&assign.annotation);
         self.check_qualifiers(assign, declaration);
+        self.check_item_qualifiers(declaration.qualifiers, &*assign.annotation);
         match &*assign.target {
             Expr::Attribute(attribute) => return self.check_annotated_attribute(assign, attribute, declaration),
             Expr::Subscript(subscript) => {

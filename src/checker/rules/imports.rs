@@ -21,13 +21,11 @@ impl Infer<'_> {
             let (Some(def), name) = (self.module.def_of(alias), &alias.name) else { continue };
             match db.imported_by(def) {
                 None if db.analysis().allows_unresolved(&format!("{path}.{name}")) => {}
-                None if db.import_from(self.module.id, import).is_some_and(|source| db.has_broken_getattr(source)) => {
-                    self.report(
-                        Rule::InvalidModuleGetattrCall,
-                        alias,
-                        format_args!("The `__getattr__` of `{path}` cannot be called with the name `{name}`"),
-                    )
-                }
+                Some(symbol) if symbol.is_refused => self.report(
+                    Rule::InvalidModuleGetattrCall,
+                    alias,
+                    format_args!("The `__getattr__` of `{path}` cannot be called with the name `{name}`"),
+                ),
                 None => self.report(
                     Rule::UnresolvedImport,
                     alias,

@@ -6,6 +6,9 @@ use super::{Extreme, Instance, Shape, Tag};
 use crate::checker::call::CallTag;
 use crate::checker::prelude::*;
 
+/// Types share their parts, so the text of a small one can be exponentially long.
+const MAX_TEXT: usize = 1 << 20;
+
 /// Writes types. Classes that share a name with another in the same text get their full path.
 pub(super) struct Printer<'db> {
     pub(super) db: &'db Db,
@@ -29,8 +32,8 @@ impl Db {
     pub(crate) fn show_among(&self, ty: Type, all: &[Type]) -> impl Display {
         fmt::from_fn(move |f: &mut Formatter| {
             let mut printer = Printer::new(self, all);
-            printer.ty(ty)?;
-            f.write_str(&printer.out)
+            let is_whole = printer.ty(ty).is_ok();
+            write!(f, "{}{}", printer.out, if is_whole { "" } else { "... (too long to show)" })
         })
     }
 
@@ -96,6 +99,9 @@ impl<'db> Printer<'db> {
         let db = self.db;
         let is_early = db.dialect().early_spellings;
         db.check_budget();
+        if self.out.len() > MAX_TEXT {
+            return Err(fmt::Error);
+        }
         match db.kind(ty) {
             Kind::Dynamic(Dynamic::Any) => self.text("Any"),
             Kind::Dynamic(Dynamic::Divergent) => self.text("Divergent"),
