@@ -57,11 +57,8 @@ fn modules_use_only_what_their_row_lists() {
             }
             let used = layer_of(&found).unwrap_or_else(|| panic!("{path} must name the module of `crate::{found}`"));
             let is_listed = layers[user].1.contains(&format!("`{}`", layers[used].0));
-            let is_allowed = if layers[user].1.starts_with("all of the above but") {
-                used < user && !is_listed
-            } else {
-                is_listed
-            };
+            let is_allowed =
+                if layers[user].1.starts_with("all of the above but") { used < user && !is_listed } else { is_listed };
             assert!(used == user || is_allowed, "{path} may not use `{}`", layers[used].0);
             checked += 1;
         }

@@ -41,6 +41,7 @@ impl Db {
             Kind::Literal { value: Literal::Bool(value), .. } => {
                 Some(self.str_literal(if *value { "True" } else { "False" }))
             }
+            _ if self.is_subtype(ty, Type::LITERAL_STRING) => Some(Type::LITERAL_STRING),
             _ => None,
         }
     }

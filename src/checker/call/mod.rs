@@ -184,7 +184,9 @@ impl Db {
                 ..Outcome::failing(Fault::TopCallable(callee), None)
             },
             Kind::Callable(callable) => self.call_overloads(&callable.signatures, call),
-            Kind::BoundMethod { function, receiver } => self.call_method(*function, *receiver, call),
+            Kind::BoundMethod { function, receiver } => self
+                .constraint_set_operator(*function, *receiver, call.arguments)
+                .map_or_else(|| self.call_method(*function, *receiver, call), Outcome::returning),
             Kind::Class(_) | Kind::GenericAlias(_) | Kind::SubclassOf(_) => self.construct(callee, call),
             Kind::Union(members) => {
                 Outcome::either(self, members.iter().map(|&member| self.call(member, call)).collect())

@@ -58,7 +58,10 @@ impl Db {
                 let declared = self.declaration(def).and_then(|declaration| declaration.ty);
                 match &statement.value {
                     Some(value) if !(value.is_ellipsis_literal_expr() && infer.module.is_stub()) => {
-                        self.within_declared(infer.assigned_value(value, declared), declared)
+                        let value = infer.assigned_value(value, declared);
+                        declared
+                            .filter(|&declared| self.is_no_narrower(value, declared))
+                            .unwrap_or_else(|| self.within_declared(value, declared))
                     }
                     _ => declared.unwrap_or(Type::UNKNOWN),
                 }
@@ -147,16 +150,22 @@ impl Db {
         (is_global && !def.module.is_bundled()).then(|| self.module_attribute_type(&definition.name))?
     }
 
-    /// An assignment narrows a declared type, unless the value is wrong or says no more than the declaration.
+    /// An assignment narrows a declared type, unless the value is wrong.
     fn within_declared(&self, value: Type, declared: Option<Type>) -> Type {
         let Some(declared) = declared.filter(|_| value != Type::DIVERGENT) else { return value };
-        let is_no_narrower =
-            || self.contains(self.union([value, declared]), Contents::DYNAMIC) && self.is_assignable(declared, value);
-        if !self.is_assignable(value, declared) || value.is_dynamic() || is_no_narrower() {
+        let is_partly_known = !value.is_dynamic() && self.union_members(&value).len() == 1;
+        if !self.is_assignable(value, declared) || is_partly_known && self.is_no_narrower(value, declared) {
             declared
         } else {
             self.keep_declared_literals(value, declared)
         }
+    }
+
+    /// Whether a value that is dynamic in some part says no more than the declaration.
+    fn is_no_narrower(&self, value: Type, declared: Type) -> bool {
+        value != Type::DIVERGENT
+            && [value, declared].iter().any(|&ty| self.contains(ty, Contents::DYNAMIC))
+            && self.is_assignable(declared, value)
     }
 
     fn parameter_type(&self, def: DefId, default: Option<&Expr>) -> Type {
@@ -306,7 +315,7 @@ fn exception_instances(db: &Db, classes: Type, is_valid: &mut bool) -> Type {
         if db.as_type_var(member).is_some() {
             return exception_instances(db, db.upper_bound(member), is_valid);
         }
-        if let Some(tuple) = db.tuple_shape(member) {
+        if let Some(tuple) = db.conjuncts(&member).iter().find_map(|&part| db.tuple_shape(part)) {
             return db.union(tuple.parts().map(|part| exception_instances(db, part, is_valid)));
         }
         let is_exception = db.is_assignable(member, db.subclass_of(db.known_instance(KnownClass::BaseException)));

@@ -120,7 +120,9 @@ impl Infer<'_> {
             let first = operands
                 .first()
                 .filter(|_| operation.op.is_or() && matches!(value, Expr::List(_) | Expr::Dict(_) | Expr::Set(_)));
-            operands.push((self.expression_with(value, expected.or(first.map(|&(ty, _)| ty))), value.range()));
+            let fits = |&hint: &Type| self.db.is_assignable(self.quietly().expression_with(value, Some(hint)), hint);
+            let context = expected.or_else(|| first.map(|&(ty, _)| ty).filter(fits));
+            operands.push((self.expression_with(value, context), value.range()));
         }
         self.short_circuit(&operands, operation.op)
     }

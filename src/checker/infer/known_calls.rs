@@ -7,7 +7,8 @@ impl Infer<'_> {
     /// Calls whose arguments are not ordinary values, so that the binder is not asked.
     pub(super) fn special_call(&mut self, call: &ast::ExprCall, callee: Type, expected: Option<Type>) -> Option<Type> {
         let db = self.db;
-        if let Some(result) = self.form_call(call, callee, expected) {
+        if let Some(result) = self.form_call(call, callee, expected).or_else(|| self.constraint_set_call(call, callee))
+        {
             return Some(result);
         }
         if *db.kind(callee) == Kind::Form(SpecialForm::TypeForm) {
@@ -60,7 +61,7 @@ impl Infer<'_> {
             (_, 2) => {
                 let (test, operands) = (binary_predicate(known)?, [written(0)?, written(1)?]);
                 let [left, right] = operands.map(|operand| self.type_expression(operand));
-                Some(Type::of_bool(test(db, left, right)))
+                Some(db.verdict(test(db, left, right)))
             }
             _ => None,
         }
@@ -157,6 +158,9 @@ impl Infer<'_> {
         outcome: &Outcome,
     ) -> Option<Type> {
         let db = self.db;
+        if let Some(answer) = literal_prefix_test(db, callee, arguments).filter(|_| outcome.errors.is_empty()) {
+            return Some(answer);
+        }
         let known = db.known_function(callee).filter(|_| outcome.errors.is_empty())?;
         let given = |position: usize| {
             arguments.get(position).filter(|argument| !argument.is_starred()).map(|argument| argument.ty)
@@ -177,7 +181,11 @@ impl Infer<'_> {
     fn static_assert(&mut self, condition: Type, message: Option<&str>, at: TextRange) {
         let db = self.db;
         let shown = db.show(condition);
-        let reason = match (self.truth_of(condition, at), message) {
+        if db.try_truthiness(condition).is_none() {
+            self.truth_of(condition, at);
+            return;
+        }
+        let reason = match (db.truthiness(condition), message) {
             (Truthiness::True, _) => return,
             (_, Some(message)) => message.to_owned(),
             _ if db.is_same(condition, Type::FALSE) => "argument evaluates to `False`".to_owned(),
@@ -186,6 +194,14 @@ impl Infer<'_> {
         };
         self.report(Rule::StaticAssertError, at, format_args!("Static assertion error: {reason}"));
     }
+}
+
+/// `text.startswith(prefix)` for two literals, which is how a platform is tested.
+fn literal_prefix_test(db: &Db, callee: Type, arguments: &[Argument]) -> Option<Type> {
+    let (Kind::BoundMethod { function, receiver }, [prefix]) = (db.kind(callee), arguments) else { return None };
+    let (text, prefix) = (db.as_str(*receiver)?, db.as_str(prefix.ty)?);
+    let method = db.function_signatures(*function).first()?.source?;
+    (db.definition(method).name == "startswith").then(|| Type::of_bool(text.starts_with(prefix)))
 }
 
 /// Aliases such as `typing.List` are no classes, but a run-time test takes them for the ones that they stand for.

@@ -101,10 +101,7 @@ impl Db {
     /// A method such as `__getattr__`, bound to `receiver`, unless it is the one that every object has.
     pub(super) fn attribute_hook(&self, instance: Type, hook: &str, receiver: Type) -> Option<Symbol> {
         let inherited = self.class_member(instance, hook)?;
-        let is_default = matches!(
-            self.known_of(inherited.owner?),
-            Some(KnownClass::Object | KnownClass::Type | KnownClass::ModuleType)
-        );
+        let is_default = matches!(self.known_of(inherited.owner?), Some(KnownClass::Object | KnownClass::Type));
         (!is_default).then(|| self.read_through(inherited, Some(receiver), receiver))
     }
 

@@ -137,7 +137,7 @@ impl Infer<'_> {
     fn check_global(&mut self, name: &ast::Identifier) {
         let is_defined =
             self.index().scope(ScopeId::MODULE).symbol(name).is_some_and(|info| !info.definitions.is_empty());
-        if !is_defined && self.db.class_member(self.db.known_instance(KnownClass::ModuleType), name).is_none() {
+        if !is_defined && self.db.defined_member(self.db.known_instance(KnownClass::ModuleType), name).is_none() {
             self.report(Rule::UnresolvedGlobal, name, format_args!("The module does not define `{name}`"));
         }
     }
