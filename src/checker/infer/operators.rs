@@ -133,6 +133,9 @@ impl Db {
         if let Some(result) = self.by_constraint(left, |case| self.binary(case, op, right)) {
             return Some(result);
         }
+        if let Some(result) = self.by_constraint(right, |case| self.binary(left, op, case)) {
+            return Some(result);
+        }
         let pairs = self.union_members(&left).len() * self.union_members(&right).len();
         let is_large = pairs > MAX_LITERAL_RESULTS || self.cycle_round() >= MAX_LITERAL_ROUNDS;
         let widen = |member| match self.as_literal(member).filter(|_| is_large) {

@@ -39,7 +39,12 @@ impl Infer<'_> {
             let keys = if is_bounded { db.upper_bound(key) } else { key };
             db.map_union(keys, |key| {
                 let each: Option<Vec<_>> = known.iter().map(|&part| self.literal_item(part, key, at)).collect();
-                each.map_or_else(|| self.item_by_method(object, key, at), |each| db.intersection(each))
+                let Some(each) = each else { return self.item_by_method(object, key, at) };
+                // A sequence pattern leaves what it found out about the items as a structure.
+                let structures =
+                    db.conjuncts(&object).iter().filter(|&&part| matches!(db.kind(part), Kind::Structure(_)));
+                let found = structures.filter_map(|&part| db.call_dunder(part, "__getitem__", &[key]).ok());
+                db.intersection(each.into_iter().chain(found.filter(|item| !item.is_dynamic())))
             })
         })
     }

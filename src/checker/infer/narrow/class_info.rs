@@ -222,7 +222,28 @@ impl Infer<'_> {
                 self.check_protocol_overlap(instance, class, call.range());
             }
         }
-        if of_class { Truthiness::Ambiguous } else { db.instance_test(value, classes) }
+        match call.arguments.args.get(1).filter(|_| !of_class) {
+            Some(written) => db.instance_test(value, self.quietly().class_info(written)),
+            None => Truthiness::Ambiguous,
+        }
+    }
+
+    /// The second argument of `isinstance`. A union is read as a tuple, because as a type its `float` admits `int`.
+    pub(super) fn class_info(&mut self, written: &Expr) -> Type {
+        let db = self.db;
+        match written {
+            Expr::Tuple(tuple) if !tuple.iter().any(Expr::is_starred_expr) => {
+                db.tuple_of(tuple.iter().map(|element| self.class_info(element)))
+            }
+            Expr::BinOp(union) if union.op == ast::Operator::BitOr => {
+                let sides = [&union.left, &union.right].map(|side| match self.class_info(side) {
+                    Type::NONE => db.exact_class_object(Type::NONE),
+                    classes => classes,
+                });
+                db.tuple_of(sides)
+            }
+            _ => self.expression(written),
+        }
     }
 
     /// Reports classes that `isinstance` and `issubclass` refuse at run time.

@@ -29,8 +29,11 @@ impl Db {
 
     fn narrow_by_substring(&self, ty: Type, container: Type, is_inside: bool) -> Type {
         let kept = self.filter_union(ty, |member| self.is_inside_literal(member, container) != Some(!is_inside));
-        if is_inside || self.as_str(container).is_none() {
+        if self.as_str(container).is_none() {
             return kept;
+        }
+        if is_inside {
+            return self.filter_union(kept, |member| !self.is_disjoint(member, self.str()));
         }
         self.subtract(kept, self.union(self.iterate(container, false).elements.prefix))
     }

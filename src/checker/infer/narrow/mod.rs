@@ -216,7 +216,7 @@ impl Infer<'_> {
             (Some(known @ (KnownFunction::IsInstance | KnownFunction::IsSubclass)), [value, classes])
                 if subject.is(value) =>
             {
-                db.narrow_by_class_info(ty, self.expression(classes), known == KnownFunction::IsSubclass, holds)
+                db.narrow_by_class_info(ty, self.class_info(classes), known == KnownFunction::IsSubclass, holds)
             }
             (Some(KnownFunction::HasAttr), [value, name]) if subject.is(value) => {
                 let is_identifier = |name: &&str| {

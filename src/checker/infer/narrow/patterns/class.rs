@@ -57,7 +57,13 @@ impl Infer<'_> {
         db.map_union(ty, |member| {
             let others = db.narrow_by_class_info(member, class, false, false);
             let mut always_matches = |part: Part| part.is_certain && self.unmatched(part.ty, part.pattern).is_never();
-            if others == member || !db.attribute_parts(member, class, pattern).into_iter().all(&mut always_matches) {
+            // With subpatterns, a member goes or stays as a whole, unless it is a type variable with cases of its own.
+            let is_plain = pattern.arguments.patterns.is_empty() && pattern.arguments.keywords.is_empty();
+            let is_split = is_plain || others.is_never() || db.runtime_type(member) != member;
+            if !is_split
+                || others == member
+                || !db.attribute_parts(member, class, pattern).into_iter().all(&mut always_matches)
+            {
                 return member;
             }
             let Some(inner) = db.pattern_for_whole(class, pattern) else { return others };

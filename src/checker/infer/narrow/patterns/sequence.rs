@@ -22,9 +22,7 @@ impl Infer<'_> {
             let (elements, captured) = self.matched_parts(patterns.iter().zip(spread.parts.iter().copied()), goal)?;
             let ty = match db.as_tuple(sequence) {
                 Some(shape) => spread.with_parts(db, shape, &elements).unwrap_or(sequence),
-                None if goal == Goal::Subject && db.tuple_shape(sequence).is_none() => {
-                    db.intersect(sequence, db.having_elements(&elements, star))
-                }
+                None if goal == Goal::Subject => db.intersect(sequence, db.having_elements(&elements, star)),
                 None => sequence,
             };
             Some(Matched { ty, captured })
