@@ -44,6 +44,7 @@ impl Db {
         Iteration { elements: Tuple::homogeneous(item.unwrap_or_else(|guess| guess)), is_valid: item.is_ok() }
     }
 
+    /// The items of `ty`, where more is known of them than its `__iter__` says.
     fn known_items(&self, ty: Type) -> Option<Tuple> {
         match self.kind(ty) {
             Kind::Literal { value: Literal::Str(text), .. } if text.len() < MAX_LITERAL_ITEMS => {
@@ -53,7 +54,12 @@ impl Db {
                 Some(Tuple::fixed(bytes.iter().map(|&byte| self.int_literal(byte.into()))))
             }
             Kind::Intersection { positive, .. } => {
-                positive.iter().find_map(|&part| self.known_items(part))?;
+                // Narrowing may have ruled out some of the cases of a type variable.
+                if positive.iter().any(|&part| matches!(self.kind(self.upper_bound(part)), Kind::Union(_))) {
+                    return Some(self.iterate(self.runtime_type(ty), false))
+                        .filter(|all| all.is_valid)
+                        .map(|all| all.elements);
+                }
                 let each = positive.iter().map(|&part| self.iterate(part, false)).filter(|part| part.is_valid);
                 each.map(|part| part.elements).reduce(|one, other| self.common_items(one, &other))
             }

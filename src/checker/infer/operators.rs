@@ -64,10 +64,12 @@ impl Infer<'_> {
             .unwrap_or_else(|| self.unsupported(left, operation.op.as_str(), right, operation.range))
     }
 
-    /// A display on the right is taken to be of the kind that is on the left.
+    /// A display on the right is taken to be of the kind that is on the left, if it can be.
     fn right_operand(&mut self, left: Type, right: &Expr, expected: Option<Type>, in_place: bool) -> Type {
         let merged = right.is_dict_expr().then(|| self.merge_context(left, right, in_place)).flatten();
-        self.expression_with(right, merged.unwrap_or(expected.or(is_display(right).then_some(left))))
+        let fits = || in_place || self.db.is_assignable(self.quietly().expression_with(right, Some(left)), left);
+        let context = merged.unwrap_or_else(|| expected.or_else(|| (is_display(right) && fits()).then_some(left)));
+        self.expression_with(right, context)
     }
 
     /// The value that `target op= value` assigns.

@@ -44,6 +44,13 @@ impl Db {
         }
         let widest = self.materialize(set, Extreme::Top);
         self.map_union(ty, |member| match arguments {
+            // A protocol can show methods of `dict` that a `TypedDict` hides.
+            _ if self.is_protocol_instance(set)
+                && self.is_typed_dict_value(member)
+                && !self.is_subtype(member, widest) =>
+            {
+                self.intersect(member, set)
+            }
             _ if self.passes_class_test(member, set, widest) => member,
             _ if widest == set || arguments == Arguments::Widest => self.intersect(member, widest),
             _ => self.intersect(member, self.with_arguments_from(set, member, arguments)),
