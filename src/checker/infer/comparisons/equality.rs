@@ -21,7 +21,7 @@ pub(crate) enum Method {
 }
 
 /// One of the cases of an operand.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Comparand {
     pub(crate) ty: Type,
     /// `None` if it may be equal to anything.
@@ -29,6 +29,8 @@ pub(crate) struct Comparand {
     /// The literal or singleton that `method` sees: `1` for `True`, and for an `IntEnum` member with that value.
     pub(crate) value: Option<Type>,
 }
+
+impl Answer for Comparand {}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Equality<'db> {
@@ -81,6 +83,15 @@ impl Equality<'_> {
 
     /// A literal or a singleton.
     fn single(self, ty: Type) -> Comparand {
+        static MEMBERS: Query<(Type, bool), Comparand> = Query::new();
+        if !matches!(self.db.as_literal(ty), Some(Literal::Enum(..))) {
+            return self.describe(ty);
+        }
+        let guess = || Comparand { ty, method: None, value: None };
+        self.db.query(&MEMBERS, (ty, self.op == CmpOp::Eq), guess, || self.describe(ty))
+    }
+
+    fn describe(self, ty: Type) -> Comparand {
         let db = self.db;
         let method = match db.kind(ty) {
             Kind::Literal { value: Literal::Bool(_) | Literal::Int(_), .. } => Some(Method::Int),
@@ -97,7 +108,7 @@ impl Equality<'_> {
         };
         let plain = |ty| match db.as_literal(ty) {
             Some(Literal::Bool(value)) => db.int_literal((*value).into()),
-            value => value.map_or(ty, |value| db.literal(value.clone())),
+            _ => ty,
         };
         Comparand { ty, method, value: method.and(seen).map(plain) }
     }
@@ -142,7 +153,9 @@ impl Equality<'_> {
     pub(crate) fn equal(self, left: Comparand, right: Comparand) -> Truthiness {
         let db = self.db;
         let may_be_equal = match (left.method, right.method, left.value.zip(right.value)) {
-            (Some(one), Some(other), Some((first, second))) => return Truthiness::of(one == other && first == second),
+            (Some(one), Some(other), Some((first, second))) => {
+                return Truthiness::of(one == other && db.is_same(first, second));
+            }
             (Some(one), Some(other), _) if one != other => self.is_base_of(left, right) || self.is_base_of(right, left),
             (Some(_), Some(_), _) if db.as_literal(left.ty).is_some() && db.is_same(left.ty, right.ty) => {
                 return Truthiness::True;

@@ -43,7 +43,12 @@ impl Db {
             return self.intersect(ty, set);
         }
         let widest = self.materialize(set, Extreme::Top);
+        // Where the class is itself a member, it already has what it shares with the others.
+        let own = self.union_members(&ty).iter().find(|&member| self.conjuncts(member) == [widest]);
         self.map_union(ty, |member| match arguments {
+            _ if own.is_some_and(|&own| own != member && self.exclusions(own) == self.exclusions(member)) => {
+                Type::NEVER
+            }
             // A protocol can show methods of `dict` that a `TypedDict` hides.
             _ if self.is_protocol_instance(set)
                 && self.is_typed_dict_value(member)
@@ -57,9 +62,13 @@ impl Db {
         })
     }
 
+    fn exclusions(&self, ty: Type) -> &[Type] {
+        if let Kind::Intersection { negative, .. } = self.kind(ty) { negative } else { &[] }
+    }
+
     pub(super) fn without_instances(&self, ty: Type, set: Type) -> Type {
         let widest = self.materialize(set, Extreme::Top);
-        self.map_union(ty, |member| {
+        self.shrink_union(ty, |member| {
             if self.passes_class_test(member, set, widest) { Type::NEVER } else { self.subtract(member, widest) }
         })
     }

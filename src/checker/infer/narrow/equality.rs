@@ -114,7 +114,7 @@ impl Equality<'_> {
             return if constraints.is_some_and(|all| all.iter().all(is_single)) { db.subtract(ty, other) } else { ty };
         };
         let spellings = self.spellings(only);
-        db.map_union(ty, |member| {
+        db.shrink_union(ty, |member| {
             let own = self.comparands(member);
             let equal: SmallVec<[Type; 2]> =
                 own.iter().filter(|&&one| self.equal(one, only) == Truthiness::True).map(|one| one.ty).collect();

@@ -237,6 +237,22 @@ impl Db {
         if holds { self.intersect(ty, set) } else { self.subtract(ty, set) }
     }
 
+    /// Takes the same values out of each member. What is left of them overlaps no more than they did, so it need not be
+    /// compared pair by pair, which a long chain of tests on a long union could not afford.
+    fn shrink_union(&self, ty: Type, mut shrink: impl FnMut(Type) -> Type) -> Type {
+        let members = self.union_members(&ty);
+        let each = members.iter().map(|&member| (member, shrink(member)));
+        let rest: Vec<_> = each.filter(|(_, part)| !part.is_never()).collect();
+        let is_alike =
+            |&(member, part): &(Type, Type)| member == part || self.conjuncts(&member) == self.conjuncts(&part);
+        let parts = rest.iter().map(|&(_, part)| part);
+        if rest.len() > 1 && rest.iter().all(is_alike) {
+            self.intern(Kind::Union(parts.collect()))
+        } else {
+            self.union(parts)
+        }
+    }
+
     pub(crate) fn narrow_by_truth(&self, ty: Type, holds: bool) -> Type {
         self.subtract(ty, if holds { Type::ALWAYS_FALSY } else { Type::ALWAYS_TRUTHY })
     }

@@ -27,6 +27,10 @@ impl Infer<'_> {
         let db = self.db;
         let mut each = Vec::new();
         for &class in db.union_members(&self.expression(&pattern.cls)) {
+            if has_no_subpatterns(pattern) {
+                each.push(Matched::of(db.narrow_by_class_info(ty, class, false, true)));
+                continue;
+            }
             for &member in db.union_members(&ty) {
                 each.extend(self.matched_instance(member, class, pattern, goal));
             }
@@ -54,12 +58,14 @@ impl Infer<'_> {
     pub(super) fn unmatched_class(&mut self, ty: Type, pattern: &PatternMatchClass) -> Type {
         let db = self.db;
         let class = self.expression(&pattern.cls);
-        db.map_union(ty, |member| {
+        if has_no_subpatterns(pattern) {
+            return db.narrow_by_class_info(ty, class, false, false);
+        }
+        db.shrink_union(ty, |member| {
             let others = db.narrow_by_class_info(member, class, false, false);
             let mut always_matches = |part: Part| part.is_certain && self.unmatched(part.ty, part.pattern).is_never();
-            // With subpatterns, a member goes or stays as a whole, unless it is a type variable with cases of its own.
-            let is_plain = pattern.arguments.patterns.is_empty() && pattern.arguments.keywords.is_empty();
-            let is_split = is_plain || others.is_never() || db.runtime_type(member) != member;
+            // A member goes or stays as a whole, unless it is a type variable with cases of its own.
+            let is_split = others.is_never() || db.runtime_type(member) != member;
             if !is_split
                 || others == member
                 || !db.attribute_parts(member, class, pattern).into_iter().all(&mut always_matches)
@@ -168,4 +174,8 @@ impl Db {
         let each: Vec<_> = self.union_members(&instances).iter().map(attribute).collect::<Option<_>>()?;
         each.into_iter().reduce(|one, other| one.joined(self, other))
     }
+}
+
+fn has_no_subpatterns(pattern: &PatternMatchClass) -> bool {
+    pattern.arguments.patterns.is_empty() && pattern.arguments.keywords.is_empty()
 }
