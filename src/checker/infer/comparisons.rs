@@ -5,7 +5,7 @@ mod identity;
 
 use ruff_python_ast::CmpOp;
 
-pub(super) use self::equality::{Comparand, Equality, Method};
+pub(super) use self::equality::{Comparand, Equality, Method, Operand};
 use super::operators::Precedence;
 use crate::checker::call::Failure;
 use crate::checker::prelude::*;
@@ -50,7 +50,9 @@ impl Db {
         if left == right && self.as_type_var(left).is_some_and(|var| self.constraints(var).is_some()) {
             return self.try_map_union(self.upper_bound(left), |case| self.compare(case, op, case));
         }
-        let is_large = self.union_members(&left).len() * self.union_members(&right).len() > MAX_PAIRS;
+        let size = |&case: &Type| self.as_tuple(case).map_or(1, |tuple| tuple.min_len().max(1));
+        let cases = self.union_members(&left).len();
+        let is_large = cases * self.union_members(&right).iter().map(size).sum::<usize>() > MAX_PAIRS;
         let widen = |member| self.as_literal(member).filter(|_| is_large).map_or(member, |_| self.fallback(member));
         let [left, right] = [left, right].map(|ty| self.map_union(ty, widen));
         self.pairwise(left, right, &|left, right| self.compare_members(left, op, right))

@@ -52,7 +52,9 @@ impl Infer<'_> {
             .then(|| self.merge_context(self.quietly().expression(&operation.right), &operation.left, false))
             .flatten();
         let left = self.expression_with(&operation.left, merged.unwrap_or(of_display(&operation.left)));
-        let right = self.right_operand(left, &operation.right, of_display(&operation.right), false);
+        let expected = of_display(&operation.right).filter(|_| !db.is_typed_dict_value(left));
+        let context = expected.or_else(|| self.right_context(left, operation.op, &operation.right, false));
+        let right = self.expression_with(&operation.right, context);
         if operation.op == Operator::BitOr
             && let Some(union) = self.union_object(left, right)
         {
@@ -64,27 +66,50 @@ impl Infer<'_> {
             .unwrap_or_else(|| self.unsupported(left, operation.op.as_str(), right, operation.range))
     }
 
-    /// A display on the right is taken to be of the kind that is on the left, if it can be.
-    fn right_operand(&mut self, left: Type, right: &Expr, expected: Option<Type>, in_place: bool) -> Type {
-        let merged = right.is_dict_expr().then(|| self.merge_context(left, right, in_place)).flatten();
-        let fits = || in_place || self.db.is_assignable(self.quietly().expression_with(right, Some(left)), left);
-        let context = merged.unwrap_or_else(|| expected.or_else(|| (is_display(right) && fits()).then_some(left)));
-        self.expression_with(right, context)
+    /// What to expect of `right`: what the operator's method takes, or else a display of the kind that is on the left.
+    fn right_context(&self, left: Type, op: Operator, right: &Expr, in_place: bool) -> Option<Type> {
+        let db = self.db;
+        if !is_display(right) && !right.is_call_expr() {
+            return None;
+        }
+        if let Some(merged) = (op == Operator::BitOr).then(|| self.merge_context(left, right, in_place)).flatten() {
+            return merged;
+        }
+        let method =
+            in_place.then(|| db.dunder(left, op.in_place_dunder())).flatten().or_else(|| db.dunder(left, op.dunder()));
+        let parameter = |method: Symbol| match db.kind(db.as_callable(method.ty)?) {
+            Kind::Callable(callable)
+                if callable.signatures.len() == 1 && callable.signatures[0].type_params.is_empty() =>
+            {
+                Some(callable.signatures[0].positional().first()?.ty)
+            }
+            _ => None,
+        };
+        let taken = method.filter(|method| method.def.is_some_and(|def| !def.module.is_bundled())).and_then(parameter);
+        let fits = |&hint: &Type| db.is_assignable(self.quietly().expression_with(right, Some(hint)), hint);
+        taken.filter(fits).or_else(|| is_display(right).then_some(left).filter(fits))
     }
 
     /// The value that `target op= value` assigns.
     pub(crate) fn augmented(&mut self, statement: &ast::StmtAugAssign) -> Type {
         let (db, op) = (self.db, statement.op);
         let left = self.expression(&statement.target);
-        let right = self.right_operand(left, &statement.value, None, true);
+        let is_union = db.union_members(&left).len() > 1;
+        let context = (!is_union).then(|| self.right_context(left, op, &statement.value, true)).flatten();
+        let right = self.expression_with(&statement.value, context);
         self.check_deprecated_operator(left, &[op.in_place_dunder(), op.dunder()], statement.range);
         self.check_divisor(left, op, right, statement.range);
-        let in_place = |receiver| db.call_dunder(receiver, op.in_place_dunder(), &[right]);
-        let apply = |member| match in_place(member) {
-            Ok(result) => Some(result),
-            Err(Failure::PossiblyMissing(result)) => Some(db.union([result, db.binary(member, op, right)?])),
-            Err(Failure::Rejected(_)) if db.is_typed_dict_value(member) => None,
-            Err(Failure::Missing | Failure::Rejected(_)) => db.binary(member, op, right),
+        let in_place = |receiver, right| db.call_dunder(receiver, op.in_place_dunder(), &[right]);
+        let apply = |member| {
+            // Each member of a union may want something else of the value.
+            let context = is_union.then(|| self.right_context(member, op, &statement.value, true)).flatten();
+            let right = context.map_or(right, |_| self.quietly().expression_with(&statement.value, context));
+            match in_place(member, right) {
+                Ok(result) => Some(result),
+                Err(Failure::PossiblyMissing(result)) => Some(db.union([result, db.binary(member, op, right)?])),
+                Err(Failure::Rejected(_)) if db.is_typed_dict_value(member) => None,
+                Err(Failure::Missing | Failure::Rejected(_)) => db.binary(member, op, right),
+            }
         };
         let result = if db.dunder(left, op.in_place_dunder()).is_none() {
             db.binary(left, op, right)
@@ -93,7 +118,7 @@ impl Infer<'_> {
         };
         result.unwrap_or_else(|| {
             let error = self.unsupported(left, &format!("{op}="), right, statement.range);
-            in_place(left).err().and_then(Failure::returns).unwrap_or(error)
+            in_place(left, right).err().and_then(Failure::returns).unwrap_or(error)
         })
     }
 

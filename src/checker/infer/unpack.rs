@@ -23,6 +23,7 @@ impl Infer<'_> {
     /// The value that `source` gives the whole of `root`.
     pub(crate) fn source_value(&mut self, source: Source, root: &Expr) -> Type {
         match source {
+            Source::Value(Expr::EllipsisLiteral(_)) if self.module.is_stub() => Type::UNKNOWN,
             Source::Value(value) if matches!(root, Expr::Tuple(_) | Expr::List(_)) => self.consumed(value),
             Source::Value(value) => self.expression(value),
             Source::Iteration { iterable, is_async } => {

@@ -6,9 +6,6 @@ use ruff_python_ast::CmpOp;
 
 use crate::checker::prelude::*;
 
-/// Beyond this many pairs of values, nothing is concluded.
-const MAX_PAIRS: usize = 1 << 20;
-
 /// A built-in `__eq__`. Objects that use different ones are never equal.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Method {
@@ -32,6 +29,35 @@ pub(crate) struct Comparand {
 
 impl Answer for Comparand {}
 
+/// The cases of an operand, filed by value so that two long unions are not compared pair by pair.
+#[derive(Default)]
+pub(crate) struct Operand {
+    pub(crate) cases: Vec<Comparand>,
+    by_value: FxHashMap<Type, SmallVec<[usize; 1]>>,
+    without_value: Vec<usize>,
+}
+
+impl Operand {
+    pub(crate) fn new(cases: impl IntoIterator<Item = Comparand>) -> Self {
+        let mut operand = Self { cases: cases.into_iter().collect(), ..Self::default() };
+        for (position, case) in operand.cases.iter().enumerate() {
+            match case.value {
+                Some(value) => operand.by_value.entry(value).or_default().push(position),
+                None => operand.without_value.push(position),
+            }
+        }
+        operand
+    }
+
+    /// The cases, with their positions, whose values do not already tell them from `one`.
+    pub(crate) fn rivals(&self, one: Comparand) -> impl Iterator<Item = (usize, Comparand)> {
+        let same = one.value.and_then(|value| self.by_value.get(&value)).into_iter().flatten();
+        let filed = one.value.map(|_| same.chain(&self.without_value).copied());
+        let all = one.value.is_none().then_some(0..self.cases.len());
+        filed.into_iter().flatten().chain(all.into_iter().flatten()).map(|position| (position, self.cases[position]))
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Equality<'db> {
     pub(crate) db: &'db Db,
@@ -51,15 +77,12 @@ impl Db {
 impl Equality<'_> {
     /// Whether a value of `left` equals a value of `right`.
     pub(crate) fn decide(self, left: Type, right: Type) -> Truthiness {
-        let (left, right) = (self.comparands(left), self.comparands(right));
-        if !Self::is_affordable(&left, &right) {
-            return Truthiness::Ambiguous;
-        }
-        Truthiness::of_all(left.iter().flat_map(|&one| right.iter().map(move |&other| self.equal(one, other))))
-    }
-
-    pub(crate) fn is_affordable(left: &[Comparand], right: &[Comparand]) -> bool {
-        left.len() * right.len() <= MAX_PAIRS
+        let (left, right) = (self.comparands(left), Operand::new(self.comparands(right)));
+        Truthiness::of_all(left.into_iter().flat_map(|one| {
+            let is_apart_from_some = one.value.is_some() && right.rivals(one).count() < right.cases.len();
+            let each = right.rivals(one).map(move |(_, other)| self.equal(one, other));
+            is_apart_from_some.then_some(Truthiness::False).into_iter().chain(each)
+        }))
     }
 
     /// The cases of `ty`, with `bool` and enums spelt out.
@@ -108,7 +131,7 @@ impl Equality<'_> {
         };
         let plain = |ty| match db.as_literal(ty) {
             Some(Literal::Bool(value)) => db.int_literal((*value).into()),
-            _ => ty,
+            value => value.map_or(ty, |value| db.literal(value.clone())),
         };
         Comparand { ty, method, value: method.and(seen).map(plain) }
     }
@@ -154,7 +177,7 @@ impl Equality<'_> {
         let db = self.db;
         let may_be_equal = match (left.method, right.method, left.value.zip(right.value)) {
             (Some(one), Some(other), Some((first, second))) => {
-                return Truthiness::of(one == other && db.is_same(first, second));
+                return Truthiness::of(one == other && first == second);
             }
             (Some(one), Some(other), _) if one != other => self.is_base_of(left, right) || self.is_base_of(right, left),
             (Some(_), Some(_), _) if db.as_literal(left.ty).is_some() && db.is_same(left.ty, right.ty) => {

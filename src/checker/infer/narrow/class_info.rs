@@ -42,7 +42,7 @@ impl Db {
         if set.is_dynamic() || matches!(self.kind(set), Kind::SubclassOf(inner) if inner.is_dynamic()) {
             return self.intersect(ty, set);
         }
-        let widest = self.materialize(set, Extreme::Top);
+        let widest = self.materialize_fully(set, Extreme::Top);
         // Where the class is itself a member, it already has what it shares with the others.
         let own = self.union_members(&ty).iter().find(|&member| self.conjuncts(member) == [widest]);
         self.map_union(ty, |member| match arguments {
@@ -57,6 +57,11 @@ impl Db {
                 self.intersect(member, set)
             }
             _ if self.passes_class_test(member, set, widest) => member,
+            _ if let Kind::TypeForm(denoted) = self.kind(member)
+                && self.known_instance_of(set) == Some(KnownClass::Type) =>
+            {
+                self.subclass_of(*denoted)
+            }
             _ if widest == set || arguments == Arguments::Widest => self.intersect(member, widest),
             _ => self.intersect(member, self.with_arguments_from(set, member, arguments)),
         })
@@ -67,7 +72,7 @@ impl Db {
     }
 
     pub(super) fn without_instances(&self, ty: Type, set: Type) -> Type {
-        let widest = self.materialize(set, Extreme::Top);
+        let widest = self.materialize_fully(set, Extreme::Top);
         self.shrink_union(ty, |member| {
             if self.passes_class_test(member, set, widest) { Type::NEVER } else { self.subtract(member, widest) }
         })

@@ -2,7 +2,7 @@
 
 use ruff_python_ast::CmpOp;
 
-use crate::checker::infer::comparisons::{Comparand, Equality, Method};
+use crate::checker::infer::comparisons::{Comparand, Equality, Method, Operand};
 use crate::checker::prelude::*;
 
 impl Db {
@@ -35,11 +35,11 @@ impl Equality<'_> {
     /// The values of `ty` that can be equal, or unequal, to a value of `other`.
     pub(super) fn narrow(self, ty: Type, other: Type, is_equal: bool) -> Type {
         let db = self.db;
-        let others = self.comparands(other);
         if !is_equal {
-            return self.unequal_values(ty, other, &others);
+            return self.unequal_to_all(ty, [other]);
         }
-        if others.iter().any(|case| case.method.is_none()) {
+        let others = Operand::new(self.comparands(other));
+        if others.cases.iter().any(|case| case.method.is_none()) {
             return ty;
         }
         let mut dropped = Vec::new();
@@ -51,28 +51,25 @@ impl Equality<'_> {
         // An `Any` beside them must not bring back the members that were ruled out.
         db.map_union(kept, |member| {
             let is_dynamic = db.conjuncts(&member).iter().any(|part| part.is_dynamic());
-            if is_dynamic { dropped.iter().fold(member, |rest, &gone| db.subtract(rest, gone)) } else { member }
+            if is_dynamic { db.intersection_with_negatives(&[member], &dropped) } else { member }
         })
     }
 
-    fn equal_part(self, member: Type, other: Type, others: &[Comparand]) -> Type {
+    fn equal_part(self, member: Type, other: Type, others: &Operand) -> Type {
         let db = self.db;
         let own = self.comparands(member);
-        if !Self::is_affordable(&own, others) {
-            return member;
-        }
-        let is_possible = |(one, other): &(Comparand, Comparand)| self.equal(*one, *other).may_be(true);
-        let pairs: Vec<_> =
-            others.iter().flat_map(|&other| own.iter().map(move |&one| (one, other))).filter(is_possible).collect();
+        let pairs = own.iter().flat_map(|&one| others.rivals(one).map(move |(position, other)| (position, one, other)));
+        let mut pairs: Vec<_> = pairs.filter(|&(_, one, other)| self.equal(one, other).may_be(true)).collect();
+        pairs.sort_by_key(|&(position, ..)| position);
         let is_identity = |case: &Comparand| case.method == Some(Method::Identity);
         if pairs.is_empty() {
             Type::NEVER
         } else if db.as_literal(member).is_some() || is_variable(db, member) {
             member
-        } else if db.is_singleton(other) && is_variable(db, other) && own.iter().chain(others).all(is_identity) {
+        } else if db.is_singleton(other) && is_variable(db, other) && own.iter().chain(&others.cases).all(is_identity) {
             db.intersect(member, other)
         } else {
-            let parts = pairs.into_iter().map(|(one, other)| self.equal_values(member, one, other));
+            let parts = pairs.into_iter().map(|(_, one, other)| self.equal_values(member, one, other));
             parts
                 .collect::<Option<Vec<_>>>()
                 .map(|parts| db.union(parts))
@@ -103,32 +100,47 @@ impl Equality<'_> {
         Some(db.intersect(member, values)).filter(|part| !part.is_never() || one.method != Some(Method::Str))
     }
 
-    fn unequal_values(self, ty: Type, other: Type, others: &[Comparand]) -> Type {
+    /// The values of `ty` that can be unequal to a value of each of `others`.
+    pub(super) fn unequal_to_all(self, mut ty: Type, others: impl IntoIterator<Item = Type>) -> Type {
         let db = self.db;
-        let is_one_value =
-            |first: &&Comparand| others[1..].iter().all(|&next| self.equal(**first, next) == Truthiness::True);
-        let Some(&only) = others.first().filter(is_one_value).filter(|_| others.len() == 1 || !is_variable(db, other))
-        else {
-            let is_single = |&case: &Type| matches!(self.comparands(case)[..], [Comparand { value: Some(_), .. }]);
-            let constraints = db.as_type_var(other).and_then(|var| db.constraints(var));
-            return if constraints.is_some_and(|all| all.iter().all(is_single)) { db.subtract(ty, other) } else { ty };
-        };
-        let spellings = self.spellings(only);
+        let mut singles = Vec::new();
+        for other in others {
+            match db.as_type_var(other).and_then(|var| db.constraints(var)) {
+                Some(all) if all.iter().all(|&case| self.only_value(case).is_some_and(|one| one.value.is_some())) => {
+                    ty = db.subtract(ty, other);
+                }
+                _ => singles.extend(self.only_value(other)),
+            }
+        }
+        let spellings: Vec<_> = singles.iter().flat_map(|&one| self.spellings(one)).collect();
+        let others = Operand::new(singles);
         db.shrink_union(ty, |member| {
-            let own = self.comparands(member);
-            let equal: SmallVec<[Type; 2]> =
-                own.iter().filter(|&&one| self.equal(one, only) == Truthiness::True).map(|one| one.ty).collect();
-            if equal.len() == own.len() {
-                return Type::NEVER;
+            let is_equal =
+                |&one: &Comparand| others.rivals(one).any(|(_, other)| self.equal(one, other) == Truthiness::True);
+            let (equal, unequal): (Vec<_>, Vec<_>) = self.comparands(member).into_iter().partition(is_equal);
+            let is_spelt_out = |one: &Comparand| db.as_literal(one.ty).is_some() && one.value.is_some();
+            if unequal.iter().all(is_spelt_out) && (unequal.is_empty() || !is_variable(db, member)) {
+                return if equal.is_empty() {
+                    member
+                } else {
+                    db.intersect(member, db.union(unequal.iter().map(|one| one.ty)))
+                };
             }
-            if own.iter().all(|one| db.as_literal(one.ty).is_some() && one.value.is_some()) && !is_variable(db, member)
-            {
-                let unequal = own.iter().map(|one| one.ty).filter(|one| !equal.contains(one));
-                return if equal.is_empty() { member } else { db.intersect(member, db.union(unequal)) };
-            }
-            let text = only.value.filter(|_| db.is_subtype(member, Type::LITERAL_STRING));
-            equal.iter().chain(&spellings).chain(&text).fold(member, |rest, &value| db.subtract(rest, value))
+            let texts = db.is_subtype(member, Type::LITERAL_STRING).then_some(&others.cases).into_iter().flatten();
+            let excluded = equal
+                .iter()
+                .map(|one| one.ty)
+                .chain(spellings.iter().copied())
+                .chain(texts.filter_map(|one| one.value));
+            db.intersection_with_negatives(&[member], &excluded.collect::<Vec<_>>())
         })
+    }
+
+    /// A case of `ty` that all its others are equal to.
+    fn only_value(self, ty: Type) -> Option<Comparand> {
+        let cases = self.comparands(ty);
+        let (&first, others) = cases.split_first()?;
+        others.iter().all(|&other| self.equal(first, other) == Truthiness::True).then_some(first)
     }
 
     /// The types all of whose values are sure to equal `one`.

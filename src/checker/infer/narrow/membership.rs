@@ -24,7 +24,7 @@ impl Db {
         }
         let certain =
             self.tuple_shape(container).into_iter().flat_map(|shape| shape.prefix.iter().chain(&shape.suffix));
-        certain.fold(ty, |rest, &element| equality.narrow(rest, element, false))
+        equality.unequal_to_all(ty, certain.copied())
     }
 
     fn narrow_by_substring(&self, ty: Type, container: Type, is_inside: bool) -> Type {

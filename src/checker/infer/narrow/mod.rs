@@ -70,13 +70,14 @@ struct Link<'e> {
 impl Infer<'_> {
     /// What is left of `ty`, the type of `place`, where `condition` has the truth value `holds`.
     pub(super) fn narrow(&mut self, place: &Place, ty: Type, condition: ConditionId, holds: bool) -> Type {
-        match self.index().condition(condition).kind {
+        let narrowed = match self.index().condition(condition).kind {
             ConditionKind::Test(test) => self.by_test(Subject::within(place, test), ty, test, holds),
             ConditionKind::Case { subject, case, .. } => {
                 self.by_case(Subject::within(place, subject), ty, subject, &case.pattern, holds)
             }
             _ => ty,
-        }
+        };
+        self.db.with_last_constraints(narrowed)
     }
 
     fn by_test(&mut self, subject: Subject, ty: Type, test: &Expr, holds: bool) -> Type {
@@ -251,6 +252,24 @@ impl Db {
         } else {
             self.union(parts)
         }
+    }
+
+    /// Where all constraints of a type variable but one are ruled out, says that it is that one.
+    fn with_last_constraints(&self, ty: Type) -> Type {
+        if !self.contains(ty, Contents::TYPE_VAR) {
+            return ty;
+        }
+        self.map_union(ty, |member| {
+            let Kind::Intersection { positive, negative } = self.kind(member) else { return member };
+            let constraints = positive.iter().filter_map(|&part| self.constraints(self.as_type_var(part)?));
+            constraints.fold(member, |member, all| {
+                let mut left = all.iter().filter(|&&case| !negative.iter().any(|&part| self.is_subtype(case, part)));
+                match (left.next(), left.next()) {
+                    (Some(&last), None) => self.intersect(member, last),
+                    _ => member,
+                }
+            })
+        })
     }
 
     pub(crate) fn narrow_by_truth(&self, ty: Type, holds: bool) -> Type {
