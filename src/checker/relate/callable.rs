@@ -31,10 +31,23 @@ impl Relation<'_> {
         targets.iter().all(|target| match self.inferable_param_spec(target) {
             Some(var) if sources.len() > 1 => self.capture_overloads(sources, target, var),
             _ => {
-                sources.iter().any(|source| self.attempt(|this| this.signatures(source, target)))
+                let preferred = self.overload_for_known_arguments(sources, target);
+                preferred.into_iter().chain(sources).any(|source| self.attempt(|this| this.signatures(source, target)))
                     || sources.len() > 1 && self.attempt(|this| this.overloads_by_cases(sources, target))
             }
         })
+    }
+
+    /// While a call is solved, any overload would fit a bare variable, so what is already known of that decides.
+    fn overload_for_known_arguments<'s>(&self, sources: &'s [Signature], target: &Signature) -> Option<&'s Signature> {
+        let db = self.db;
+        let is_open =
+            sources.len() > 1 && target.parameters.iter().any(|parameter| self.mentions_inferable(parameter.ty));
+        let known =
+            db.substitute_signature(target, &self.constraints.as_ref().filter(|_| is_open)?.partial_solution(db));
+        let known = Signature { returns: Type::OBJECT, ..known };
+        let fresh = || Relation { assumed: self.assumed.clone(), ..Relation::new(db, Mode::Assignable) };
+        sources.iter().find(|source| fresh().signatures(source, &known))
     }
 
     /// Overloads may cover a union between them, as they do in a call.

@@ -51,7 +51,14 @@ impl Db {
     }
 
     pub(crate) fn is_redundant(&self, source: Type, target: Type) -> bool {
-        Relation::new(self, Mode::Redundant).holds(source, target)
+        static REDUNDANT: Query<(Type, Type), bool> = Query::new();
+        let compare = || Relation::new(self, Mode::Redundant).holds(source, target);
+        // Expanding a recursive alias builds its union, which asks the same question again.
+        if self.contains(source, Contents::ALIAS) || self.contains(target, Contents::ALIAS) {
+            self.query(&REDUNDANT, (source, target), || false, compare)
+        } else {
+            compare()
+        }
     }
 
     /// Whether the dynamic parts could stand for something that makes the two the same.

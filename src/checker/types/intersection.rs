@@ -107,7 +107,8 @@ impl Term {
     }
 
     fn add_positive(&mut self, db: &Db, ty: Type) -> bool {
-        if self.positive.iter().any(|&part| db.is_redundant(part, ty)) {
+        let implies = |narrow, wide| db.is_redundant(narrow, wide) || pins_down(db, narrow, wide);
+        if self.positive.iter().any(|&part| implies(part, ty)) {
             return true;
         }
         if self.positive.iter().any(|&part| db.is_disjoint(part, ty))
@@ -115,7 +116,7 @@ impl Term {
         {
             return false;
         }
-        self.positive.retain(|part| !db.is_redundant(ty, *part));
+        self.positive.retain(|part| !implies(ty, *part));
         self.negative.retain(|part| !db.is_disjoint(*part, ty));
         self.positive.push(ty);
         true
@@ -228,4 +229,14 @@ impl Term {
             self.positive.iter().map(|&other| if other == part { bound } else { other }).collect();
         bound != Type::OBJECT && db.intersection_with_negatives(&positive, &self.negative).is_never()
     }
+}
+
+/// Whether `gradual` can only be `exact` where the two meet, as with `list[Any]` and `list[int]`.
+fn pins_down(db: &Db, exact: Type, gradual: Type) -> bool {
+    let (Kind::Instance(one), Kind::Instance(other)) = (db.kind(exact), db.kind(gradual)) else { return false };
+    one.class == other.class
+        && one.extreme.or(other.extreme).is_none()
+        && db.is_fully_static(exact)
+        && db.class_type_params(one.class).iter().all(|&param| db.variance(param) == Variance::Invariant)
+        && db.may_be_equal(exact, gradual)
 }

@@ -69,7 +69,7 @@ impl Db {
         let member = members.iter().find(|member| member.name == name)?;
         match self.promised_on_class(protocol, member, protocol) {
             Some(ty) => Some(Some(Symbol::declared(ty))),
-            None => Some(self.member(self.known_instance(KnownClass::Type), name)),
+            None => Some(self.defined_member(self.known_instance(KnownClass::Type), name)),
         }
     }
 
