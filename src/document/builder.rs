@@ -14,6 +14,11 @@ use super::{
 use crate::assertion::{parse_assertions, plainly_marked_lines};
 use crate::settings::{SettingsTable, parse_toml};
 
+/// Each test below a heading holds a copy of it.
+const MAX_HEADING_BYTES: usize = 1_000;
+/// Finding a line's block takes time in proportion to their number.
+const MAX_BLOCKS: usize = 5_000;
+
 pub(super) fn build(path: &str, text: String) -> Result<Document, Vec<DocumentError>> {
     let elements = markdown::elements(&text);
     let mut builder = Builder {
@@ -27,7 +32,7 @@ pub(super) fn build(path: &str, text: String) -> Result<Document, Vec<DocumentEr
             warnings: Vec::new(),
         },
         errors: Vec::new(),
-        settings_errors: Vec::new(),
+        errors_if_tested: Vec::new(),
         ancestors: Vec::new(),
         current: Scope { line: 1, ..Scope::default() },
         blocks: Vec::new(),
@@ -85,8 +90,8 @@ struct Builder {
     document: Document,
     snippet_module: &'static str,
     errors: Vec<DocumentError>,
-    /// Kept apart, because TOML in a document with no tests is only prose.
-    settings_errors: Vec<DocumentError>,
+    /// Kept apart, because TOML and headings in a document with no tests are only prose.
+    errors_if_tested: Vec<DocumentError>,
     ancestors: Vec<Scope>,
     current: Scope,
     blocks: Vec<CodeBlock>,
@@ -112,15 +117,20 @@ impl Builder {
     fn finish(mut self) -> Result<Document, Vec<DocumentError>> {
         self.close_section();
         if !self.document.sections.is_empty() {
-            self.errors.append(&mut self.settings_errors);
+            self.errors.append(&mut self.errors_if_tested);
         }
         self.errors.sort();
         self.errors.dedup();
         if self.errors.is_empty() { Ok(self.document) } else { Err(self.errors) }
     }
 
-    fn open_section(&mut self, line: usize, level: usize, title: String) {
+    fn open_section(&mut self, line: usize, level: usize, mut title: String) {
         self.close_section();
+        if title.len() > MAX_HEADING_BYTES {
+            let cause = format!("this heading is over the limit of {MAX_HEADING_BYTES} bytes");
+            self.errors_if_tested.push(DocumentError::at(&self.document.path, line, cause));
+            title.clear();
+        }
         self.ancestors.push(std::mem::take(&mut self.current));
         self.ancestors.retain(|scope| scope.level < level);
         self.current = Scope { level, line, ..self.ancestors.last().cloned().unwrap_or_default() };
@@ -133,6 +143,9 @@ impl Builder {
         let blocks = std::mem::take(&mut self.blocks);
         if blocks.is_empty() {
             return;
+        }
+        if blocks.len() > MAX_BLOCKS {
+            self.reject(self.current.line, format!("this section is over the limit of {MAX_BLOCKS} blocks"));
         }
         let headings = self.unique_headings();
         self.document.sections.push(Section {
@@ -304,7 +317,7 @@ impl Builder {
 
     fn add_settings(&mut self, line: usize, source: &str) {
         if let Err((offset, cause)) = self.read_settings(line, source) {
-            self.settings_errors.push(DocumentError::at(&self.document.path, line + offset, cause));
+            self.errors_if_tested.push(DocumentError::at(&self.document.path, line + offset, cause));
         }
     }
 

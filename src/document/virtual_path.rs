@@ -3,9 +3,14 @@
 use crate::settings::PythonVersion;
 
 const SITE_PACKAGES: &str = "<path-to-site-packages>";
+/// The least that common file systems allow, since external checkers get real files.
+const MAX_BYTES: usize = 1_024;
 
 /// The absolute, normal form of a path that is absolute or relative to `/src`.
 pub(crate) fn resolve_virtual_path(written: &str) -> Result<String, String> {
+    if written.len() > MAX_BYTES {
+        return Err(format!("this path is over the limit of {MAX_BYTES} bytes"));
+    }
     // These would mean something else to the file system of an external checker on Windows.
     if written.contains(|c: char| c.is_control() || c == '\\' || c == ':') {
         return Err(format!("the path `{written}` has a `\\`, a `:` or a control character; write it like `pkg/a.py`"));

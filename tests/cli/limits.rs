@@ -136,19 +136,27 @@ fn a_section_out_of_time_is_abandoned() {
 #[test]
 fn deep_markdown() {
     for marker in ["> ", "- ", "1. ", "> - "] {
-        is_rejected(&format!("{}x\n", marker.repeat(MANY)), "100");
+        is_rejected(&format!("{}x\n", marker.repeat(MANY)), "deeper than the limit of 100");
     }
     let inline = [("*a ", " a*"), ("[", "](b)"), ("![", "](b)"), ("<a ", ">")];
     for (open, close) in inline {
-        let heading = PASSING.replace("Right", &nested(open, "x", close, MANY));
-        capped(&Folder::with(&[("a.md", &heading)]), "a.md").exits(0).says("1 passed");
+        let document = format!("{}\n\n{PASSING}", nested(&format!("x {open}"), "x", close, MANY));
+        capped(&Folder::with(&[("a.md", &document)]), "a.md").exits(0).says("1 passed");
     }
+}
+
+#[test]
+fn headings_paths_and_blocks() {
+    let subsections = format!("#{PASSING}").repeat(5_000);
+    is_rejected(&format!("# {}\n{subsections}", "a".repeat(1 << 20)), ":1: this heading is over the limit");
+    is_rejected(&format!("`{}b.py`:\n```py\nimport c\n```\n", "a/".repeat(MANY)), ":1: this path is over the limit");
+    is_rejected(&"```py\nx\n```\n".repeat(MANY), ":1: this section is over the limit");
 }
 
 #[test]
 fn deep_settings_and_notebooks() {
     let deep = nested("[", "", "]", MANY);
-    is_rejected(&format!("```toml\nlog = {deep}\n```\n{PASSING}").replace("# Right", ""), "mdtest/a.md:2:");
+    is_rejected(&format!("```toml\nlog = {deep}\n```\n{PASSING}"), "mdtest/a.md:2:");
     is_rejected(&format!("```ipynb\n{{\"cells\": {deep}}}\n```\n"), "notebook");
 }
 
