@@ -119,7 +119,7 @@ fn type_commands(folder: &Folder, transcript: &str) {
     for step in format!("\n{transcript}").split("\n$ ").skip(1) {
         let (command, shown) = step.split_once('\n').unwrap_or((step, ""));
         let ran = folder.shell(&format!("{command} 2>&1"));
-        assert_eq!(ran.stdout.trim_end(), shown.trim_end(), "for `{command}`");
+        assert!(ran.stdout.trim_end() == shown.trim_end(), "`{command}` prints:\n{}", ran.stdout);
         let shows_a_fault = shown.lines().any(|line| line.starts_with("FAILED") || line.starts_with("error"));
         assert_eq!(ran.status != Some(0), shows_a_fault, "for `{command}`");
     }
