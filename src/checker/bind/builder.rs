@@ -185,7 +185,11 @@ impl<'ast, 'context> Builder<'ast, 'context> {
     fn note_attribute(&mut self, root: &Name, definition: DefIndex) {
         let current = self.current().id;
         let class = {
-            let mut scopes = self.index.ancestors(current).skip_while(|(_, scope)| scope.kind.is_eager());
+            // A comprehension or class that binds the name for itself means another object by it.
+            let is_passed = |scope: &super::Scope| {
+                scope.kind.is_eager() && scope.symbol(root).is_none_or(|info| info.definitions.is_empty())
+            };
+            let mut scopes = self.index.ancestors(current).skip_while(|(_, scope)| is_passed(scope));
             let Some(ScopeKind::Function(method)) = scopes.next().map(|(_, scope)| scope.kind) else { return };
             let receiver = method.parameters.posonlyargs.iter().chain(&method.parameters.args).next();
             scopes.find(|(_, scope)| !matches!(scope.kind, ScopeKind::TypeParams(_))).and_then(|(id, scope)| {

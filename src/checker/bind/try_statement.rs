@@ -128,17 +128,14 @@ impl<'ast> Builder<'ast, '_> {
 
     /// Notes that an exception can start here.
     pub(super) fn may_raise(&mut self) {
-        let mut is_cleaned = false;
         for open in self.open.iter_mut().rev() {
             if open.state.reach == ReachId::NEVER {
                 return;
             }
             for guard in open.guards.iter_mut().rev() {
-                // An outer `finally` only runs after the inner one, which passes the exception on by itself.
-                if guard.kind != GuardKind::Finally || !std::mem::replace(&mut is_cleaned, true) {
-                    guard.arrive(&open.state, &self.index.reaches);
-                }
-                if guard.kind == GuardKind::AllHandlers {
+                guard.arrive(&open.state, &self.index.reaches);
+                // A `finally` passes the exception on by itself, once it has run.
+                if guard.kind != GuardKind::Handlers {
                     return;
                 }
             }

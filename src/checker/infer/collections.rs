@@ -1,5 +1,7 @@
 //! Displays and comprehensions: tuples, lists, sets, dicts and generators.
 
+use ruff_python_ast::visitor::{Visitor, walk_comprehension, walk_expr};
+
 use crate::checker::bind::Source;
 use crate::checker::call::Constraints;
 use crate::checker::prelude::*;
@@ -38,11 +40,12 @@ impl Infer<'_> {
                     .filter(|rows| !rows.is_empty())
                     .map(|rows| db.union(rows.iter().map(|row| row[position])));
                 let ty = self.expression_with(element, context);
-                builder.push(if elements.len() > MAX_LITERAL_ELEMENTS && context.is_none() {
-                    db.promote(ty)
-                } else {
-                    ty
-                });
+                let promoted = (elements.len() > MAX_LITERAL_ELEMENTS).then(|| db.promote(ty));
+                builder.push(
+                    promoted
+                        .filter(|&wider| context.is_none_or(|context| db.is_assignable(wider, context)))
+                        .unwrap_or(ty),
+                );
             }
         }
         db.tuple(builder.finish())
@@ -56,9 +59,7 @@ impl Infer<'_> {
         let known = match expr {
             Expr::List(_) | Expr::ListComp(_) => KnownClass::List,
             Expr::Set(_) | Expr::SetComp(_) => KnownClass::Set,
-            Expr::Generator(generator) if generator.generators.iter().any(|clause| clause.is_async) => {
-                KnownClass::AsyncGeneratorType
-            }
+            Expr::Generator(generator) if is_asynchronous(generator) => KnownClass::AsyncGeneratorType,
             Expr::Generator(_) => KnownClass::GeneratorType,
             _ => KnownClass::Dict,
         };
@@ -127,8 +128,8 @@ impl Infer<'_> {
             let tuples =
                 columns[position].iter().filter(|&&item| !db.is_disjoint(item, db.known_instance(KnownClass::Tuple)));
             let written = written_tuples(expr, position);
-            let has_rows = written > 1 && slots[position].context.is_none() && tuples.count() == written;
-            if has_rows { db.promote_tuple_lengths(ty) } else { ty }
+            let has_rows = || written > 1 && slots[position].context.is_none() && tuples.clone().count() == written;
+            if has_rows() { db.promote_tuple_lengths(ty) } else { ty }
         };
         match known {
             KnownClass::GeneratorType | KnownClass::AsyncGeneratorType => {
@@ -192,6 +193,32 @@ impl Infer<'_> {
         }
         self.in_scope(scope, element);
     }
+}
+
+/// Its first iterable is evaluated outside it, so an `await` there does not count.
+fn is_asynchronous(generator: &ast::ExprGenerator) -> bool {
+    struct Awaits(bool);
+    impl<'a> Visitor<'a> for Awaits {
+        fn visit_expr(&mut self, expr: &'a Expr) {
+            match expr {
+                Expr::Await(_) => self.0 = true,
+                Expr::Generator(inner) => {
+                    inner.generators.iter().take(1).for_each(|first| self.visit_expr(&first.iter))
+                }
+                Expr::Lambda(lambda) => lambda.parameters.iter().for_each(|defaults| self.visit_parameters(defaults)),
+                _ => walk_expr(self, expr),
+            }
+        }
+
+        fn visit_comprehension(&mut self, clause: &'a ast::Comprehension) {
+            self.0 |= clause.is_async;
+            walk_comprehension(self, clause);
+        }
+    }
+    let (mut awaits, clauses) = (Awaits(false), &generator.generators);
+    let inside = clauses.iter().skip(1).map(|clause| &clause.iter).chain(clauses.iter().flat_map(|clause| &clause.ifs));
+    inside.chain([&*generator.elt]).for_each(|expr| awaits.visit_expr(expr));
+    awaits.0 || clauses.iter().any(|clause| clause.is_async)
 }
 
 /// How many tuple displays stand among the elements, or the keys (0) or values (1), of `display`.

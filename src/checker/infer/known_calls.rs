@@ -171,6 +171,12 @@ impl Infer<'_> {
                 self.static_assert(first, given(1).and_then(|message| db.as_str(message)), call.range());
                 None
             }
+            KnownFunction::DunderImport | KnownFunction::ImportModule if arguments.len() == 1 => {
+                // `__import__("a.b")` gives `a`, with `b` loaded into it, which no type says.
+                let name =
+                    db.as_str(first).filter(|name| known == KnownFunction::ImportModule || !name.contains('.'))?;
+                Some(db.module_type(db.import(self.module.id, name)?, self.module.id))
+            }
             KnownFunction::Len => {
                 db.try_map_union(first, |member| db.known_length(member)).filter(|length| !length.is_never())
             }
@@ -216,10 +222,13 @@ fn aliases_as_classes(db: &Db, classes: Type) -> Type {
 }
 
 /// `ty` without what we know beyond the typing specification, which leaves a flag unnarrowed by exclusion, and has
-/// no type for one particular `TypeVar` object.
+/// no type for one particular `TypeVar` or property, nor for a callable that is a function.
 fn as_specified(db: &Db, ty: Type) -> Type {
     db.map_union(ty, |member| match db.kind(member) {
-        Kind::Special(Special::TypeVar(_) | Special::Alias(_)) => db.fallback(member),
+        Kind::Special(Special::TypeVar(_) | Special::Alias(_)) | Kind::Property(_) => db.fallback(member),
+        Kind::Callable(callable) if callable.flavor == Flavor::Function => {
+            db.with_flavor(member, Flavor::Plain).unwrap_or(member)
+        }
         Kind::Intersection { positive, negative }
             if negative.iter().all(|&part| matches!(db.as_literal(part), Some(Literal::Enum(..)))) =>
         {

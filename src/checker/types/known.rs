@@ -99,7 +99,7 @@ known!(KnownClass {
 });
 
 known!(KnownFunction {
-    &["builtins"] => { IsInstance = "isinstance", IsSubclass = "issubclass", HasAttr = "hasattr", Len = "len", Repr = "repr" }
+    &["builtins"] => { IsInstance = "isinstance", IsSubclass = "issubclass", HasAttr = "hasattr", Len = "len", Repr = "repr", DunderImport = "__import__" }
     TYPING => {
         RevealType = "reveal_type", AssertType = "assert_type", AssertNever = "assert_never", Cast = "cast",
         Overload = "overload", Final = "final", Override = "override", NoTypeCheck = "no_type_check",
