@@ -104,13 +104,11 @@ impl Db {
         self.query(&RECURSIVE, def, || true, || leads_back(def, |alias| self.mentioned_aliases(alias)))
     }
 
-    /// Whether expanding the aliases in `ty` may bring up `ty` again.
-    pub(crate) fn holds_recursive_alias(&self, ty: Type) -> bool {
-        self.any_part(
-            ty,
-            Contents::ALIAS,
-            &mut |part| matches!(self.kind(part), Kind::Alias { def, .. } if self.is_recursive_alias(*def)),
-        )
+    /// Whether `ty` holds a recursive alias with arguments, each expansion of which may bring up a new one.
+    pub(crate) fn may_expand_endlessly(&self, ty: Type) -> bool {
+        self.any_part(ty, Contents::ALIAS, &mut |part| {
+            matches!(self.kind(part), Kind::Alias { def, args } if !args.is_empty() && self.is_recursive_alias(*def))
+        })
     }
 
     /// Whether the alias `def` is among its own members, with no class or callable in between.

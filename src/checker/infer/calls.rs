@@ -104,7 +104,7 @@ impl<'a> Infer<'a> {
         let db = self.db;
         let ty = self.consumed(&starred.value);
         let is_args = db.as_type_var(ty).is_some_and(|var| var.kind == TypeVarKind::Args);
-        let shape = if is_args { Tuple::homogeneous(ty) } else { self.iterated(ty, starred.value.range(), false) };
+        let shape = if is_args { Tuple::homogeneous(ty) } else { self.starred_arguments(ty, starred.value.range()) };
         arguments.extend(spread(db, &shape, starred.range));
     }
 

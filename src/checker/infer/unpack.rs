@@ -47,6 +47,25 @@ impl Infer<'_> {
         }
     }
 
+    /// The arguments that `*value` gives. The tuples of a union stay lined up for as long as all of them last.
+    pub(super) fn starred_arguments(&mut self, value: Type, at: TextRange) -> Tuple {
+        let db = self.db;
+        let merged = self.iterated(value, at, false);
+        let members = db.union_members(&value);
+        if merged.variable.is_none() || members.len() < 2 {
+            return merged;
+        }
+        let shapes: Vec<_> = members.iter().map(|&member| db.iterate(member, false).elements).collect();
+        let is_gradual = |shape: &&Tuple| shape.as_homogeneous().is_some_and(Type::is_dynamic);
+        let shared = shapes.iter().filter(|shape| !is_gradual(shape)).map(|shape| shape.prefix.len()).min();
+        let Some(shared @ 1..) = shared else { return merged };
+        let split: Vec<_> = shapes.iter().filter_map(|shape| shape.split(db, shared, 0)).collect();
+        Tuple {
+            prefix: (0..shared).map(|position| db.union(split.iter().map(|(first, ..)| first[position]))).collect(),
+            ..Tuple::homogeneous(db.union(split.iter().map(|(_, rest, _)| rest.element_union(db))))
+        }
+    }
+
     /// Calls `assign` for each place in `target` with the part of `value` that it gets.
     pub(crate) fn unpack(&mut self, target: &Expr, value: Type, assign: &mut dyn FnMut(&mut Self, &Expr, Type)) {
         let db = self.db;

@@ -159,15 +159,14 @@ impl<'db> UnionBuilder<'db> {
 
     fn absorbs(&self, wide: Type, narrow: Type) -> bool {
         // An alias stays unexpanded, because it may be the very one whose value is being built.
-        let is_opaque = |ty| self.db.contains(ty, Contents::ALIAS_AT_TOP) || self.db.holds_recursive_alias(ty);
+        let is_opaque = |ty| self.db.contains(ty, Contents::ALIAS_AT_TOP) || self.db.may_expand_endlessly(ty);
         // Comparing the items of two `TypedDict`s is slow, and may need the very union that is being built.
         let are_typed_dicts = || {
             [wide, narrow].iter().all(|&ty| self.db.is_typed_dict_type(ty))
                 && self.db.class_of(wide) != self.db.class_of(narrow)
         };
-        wide == Type::OBJECT
-            || self.db.conjuncts(&narrow).contains(&wide)
-            || wide == narrow
+        wide == narrow
+            || wide == Type::OBJECT
             || !(is_opaque(wide) || is_opaque(narrow) || are_typed_dicts()) && self.db.is_redundant(narrow, wide)
     }
 
