@@ -179,7 +179,7 @@ fn parse_text(body: &str, has_code: bool) -> Result<(Option<String>, bool, &str)
         match inside.match_indices('"').find(closes) {
             Some((0, _)) => return Err("the quoted text is empty, so it would match anything".to_owned()),
             Some((end, _)) => return Ok((Some(inside[..end].to_owned()), true, &inside[end + 1..])),
-            None if has_code && inside.contains('"') => {}
+            None if has_code && before_next_comment(inside).contains('"') => {}
             None => return Err("the message text has no closing quote".to_owned()),
         }
     }
@@ -189,8 +189,12 @@ fn parse_text(body: &str, has_code: bool) -> Result<(Option<String>, bool, &str)
     if body.starts_with(['“', '”']) {
         return Err("the message text is in curly quotes; use straight ones (\")".to_owned());
     }
-    let (text, rest) = body.split_at(body.find(" # ").unwrap_or(body.len()));
+    let (text, rest) = body.split_at(before_next_comment(body).len());
     Ok((Some(text.trim_end().to_owned()), false, rest))
+}
+
+fn before_next_comment(text: &str) -> &str {
+    text.split_once(" # ").map_or(text, |(before, _)| before)
 }
 
 fn parse_snapshot(body: &str) -> Result<(Expectation, &str), String> {

@@ -111,6 +111,7 @@ fn malformed_and_nearly_spelt_assertions_name_their_cause() {
         ("error: [a, b]", "its own assertion"),
         ("error: [a] [b]", "its own assertion"),
         ("error: [a] \"b", "no closing quote"),
+        ("error: [a] \"b  # revealed: Literal[\"c\"]", "no closing quote"),
         ("error: [a] \"\"", "match anything"),
         ("error: [a] “b”", "curly quotes"),
         ("snapshot: [a]", "without brackets"),

@@ -211,7 +211,8 @@ impl Reader<'_> {
     fn finish_fence(&mut self, content: String, range: Range<usize>) {
         let source = &self.text[range.clone()];
         // CommonMark lets the end of the container close a fence. Then no line follows the content.
-        let closed = source.lines().count() == content.lines().count() + 2 && source.trim_end().ends_with(['`', '~']);
+        let ends_in_marker = source.lines().next_back().is_some_and(|last| last.trim_end().ends_with(['`', '~']));
+        let closed = source.lines().count() == content.lines().count() + 2 && ends_in_marker;
         if !closed {
             self.elements.pop();
             self.push(range.start, Element::Fault("this fence is never closed".to_owned()));

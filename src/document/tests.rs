@@ -108,6 +108,7 @@ fn rejections_name_the_line_and_the_cause() {
     for (markdown, line, cause) in [
         ("a\n\n```py\nx\n", 3, "never closed"),
         ("```py", 1, "never closed"),
+        ("```py\n`\n ", 1, "never closed"),
         ("````py\nx\n```\n", 1, "never closed"),
         ("> ```py\n> x\n\n# B\n", 1, "never closed"),
         ("- ```py\n  x = `\n\n\n- b\n", 1, "never closed"),
