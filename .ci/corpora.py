@@ -6,6 +6,7 @@ The floors are in floors.toml beside this file, and only rise. --table prints th
 """
 
 import io
+import itertools
 import json
 import re
 import shutil
@@ -13,10 +14,11 @@ import subprocess
 import sys
 import tempfile
 import tokenize
-import tomllib
 from collections import Counter
 from pathlib import Path
 from typing import Any
+
+import tomllib
 
 Test = dict[str, Any]
 
@@ -50,7 +52,7 @@ def check_specs(mdtest: str, shared: Path, scratch: Path) -> None:
     failed = Counter(Path(t["path"]).stem for t in run(mdtest, shared / "as-written") if t["outcome"] != "passed")
     require(failed == {"overloads": 2, "generic_functions": 5}, "as written, they fail in the 7 sections with a TODO")
 
-    damaged = []
+    damaged: list[Path] = []
     for spec in sorted((shared / "specs").glob("*.md")):
         text = spec.read_text()
         for found in ASSERTION.finditer(text):
@@ -76,7 +78,7 @@ def with_imports_renamed(source: str) -> str:
         starts.append(starts[-1] + len(line))
     imports = [found.span(1) for found in TYPING_IMPORT.finditer(source)]
     tokens = list(tokenize.generate_tokens(io.StringIO(source).readline))
-    for before, token in reversed(list(zip(tokens, tokens[1:], strict=False))):
+    for before, token in reversed(list(itertools.pairwise(tokens))):
         if token.type not in (tokenize.NAME, tokenize.STRING) or before.string == ".":
             continue
         start = starts[token.start[0] - 1] + token.start[1]

@@ -10,7 +10,6 @@ import json
 import subprocess
 import sys
 from pathlib import Path
-from typing import Any
 
 PACKAGES = {
     "attr": "attrs==25.3.0",
@@ -24,25 +23,34 @@ MOST_PER_THOUSAND_LINES = 1.0
 Line = tuple[Path, int]
 
 
-def output(command: list[str | Path], folder: Path) -> Any:
+def output(command: list[str | Path], folder: Path) -> str:
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     if done.returncode not in (0, 1):
         sys.exit(f"{command[0]} ended with status {done.returncode}\n{done.stdout[-2000:]}{done.stderr[-2000:]}")
-    return json.loads(done.stdout)
+    return done.stdout
 
 
 def install(environment: Path) -> Path:
     if not (environment / "bin/python").exists():
         subprocess.run([sys.executable, "-m", "venv", environment], check=True)
-    pip = [environment / "bin/python", "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip: list[str | Path] = [
+        environment / "bin/python",
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--disable-pip-version-check",
+    ]
     subprocess.run([*pip, *PACKAGES.values()], check=True)
     return next(environment.glob("lib/*/site-packages"))
 
 
 def lines_of_others(checkers: Path, environment: Path, site: Path) -> set[Line]:
-    by_ty = output([checkers / "ty", "check", "--python", environment, "--output-format=gitlab", *PACKAGES], site)
+    by_ty = json.loads(
+        output([checkers / "ty", "check", "--python", environment, "--output-format=gitlab", *PACKAGES], site)
+    )
     pyright: list[str | Path] = [checkers / "pyright", "--pythonpath", environment / "bin/python", "--outputjson"]
-    by_pyright = output([*pyright, *PACKAGES], site)["generalDiagnostics"]
+    by_pyright = json.loads(output([*pyright, *PACKAGES], site))["generalDiagnostics"]
     return {
         *((site / d["location"]["path"], d["location"]["positions"]["begin"]["line"]) for d in by_ty),
         *((Path(d["file"]), d["range"]["start"]["line"] + 1) for d in by_pyright if d["severity"] == "error"),
@@ -53,7 +61,9 @@ def check_packages(mdtest: Path, checkers: Path) -> bool:
     environment = checkers.parent / "real-code"
     site = install(environment)
     others = lines_of_others(checkers, environment, site)
-    ours = output([mdtest, "check", "--python", environment, "--format=json", *PACKAGES], site)["diagnostics"]
+    ours = json.loads(output([mdtest, "check", "--python", environment, "--format=json", *PACKAGES], site))[
+        "diagnostics"
+    ]
     alone = [d for d in ours if d["severity"] == "error" and (site / d["path"], d["line"]) not in others]
     if "--list" in sys.argv:
         print("\n".join(f"{d['path']}:{d['line']}: [{d['code']}] {d['message']}" for d in alone))
@@ -68,7 +78,7 @@ def check_packages(mdtest: Path, checkers: Path) -> bool:
 
 def check_stubs(mdtest: Path) -> None:
     """A crash or a time-out makes the exit status 2, which `output` refuses."""
-    packages = output(["cargo", "metadata", "--locked", "--format-version=1"], Path.cwd())["packages"]
+    packages = json.loads(output(["cargo", "metadata", "--locked", "--format-version=1"], Path.cwd()))["packages"]
     manifest = next(package["manifest_path"] for package in packages if package["name"] == "ty_vendored")
     stubs = Path(manifest).parent / "vendor/typeshed/stdlib"
     output([mdtest, "check", "--python-version=3.13", "--format=json", stubs], stubs.parent)

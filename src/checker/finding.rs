@@ -18,9 +18,4 @@ impl Finding {
     pub(crate) fn new(rule: Rule, at: impl Ranged, message: impl Into<String>) -> Self {
         Self { rule, range: at.range(), message: message.into(), notes: Vec::new() }
     }
-
-    pub(crate) fn with_note(mut self, note: impl Into<String>) -> Self {
-        self.notes.push(note.into());
-        self
-    }
 }

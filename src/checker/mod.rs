@@ -1,8 +1,5 @@
 //! The embedded type checker. It knows nothing of Markdown, and reads only through [`FileSource`].
 
-// Lifted once inference uses all that is here.
-#![allow(dead_code)]
-
 mod bind;
 mod call;
 mod db;

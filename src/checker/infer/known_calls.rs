@@ -126,8 +126,7 @@ impl Infer<'_> {
         let (actual, asserted) = (self.expression(value), self.type_form_argument(form));
         if self.is_reporting()
             && !db.is_equivalent(actual, asserted)
-            && !(db.known_instance_of(actual) == Some(KnownClass::Type) && asserted == db.subclass_of(Type::ANY))
-            && !db.is_equivalent(as_specified(db, actual), asserted)
+            && !db.is_equivalent(as_specified(db, actual), as_specified(db, asserted))
         {
             let is_unspellable = |&member: &Type| {
                 matches!(
@@ -222,10 +221,11 @@ fn aliases_as_classes(db: &Db, classes: Type) -> Type {
 }
 
 /// `ty` without what we know beyond the typing specification, which leaves a flag unnarrowed by exclusion, and has
-/// no type for one particular `TypeVar` or property, nor for a callable that is a function.
+/// no type for one particular `TypeVar` or property, nor for a callable that is a function. Its `type` is `type[Any]`.
 fn as_specified(db: &Db, ty: Type) -> Type {
     db.map_union(ty, |member| match db.kind(member) {
         Kind::Special(Special::TypeVar(_) | Special::Alias(_)) | Kind::Property(_) => db.fallback(member),
+        Kind::Instance(_) if db.known_instance_of(member) == Some(KnownClass::Type) => db.subclass_of(Type::ANY),
         Kind::Callable(callable) if callable.flavor == Flavor::Function => {
             db.with_flavor(member, Flavor::Plain).unwrap_or(member)
         }

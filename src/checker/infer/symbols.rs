@@ -98,7 +98,9 @@ impl Db {
             live.iter().copied().filter(|&index| self.declaration(module.def(index)).is_some()).collect();
         let declared = self.declared_by(module, &annotated).0;
         if !live.iter().any(is_later) && info.nested_bindings.is_empty() {
-            let outside = declared.map_or(Outside::NOTHING, |declared| Outside { ty: declared.ty, overrides: true });
+            // The value that an annotation starts with says less than the annotation, but a later one is meant.
+            let overrides = live.iter().all(|index| annotated.contains(index));
+            let outside = declared.map_or(Outside::NOTHING, |declared| Outside { ty: declared.ty, overrides });
             let value = self.value_at(module, &info.place, captured, outside);
             return declared
                 .or(value.last_binding().map(|_| Symbol::inferred(Type::NEVER)))

@@ -103,15 +103,6 @@ impl Resolver {
         }
     }
 
-    /// The Python text of a file. For a notebook, that is its code cells.
-    pub(crate) fn source(&self, path: &str) -> Option<Arc<str>> {
-        let text = self.files.read(path)?;
-        if Notebook::has_extension(path) {
-            return Some(Notebook::from_json(&text).ok()?.source.into());
-        }
-        Some(text)
-    }
-
     /// [`Self::source`] and its tree. Unlike [`parse::parse`], this knows notebook cells and magics.
     pub(crate) fn parse_file(&self, path: &str) -> Option<(Arc<str>, Parsed<ModModule>)> {
         let text = self.files.read(path)?;

@@ -20,21 +20,7 @@ use crate::checker::options::Options;
 
 /// The syntax errors of the file at `path`, whose extension says if it is a stub or a notebook.
 pub(crate) fn check_file(path: &str, parsed: &Parsed<ModModule>, source: &str, options: &Options) -> Vec<Finding> {
-    errors(parsed, source, path.ends_with(".pyi"), Notebook::has_extension(path), options)
-}
-
-/// [`check_file`], for text that is no notebook.
-pub(crate) fn check(parsed: &Parsed<ModModule>, source: &str, is_stub: bool, options: &Options) -> Vec<Finding> {
-    errors(parsed, source, is_stub, false, options)
-}
-
-fn errors(
-    parsed: &Parsed<ModModule>,
-    source: &str,
-    is_stub: bool,
-    is_notebook: bool,
-    options: &Options,
-) -> Vec<Finding> {
+    let (is_stub, is_notebook) = (path.ends_with(".pyi"), Notebook::has_extension(path));
     let finding = |range: TextRange, message: String| Finding::new(Rule::InvalidSyntax, range, message);
     if let Some((range, reason)) = parse::refusal(parsed, source) {
         return vec![finding(range, reason)];

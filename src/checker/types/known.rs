@@ -26,6 +26,7 @@ macro_rules! known {
         #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
         pub(crate) enum $type { $($($variant,)*)* }
 
+        #[allow(dead_code, reason = "not every kind of known name is looked up by its name")]
         impl $type {
             /// The name and the defining modules of each, in order.
             pub(crate) const ALL: &[(&str, &[&str])] = &[$($(($name, $modules),)*)*];

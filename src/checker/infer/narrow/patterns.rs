@@ -40,8 +40,6 @@ struct Matched {
 }
 
 impl Matched {
-    const NOTHING: Self = Self::of(Type::NEVER);
-
     const fn of(ty: Type) -> Self {
         Self { ty, captured: Type::NEVER }
     }

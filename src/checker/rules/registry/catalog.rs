@@ -46,7 +46,7 @@ Each stands for the whole rule that it is listed under. The examples are for Pyt
     fn page() -> String {
         let mut page = INTRODUCTION.to_owned();
         for rule in Rule::all() {
-            let level = |is_on| match (is_on, rule.level()) {
+            let level = |is_on| match (is_on, super::super::RULES[rule as usize].2) {
                 (false, _) => "ignore",
                 (true, Severity::Error) => "error",
                 (true, Severity::Warning) => "warn",

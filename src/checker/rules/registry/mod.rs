@@ -51,11 +51,6 @@ impl Rule {
         RULES[self as usize].1
     }
 
-    /// Its severity wherever it is on by default.
-    pub(crate) fn level(self) -> Severity {
-        RULES[self as usize].2
-    }
-
     /// Whether it is on for real files.
     pub(crate) fn is_everyday(self) -> bool {
         matches!(self.enabled(), Enabled::Always | Enabled::Everyday | Enabled::Fixed)

@@ -23,7 +23,7 @@ rules! {
     BlanketIgnoreComment "blanket-ignore-comment" Warning Documents,
     CallAbstractMethod "call-abstract-method" Error Always,
     CallNonCallable "call-non-callable" Error Always,
-    CallTopCallable "call-top-callable" Error Always,
+    CallTopCallable "call-top-callable" Error Documents,
     ConflictingDeclarations "conflicting-declarations" Error Always,
     ConflictingMetaclass "conflicting-metaclass" Error Always,
     CyclicClassDefinition "cyclic-class-definition" Error Always,
