@@ -71,7 +71,7 @@ def with_imports_renamed(source: str) -> str:
     names = {name for name in names if name.isidentifier()}
     if not names:
         return source
-    word = re.compile(rf"(?<![\w.])({'|'.join(names)})\b")
+    word = re.compile(rf"(?<![\w.])({'|'.join(names)})\b(?! as )")
     lines = source.splitlines(keepends=True)
     starts = [0]
     for line in lines:

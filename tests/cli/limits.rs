@@ -218,3 +218,15 @@ fn the_page_states_the_values_in_the_code() {
         assert!(found.contains(&stated), "docs/limits.md gives {stated} for {name} in src/{path}, which has {found:?}");
     }
 }
+
+#[test]
+fn types_that_double() {
+    let doubled =
+        format!("a0 = (1, 1)\n{}", numbered(60, |number| format!("a{} = (a{number}, a{number})", number + 1)));
+    passes(&format!("{doubled}rows = [a60]"));
+    is_refused(&format!("{doubled}size: int = a60"), "too long to show");
+
+    let classes = numbered(30, |number| format!("class A{number}: ...\nclass B{number}: ..."));
+    let tests = numbered(30, |number| format!("    assert isinstance(x, (A{number}, B{number}))"));
+    passes(&format!("{classes}def f(x: object) -> A0 | B0:\n{tests}    return x"));
+}

@@ -144,7 +144,8 @@ impl Db {
             return Some(Truthiness::of(is_inside));
         }
         if let Some(elements) = self.plain_tuple(container, "__contains__").and_then(Tuple::as_fixed) {
-            let each: Vec<_> = elements.iter().map(|&element| self.same_element(element, item)).collect();
+            let distinct: FxHashSet<_> = elements.iter().copied().collect();
+            let each: Vec<_> = distinct.into_iter().map(|element| self.same_element(element, item)).collect();
             return Some(if each.contains(&Truthiness::True) {
                 Truthiness::True
             } else {

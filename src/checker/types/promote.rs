@@ -2,9 +2,13 @@
 
 use crate::checker::prelude::*;
 
+/// Types share their parts, so walking a deeper one could take exponential time.
+const MAX_PROMOTED_DEPTH: usize = 16;
+
 impl Db {
     pub(crate) fn promote(&self, ty: Type) -> Type {
         match self.kind(ty) {
+            _ if self.depth(ty) > MAX_PROMOTED_DEPTH => ty,
             Kind::Literal { declared: false, .. } | Kind::LiteralString { declared: false } => self.fallback(ty),
             Kind::Function(_) => {
                 let promoted = |signature: &Signature| {
@@ -40,7 +44,9 @@ impl Db {
     fn open_singletons(&self, ty: Type) -> Type {
         match self.kind(ty) {
             Kind::None => self.union([ty, Type::UNKNOWN]),
-            Kind::Tuple(_) => self.map_children(ty, &mut |part, _| self.open_singletons(part)),
+            Kind::Tuple(_) if self.depth(ty) <= MAX_PROMOTED_DEPTH => {
+                self.map_children(ty, &mut |part, _| self.open_singletons(part))
+            }
             _ => ty,
         }
     }

@@ -103,8 +103,8 @@ impl Equality<'_> {
     /// The values of `ty` that can be unequal to a value of each of `others`.
     pub(super) fn unequal_to_all(self, mut ty: Type, others: impl IntoIterator<Item = Type>) -> Type {
         let db = self.db;
-        let mut singles = Vec::new();
-        for other in others {
+        let (mut singles, mut seen) = (Vec::new(), FxHashSet::default());
+        for other in others.into_iter().filter(|&other| seen.insert(other)) {
             match db.as_type_var(other).and_then(|var| db.constraints(var)) {
                 Some(all) if all.iter().all(|&case| self.only_value(case).is_some_and(|one| one.value.is_some())) => {
                     ty = db.subtract(ty, other);

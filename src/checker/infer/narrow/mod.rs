@@ -15,6 +15,9 @@ use super::comparisons::Equality;
 use crate::checker::bind::{ConditionId, ConditionKind, Place};
 use crate::checker::prelude::*;
 
+/// Each test of several classes multiplies the intersections in a union, so that growth stops here.
+const MAX_TERMS: usize = 32;
+
 /// The place that is being narrowed.
 #[derive(Clone, Copy)]
 struct Subject<'p> {
@@ -77,7 +80,9 @@ impl Infer<'_> {
             }
             _ => ty,
         };
-        self.db.with_last_constraints(narrowed)
+        let is_term = |member: &&Type| matches!(self.db.kind(**member), Kind::Intersection { .. });
+        let terms = |ty: Type| self.db.union_members(&ty).iter().filter(is_term).count();
+        if terms(ty) > MAX_TERMS && terms(narrowed) > terms(ty) { ty } else { self.db.with_last_constraints(narrowed) }
     }
 
     fn by_test(&mut self, subject: Subject, ty: Type, test: &Expr, holds: bool) -> Type {
