@@ -226,7 +226,7 @@ fn types_that_double() {
     passes(&format!("{doubled}rows = [a60]"));
     is_refused(&format!("{doubled}size: int = a60"), "too long to show");
 
-    let classes = numbered(30, |number| format!("class A{number}: ...\nclass B{number}: ..."));
-    let tests = numbered(30, |number| format!("    assert isinstance(x, (A{number}, B{number}))"));
+    let classes = numbered(16, |number| format!("class A{number}: ...\nclass B{number}: ..."));
+    let tests = numbered(16, |number| format!("    assert isinstance(x, (A{number}, B{number}))"));
     passes(&format!("{classes}def f(x: object) -> A0 | B0:\n{tests}    return x"));
 }

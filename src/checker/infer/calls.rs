@@ -1,6 +1,6 @@
 //! Call expressions: gathering the arguments, and reporting what the binder found.
 
-use crate::checker::call::{Argument, ArgumentKind, Call, Outcome};
+use crate::checker::call::{Argument, ArgumentKind, Call, Fault, Outcome};
 use crate::checker::prelude::*;
 
 /// Whether the type of `expr` can change with what is expected of it.
@@ -72,7 +72,9 @@ impl<'a> Infer<'a> {
             outcome.contexts.retain(|&(position, _)| position < start);
             outcome.errors.is_empty().then_some(outcome)
         });
-        Some(Outcome::either(db, each.collect::<Option<_>>()?))
+        let source = db.unbound_signatures(db.as_callable(callee)?).first()?.source;
+        let refused = || Outcome::failing(Fault::NoOverload, source);
+        Some(each.collect::<Option<_>>().map_or_else(refused, |each| Outcome::either(db, each)))
     }
 
     /// Arguments that depend on their parameter are only guessed at here. [`Infer::report_call`] visits them.
