@@ -1,0 +1,7 @@
+from typing import Any, Sequence
+
+type Terms = Sequence[Terms | Any | str]
+a: Terms = [1]
+
+type Names = Sequence[Names | str]
+b: Names = [undefined]
