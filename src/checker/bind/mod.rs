@@ -1,6 +1,7 @@
 //! Reads a module once and records its scopes, definitions and control flow. Nothing here knows a type.
 
 mod builder;
+mod collection_uses;
 mod conditions;
 mod definition;
 mod expressions;
@@ -13,6 +14,7 @@ mod statements;
 mod static_test;
 mod try_statement;
 
+pub(crate) use self::collection_uses::CollectionUse;
 pub(crate) use self::definition::{DefIndex, Definition, DefinitionKind, Source};
 pub(crate) use self::flow::{Condition, ConditionId, ConditionKind, Edge, Flow, FlowId, Reach, ReachId};
 pub(crate) use self::place::{Place, Step};
@@ -68,6 +70,8 @@ pub(crate) struct Index<'ast> {
     scope_by_node: FxHashMap<NodeKey, ScopeId>,
     /// The state of an enclosing scope's place at the point where the keyed scope, its child, is created.
     captures: FxHashMap<(ScopeId, PlaceId), FlowId>,
+    /// For an assignment that may make a collection: its possible uses, and the state of the place at each.
+    collection_uses: FxHashMap<DefIndex, Vec<(CollectionUse<'ast>, FlowId)>>,
     /// Statements and conditional expressions, with what decides whether they run.
     pub(crate) regions: Vec<(TextRange, ReachId)>,
     /// The modules that `import` statements load, parents included.

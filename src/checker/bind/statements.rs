@@ -16,6 +16,8 @@ impl<'ast> Builder<'ast, '_> {
     }
 
     fn statement(&mut self, statement: &'ast Stmt) {
+        // Asking whether such a call returns would need the very type that it helps to infer.
+        let surely_returns = self.note_collection_use(statement) == Some(true);
         match statement {
             Stmt::FunctionDef(function) => self.function(function),
             Stmt::ClassDef(class) => self.class(class),
@@ -84,7 +86,7 @@ impl<'ast> Builder<'ast, '_> {
             Stmt::Continue(_) => self.leave_iteration(|exits| &mut exits.continues),
             Stmt::Expr(ast::StmtExpr { value, .. }) => {
                 self.visit_expr(value);
-                if matches!(&**value, Expr::Call(_) | Expr::Await(_)) {
+                if matches!(&**value, Expr::Call(_) | Expr::Await(_)) && !surely_returns {
                     let returns = self.add_condition(ConditionKind::Returns(value));
                     self.require(returns, true);
                 }

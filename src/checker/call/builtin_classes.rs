@@ -17,7 +17,7 @@ impl Db {
         Some(match self.known_class_object(class_object)? {
             KnownClass::Bool if call.arguments.is_empty() => Type::FALSE,
             KnownClass::Bool => self.truthiness(only?).into_type(self),
-            KnownClass::Str if call.arguments.is_empty() => self.str_literal(""),
+
             KnownClass::Str => self.literal_text(only?)?,
             KnownClass::Type => self.type_of_value(only?),
             KnownClass::Tuple if call.arguments.is_empty() => self.tuple_of([]),

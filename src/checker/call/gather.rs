@@ -66,6 +66,11 @@ impl Binder<'_> {
             let ty = self.given(demand, || context.unwrap_or(Type::UNKNOWN));
             let mark = constraints.mark();
             Relation::inferring(db, constraints).holds(ty, demand.wanted);
+            if stage != Stage::Function && !ty.is_never() {
+                // An empty collection says nothing of what a mutable result will come to hold.
+                constraints
+                    .ignore_empty_since(mark, |var| db.variance_in(self.signature.returns, var) == Variance::Invariant);
+            }
             match self.expr(demand) {
                 // A lambda takes whatever it was told to, which is no news.
                 Some(Expr::Lambda(_)) => constraints.revise_since(mark, |side| (side != Side::Upper).then_some(side)),

@@ -47,6 +47,14 @@ impl Constraints {
         self.bounds.extend(recent.into_iter().filter_map(|(var, side, ty)| Some((var, revise(side)?, ty))));
     }
 
+    /// Drops the lower bounds of `Never` that were found after `mark`.
+    pub(super) fn ignore_empty_since(&mut self, mark: usize, is_ignored: impl Fn(TypeVar) -> bool) {
+        let recent = self.bounds.split_off(mark);
+        self.bounds.extend(
+            recent.into_iter().filter(|&(var, side, ty)| !(side == Side::Lower && ty.is_never() && is_ignored(var))),
+        );
+    }
+
     pub(crate) fn carry(&mut self, vars: &[TypeVar]) {
         self.carried.extend_from_slice(vars);
     }
@@ -82,8 +90,7 @@ impl Constraints {
     /// The value for `var`, if anything constrains it. With `promote`, literals are widened where that still fits.
     pub(crate) fn solve(&self, db: &Db, var: TypeVar, promote: bool) -> Option<Type> {
         let mut lower: SmallVec<[Type; 4]> = self.on(var, Side::Lower).collect();
-        // An empty argument says nothing of what a mutable result will come to hold.
-        lower.retain(|ty| !(promote && ty.is_never()));
+
         if lower.is_empty() && self.context(db, var).is_none() {
             lower.extend(self.on(var, Side::Perhaps));
         }

@@ -100,6 +100,12 @@ impl Infer<'_> {
         })
     }
 
+    /// The type arguments that `known` must have exactly, to be a `goal`. The others are `Unknown`.
+    pub(super) fn pinned_arguments(&self, known: KnownClass, goal: Type) -> Option<Vec<Type>> {
+        let pinned = |slot: Slot| slot.context.filter(|_| slot.is_exact).unwrap_or(Type::UNKNOWN);
+        Some(self.slots(known, goal)?.map(pinned).into())
+    }
+
     fn collection_with(&mut self, expr: &Expr, known: KnownClass, slots: [Slot; 2]) -> Type {
         let db = self.db;
         let mut columns = [Vec::new(), Vec::new()];

@@ -44,8 +44,11 @@ impl Db {
             DefinitionKind::Assignment { target, root, source } => {
                 let declared = self.declared_for(def);
                 let value = match source {
-                    Source::Value(value) if std::ptr::eq(target, root) => infer
-                        .assigned_value(value, declared.or_else(|| infer.quietly().expected_for_member(target, value))),
+                    Source::Value(value) if std::ptr::eq(target, root) => {
+                        let expected = declared.or_else(|| infer.quietly().expected_for_member(target, value));
+                        let ty = infer.assigned_value(value, expected);
+                        if expected.is_some() { ty } else { infer.with_later_uses(def, ty) }
+                    }
                     _ => self.unpacked(def, root, source, target),
                 };
                 // A walrus in a comprehension runs any number of times, and is only followed once.
@@ -153,7 +156,7 @@ impl Db {
     /// An assignment narrows a declared type, unless the value is wrong.
     fn within_declared(&self, value: Type, declared: Option<Type>) -> Type {
         let Some(declared) = declared.filter(|_| value != Type::DIVERGENT) else { return value };
-        let is_partly_known = !value.is_dynamic() && self.union_members(&value).len() == 1;
+        let is_partly_known = !value.is_dynamic() && !declared.is_dynamic() && self.union_members(&value).len() == 1;
         if !self.is_assignable(value, declared) || is_partly_known && self.is_no_narrower(value, declared) {
             declared
         } else {

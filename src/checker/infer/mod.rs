@@ -17,6 +17,7 @@ mod implicit_names;
 mod introspection;
 mod iteration;
 mod known_calls;
+mod later_uses;
 mod names;
 mod narrow;
 mod operators;

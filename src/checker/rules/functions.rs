@@ -97,7 +97,7 @@ impl Infer<'_> {
     }
 
     /// The type that the `return` statements of `def` must give.
-    fn expected_return(&self, def: DefId) -> Option<Type> {
+    pub(crate) fn expected_return(&self, def: DefId) -> Option<Type> {
         let db = self.db;
         let declared = db.declared_return(def)?;
         if db.is_generator(def) {

@@ -145,7 +145,8 @@ impl Printer<'_> {
                     write!(self.out, "*{name}: ")?;
                 }
                 let shape = self.db.variadic_shape(parameter);
-                return if shape.min_len() == 0 { self.elements(&shape) } else { self.around("*", parameter.ty, "") };
+                let is_spread = shape.variable.is_some() && (name.is_empty() || shape.min_len() == 0);
+                return if is_spread { self.elements(&shape) } else { self.around("*", parameter.ty, "") };
             }
             ParameterKind::Variadic => write!(self.out, "*{}", if name.is_empty() { "args" } else { name })?,
             ParameterKind::Keywords => write!(self.out, "**{}", if name.is_empty() { "kwargs" } else { name })?,

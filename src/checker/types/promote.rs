@@ -24,6 +24,14 @@ impl Db {
                     self.function_flavor(ty),
                 )
             }
+            Kind::Callable(callable)
+                if callable.flavor == Flavor::Function
+                    && callable.signatures.iter().all(|one| one.source.is_none()) =>
+            {
+                let promoted =
+                    |lambda: &Signature| Signature { returns: self.promote(lambda.returns), ..lambda.clone() };
+                self.callable(callable.signatures.iter().map(promoted).collect::<Vec<_>>(), callable.flavor)
+            }
             Kind::Instance(instance) if instance.args.is_empty() && !self.dialect().early_spellings => {
                 self.with_numeric_tower(ty)
             }
