@@ -82,7 +82,7 @@ mdtest = { path = "../mdtest" }
 # As in the checkout, or no compiled dependency would fit.
 [profile.dev]
 debug = false
-package."*".opt-level = 2
+opt-level = 2
 package.mdtest.opt-level = 0
 TOML
 "$work/crate/bin/mdtest" init

@@ -14,7 +14,8 @@ pub(crate) enum CollectionUse<'ast> {
     },
     /// It is assigned to a name with this annotation.
     Declared(&'ast Expr),
-    Returned,
+    /// It is returned, by itself or at this position in a tuple of this length.
+    Returned(Option<(usize, usize)>),
 }
 
 impl<'ast> CollectionUse<'ast> {
@@ -31,7 +32,7 @@ impl<'ast> CollectionUse<'ast> {
                 (&item.value, Self::Store { key: &item.slice, value: &assign.value })
             }
             Stmt::AnnAssign(assign) => (assign.value.as_deref()?, Self::Declared(&assign.annotation)),
-            Stmt::Return(statement) => (statement.value.as_deref()?, Self::Returned),
+            Stmt::Return(statement) => (statement.value.as_deref()?, Self::Returned(None)),
             _ => return None,
         })
     }
@@ -41,6 +42,15 @@ impl<'ast> Builder<'ast, '_> {
     /// Files `statement` under the collection that it uses. Tells whether that is a display, whose methods all return.
     pub(super) fn note_collection_use(&mut self, statement: &'ast Stmt) -> Option<bool> {
         let (collection, usage) = CollectionUse::of(statement).filter(|_| !self.is_bundled)?;
+        if let (Expr::Tuple(tuple), CollectionUse::Returned(_)) = (collection, usage) {
+            for (position, element) in tuple.iter().enumerate() {
+                self.file_use(element, CollectionUse::Returned(Some((position, tuple.len()))));
+            }
+        }
+        self.file_use(collection, usage)
+    }
+
+    fn file_use(&mut self, collection: &Expr, usage: CollectionUse<'ast>) -> Option<bool> {
         let place = self.scope().find(&Place::of(collection)?)?;
         let latest = *self.scope().place(place).definitions.last()?;
         let kind = self.index.definition(latest).kind;

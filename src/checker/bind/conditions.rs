@@ -134,8 +134,10 @@ impl<'ast> Builder<'ast, '_> {
             previous = Some(condition);
             let mut unmatched = self.split(condition, &places);
             let matched: Vec<_> = places.iter().map(|place| self.flow_of(place)).collect();
-            for name in captured_names(&case.pattern) {
+            for (name, is_certain) in captured_names(&case.pattern) {
+                let without = (!is_certain).then(|| self.state().clone());
                 self.define_name(name, NodeKey::of(name), DefinitionKind::Capture(condition));
+                without.into_iter().for_each(|state| self.merge_before(state));
             }
             if let Some(guard) = &case.guard {
                 let refused = self.branch(guard);
@@ -153,21 +155,32 @@ impl<'ast> Builder<'ast, '_> {
     }
 }
 
-pub(super) fn captured_names(pattern: &ast::Pattern) -> Vec<&ast::Identifier> {
-    struct Captures<'ast>(Vec<&'ast ast::Identifier>);
+/// Each name that `pattern` captures, and whether every one of its alternatives does.
+pub(super) fn captured_names(pattern: &ast::Pattern) -> Vec<(&ast::Identifier, bool)> {
+    struct Captures<'ast>(Vec<(&'ast ast::Identifier, bool)>);
     impl<'ast> Visitor<'ast> for Captures<'ast> {
         fn visit_pattern(&mut self, pattern: &'ast ast::Pattern) {
             match pattern {
-                // Every alternative binds the same names.
-                ast::Pattern::MatchOr(or) => or.patterns.iter().take(1).for_each(|first| self.visit_pattern(first)),
+                ast::Pattern::MatchOr(or) => {
+                    let each: Vec<_> = or.patterns.iter().map(captured_names).collect();
+                    for &(name, _) in each.iter().flatten() {
+                        let binds = |names: &Vec<(&ast::Identifier, bool)>| {
+                            names.iter().any(|&(other, is_certain)| is_certain && other.id == name.id)
+                        };
+                        if self.0.iter().all(|(other, _)| other.id != name.id) {
+                            self.0.push((name, each.iter().all(binds)));
+                        }
+                    }
+                }
                 _ => visitor::walk_pattern(self, pattern),
             }
-            self.0.extend(match pattern {
+            let name = match pattern {
                 ast::Pattern::MatchAs(capture) => capture.name.as_ref(),
                 ast::Pattern::MatchStar(star) => star.name.as_ref(),
                 ast::Pattern::MatchMapping(mapping) => mapping.rest.as_ref(),
                 _ => None,
-            });
+            };
+            self.0.extend(name.map(|name| (name, true)));
         }
     }
     let mut captures = Captures(Vec::new());

@@ -56,6 +56,8 @@ pub(crate) enum DefinitionKind<'ast> {
     },
     Annotated(&'ast ast::StmtAnnAssign),
     Augmented(&'ast ast::StmtAugAssign),
+    /// The value for one key of a dict display that is assigned, which gives `place[key]` its value.
+    Entry(&'ast Expr),
     /// A name in the pattern of this `case`.
     Capture(ConditionId),
     Handler {

@@ -125,7 +125,7 @@ impl<'ast> Visitor<'ast> for AssignedPlaces {
     }
 
     fn visit_pattern(&mut self, pattern: &'ast ast::Pattern) {
-        self.0.extend(captured_names(pattern).into_iter().map(|name| Place::name(&name.id)));
+        self.0.extend(captured_names(pattern).into_iter().map(|(name, _)| Place::name(&name.id)));
     }
 
     fn visit_comprehension(&mut self, comprehension: &'ast ast::Comprehension) {

@@ -4,6 +4,7 @@ mod builder;
 mod collection_uses;
 mod conditions;
 mod definition;
+mod entries;
 mod expressions;
 mod flow;
 mod loops;

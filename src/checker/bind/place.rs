@@ -57,7 +57,7 @@ impl Place {
 }
 
 impl Step {
-    fn of_index(index: &Expr) -> Option<Self> {
+    pub(super) fn of_index(index: &Expr) -> Option<Self> {
         let integer = |expr: &Expr| expr.as_number_literal_expr()?.value.as_int()?.as_i64();
         match index {
             Expr::StringLiteral(key) => Some(Self::Key(Name::new(key.value.to_str()))),

@@ -27,6 +27,7 @@ impl<'ast> Builder<'ast, '_> {
                 assign.targets.iter().for_each(|target| self.target(target, Source::Value(&assign.value)));
                 if let [target] = &assign.targets[..] {
                     self.name_call(&assign.value, target);
+                    self.define_entries(target, &assign.value);
                 }
             }
             Stmt::AnnAssign(assign) => {
@@ -36,6 +37,7 @@ impl<'ast> Builder<'ast, '_> {
                     self.name_call(value, &assign.target);
                 }
                 self.single_target(&assign.target, DefinitionKind::Annotated(assign));
+                assign.value.iter().for_each(|value| self.define_entries(&assign.target, value));
                 if let Some(place) = Place::of(&assign.target).and_then(|place| self.scope().find(&place)) {
                     self.declare_in_handlers(place);
                 }

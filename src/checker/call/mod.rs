@@ -209,7 +209,14 @@ impl Db {
             }
             _ => match self.call_attribute(callee) {
                 Some(method) => {
-                    let mut outcome = self.call(method.ty, call);
+                    // A union can lead back to the instance, and then adds nothing.
+                    let once = || self.call(method.ty, call);
+                    let outcome = if self.union_members(&method.ty).len() > 1 {
+                        self.unless_entered(method.ty, once)
+                    } else {
+                        Some(once())
+                    };
+                    let mut outcome = outcome.unwrap_or_else(|| Outcome::returning(Type::UNKNOWN));
                     if !method.is_certain {
                         outcome.errors = Outcome::failing(Fault::NotCallable(callee), None).errors;
                     }

@@ -62,8 +62,12 @@ impl Db {
                     .as_tuple(argument.ty)
                     .filter(|_| argument.kind == ArgumentKind::Star)
                     .map_or(argument.ty, |shape| shape.element_union(self));
-                wanted.iter().all(|other| self.is_equivalent(other[index], wanted[position][index]))
-                    || self.is_assignable(self.materialize(given, Extreme::Top), wanted[position][index])
+                let own = &wanted[position][index];
+                let covers = |some: &[Type], all: &[Type]| {
+                    all.iter().all(|&one| some.iter().any(|&other| self.is_equivalent(one, other)))
+                };
+                wanted.iter().all(|other| covers(own, &other[index]) && covers(&other[index], own))
+                    || own.iter().all(|&ty| self.is_assignable(self.materialize(given, Extreme::Top), ty))
             })
         };
         // The overloads after one that takes whatever the dynamic arguments turn out to be are never reached.
@@ -80,14 +84,13 @@ impl Db {
         })
     }
 
-    /// The parameter type for each argument, with whatever is generic taken as unknown.
-    fn wanted_of_arguments(&self, candidate: &Candidate, call: Call) -> Vec<Type> {
+    /// The parameter types for each argument, with whatever is generic taken as unknown.
+    fn wanted_of_arguments(&self, candidate: &Candidate, call: Call) -> Vec<SmallVec<[Type; 1]>> {
         let erased =
             candidate.signature.type_params.iter().map(|&var| (var, self.gradual_value(var, Type::UNKNOWN))).collect();
-        let mut wanted = vec![Type::OBJECT; call.arguments.len()];
+        let mut wanted = vec![SmallVec::new(); call.arguments.len()];
         for &(argument, parameter) in &candidate.matching.pairs {
-            wanted[argument] = self
-                .intersect(wanted[argument], self.substitute(candidate.signature.parameters[parameter].ty, &erased));
+            wanted[argument].push(self.substitute(candidate.signature.parameters[parameter].ty, &erased));
         }
         wanted
     }

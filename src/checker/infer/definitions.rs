@@ -72,6 +72,7 @@ impl Db {
             DefinitionKind::Augmented(statement) => {
                 self.within_declared(infer.augmented(statement), self.declared_for(def))
             }
+            DefinitionKind::Entry(value) => infer.expression(value),
             DefinitionKind::Capture(case) => {
                 self.within_declared(infer.captured_by_case(case, &self.definition(def).name), self.declared_for(def))
             }
@@ -156,12 +157,7 @@ impl Db {
     /// An assignment narrows a declared type, unless the value is wrong.
     fn within_declared(&self, value: Type, declared: Option<Type>) -> Type {
         let Some(declared) = declared.filter(|_| value != Type::DIVERGENT) else { return value };
-        let is_partly_known = !value.is_dynamic() && !declared.is_dynamic() && self.union_members(&value).len() == 1;
-        if !self.is_assignable(value, declared) || is_partly_known && self.is_no_narrower(value, declared) {
-            declared
-        } else {
-            self.keep_declared_literals(value, declared)
-        }
+        if self.is_assignable(value, declared) { self.keep_declared_literals(value, declared) } else { declared }
     }
 
     /// Whether a value that is dynamic in some part says no more than the declaration.
@@ -209,6 +205,11 @@ impl Db {
     /// What `a.b` or `a[0]` holds after the assignment `def`. It is `ordinary` if the object may convert the value.
     pub(super) fn assigned_member_type(&self, def: DefId, ordinary: Type) -> Type {
         let target = match self.definition(def).kind {
+            DefinitionKind::Entry(value) => {
+                let ty = self.infer_at(def).expression_with(value, Some(ordinary));
+                let is_narrower = !ty.is_dynamic() && !ordinary.is_dynamic() && self.is_assignable(ty, ordinary);
+                return if is_narrower { ty } else { ordinary };
+            }
             DefinitionKind::Assignment { target, .. } => target,
             DefinitionKind::Annotated(ast::StmtAnnAssign { target, .. })
             | DefinitionKind::Augmented(ast::StmtAugAssign { target, .. }) => target,

@@ -47,7 +47,12 @@ impl Infer<'_> {
                 return self.needed_by_call(class, "__setitem__", &arguments);
             }
             CollectionUse::Declared(annotation) => self.declaration(annotation).ty?,
-            CollectionUse::Returned => self.expected_return(self.current_function()?)?,
+            CollectionUse::Returned(None) => self.expected_return(self.current_function()?)?,
+            CollectionUse::Returned(Some((position, len))) => {
+                let expected = db.resolve(self.expected_return(self.current_function()?)?);
+                db.union_members(&expected).iter().find_map(|&member| db.tuple_shape(member)?.with_len(db, len))?
+                    [position]
+            }
         };
         db.union_members(&db.resolve(declared)).iter().find_map(|&goal| self.pinned_arguments(known, goal))
     }

@@ -1,0 +1,50 @@
+//! Assigning a dict display also gives a value to each item that it names.
+
+use super::builder::Builder;
+use super::{Place, Step};
+use crate::checker::prelude::*;
+
+/// A larger display is a table of data, whose items are not worth following one by one.
+const MAX_ENTRIES: usize = 32;
+const MAX_ENTRY_STEPS: usize = 4;
+
+impl<'ast> Builder<'ast, '_> {
+    pub(super) fn define_entries(&mut self, target: &Expr, value: &'ast Expr) {
+        if matches!(value, Expr::Dict(_) | Expr::List(_) | Expr::Tuple(_))
+            && !self.is_bundled
+            && let Some(mut place) = Place::of(target)
+        {
+            self.define_within(&mut place, value);
+        }
+    }
+
+    fn define_within(&mut self, place: &mut Place, value: &'ast Expr) {
+        match value {
+            _ if place.steps.len() >= MAX_ENTRY_STEPS => {}
+            Expr::Dict(dict) if dict.len() <= MAX_ENTRIES => {
+                // A computed key or `**` may replace any entry before it.
+                let entry = |item: &'ast ast::DictItem| {
+                    let key = item.key.as_ref()?;
+                    Some((Step::of_index(key)?, key, &item.value))
+                };
+                let last: Vec<_> = dict.items.iter().rev().map_while(entry).collect();
+                for (step, key, value) in last.into_iter().rev() {
+                    place.steps.push(step);
+                    self.define(place, key.range(), NodeKey::of(key), DefinitionKind::Entry(value));
+                    self.define_within(place, value);
+                    place.steps.pop();
+                }
+            }
+            Expr::List(ast::ExprList { elts, .. }) | Expr::Tuple(ast::ExprTuple { elts, .. })
+                if elts.len() <= MAX_ENTRIES =>
+            {
+                for (position, element) in (0..).zip(elts.iter().take_while(|element| !element.is_starred_expr())) {
+                    place.steps.push(Step::Index(position));
+                    self.define_within(place, element);
+                    place.steps.pop();
+                }
+            }
+            _ => {}
+        }
+    }
+}
