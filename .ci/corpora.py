@@ -71,7 +71,7 @@ def with_imports_renamed(source: str) -> str:
     names = {name for name in names if name.isidentifier()}
     if not names:
         return source
-    word = re.compile(rf"(?<![\w.])({'|'.join(names)})\b(?! as )")
+    word = re.compile(rf"(?<![\w.])({'|'.join(names)})\b")
     lines = source.splitlines(keepends=True)
     starts = [0]
     for line in lines:
@@ -83,6 +83,8 @@ def with_imports_renamed(source: str) -> str:
             continue
         start = starts[token.start[0] - 1] + token.start[1]
         is_imported = any(low <= start < high for low, high in imports)
+        if is_imported and source.startswith(" as ", start + len(token.string)):
+            continue
         renamed = word.sub(r"\1 as other_\1" if is_imported else r"other_\1", token.string)
         source = source[:start] + renamed + source[start + len(token.string) :]
     return source

@@ -4,6 +4,7 @@ mod narrowed;
 
 use ruff_python_ast::helpers::any_over_expr;
 use ruff_python_ast::visitor::{self, Visitor};
+use ruff_text_size::TextSize;
 
 use self::narrowed::Narrowed;
 use super::builder::{Builder, State};
@@ -91,7 +92,7 @@ impl<'ast> Builder<'ast, '_> {
                 (Some(false), _) => {}
                 (None, Some(test)) => {
                     self.note_region(test.range());
-                    self.note_type_checking(test, body);
+                    self.note_type_checking(test, body, statement.end());
                     let falsy = self.branch(test);
                     self.body(body);
                     ends.push(self.switch_to(falsy));
@@ -105,15 +106,20 @@ impl<'ast> Builder<'ast, '_> {
         ends.into_iter().rev().for_each(|end| self.merge_before(end));
     }
 
-    fn note_type_checking(&mut self, test: &Expr, body: &[Stmt]) {
-        let name = match test {
-            Expr::Name(name) => &name.id,
-            Expr::Attribute(attribute) => &attribute.attr.id,
-            _ => return,
+    /// The clauses after `body` run up to `end`.
+    fn note_type_checking(&mut self, test: &Expr, body: &[Stmt], end: TextSize) {
+        let is_flag = |expr: &Expr| match expr {
+            Expr::Name(name) => name.id == "TYPE_CHECKING",
+            Expr::Attribute(attribute) => attribute.attr.id == "TYPE_CHECKING",
+            _ => false,
         };
-        if let (true, Some(first), Some(last)) = (name == "TYPE_CHECKING", body.first(), body.last()) {
-            self.index.type_checking_blocks.push(first.range().cover(last.range()));
-        }
+        let (Some(first), Some(last)) = (body.first(), body.last()) else { return };
+        self.index.type_checking_blocks.extend(match test {
+            Expr::UnaryOp(negation) if negation.op.is_not() && is_flag(&negation.operand) => {
+                Some(TextRange::new(last.end().min(end), end))
+            }
+            _ => is_flag(test).then(|| first.range().cover(last.range())),
+        });
     }
 
     /// Like `merge`, for a branch that comes earlier in the source.

@@ -78,7 +78,7 @@ pub(crate) struct Index<'ast> {
     /// The modules that `import` statements load, parents included.
     pub(crate) imported_modules: FxHashSet<Name>,
     pub(crate) export_changes: Vec<ExportChange<'ast>>,
-    /// The bodies of `if TYPE_CHECKING`.
+    /// The bodies of `if TYPE_CHECKING`, and the clauses after `if not TYPE_CHECKING`.
     pub(crate) type_checking_blocks: Vec<TextRange>,
     pub(crate) has_future_annotations: bool,
 }

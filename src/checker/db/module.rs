@@ -133,10 +133,12 @@ impl Db {
 
     /// The module that `importer` gets for the absolute `name`.
     pub(crate) fn import(&self, importer: ModuleId, name: &str) -> Option<ModuleId> {
+        static IMPORTS: Query<(ModuleId, Name), Option<ModuleId>> = Query::new();
         if importer.is_bundled() {
             return self.standard_module(name);
         }
-        Some(self.register(self.resolver().resolve(name, self.unloaded(importer).path())?))
+        let resolve = || Some(self.register(self.resolver().resolve(name, self.unloaded(importer).path())?));
+        self.query(&IMPORTS, (importer, Name::new(name)), || None, resolve)
     }
 
     /// The module that a `from` import in `importer` names.
@@ -150,12 +152,16 @@ impl Db {
 
     /// A module of the standard library, whatever the section's own files are called.
     pub(crate) fn standard_module(&self, name: &str) -> Option<ModuleId> {
-        let resolved = if self.resolver().has_custom_typeshed() {
-            self.resolver().resolve(name, None)
-        } else {
-            modules::resolve_bundled(name, self.target.version)
+        static STANDARD: Query<Name, Option<ModuleId>> = Query::new();
+        let resolve = || {
+            let resolved = if self.resolver().has_custom_typeshed() {
+                self.resolver().resolve(name, None)
+            } else {
+                modules::resolve_bundled(name, self.target.version)
+            };
+            Some(self.register(resolved?))
         };
-        Some(self.register(resolved?))
+        self.query(&STANDARD, Name::new(name), || None, resolve)
     }
 
     fn resolver(&self) -> &Resolver {

@@ -229,10 +229,9 @@ impl Db {
             return ordinary;
         }
         let value = self.binding_type(def);
-        if ordinary.is_dynamic()
-            || value == Type::DIVERGENT
-            || !value.is_dynamic() && self.is_assignable(value, ordinary)
-        {
+        // An annotation says more than the dynamic value that it starts with.
+        let is_vague = value.is_dynamic() && self.definition(def).kind.is_declaration();
+        if ordinary.is_dynamic() || value == Type::DIVERGENT || !is_vague && self.is_assignable(value, ordinary) {
             value
         } else {
             ordinary

@@ -14,6 +14,11 @@ const MAX_DEPTH: usize = 5_000;
 
 /// The limit that `source` exceeds, in words.
 pub(super) fn excess(source: &str) -> Option<String> {
+    // Each operation takes a byte, and each level of indentation a byte on every line within it.
+    let openers = || source.bytes().filter(|byte| matches!(byte, b'(' | b'[' | b'{')).count();
+    if source.len() < MAX_DEPTH.min(MAX_INDENTS * MAX_INDENTS / 2) && openers() <= MAX_BRACKETS {
+        return None;
+    }
     let mut lexer = lexer::lex(source, Mode::Module);
     let mut outer: Vec<Group> = Vec::new();
     let mut group = Group::default();

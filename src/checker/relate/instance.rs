@@ -174,15 +174,17 @@ impl Relation<'_> {
     pub(super) fn tuples(&mut self, source: &Tuple, target: &Tuple) -> bool {
         let db = self.db;
         let is_gradual = self.is_lenient() && source.variable.is_some_and(|run| db.resolve(run).is_dynamic());
+        let takes_rest =
+            |&run: &Type| self.is_inferable(run) && source.variadic(db).is_some() && target.variadic(db).is_none();
+        if let Some(run) = source.variable.filter(takes_rest) {
+            let Some((first, rest, last)) = target.split(db, source.prefix.len(), source.suffix.len()) else {
+                return false;
+            };
+            return self.pairwise(&source.prefix, &first)
+                && self.holds(run, db.tuple(rest))
+                && self.pairwise(&source.suffix, &last);
+        }
         if let Some(expected) = target.as_fixed() {
-            if let Some(run) = source.variable.filter(|&run| self.is_inferable(run) && source.variadic(db).is_some()) {
-                let Some((first, rest, last)) = target.split(db, source.prefix.len(), source.suffix.len()) else {
-                    return false;
-                };
-                return self.pairwise(&source.prefix, &first)
-                    && self.holds(run, db.tuple(rest))
-                    && self.pairwise(&source.suffix, &last);
-            }
             let actual = source.with_len(db, expected.len()).filter(|_| source.variable.is_none() || is_gradual);
             return actual.is_some_and(|actual| self.pairwise(&actual, expected));
         }

@@ -1,0 +1,5 @@
+class A:
+    __call__: "A | int"
+
+
+A()(1)
