@@ -1,4 +1,4 @@
-//! Assigning a dict display also gives a value to each item that it names.
+//! The items of a dict: assigning a display gives each a value, and `**` in a call reads them all.
 
 use super::builder::Builder;
 use super::{Place, Step};
@@ -16,6 +16,20 @@ impl<'ast> Builder<'ast, '_> {
         {
             self.define_within(&mut place, value);
         }
+    }
+
+    /// Notes the state of the items of `mapping`, where `keyword` is `**mapping`.
+    pub(super) fn read_items(&mut self, keyword: &ast::Keyword) -> Option<()> {
+        let mapping = Place::of(&keyword.value).filter(|_| keyword.arg.is_none())?;
+        let root = self.scope().find(&Place::name(&mapping.root))?;
+        let mut items = self.scope().members_of(root);
+        items.retain(|item| {
+            let place = &self.scope().place(*item).place;
+            place.is_inside(&mapping) && place.steps.len() == mapping.steps.len() + 1
+        });
+        let states = items.into_iter().map(|item| (item, self.state().get(item).bound)).collect();
+        self.index.spread_items.insert(NodeKey::of(keyword), states);
+        Some(())
     }
 
     fn define_within(&mut self, place: &mut Place, value: &'ast Expr) {

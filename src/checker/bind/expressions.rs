@@ -24,6 +24,7 @@ impl<'ast> Visitor<'ast> for Builder<'ast, '_> {
             }
             Expr::Call(call) => {
                 visitor::walk_expr(self, expr);
+                call.arguments.keywords.iter().for_each(|keyword| _ = self.read_items(keyword));
                 let index = self.add_definition(DefinitionKind::Call(call), Name::empty(), call.range());
                 self.index.definition_by_node.insert(NodeKey::of(call), index);
             }

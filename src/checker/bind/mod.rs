@@ -73,6 +73,8 @@ pub(crate) struct Index<'ast> {
     captures: FxHashMap<(ScopeId, PlaceId), FlowId>,
     /// For an assignment that may make a collection: its possible uses, and the state of the place at each.
     collection_uses: FxHashMap<DefIndex, Vec<(CollectionUse<'ast>, FlowId)>>,
+    /// For `**mapping` in a call: the items of it that are followed, and their states there.
+    spread_items: FxHashMap<NodeKey, Vec<(PlaceId, FlowId)>>,
     /// Statements and conditional expressions, with what decides whether they run.
     pub(crate) regions: Vec<(TextRange, ReachId)>,
     /// The modules that `import` statements load, parents included.
@@ -106,6 +108,10 @@ impl<'ast> Index<'ast> {
 
     pub(crate) fn use_of(&self, node: &impl ast::HasNodeIndex) -> Option<Use> {
         self.uses.get(&NodeKey::of(node)).copied()
+    }
+
+    pub(crate) fn spread_items(&self, keyword: &ast::Keyword) -> &[(PlaceId, FlowId)] {
+        self.spread_items.get(&NodeKey::of(keyword)).map_or(&[], Vec::as_slice)
     }
 
     pub(crate) fn definition_of(&self, node: &impl ast::HasNodeIndex) -> Option<DefIndex> {

@@ -99,6 +99,12 @@ impl Matcher<'_> {
         }
         for (position, argument) in arguments.iter().enumerate() {
             let may_give: fn(&Parameter) -> bool = match argument.kind {
+                ArgumentKind::KnownKey(ref name) => {
+                    if let Some(parameter) = self.signature.position_of(name).filter(|&named| !self.is_filled[named]) {
+                        self.fill(position, parameter);
+                    }
+                    continue;
+                }
                 ArgumentKind::DoubleStar => |_| true,
                 ArgumentKind::ExtraKeywords => |parameter| !parameter.is_required(),
                 ArgumentKind::HiddenKeywords => |_| false,

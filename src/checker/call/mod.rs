@@ -38,6 +38,8 @@ pub(crate) enum ArgumentKind {
     Keyword(Name),
     /// A keyword that may be absent, from a `**mapping` whose keys are known.
     OptionalKeyword(Name),
+    /// What is known of one key of the `**mapping` that follows. It counts only if a parameter has that name.
+    KnownKey(Name),
     /// Any number of keywords. The type is that of each value.
     DoubleStar,
     /// The keys that an open `TypedDict` may have without declaring them. Only `**kwargs` has to allow for them.

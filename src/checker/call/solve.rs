@@ -84,7 +84,17 @@ impl Constraints {
 
     /// What a value for `var` is expected to be.
     pub(crate) fn context(&self, db: &Db, var: TypeVar) -> Option<Type> {
-        self.exact(var).or_else(|| self.on(var, Side::Upper).reduce(|left, right| db.intersect(left, right)))
+        self.exact(var).or_else(|| {
+            self.on(var, Side::Upper).reduce(|left, right| {
+                // Intersecting would split a constrained variable into its cases.
+                let variable_within =
+                    |&(one, other): &(Type, Type)| db.as_type_var(one).is_some() && db.is_subtype(one, other);
+                [(left, right), (right, left)]
+                    .into_iter()
+                    .find(variable_within)
+                    .map_or_else(|| db.intersect(left, right), |(one, _)| one)
+            })
+        })
     }
 
     /// The value for `var`, if anything constrains it. With `promote`, literals are widened where that still fits.

@@ -1,5 +1,7 @@
 //! Call expressions: gathering the arguments, and reporting what the binder found.
 
+use super::flow::Outside;
+use crate::checker::bind::Step;
 use crate::checker::call::{Argument, ArgumentKind, Call, Fault, Outcome};
 use crate::checker::prelude::*;
 
@@ -125,6 +127,13 @@ impl<'a> Infer<'a> {
                 keyword,
                 format_args!("Keywords must be strings, and these are `{}`", db.show(key)),
             );
+        }
+        for &(item, flow) in self.index().spread_items(keyword).iter().filter(|_| !self.is_deferred) {
+            let place = &self.index().scope(self.scope).place(item).place;
+            if let Some(Step::Key(name)) = place.steps.last() {
+                let ty = db.value_at(self.module, place, flow, Outside::of(value)).ty(db);
+                arguments.extend((ty != value).then(|| argument((ArgumentKind::KnownKey(name.clone()), ty))));
+            }
         }
         arguments.push(argument((ArgumentKind::DoubleStar, value)));
     }
