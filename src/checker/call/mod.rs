@@ -191,7 +191,16 @@ impl Db {
                 .map_or_else(|| self.call_method(*function, *receiver, call), Outcome::returning),
             Kind::Class(_) | Kind::GenericAlias(_) | Kind::SubclassOf(_) => self.construct(callee, call),
             Kind::Union(members) => {
-                Outcome::either(self, members.iter().map(|&member| self.call(member, call)).collect())
+                let cases: Vec<_> = members.iter().map(|&member| self.call(member, call)).collect();
+                let is_inert = |(case, member): (&Outcome, &Type)| {
+                    matches!(&case.errors[..], [CallError { fault: Fault::NotCallable(ty), .. }] if ty == member)
+                        && case.returns == Type::ERROR
+                };
+                if cases.iter().zip(members).all(is_inert) {
+                    Outcome::failing(Fault::NotCallable(callee), None)
+                } else {
+                    Outcome::either(self, cases)
+                }
             }
             Kind::Intersection { positive, .. } if !positive.is_empty() => {
                 self.call_intersection(callee, positive, call)

@@ -288,11 +288,23 @@ impl Infer<'_> {
         let (db, arguments) = (self.db, &call.arguments);
         let def = self.module.def_of(call)?;
         let is_new_type = db.known_class_object(callee) == Some(KnownClass::NewType);
-        let name = arguments.find_argument_value("name", 0)?;
-        let value = arguments.find_argument_value(if is_new_type { "tp" } else { "value" }, 1)?;
-        if arguments.len() != 2 + usize::from(!is_new_type && arguments.find_keyword("type_params").is_some()) {
-            return None;
-        }
+        let name = arguments.find_argument_value("name", 0);
+        let value = arguments.find_argument_value(if is_new_type { "tp" } else { "value" }, 1);
+        let count = 2 + usize::from(!is_new_type && arguments.find_keyword("type_params").is_some());
+        let Some((name, value)) = name.zip(value).filter(|_| arguments.len() == count) else {
+            // Keywords and stars are left to the binder, which can say more about them.
+            if !arguments.keywords.is_empty() || arguments.args.iter().any(Expr::is_starred_expr) {
+                return None;
+            }
+            let rule = if is_new_type { Rule::InvalidNewtype } else { Rule::InvalidTypeAliasType };
+            self.visit_arguments(arguments);
+            self.report(
+                rule,
+                call,
+                format_args!("This takes 2 arguments, a name and a type, but has {}", arguments.len()),
+            );
+            return Some(Type::ERROR);
+        };
         match (self.is_reporting(), is_new_type) {
             (true, true) => self.check_new_type(def, name, value),
             (true, false) => self.check_alias_call(def, name),

@@ -176,6 +176,9 @@ impl Infer<'_> {
                     db.as_str(first).filter(|name| known == KnownFunction::ImportModule || !name.contains('.'))?;
                 Some(db.module_type(db.import(self.module.id, name)?, self.module.id))
             }
+            KnownFunction::Repr => {
+                db.try_map_union(first, |member| literal_repr(db, member)).filter(|text| !text.is_never())
+            }
             KnownFunction::Len => {
                 db.try_map_union(first, |member| db.known_length(member)).filter(|length| !length.is_never())
             }
@@ -199,6 +202,13 @@ impl Infer<'_> {
         };
         self.report(Rule::StaticAssertError, at, format_args!("Static assertion error: {reason}"));
     }
+}
+
+/// `repr(value)` for a literal that needs no escapes.
+fn literal_repr(db: &Db, value: Type) -> Option<Type> {
+    let Some(text) = db.as_str(value) else { return db.literal_text(value) };
+    let is_plain = text.bytes().all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'\'' | b'\\'));
+    Some(if is_plain { db.str_literal(&format!("'{text}'")) } else { Type::LITERAL_STRING })
 }
 
 /// `text.startswith(prefix)` for two literals, which is how a platform is tested.

@@ -107,8 +107,8 @@ impl Infer<'_> {
             match in_place(member, right) {
                 Ok(result) => Some(result),
                 Err(Failure::PossiblyMissing(result)) => Some(db.union([result, db.binary(member, op, right)?])),
-                Err(Failure::Rejected(_)) if db.is_typed_dict_value(member) => None,
-                Err(Failure::Missing | Failure::Rejected(_)) => db.binary(member, op, right),
+                Err(Failure::Rejected(_)) => None,
+                Err(Failure::Missing) => db.binary(member, op, right),
             }
         };
         let result = if db.dunder(left, op.in_place_dunder()).is_none() {

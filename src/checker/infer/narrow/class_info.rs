@@ -273,6 +273,9 @@ impl Infer<'_> {
         if let Some(tuple) = db.class_info_tuple(classes) {
             return tuple.parts().for_each(|part| self.check_class_info(call, part, of_class));
         }
+        if *db.kind(classes) == Kind::Form(SpecialForm::Any) && !of_class {
+            self.report(Rule::InvalidArgumentType, call, format_args!("`isinstance` refuses `Any` when the code runs"));
+        }
         let is_union = matches!(db.kind(classes), Kind::Special(Special::TypeExpr { shape: Shape::Union, .. }));
         if is_union && db.tested_classes(classes).is_none() {
             self.report(
