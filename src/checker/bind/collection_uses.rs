@@ -12,42 +12,45 @@ pub(crate) enum CollectionUse<'ast> {
         key: &'ast Expr,
         value: &'ast Expr,
     },
-    /// It is assigned to a name with this annotation.
-    Declared(&'ast Expr),
-    /// It is returned, by itself or at this position in a tuple of this length.
-    Returned(Option<(usize, usize)>),
-}
-
-impl<'ast> CollectionUse<'ast> {
-    /// The expression that `statement` uses as a collection, and how.
-    fn of(statement: &'ast Stmt) -> Option<(&'ast Expr, Self)> {
-        Some(match statement {
-            Stmt::Expr(statement) => {
-                let call = statement.value.as_call_expr()?;
-                let method = call.func.as_attribute_expr()?;
-                (&method.value, Self::Method(method, &call.arguments))
-            }
-            Stmt::Assign(assign) => {
-                let [Expr::Subscript(item)] = &assign.targets[..] else { return None };
-                (&item.value, Self::Store { key: &item.slice, value: &assign.value })
-            }
-            Stmt::AnnAssign(assign) => (assign.value.as_deref()?, Self::Declared(&assign.annotation)),
-            Stmt::Return(statement) => (statement.value.as_deref()?, Self::Returned(None)),
-            _ => return None,
-        })
-    }
+    /// It stands as `part` in `whole`, which is returned, or assigned to a name with this annotation.
+    Expected {
+        part: &'ast Expr,
+        whole: &'ast Expr,
+        annotation: Option<&'ast Expr>,
+    },
 }
 
 impl<'ast> Builder<'ast, '_> {
-    /// Files `statement` under the collection that it uses. Tells whether that is a display, whose methods all return.
-    pub(super) fn note_collection_use(&mut self, statement: &'ast Stmt) -> Option<bool> {
-        let (collection, usage) = CollectionUse::of(statement).filter(|_| !self.is_bundled)?;
-        if let (Expr::Tuple(tuple), CollectionUse::Returned(_)) = (collection, usage) {
-            for (position, element) in tuple.iter().enumerate() {
-                self.file_use(element, CollectionUse::Returned(Some((position, tuple.len()))));
+    /// Files `statement` under the collections that it uses. Tells whether it calls a method of a display, which returns.
+    pub(super) fn note_collection_uses(&mut self, statement: &'ast Stmt) -> Option<bool> {
+        let (whole, annotation) = match statement {
+            _ if self.is_bundled => return None,
+            Stmt::Expr(statement) => {
+                let call = statement.value.as_call_expr()?;
+                let method = call.func.as_attribute_expr()?;
+                return self.file_use(&method.value, CollectionUse::Method(method, &call.arguments));
+            }
+            Stmt::Assign(assign) => {
+                let [Expr::Subscript(item)] = &assign.targets[..] else { return None };
+                return self.file_use(&item.value, CollectionUse::Store { key: &item.slice, value: &assign.value });
+            }
+            Stmt::AnnAssign(assign) => (assign.value.as_deref()?, Some(&*assign.annotation)),
+            Stmt::Return(statement) => (statement.value.as_deref()?, None),
+            _ => return None,
+        };
+        let mut pending: SmallVec<[&Expr; 4]> = smallvec![whole];
+        while let Some(part) = pending.pop() {
+            match part {
+                Expr::If(choice) => pending.extend([&*choice.body, &*choice.orelse]),
+                Expr::Tuple(ast::ExprTuple { elts, .. }) | Expr::List(ast::ExprList { elts, .. }) => {
+                    pending.extend(elts)
+                }
+                Expr::Dict(dict) => pending.extend(dict.iter_values()),
+                Expr::Call(call) => pending.extend(call.arguments.iter_source_order().map(|argument| argument.value())),
+                _ => _ = self.file_use(part, CollectionUse::Expected { part, whole, annotation }),
             }
         }
-        self.file_use(collection, usage)
+        None
     }
 
     fn file_use(&mut self, collection: &Expr, usage: CollectionUse<'ast>) -> Option<bool> {

@@ -17,7 +17,7 @@ impl<'ast> Builder<'ast, '_> {
 
     fn statement(&mut self, statement: &'ast Stmt) {
         // Asking whether such a call returns would need the very type that it helps to infer.
-        let surely_returns = self.note_collection_use(statement) == Some(true);
+        let surely_returns = self.note_collection_uses(statement) == Some(true);
         match statement {
             Stmt::FunctionDef(function) => self.function(function),
             Stmt::ClassDef(class) => self.class(class),

@@ -13,8 +13,8 @@ const MAX_LITERAL_ELEMENTS: usize = 64;
 
 /// What is expected of a collection's keys, values or elements.
 #[derive(Clone, Copy, Default)]
-struct Slot {
-    context: Option<Type>,
+pub(super) struct Slot {
+    pub(super) context: Option<Type>,
     /// The type argument must be exactly `context`.
     is_exact: bool,
 }
@@ -78,7 +78,7 @@ impl Infer<'_> {
     }
 
     /// What the type arguments of `known` must be for it to be a `goal`, if it can be one.
-    fn slots(&self, known: KnownClass, goal: Type) -> Option<[Slot; 2]> {
+    pub(super) fn slots(&self, known: KnownClass, goal: Type) -> Option<[Slot; 2]> {
         let db = self.db;
         let class = db.known_class(known)?;
         let params = db.class_type_params(class);

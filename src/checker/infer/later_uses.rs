@@ -12,13 +12,14 @@ impl Infer<'_> {
             return ty;
         };
         let (Kind::Instance(own), uses) = (db.kind(ty), self.index().collection_uses(def.index)) else { return ty };
-        let callee = db.definition(def).kind.value().and_then(Expr::as_call_expr).map(|call| &*call.func);
+        let Some(value) = db.definition(def).kind.value() else { return ty };
+        let callee = value.as_call_expr().map(|call| &*call.func);
         if uses.is_empty() || callee.is_some_and(|callee| db.known_class_object(self.expression(callee)).is_none()) {
             return ty;
         }
         let mut columns = vec![Vec::new(); own.args.len()];
         for usage in uses {
-            let needed = self.needed_by(usage, known, own.class).unwrap_or_default();
+            let needed = self.needed_by(usage, value, known, own.class).unwrap_or_default();
             for (column, ty) in columns.iter_mut().zip(needed) {
                 column.extend(Some(ty).filter(|&ty| ty != Type::UNKNOWN));
             }
@@ -34,8 +35,14 @@ impl Infer<'_> {
         db.instance(own.class, joined.collect::<Vec<_>>())
     }
 
-    /// The type arguments that `usage` asks of the collection. Those that it says nothing of are `Unknown`.
-    fn needed_by(&mut self, usage: CollectionUse, known: KnownClass, class: ClassId) -> Option<Vec<Type>> {
+    /// The type arguments that `usage` asks of the collection `value`. Those that it says nothing of are `Unknown`.
+    fn needed_by(
+        &mut self,
+        usage: CollectionUse,
+        value: &Expr,
+        known: KnownClass,
+        class: ClassId,
+    ) -> Option<Vec<Type>> {
         let db = self.db;
         let declared = match usage {
             CollectionUse::Method(method, arguments) => {
@@ -46,15 +53,55 @@ impl Infer<'_> {
                 let arguments = [key, value].map(|part| Argument::positional(self.expression(part)));
                 return self.needed_by_call(class, "__setitem__", &arguments);
             }
-            CollectionUse::Declared(annotation) => self.declaration(annotation).ty?,
-            CollectionUse::Returned(None) => self.expected_return(self.current_function()?)?,
-            CollectionUse::Returned(Some((position, len))) => {
-                let expected = db.resolve(self.expected_return(self.current_function()?)?);
-                db.union_members(&expected).iter().find_map(|&member| db.tuple_shape(member)?.with_len(db, len))?
-                    [position]
+            CollectionUse::Expected { part, whole, annotation } => {
+                let expected = match annotation {
+                    Some(annotation) => self.declaration(annotation).ty?,
+                    None => self.expected_return(self.current_function()?)?,
+                };
+                self.expected_of_part(part, value, whole, expected)?
             }
         };
-        db.union_members(&db.resolve(declared)).iter().find_map(|&goal| self.pinned_arguments(known, goal))
+        // A union that offers several collections leaves the choice to the other uses.
+        let declared = db.resolve(declared);
+        let mut offered = db.union_members(&declared).iter().filter_map(|&goal| self.pinned_arguments(known, goal));
+        offered.next().filter(|_| offered.next().is_none())
+    }
+
+    /// What would be expected of `value` in the place of `part`, if `expected` is of `whole`.
+    fn expected_of_part(&mut self, part: &Expr, value: &Expr, whole: &Expr, expected: Type) -> Option<Type> {
+        let (db, expected) = (self.db, self.db.resolve(expected));
+        let holds_part = |expr: &&Expr| expr.range().contains_range(part.range());
+        let argument_of = |infer: &Self, known, position: usize| {
+            db.union_members(&expected).iter().find_map(|&goal| infer.slots(known, goal)?[position].context)
+        };
+        let (inner, expected) = match whole {
+            Expr::If(choice) => ([&*choice.body, &*choice.orelse].into_iter().find(holds_part)?, expected),
+            Expr::List(list) => (list.iter().find(holds_part)?, argument_of(self, KnownClass::List, 0)?),
+            Expr::Dict(dict) => (dict.iter_values().find(holds_part)?, argument_of(self, KnownClass::Dict, 1)?),
+            Expr::Tuple(tuple) => {
+                let row = db
+                    .union_members(&expected)
+                    .iter()
+                    .find_map(|&goal| db.tuple_shape(goal)?.with_len(db, tuple.len()))?;
+                tuple.iter().zip(row).find(|(element, _)| holds_part(element))?
+            }
+            Expr::Call(call) => {
+                let written = call.arguments.iter_source_order().map(|argument| argument.value()).find(holds_part)?;
+                let (callee, mut arguments) = (self.expression(&call.func), self.arguments(&call.arguments, false));
+                let is_written =
+                    |argument: &Argument| argument.range.is_some_and(|range| range.contains_range(written.range()));
+                let position =
+                    arguments.iter().position(is_written).filter(|&position| !arguments[position].is_starred())?;
+                if written.range() == part.range() {
+                    (arguments[position].ty, arguments[position].expr) = (self.expression(value), Some(value));
+                }
+                let outcome =
+                    db.call(callee, Call { arguments: &arguments, expected: Some(expected), site: Some(self) });
+                (written, outcome.contexts.iter().find(|(other, _)| *other == position && outcome.errors.is_empty())?.1)
+            }
+            _ => return Some(expected),
+        };
+        self.expected_of_part(part, value, inner, expected)
     }
 
     /// Solves the parameters of `class` as if they were those of its method.
