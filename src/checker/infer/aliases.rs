@@ -106,8 +106,10 @@ impl Db {
 
     /// Whether `ty` holds a recursive alias with arguments, each expansion of which may bring up a new one.
     pub(crate) fn may_expand_endlessly(&self, ty: Type) -> bool {
+        // An alias whose name is bound twice is not seen to be recursive, but its arguments are seen to grow.
+        const DEEP: usize = 8;
         self.any_part(ty, Contents::ALIAS, &mut |part| {
-            matches!(self.kind(part), Kind::Alias { def, args } if !args.is_empty() && self.is_recursive_alias(*def))
+matches!(self.kind(part), Kind::Alias { def, args } if !args.is_empty() && (self.depth(part) > DEEP || self.is_recursive_alias(*def)))
         })
     }
 
@@ -151,10 +153,16 @@ impl Db {
                     .find_argument_value("tp", 1)
                     .map(|base| self.resolve(self.infer_in_alias(def).type_expression(base)));
                 let is_circular = |base| {
-                    let mut chain = std::iter::successors(Some(base), |&ty| {
-                        if let Kind::NewType(other) = self.kind(ty) { Some(self.new_type_base(*other)) } else { None }
-                    });
-                    chain.any(|ty| *self.kind(ty) == Kind::NewType(def))
+                    let (mut pending, mut seen) = (vec![base], FxHashSet::default());
+                    while let Some(ty) = pending.pop() {
+                        match self.kind(ty) {
+                            Kind::NewType(other) if *other == def => return true,
+                            Kind::NewType(other) if seen.insert(*other) => pending.push(self.new_type_base(*other)),
+                            Kind::Union(members) => pending.extend(members),
+                            _ => {}
+                        }
+                    }
+                    false
                 };
                 base.filter(|&base| !is_circular(base) && self.as_type_var(base).is_none()).unwrap_or(Type::ERROR)
             },

@@ -1,0 +1,2 @@
+type G[T] = list[T] | list[G[set[T]]]
+G = 1

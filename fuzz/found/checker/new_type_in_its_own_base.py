@@ -1,0 +1,2 @@
+from typing import NewType
+NewType = NewType("NewType", "NewType" | ...)
