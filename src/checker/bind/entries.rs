@@ -20,7 +20,7 @@ impl<'ast> Builder<'ast, '_> {
 
     /// Notes the state of the items of `mapping`, where `keyword` is `**mapping`.
     pub(super) fn read_items(&mut self, keyword: &ast::Keyword) -> Option<()> {
-        let mapping = Place::of(&keyword.value).filter(|_| keyword.arg.is_none())?;
+        let mapping = keyword.arg.is_none().then(|| Place::of(&keyword.value))??;
         let root = self.scope().find(&Place::name(&mapping.root))?;
         let mut items = self.scope().members_of(root);
         items.retain(|item| {

@@ -68,15 +68,19 @@ impl Binder<'_> {
             Relation::inferring(db, constraints).holds(ty, demand.wanted);
             if stage != Stage::Function && !ty.is_never() {
                 // An empty collection says nothing of what a mutable result will come to hold.
-                constraints
-                    .ignore_empty_since(mark, |var| db.variance_in(self.signature.returns, var) == Variance::Invariant);
+                let is_mutable = |var| db.variance_in(self.signature.returns, var) == Variance::Invariant;
+                constraints.revise_since(mark, |var, side, bound| {
+                    let is_empty = side == Side::Lower && bound.is_never() && is_mutable(var);
+                    (!is_empty).then_some(side)
+                });
             }
             match self.expr(demand) {
                 // A lambda takes whatever it was told to, which is no news.
-                Some(Expr::Lambda(_)) => constraints.revise_since(mark, |side| (side != Side::Upper).then_some(side)),
-                Some(_) if loose => {
-                    constraints.revise_since(mark, |side| Some(if side == Side::Exact { Side::Lower } else { side }))
+                Some(Expr::Lambda(_)) => {
+                    constraints.revise_since(mark, |_, side, _| (side != Side::Upper).then_some(side))
                 }
+                Some(_) if loose => constraints
+                    .revise_since(mark, |_, side, _| Some(if side == Side::Exact { Side::Lower } else { side })),
                 _ => {}
             }
             gathered.given[position] = Some(Given { ty, context });

@@ -42,17 +42,9 @@ impl Constraints {
     }
 
     /// Changes or drops the bounds that were found after `mark`.
-    pub(super) fn revise_since(&mut self, mark: usize, revise: impl Fn(Side) -> Option<Side>) {
+    pub(super) fn revise_since(&mut self, mark: usize, revise: impl Fn(TypeVar, Side, Type) -> Option<Side>) {
         let recent = self.bounds.split_off(mark);
-        self.bounds.extend(recent.into_iter().filter_map(|(var, side, ty)| Some((var, revise(side)?, ty))));
-    }
-
-    /// Drops the lower bounds of `Never` that were found after `mark`.
-    pub(super) fn ignore_empty_since(&mut self, mark: usize, is_ignored: impl Fn(TypeVar) -> bool) {
-        let recent = self.bounds.split_off(mark);
-        self.bounds.extend(
-            recent.into_iter().filter(|&(var, side, ty)| !(side == Side::Lower && ty.is_never() && is_ignored(var))),
-        );
+        self.bounds.extend(recent.into_iter().filter_map(|(var, side, ty)| Some((var, revise(var, side, ty)?, ty))));
     }
 
     pub(crate) fn carry(&mut self, vars: &[TypeVar]) {

@@ -107,9 +107,12 @@ impl Db {
     /// Whether `ty` holds a recursive alias with arguments, each expansion of which may bring up a new one.
     pub(crate) fn may_expand_endlessly(&self, ty: Type) -> bool {
         // An alias whose name is bound twice is not seen to be recursive, but its arguments are seen to grow.
-        const DEEP: usize = 8;
-        self.any_part(ty, Contents::ALIAS, &mut |part| {
-matches!(self.kind(part), Kind::Alias { def, args } if !args.is_empty() && (self.depth(part) > DEEP || self.is_recursive_alias(*def)))
+        const MAX_ALIAS_DEPTH: usize = 8;
+        self.any_part(ty, Contents::ALIAS, &mut |part| match self.kind(part) {
+            Kind::Alias { def, args } if !args.is_empty() => {
+                self.depth(part) > MAX_ALIAS_DEPTH || self.is_recursive_alias(*def)
+            }
+            _ => false,
         })
     }
 

@@ -38,15 +38,9 @@ impl Db {
 
     /// The module that gives `importer` the builtin `name`: the project's `__builtins__.pyi`, or `builtins`.
     pub(crate) fn builtins_for(&self, importer: ModuleId, name: &str) -> Option<ModuleId> {
-        static STANDARD: Query<bool, Option<ModuleId>> = Query::new();
-        static OF_PROJECT: Query<ModuleId, Option<ModuleId>> = Query::new();
         let has_it = |&module: &ModuleId| module != importer && self.exists_at_run_time(module, name);
-        let of_project = (!importer.is_bundled())
-            .then(|| self.query(&OF_PROJECT, importer, || None, || self.import(importer, "__builtins__")));
-        of_project
-            .flatten()
-            .filter(has_it)
-            .or_else(|| self.query(&STANDARD, true, || None, || self.standard_module("builtins")).filter(has_it))
+        let of_project = (!importer.is_bundled()).then(|| self.import(importer, "__builtins__"));
+        of_project.flatten().filter(has_it).or_else(|| self.standard_module("builtins").filter(has_it))
     }
 
     /// A stub also defines helpers for its own annotations, which are no builtins.
