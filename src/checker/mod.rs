@@ -14,6 +14,7 @@ mod prelude;
 mod relate;
 pub(crate) mod rules;
 pub(crate) mod script;
+mod syntax;
 mod types;
 
 use std::cell::RefCell;

@@ -7,9 +7,11 @@ use ruff_python_ast::visitor::{self, Visitor};
 use ruff_text_size::TextSize;
 
 use self::narrowed::Narrowed;
-use super::builder::{Builder, State};
+use super::builder::Builder;
+use super::state::State;
 use super::{ConditionId, ConditionKind, Flow, Place, static_test};
 use crate::checker::prelude::*;
+use crate::checker::syntax::captured_name;
 
 impl<'ast> Builder<'ast, '_> {
     /// Walks `test`, goes on where it is true, and gives the state where it is false.
@@ -122,12 +124,6 @@ impl<'ast> Builder<'ast, '_> {
         });
     }
 
-    /// Like `merge`, for a branch that comes earlier in the source.
-    pub(super) fn merge_before(&mut self, earlier: State) {
-        let later = self.switch_to(earlier);
-        self.merge(later);
-    }
-
     pub(super) fn match_statement(&mut self, statement: &'ast ast::StmtMatch) {
         let subject = &*statement.subject;
         self.visit_expr(subject);
@@ -180,13 +176,7 @@ pub(super) fn captured_names(pattern: &ast::Pattern) -> Vec<(&ast::Identifier, b
                 }
                 _ => visitor::walk_pattern(self, pattern),
             }
-            let name = match pattern {
-                ast::Pattern::MatchAs(capture) => capture.name.as_ref(),
-                ast::Pattern::MatchStar(star) => star.name.as_ref(),
-                ast::Pattern::MatchMapping(mapping) => mapping.rest.as_ref(),
-                _ => None,
-            };
-            self.0.extend(name.map(|name| (name, true)));
+            self.0.extend(captured_name(pattern).map(|name| (name, true)));
         }
     }
     let mut captures = Captures(Vec::new());

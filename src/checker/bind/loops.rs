@@ -2,10 +2,12 @@
 
 use ruff_python_ast::visitor::{self, Visitor};
 
-use super::builder::{Builder, LoopExits, State};
+use super::builder::{Builder, LoopExits};
 use super::conditions::captured_names;
+use super::state::State;
 use super::{Condition, ConditionId, ConditionKind, Edge, Flow, FlowId, Place, PlaceId, Reach, ReachId, Source};
 use crate::checker::prelude::*;
+use crate::checker::syntax::bound_name;
 
 impl<'ast> Builder<'ast, '_> {
     pub(super) fn while_loop(&mut self, statement: &'ast ast::StmtWhile) {
@@ -121,7 +123,7 @@ impl<'ast> Visitor<'ast> for AssignedPlaces {
     }
 
     fn visit_alias(&mut self, alias: &'ast ast::Alias) {
-        self.0.push(Place::name(&super::statements::bound_name(alias)));
+        self.0.push(Place::name(&Name::new(bound_name(alias))));
     }
 
     fn visit_pattern(&mut self, pattern: &'ast ast::Pattern) {

@@ -4,7 +4,8 @@
 
 use ruff_python_ast::visitor::Visitor;
 
-use super::builder::{Builder, State};
+use super::builder::Builder;
+use super::state::State;
 use super::{ConditionKind, Flow, FlowId, Place, PlaceId, Reach, ReachId, Source};
 use crate::checker::prelude::*;
 

@@ -1,5 +1,6 @@
 //! The one call binder. Calls, operators, decorators, descriptors and constructors all go through [`Db::call`].
 
+mod argument;
 mod bind;
 mod bound;
 mod builtin_classes;
@@ -9,170 +10,19 @@ mod evaluation;
 mod fault;
 mod gather;
 mod matching;
+mod outcome;
 mod overloads;
 mod partial;
 mod solve;
 mod tag;
 
+pub(crate) use self::argument::{Argument, ArgumentKind, Call};
 pub(crate) use self::fault::{CallError, Fault};
+pub(crate) use self::outcome::{Failure, Outcome};
 pub(crate) use self::solve::{Constraints, Side};
 pub(crate) use self::tag::CallTag;
 use crate::checker::prelude::*;
 use crate::checker::types::{Accessor, Property, Tag};
-
-#[derive(Clone)]
-pub(crate) struct Argument<'a> {
-    pub(crate) kind: ArgumentKind,
-    pub(crate) ty: Type,
-    /// Set if the type depends on what is expected, so that it is inferred again for each parameter.
-    pub(crate) expr: Option<&'a Expr>,
-    /// Where it is written, if it is.
-    pub(crate) range: Option<TextRange>,
-}
-
-#[derive(Clone, PartialEq, Eq)]
-pub(crate) enum ArgumentKind {
-    Positional,
-    /// Any number of positional arguments. The type is the tuple of them.
-    Star,
-    Keyword(Name),
-    /// A keyword that may be absent, from a `**mapping` whose keys are known.
-    OptionalKeyword(Name),
-    /// What is known of one key of the `**mapping` that follows. It counts only if a parameter has that name.
-    KnownKey(Name),
-    /// Any number of keywords. The type is that of each value.
-    DoubleStar,
-    /// The keys that an open `TypedDict` may have without declaring them. Only `**kwargs` has to allow for them.
-    HiddenKeywords,
-    /// The `extra_items` of a `TypedDict`. They need `**kwargs`, and may also give any parameter that has a default.
-    ExtraKeywords,
-}
-
-impl Argument<'_> {
-    pub(crate) fn positional(ty: Type) -> Self {
-        Self { kind: ArgumentKind::Positional, ty, expr: None, range: None }
-    }
-
-    pub(crate) fn is_starred(&self) -> bool {
-        matches!(self.kind, ArgumentKind::Star | ArgumentKind::DoubleStar)
-    }
-
-    pub(crate) fn keyword(&self) -> Option<&Name> {
-        match &self.kind {
-            ArgumentKind::Keyword(name) | ArgumentKind::OptionalKeyword(name) => Some(name),
-            _ => None,
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Call<'a> {
-    pub(crate) arguments: &'a [Argument<'a>],
-    /// The type that the result should have.
-    pub(crate) expected: Option<Type>,
-    /// Where the arguments' expressions are inferred.
-    pub(crate) site: Option<&'a Infer<'a>>,
-}
-
-impl<'a> Call<'a> {
-    pub(crate) fn new(arguments: &'a [Argument<'a>]) -> Self {
-        Self { arguments, expected: None, site: None }
-    }
-
-    fn type_of(&self, argument: usize, expected: Type) -> Type {
-        match (self.site, &self.arguments[argument]) {
-            (Some(site), Argument { expr: Some(expr), .. }) => site.quietly().expression_with(expr, Some(expected)),
-            (_, argument) => argument.ty,
-        }
-    }
-}
-
-#[derive(Clone)]
-pub(crate) struct Outcome {
-    pub(crate) returns: Type,
-    pub(crate) errors: Vec<CallError>,
-    /// What an evaluated function has to say. It is reported, but plays no part in choosing an overload.
-    pub(crate) remarks: Vec<CallError>,
-    /// For each argument that was inferred again: what was expected of it.
-    pub(crate) contexts: Vec<(usize, Type)>,
-    /// For each class that was accepted as an argument: the parameter's type, as it is declared.
-    pub(crate) classes: Vec<(usize, Type)>,
-    /// The `def` of the signature that was chosen.
-    pub(crate) source: Option<DefId>,
-}
-
-impl Outcome {
-    pub(crate) fn returning(returns: Type) -> Self {
-        Self {
-            returns,
-            errors: Vec::new(),
-            remarks: Vec::new(),
-            contexts: Vec::new(),
-            classes: Vec::new(),
-            source: None,
-        }
-    }
-
-    pub(crate) fn failing(fault: Fault, source: Option<DefId>) -> Self {
-        Self { errors: vec![CallError { fault, argument: None, source }], ..Self::returning(Type::ERROR) }
-    }
-
-    /// The return type, which is a best guess if the call is wrong.
-    pub(crate) fn into_result(self) -> Result<Type, Type> {
-        if self.errors.is_empty() { Ok(self.returns) } else { Err(self.returns) }
-    }
-
-    /// The outcome of a call that turns out as one of `cases`.
-    pub(crate) fn either(db: &Db, cases: Vec<Self>) -> Self {
-        let mut whole = Self::returning(db.union(cases.iter().map(|case| case.returns)));
-        whole.source = cases.first().and_then(|first| first.source);
-        cases.into_iter().for_each(|case| whole.absorb(case));
-        whole
-    }
-
-    /// Takes on the errors of another call that is made with the same arguments.
-    fn absorb(&mut self, other: Self) {
-        self.errors.extend(other.errors);
-        self.remarks.extend(other.remarks);
-        self.classes.extend(other.classes);
-        // An argument that is read in two ways is shown as it is by itself.
-        for (position, context) in other.contexts {
-            match self.contexts.iter_mut().find(|(own, _)| *own == position) {
-                Some((_, own)) if *own != context => *own = Type::UNKNOWN,
-                Some(_) => {}
-                None => self.contexts.push((position, context)),
-            }
-        }
-    }
-
-    /// The outcome as the caller sees it, when the binder put an argument of its own in front.
-    fn without_receiver(mut self) -> Self {
-        for error in self.errors.iter_mut().chain(&mut self.remarks) {
-            error.argument = error.argument.and_then(|position| position.checked_sub(1));
-        }
-        for notes in [&mut self.contexts, &mut self.classes] {
-            notes.retain_mut(|(position, _)| position.checked_sub(1).map(|shifted| *position = shifted).is_some());
-        }
-        self
-    }
-}
-
-/// Why an implicit call of a special method gave no plain result. The types are the best guess at one.
-#[derive(Clone, Copy)]
-pub(crate) enum Failure {
-    Missing,
-    PossiblyMissing(Type),
-    Rejected(Type),
-}
-
-impl Failure {
-    pub(crate) fn returns(self) -> Option<Type> {
-        match self {
-            Self::Missing => None,
-            Self::PossiblyMissing(returns) | Self::Rejected(returns) => Some(returns),
-        }
-    }
-}
 
 impl Db {
     pub(crate) fn call(&self, callee: Type, call: Call) -> Outcome {

@@ -10,6 +10,7 @@ mod total_ordering;
 use self::dataclass::Options;
 use crate::checker::members::Write;
 use crate::checker::prelude::*;
+use crate::checker::syntax::display_items;
 use crate::checker::types::Tag;
 
 /// What a tagged value means to a record.
@@ -175,21 +176,6 @@ impl Infer<'_> {
     fn class_made_by(&self, call: &ast::ExprCall) -> Option<ClassId> {
         self.module.def_of(call).map(ClassId)
     }
-}
-
-/// The items of a list or tuple display, unless some are unpacked into it.
-fn display_items(expr: &Expr) -> Option<&[Expr]> {
-    match expr {
-        Expr::List(ast::ExprList { elts, .. }) | Expr::Tuple(ast::ExprTuple { elts, .. }) => {
-            (!elts.iter().any(Expr::is_starred_expr)).then_some(elts)
-        }
-        _ => None,
-    }
-}
-
-fn has_unpacked_arguments(call: &ast::ExprCall) -> bool {
-    call.arguments.args.iter().any(Expr::is_starred_expr)
-        || call.arguments.keywords.iter().any(|keyword| keyword.arg.is_none())
 }
 
 fn named_parameter(name: impl Into<Name>, ty: Type) -> Parameter {

@@ -1,8 +1,9 @@
-//! Type aliases in all their spellings, and `NewType`.
+//! Type aliases in all their spellings.
 
-use super::annotation::{is_dotted_name, items};
+mod recursion;
+
 use crate::checker::prelude::*;
-use crate::checker::types::Tag;
+use crate::checker::syntax::is_dotted_name;
 
 impl Db {
     /// Whether `def` is `X: TypeAlias = …`, or an assignment whose value reads as a type expression.
@@ -97,108 +98,12 @@ impl Db {
         }
         self.substitute(self.alias_value(def), &Substitution::zip(&self.alias_type_params(def), &args))
     }
-
-    /// Decided from the names that are mentioned, so that it does not matter which alias of a cycle is asked first.
-    fn is_recursive_alias(&self, def: DefId) -> bool {
-        static RECURSIVE: Query<DefId, bool> = Query::new();
-        self.query(&RECURSIVE, def, || true, || leads_back(def, |alias| self.mentioned_aliases(alias)))
-    }
-
-    /// Whether `ty` holds a recursive alias with arguments, each expansion of which may bring up a new one.
-    pub(crate) fn may_expand_endlessly(&self, ty: Type) -> bool {
-        // An alias whose name is bound twice is not seen to be recursive, but its arguments are seen to grow.
-        const MAX_ALIAS_DEPTH: usize = 8;
-        self.any_part(ty, Contents::ALIAS, &mut |part| match self.kind(part) {
-            Kind::Alias { def, args } if !args.is_empty() => {
-                self.depth(part) > MAX_ALIAS_DEPTH || self.is_recursive_alias(*def)
-            }
-            _ => false,
-        })
-    }
-
-    /// Whether the alias `def` is among its own members, with no class or callable in between.
-    pub(crate) fn is_circular_alias(&self, def: DefId) -> bool {
-        static MEMBERS: Query<DefId, Rc<[DefId]>> = Query::new();
-        leads_back(def, |alias| {
-            self.query(&MEMBERS, alias, Rc::default, || {
-                let mut found = Vec::new();
-                self.alias_expression(alias)
-                    .into_iter()
-                    .for_each(|value| self.infer_in_alias(alias).member_aliases(value, &mut found));
-                found.into()
-            })
-        })
-    }
-
-    fn mentioned_aliases(&self, def: DefId) -> Rc<[DefId]> {
-        static MENTIONED: Query<DefId, Rc<[DefId]>> = Query::new();
-        self.query(&MENTIONED, def, Rc::default, || {
-            let mut found = Vec::new();
-            if let Some(value) = self.alias_expression(def) {
-                self.infer_in_alias(def)
-                    .each_reference(value, &mut |infer, reference| found.extend(infer.named_alias(reference)));
-            }
-            found.into()
-        })
-    }
-
-    /// The type that the `NewType` made by the call `def` is distinct from.
-    pub(crate) fn new_type_base(&self, def: DefId) -> Type {
-        static BASES: Query<DefId, Type> = Query::new();
-        self.query(
-            &BASES,
-            def,
-            || Type::UNKNOWN,
-            || {
-                let DefinitionKind::Call(call) = self.definition(def).kind else { return Type::UNKNOWN };
-                let base = call
-                    .arguments
-                    .find_argument_value("tp", 1)
-                    .map(|base| self.resolve(self.infer_in_alias(def).type_expression(base)));
-                let is_circular = |base| {
-                    let (mut pending, mut seen) = (vec![base], FxHashSet::default());
-                    while let Some(ty) = pending.pop() {
-                        match self.kind(ty) {
-                            Kind::NewType(other) if *other == def => return true,
-                            Kind::NewType(other) if seen.insert(*other) => pending.push(self.new_type_base(*other)),
-                            Kind::Union(members) => pending.extend(members),
-                            _ => {}
-                        }
-                    }
-                    false
-                };
-                base.filter(|&base| !is_circular(base) && self.as_type_var(base).is_none()).unwrap_or(Type::ERROR)
-            },
-        )
-    }
-}
-
-/// Whether `start` is reached again by following `next`.
-fn leads_back(start: DefId, next: impl Fn(DefId) -> Rc<[DefId]>) -> bool {
-    let (mut pending, mut seen) = (vec![start], FxHashSet::default());
-    while let Some(current) = pending.pop() {
-        pending.extend(next(current).iter().filter(|&&alias| seen.insert(alias)));
-    }
-    seen.contains(&start)
 }
 
 impl Infer<'_> {
     /// The assigned alias that the dotted name `expr` refers to.
     pub(super) fn referenced_alias(&self, expr: &Expr) -> Option<DefId> {
         self.referenced_definition(expr).filter(|&def| self.db.is_assigned_alias(def))
-    }
-
-    /// The alias of any kind that the dotted name `expr` refers to.
-    fn named_alias(&self, expr: &Expr) -> Option<DefId> {
-        let db = self.db;
-        let def = self.referenced_definition(expr)?;
-        match db.definition(def).kind {
-            DefinitionKind::TypeAlias(_) => Some(def),
-            _ if db.is_assigned_alias(def) => Some(def),
-            kind => {
-                db.module(def.module).def_of(kind.value()?.as_call_expr()?).filter(|&call| db.is_explicit_alias(call))
-            }
-        }
     }
 
     fn reads_as_type(&mut self, expr: &Expr) -> bool {
@@ -217,81 +122,6 @@ impl Infer<'_> {
             }
             _ => false,
         }
-    }
-
-    /// Adds the aliases that the type expression `expr` is, or is a union of.
-    fn member_aliases(&mut self, expr: &Expr, found: &mut Vec<DefId>) {
-        match expr {
-            Expr::StringLiteral(string) => {
-                if let Some(inner) = self.module.unquote(string) {
-                    self.deferred(|infer| infer.member_aliases(inner, found));
-                }
-            }
-            Expr::BinOp(union) => {
-                [&union.left, &union.right].into_iter().for_each(|side| self.member_aliases(side, found))
-            }
-            Expr::Subscript(subscript) => {
-                let members = match self.form_of(expr) {
-                    Some(SpecialForm::Union | SpecialForm::Optional) => items(subscript),
-                    Some(SpecialForm::Annotated) => items(subscript).get(..1).unwrap_or_default(),
-                    _ => std::slice::from_ref(&*subscript.value),
-                };
-                members.iter().for_each(|member| self.member_aliases(member, found));
-            }
-            _ if is_dotted_name(expr) => found.extend(self.named_alias(expr)),
-            _ => {}
-        }
-    }
-
-    /// Visits each dotted name in the type expression `expr`, those in strings too.
-    pub(super) fn each_reference(&mut self, expr: &Expr, visit: &mut dyn FnMut(&mut Self, &Expr)) {
-        match expr {
-            Expr::Name(_) | Expr::Attribute(_) => visit(self, expr),
-            Expr::StringLiteral(string) => {
-                if let Some(inner) = self.module.unquote(string) {
-                    self.deferred(|infer| infer.each_reference(inner, visit));
-                }
-            }
-            Expr::Subscript(subscript) => {
-                self.each_reference(&subscript.value, visit);
-                let form = self.referenced_definition(&subscript.value).and_then(|def| self.db.definition(def).known);
-                match (form, &*subscript.slice) {
-                    (Some(Known::Form(SpecialForm::Literal)), _) => {}
-                    (Some(Known::Form(SpecialForm::Annotated)), Expr::Tuple(parts)) => {
-                        parts.iter().take(1).for_each(|part| self.each_reference(part, visit))
-                    }
-                    (_, slice) => self.each_reference(slice, visit),
-                }
-            }
-            Expr::BinOp(union) => {
-                [&union.left, &union.right].into_iter().for_each(|side| self.each_reference(side, visit))
-            }
-            Expr::Starred(ast::ExprStarred { value: operand, .. })
-            | Expr::UnaryOp(ast::ExprUnaryOp { operand, .. }) => self.each_reference(operand, visit),
-            Expr::Tuple(ast::ExprTuple { elts, .. }) | Expr::List(ast::ExprList { elts, .. }) => {
-                elts.iter().for_each(|element| self.each_reference(element, visit))
-            }
-            _ => {}
-        }
-    }
-
-    /// `Sentinel("NAME")`, if it is assigned to a name outside any function and its arguments are plain strings.
-    pub(super) fn sentinel_call(&mut self, call: &ast::ExprCall, callee: Type) -> Option<Type> {
-        let db = self.db;
-        let def = self.module.def_of(call).filter(|&def| !db.definition(def).name.is_empty())?;
-        let arguments = &call.arguments;
-        let is_plain = arguments.iter_source_order().all(|argument| argument.value().is_string_literal_expr())
-            && arguments.keywords.iter().all(|keyword| keyword.arg.as_ref().is_some_and(|name| name == "repr"));
-        let is_valid = is_plain && !arguments.args.is_empty() && arguments.len() <= 2;
-        let instance = db.instance_of_class_object(callee)?;
-        // A sentinel is known by its name, so defining it again makes no other type.
-        let (index, definition) = (self.index(), db.definition(def));
-        let first =
-            index.scope(definition.scope).symbol(&definition.name)?.definitions.iter().find_map(|&earlier| {
-                let earlier = self.module.def_of(index.definition(earlier).kind.value()?.as_call_expr()?)?;
-                (db.called_class(earlier) == db.called_class(def)).then_some(earlier)
-            })?;
-        (is_valid && self.current_function().is_none()).then(|| db.tagged(Tag::Sentinel(first), instance, []))
     }
 
     /// `NewType(name, base)` or `TypeAliasType(name, value)`. With other arguments, the call is an ordinary one.

@@ -2,7 +2,6 @@
 
 use super::Declaration;
 use crate::checker::bind::Source;
-use crate::checker::members::Write;
 use crate::checker::prelude::*;
 
 impl Db {
@@ -201,50 +200,6 @@ impl Db {
     pub(crate) fn enclosing_function(&self, def: DefId) -> Option<DefId> {
         self.infer_in(self.module(def.module), self.definition(def).scope).current_function()
     }
-
-    /// What `a.b` or `a[0]` holds after the assignment `def`. It is `ordinary` if the object may convert the value.
-    pub(super) fn assigned_member_type(&self, def: DefId, ordinary: Type) -> Type {
-        let target = match self.definition(def).kind {
-            DefinitionKind::Entry(value) => {
-                let ty = self.infer_at(def).expression_with(value, Some(ordinary));
-                let is_narrower = !ty.is_dynamic() && !ordinary.is_dynamic() && self.is_assignable(ty, ordinary);
-                return if is_narrower { ty } else { ordinary };
-            }
-            DefinitionKind::Assignment { target, .. } => target,
-            DefinitionKind::Annotated(ast::StmtAnnAssign { target, .. })
-            | DefinitionKind::Augmented(ast::StmtAugAssign { target, .. }) => target,
-            _ => return ordinary,
-        };
-        let (object, attribute) = match target {
-            Expr::Attribute(attribute) => (&attribute.value, Some(&attribute.attr)),
-            Expr::Subscript(subscript) => (&subscript.value, None),
-            _ => return ordinary,
-        };
-        let object = self.infer_at(def).expression(object);
-        let stores_as_is = |&member: &Type| match attribute {
-            Some(name) => matches!(self.attribute_write(member, name), Write::Store(_) | Write::Missing),
-            None => self.stores_items_as_is(member),
-        };
-        if !self.union_members(&object).iter().all(stores_as_is) {
-            return ordinary;
-        }
-        let value = self.binding_type(def);
-        // An annotation says more than the dynamic value that it starts with.
-        let is_vague = value.is_dynamic() && self.definition(def).kind.is_declaration();
-        if ordinary.is_dynamic() || value == Type::DIVERGENT || !is_vague && self.is_assignable(value, ordinary) {
-            value
-        } else {
-            ordinary
-        }
-    }
-
-    fn stores_items_as_is(&self, container: Type) -> bool {
-        use KnownClass::{ByteArray, ChainMap, DefaultDict, Deque, Dict, List, OrderedDict};
-        matches!(
-            self.known_instance_of(container),
-            Some(List | Dict | ByteArray | DefaultDict | Deque | OrderedDict | ChainMap)
-        ) || self.class_of(container).is_some_and(|class| self.is_typed_dict(class))
-    }
 }
 
 impl Infer<'_> {
@@ -256,75 +211,4 @@ impl Infer<'_> {
             self.expression_with(value, expected)
         }
     }
-
-    /// The type that the attribute or item `target` is declared with, if `value` can make use of it.
-    pub(crate) fn expected_for_member(&mut self, target: &Expr, value: &Expr) -> Option<Type> {
-        let db = self.db;
-        match target {
-            _ if !super::calls::depends_on_context(value) => None,
-            Expr::Attribute(attribute) => {
-                let object = self.expression(&attribute.value);
-                db.union_members(&object).iter().find_map(|&member| match db.attribute_write(member, &attribute.attr) {
-                    Write::Store(symbol) => symbol.is_declared.then_some(symbol.ty),
-                    _ => db.writable_type(member, &attribute.attr),
-                })
-            }
-            Expr::Subscript(subscript) => {
-                let (object, key) = (self.expression(&subscript.value), self.expression(&subscript.slice));
-                Some(self.item_type(object, key, subscript.range))
-            }
-            _ => None,
-        }
-    }
-
-    pub(crate) fn current_function(&self) -> Option<DefId> {
-        self.index().ancestors(self.scope).find_map(|(_, scope)| match scope.kind {
-            ScopeKind::Function(function) => self.module.def_of(function),
-            _ => None,
-        })
-    }
-
-    pub(crate) fn current_class(&self) -> Option<ClassId> {
-        self.index().ancestors(self.scope).find_map(|(_, scope)| match scope.kind {
-            ScopeKind::Class(class) => self.module.def_of(class).map(ClassId),
-            _ => None,
-        })
-    }
-
-    /// The type of the name in an `except` clause.
-    pub(crate) fn caught(&mut self, handler: &ast::ExceptHandlerExceptHandler, is_star: bool) -> Type {
-        let db = self.db;
-        let Some(classes) = &handler.type_ else { return Type::UNKNOWN };
-        let value = self.expression(classes);
-        let mut is_valid = true;
-        let caught = exception_instances(db, value, &mut is_valid);
-        if !is_valid {
-            self.report(
-                Rule::InvalidExceptionCaught,
-                &**classes,
-                format_args!("`{}` is not an exception class or a tuple of them", db.show(value)),
-            );
-        }
-        if !is_star {
-            return caught;
-        }
-        let is_plain = db.is_subtype(caught, db.known_instance(KnownClass::Exception));
-        db.known_generic(if is_plain { KnownClass::ExceptionGroup } else { KnownClass::BaseExceptionGroup }, &[caught])
-    }
-}
-
-fn exception_instances(db: &Db, classes: Type, is_valid: &mut bool) -> Type {
-    db.map_union(db.resolve(classes), |member| {
-        if db.as_type_var(member).is_some() {
-            return exception_instances(db, db.upper_bound(member), is_valid);
-        }
-        if let Some(tuple) = db.conjuncts(&member).iter().find_map(|&part| db.tuple_shape(part)) {
-            return db.union(tuple.parts().map(|part| exception_instances(db, part, is_valid)));
-        }
-        let is_exception = db.is_assignable(member, db.subclass_of(db.known_instance(KnownClass::BaseException)));
-        *is_valid &= is_exception;
-        db.instance_of_class_object(member)
-            .filter(|&instance| is_exception && instance != Type::OBJECT)
-            .unwrap_or(Type::UNKNOWN)
-    })
 }

@@ -1,6 +1,6 @@
-//! Evaluating the flow graphs: whether a point is reached, and what a place holds there.
+//! What a place holds at one point, found by walking its flow graph back from there.
 
-use crate::checker::bind::{ConditionId, ConditionKind, Edge, Flow, FlowId, Place, Reach, ReachId};
+use crate::checker::bind::{Edge, Flow, FlowId, Place};
 use crate::checker::prelude::*;
 
 /// Beyond this many, the ways into a join are no longer compared with each other.
@@ -103,78 +103,6 @@ impl Answer for Value {
 }
 
 impl Db {
-    pub(crate) fn is_reachable(&self, module: &Module, reach: ReachId) -> bool {
-        self.reaches(module, reach, true)
-    }
-
-    /// Whether `def` can run, assuming that every call before it returns. Asking that much less avoids most cycles.
-    pub(crate) fn is_statically_reachable(&self, def: DefId) -> bool {
-        self.reaches(self.module(def.module), self.definition(def).reach, false)
-    }
-
-    fn reaches(&self, module: &Module, reach: ReachId, follow_calls: bool) -> bool {
-        static REACHES: Query<(ModuleId, ReachId, bool), bool> = Query::new();
-        let reaches = |reach| self.reaches(module, reach, follow_calls);
-        let compute = || match module.index().reach(reach) {
-            Reach::Always => true,
-            Reach::Never => false,
-            Reach::Either(left, right) => reaches(left) || reaches(right),
-            Reach::Both(left, right) => reaches(left) && reaches(right),
-            Reach::IfItems { previous, iterable, holds } => {
-                reaches(previous) && self.has_items(module, iterable).may_be(holds)
-            }
-            Reach::If { previous, condition, holds } => {
-                let is_skipped =
-                    !follow_calls && matches!(module.index().condition(condition).kind, ConditionKind::Returns(_));
-                reaches(previous) && (is_skipped || self.outcome(module, condition).may_be(holds))
-            }
-        };
-        reach == ReachId::ALWAYS || self.query(&REACHES, (module.id, reach, follow_calls), || true, compute)
-    }
-
-    fn has_items(&self, module: &Module, iterable: ConditionId) -> Truthiness {
-        static ITEMS: Query<(ModuleId, ConditionId), Truthiness> = Query::new();
-        let condition = module.index().condition(iterable);
-        let ConditionKind::Test(expr) = condition.kind else { return Truthiness::Ambiguous };
-        self.query(
-            &ITEMS,
-            (module.id, iterable),
-            || Truthiness::Ambiguous,
-            || self.infer_in(module, condition.scope).has_items(expr),
-        )
-    }
-
-    fn outcome(&self, module: &Module, id: ConditionId) -> Truthiness {
-        static OUTCOMES: Query<(ModuleId, ConditionId), Truthiness> = Query::new();
-        self.query(
-            &OUTCOMES,
-            (module.id, id),
-            || Truthiness::Ambiguous,
-            || {
-                let condition = module.index().condition(id);
-                let mut infer = self.infer_in(module, condition.scope);
-                match condition.kind {
-                    ConditionKind::Test(test) => self.truthiness(infer.expression(test)),
-                    ConditionKind::Case { .. } => infer.case_outcome(id),
-                    ConditionKind::Returns(call) => Truthiness::of(!infer.never_returns(call)),
-                    ConditionKind::Swallows { manager, is_async } => {
-                        if self.may_swallow(infer.expression(manager), is_async) {
-                            Truthiness::Ambiguous
-                        } else {
-                            Truthiness::False
-                        }
-                    }
-                    ConditionKind::Exports(index) => {
-                        let definition = module.index().definition(index);
-                        let DefinitionKind::StarImport(statement) = definition.kind else { return Truthiness::False };
-                        let source = self.import_from(module.id, statement);
-                        source.map_or(Truthiness::False, |source| self.is_star_exported(source, &definition.name))
-                    }
-                }
-            },
-        )
-    }
-
     pub(super) fn value_at(&self, module: &Module, place: &Place, flow: FlowId, outside: Outside) -> Value {
         static VALUES: Query<(ModuleId, FlowId, Outside), Value> = Query::new();
         let at = |flow| self.value_at(module, place, flow, outside);
@@ -310,57 +238,4 @@ fn without_narrowing(module: &Module, mut flow: FlowId) -> FlowId {
         flow = *previous;
     }
     flow
-}
-
-impl Infer<'_> {
-    /// Whether iterating over `iterable` surely gives an item, or surely none.
-    fn has_items(&mut self, iterable: &Expr) -> Truthiness {
-        let db = self.db;
-        let of_display = |len: usize, has_plain: bool| {
-            if len == 0 || has_plain { Truthiness::of(has_plain) } else { Truthiness::Ambiguous }
-        };
-        match iterable {
-            Expr::List(ast::ExprList { elts, .. }) | Expr::Set(ast::ExprSet { elts, .. }) => {
-                of_display(elts.len(), !elts.iter().all(Expr::is_starred_expr))
-            }
-            Expr::Dict(dict) => of_display(dict.len(), dict.iter_keys().any(|key| key.is_some())),
-            Expr::Call(call) if db.known_class_object(self.expression(&call.func)) == Some(KnownClass::Range) => {
-                let bounds: Option<Vec<i64>> =
-                    call.arguments.args.iter().map(|bound| db.as_int(self.expression(bound))).collect();
-                match bounds.as_deref() {
-                    Some(&[stop]) => Truthiness::of(stop > 0),
-                    Some(&[start, stop]) => Truthiness::of(stop > start),
-                    Some(&[start, stop, step]) => Truthiness::of(if step > 0 { stop > start } else { stop < start }),
-                    _ => Truthiness::Ambiguous,
-                }
-            }
-            Expr::Call(_) => Truthiness::Ambiguous,
-            _ => {
-                let ty = self.expression(iterable);
-                let is_counted = |&member: &Type| {
-                    db.as_tuple(member).is_some()
-                        || matches!(db.as_literal(member), Some(Literal::Str(_) | Literal::Bytes(_)))
-                };
-                if db.union_members(&ty).iter().all(is_counted) { db.truthiness(ty) } else { Truthiness::Ambiguous }
-            }
-        }
-    }
-
-    /// Whether the call that `statement` consists of ends the flow. Most callees say no without being called.
-    fn never_returns(&mut self, statement: &Expr) -> bool {
-        let db = self.db;
-        let Expr::Call(call) = statement else { return self.expression(statement).is_never() };
-        let callee = self.expression(&call.func);
-        let is_class = |&member: &Type| matches!(db.kind(member), Kind::Class(_));
-        // `identity(exit())` does not return either, but only a call among the arguments can make it so.
-        let has_inner_call = call.arguments.args.iter().any(Expr::is_call_expr);
-        let may_be_never = |signature: &Signature| {
-            db.resolve(signature.returns).is_never()
-                || has_inner_call && db.as_type_var(signature.returns).is_some() && db.known_function(callee).is_none()
-        };
-        let declares_never = |&member: &Type| matches!(db.kind(member), Kind::Callable(callable) if callable.signatures.iter().any(may_be_never));
-        !db.union_members(&callee).iter().all(is_class)
-            && db.as_callable(callee).is_some_and(|callable| db.union_members(&callable).iter().any(declares_never))
-            && self.expression(statement).is_never()
-    }
 }

@@ -5,14 +5,20 @@
 
 mod aliases;
 mod annotation;
+mod assigned_members;
 mod attributes;
 mod calls;
 mod collections;
 mod comparisons;
+mod context_managers;
+mod decorators;
 mod definitions;
+mod directives;
+mod exceptions;
 mod expressions;
 mod flow;
 mod functions;
+mod generators;
 mod implicit_names;
 mod introspection;
 mod iteration;
@@ -20,8 +26,11 @@ mod known_calls;
 mod later_uses;
 mod names;
 mod narrow;
+mod new_types;
 mod operators;
+mod reachability;
 mod references;
+mod signature;
 mod subscripts;
 mod super_calls;
 mod symbols;
@@ -143,5 +152,19 @@ impl<'a> Infer<'a> {
         if self.is_reporting() {
             self.expression(expr);
         }
+    }
+
+    pub(crate) fn current_function(&self) -> Option<DefId> {
+        self.index().ancestors(self.scope).find_map(|(_, scope)| match scope.kind {
+            ScopeKind::Function(function) => self.module.def_of(function),
+            _ => None,
+        })
+    }
+
+    pub(crate) fn current_class(&self) -> Option<ClassId> {
+        self.index().ancestors(self.scope).find_map(|(_, scope)| match scope.kind {
+            ScopeKind::Class(class) => self.module.def_of(class).map(ClassId),
+            _ => None,
+        })
     }
 }

@@ -66,6 +66,38 @@ impl Infer<'_> {
         }
         only(db, db.builtins_with(&name.id)?, &name.id)
     }
+
+    /// Visits each dotted name in the type expression `expr`, those in strings too.
+    pub(super) fn each_reference(&mut self, expr: &Expr, visit: &mut dyn FnMut(&mut Self, &Expr)) {
+        match expr {
+            Expr::Name(_) | Expr::Attribute(_) => visit(self, expr),
+            Expr::StringLiteral(string) => {
+                if let Some(inner) = self.module.unquote(string) {
+                    self.deferred(|infer| infer.each_reference(inner, visit));
+                }
+            }
+            Expr::Subscript(subscript) => {
+                self.each_reference(&subscript.value, visit);
+                let form = self.referenced_definition(&subscript.value).and_then(|def| self.db.definition(def).known);
+                match (form, &*subscript.slice) {
+                    (Some(Known::Form(SpecialForm::Literal)), _) => {}
+                    (Some(Known::Form(SpecialForm::Annotated)), Expr::Tuple(parts)) => {
+                        parts.iter().take(1).for_each(|part| self.each_reference(part, visit))
+                    }
+                    (_, slice) => self.each_reference(slice, visit),
+                }
+            }
+            Expr::BinOp(union) => {
+                [&union.left, &union.right].into_iter().for_each(|side| self.each_reference(side, visit))
+            }
+            Expr::Starred(ast::ExprStarred { value: operand, .. })
+            | Expr::UnaryOp(ast::ExprUnaryOp { operand, .. }) => self.each_reference(operand, visit),
+            Expr::Tuple(ast::ExprTuple { elts, .. }) | Expr::List(ast::ExprList { elts, .. }) => {
+                elts.iter().for_each(|element| self.each_reference(element, visit))
+            }
+            _ => {}
+        }
+    }
 }
 
 fn only(db: &Db, module: ModuleId, name: &str) -> Option<DefId> {

@@ -89,3 +89,20 @@ impl Db {
         self.mro(class).classes(self).any(|base| self.is_known(base, known))
     }
 }
+
+impl Infer<'_> {
+    /// The values of the bases of `class`, each with where it is written.
+    pub(crate) fn bases(&mut self, class: &ast::StmtClassDef) -> Vec<(TextRange, Type)> {
+        let mut bases = Vec::new();
+        for base in class.bases() {
+            let Expr::Starred(starred) = base else {
+                bases.push((base.range(), self.expression(base)));
+                continue;
+            };
+            let value = self.expression(&starred.value);
+            let spread = self.db.tuple_shape(value).and_then(Tuple::as_fixed).unwrap_or(&[Type::UNKNOWN]);
+            bases.extend(spread.iter().map(|&ty| (base.range(), ty)));
+        }
+        bases
+    }
+}

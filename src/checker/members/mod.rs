@@ -1,8 +1,10 @@
 //! Classes and what their instances, class objects and modules have as attributes.
 
+mod abstract_members;
 mod class;
 mod class_objects;
 mod descriptor;
+mod exports;
 mod inherited;
 mod listing;
 mod lookup;
@@ -17,7 +19,7 @@ mod wrappers;
 mod write;
 
 use self::inherited::Inherited;
-pub(crate) use self::methods::is_placeholder;
+
 pub(crate) use self::mro::MroError;
 pub(crate) use self::write::Write;
 use crate::checker::prelude::*;

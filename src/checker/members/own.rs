@@ -1,6 +1,7 @@
 //! The members that one class defines itself: in its body, or by assigning to `self` or `cls` in a method.
 
 use crate::checker::prelude::*;
+use crate::checker::syntax::is_dunder;
 
 impl Db {
     /// The attribute `name` of the class object, leaving its bases aside.
@@ -41,7 +42,7 @@ impl Db {
             ty => self.promote_attribute(ty),
         };
         // A callable under a special name is taken to be a method.
-        let is_special = name.starts_with("__") && name.ends_with("__");
+        let is_special = is_dunder(name);
         let takes_receiver = |signature: &Signature| !signature.parameters.is_empty();
         symbol.map(|_| match self.kind(ty) {
             Kind::Callable(Callable { signatures, flavor: Flavor::Plain })

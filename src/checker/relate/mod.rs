@@ -11,7 +11,6 @@ mod protocol;
 #[cfg(test)]
 mod tests;
 mod variance;
-mod variance_checks;
 
 pub(crate) use self::constraint_set::ConstraintSet;
 use crate::checker::call::{CallTag, Constraints, Side};

@@ -3,6 +3,7 @@
 use super::{Mode, Relation};
 use crate::checker::forms::{ProtocolMember, Requirement};
 use crate::checker::prelude::*;
+use crate::checker::syntax::is_dunder;
 
 /// Comparing members builds unions, which compares protocols afresh, so one that expands for ever needs this limit.
 const MAX_DEPTH: usize = 10;
@@ -107,7 +108,7 @@ impl Db {
     /// The member of `source` that would meet `member`.
     pub(super) fn offered(&self, source: Type, member: &ProtocolMember) -> Option<Symbol> {
         let name = member.name.as_str();
-        let is_special = name.starts_with("__") && name.ends_with("__");
+        let is_special = is_dunder(name);
         match self.kind(source) {
             _ if member.requirement != Requirement::Method => self.member(source, name),
             _ if name == "__call__" => self.as_callable(source).map(Symbol::inferred),

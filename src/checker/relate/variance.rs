@@ -19,7 +19,7 @@ impl Db {
     }
 
     /// A parameter that is never used is covariant, as the typing specification's algorithm has it.
-    pub(super) fn inferred_variance(&self, class: ClassId, param: TypeVar) -> Variance {
+    pub(crate) fn inferred_variance(&self, class: ClassId, param: TypeVar) -> Variance {
         match self.variance_in_class(class, param) {
             Variance::Bivariant => Variance::Covariant,
             used => used,

@@ -26,6 +26,7 @@ impl Infer<'_> {
         let has_valid_bases = self.check_bases(class, header, &bases);
         self.check_metaclass_keyword(class, node);
         self.check_disjoint_base_decorator(class, node);
+        self.check_variance(class, node);
         self.check_form(class, node);
         if !db.is_typed_dict(class) {
             if has_valid_bases {

@@ -17,6 +17,7 @@ use crate::checker::finding::Finding;
 use crate::checker::modules::notebook::Notebook;
 use crate::checker::modules::parse;
 use crate::checker::options::Options;
+use crate::checker::syntax::{bound_name, captured_name};
 
 /// The syntax errors of the file at `path`, whose extension says if it is a stub or a notebook.
 pub(crate) fn check_file(path: &str, parsed: &Parsed<ModModule>, source: &str, options: &Options) -> Vec<Finding> {
@@ -266,8 +267,7 @@ impl<'a> Visitor<'a> for Walker<'a> {
     }
 
     fn visit_alias(&mut self, alias: &'a ast::Alias) {
-        let name = alias.asname.as_ref().unwrap_or(&alias.name).as_str();
-        self.bind(name.split_once('.').map_or(name, |(top, _)| top));
+        self.bind(bound_name(alias));
     }
 
     fn visit_except_handler(&mut self, handler: &'a ast::ExceptHandler) {
@@ -277,10 +277,7 @@ impl<'a> Visitor<'a> for Walker<'a> {
     }
 
     fn visit_pattern(&mut self, pattern: &'a Pattern) {
-        if let Pattern::MatchAs(ast::PatternMatchAs { name: Some(name), .. })
-        | Pattern::MatchStar(ast::PatternMatchStar { name: Some(name), .. })
-        | Pattern::MatchMapping(ast::PatternMatchMapping { rest: Some(name), .. }) = pattern
-        {
+        if let Some(name) = captured_name(pattern) {
             self.bind(name);
         }
         visitor::walk_pattern(self, pattern);

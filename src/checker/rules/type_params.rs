@@ -5,6 +5,7 @@ mod calls;
 mod classes;
 mod functions;
 mod variables;
+mod variance;
 
 use crate::checker::prelude::*;
 

@@ -3,9 +3,11 @@
 //! A [`Type`] is a handle, and its [`Kind`] says what it is. Equal kinds have equal handles, but types that mean the
 //! same can differ in the order of a union or in whether a literal was declared: ask `relate` about meaning.
 
+mod alias;
 mod construct;
 mod display;
 mod display_signature;
+mod display_special;
 mod intersection;
 mod known;
 mod map;
@@ -20,6 +22,7 @@ mod substitute;
 mod tuple;
 mod type_var;
 mod union;
+mod widen;
 
 pub(crate) use self::known::{Known, KnownClass, KnownFunction, SpecialForm};
 pub(crate) use self::materialize::Extreme;

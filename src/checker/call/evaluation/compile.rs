@@ -5,6 +5,7 @@ use ruff_python_ast::CmpOp;
 use super::run::Passing;
 use super::{Program, Remark, Step, Test};
 use crate::checker::prelude::*;
+use crate::checker::syntax::is_placeholder;
 
 struct Compiler<'i, 'a> {
     infer: &'i mut Infer<'a>,
@@ -64,10 +65,7 @@ impl Compiler<'_, '_> {
 
     fn statement(&mut self, statement: &Stmt) -> Option<Step> {
         match statement {
-            Stmt::Pass(_) => None,
-            Stmt::Expr(statement) if matches!(*statement.value, Expr::StringLiteral(_) | Expr::EllipsisLiteral(_)) => {
-                None
-            }
+            _ if is_placeholder(statement) => None,
             Stmt::Expr(ast::StmtExpr { value, .. }) if let Expr::Call(call) = &**value => self.report(call),
             Stmt::If(statement) => {
                 let first = (Some(self.test_or_either(&statement.test)), self.block(&statement.body));

@@ -3,6 +3,7 @@
 use super::table::Assigned;
 use crate::checker::call::Call;
 use crate::checker::prelude::*;
+use crate::checker::syntax::elements;
 
 impl Infer<'_> {
     pub(in crate::checker::forms) fn enum_call(&mut self, call: &ast::ExprCall, callee: Type) -> Option<Type> {
@@ -120,13 +121,6 @@ impl Db {
         let value = hooks.declared_value.filter(|_| is_plain).unwrap_or(Type::OBJECT);
         let parameters = vec![Parameter::new("value", ParameterKind::Standard, value)];
         Some(self.callable([Signature::new(parameters, self.instance_of_class_object(class_object)?)], Flavor::Plain))
-    }
-}
-
-fn elements(expr: &Expr) -> Option<&[Expr]> {
-    match expr {
-        Expr::List(ast::ExprList { elts, .. }) | Expr::Tuple(ast::ExprTuple { elts, .. }) => Some(elts),
-        _ => None,
     }
 }
 

@@ -6,7 +6,7 @@ use crate::checker::prelude::*;
 impl Infer<'_> {
     pub(in crate::checker::forms) fn check_protocol(&mut self, class: ClassId, node: &ast::StmtClassDef) {
         let db = self.db;
-        self.check_variance(class, node);
+
         if !db.is_protocol(class) {
             return;
         }

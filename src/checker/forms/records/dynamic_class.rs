@@ -1,8 +1,9 @@
 //! Classes that are made from bases and a namespace: by `type(…)`, `types.new_class` and `make_dataclass`.
 
-use super::{Maker, display_items};
+use super::Maker;
 use crate::checker::call::ArgumentKind;
 use crate::checker::prelude::*;
+use crate::checker::syntax::display_items;
 
 /// What is known of the namespace that a class is made from.
 #[derive(PartialEq, Default)]

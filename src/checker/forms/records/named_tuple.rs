@@ -3,8 +3,9 @@
 mod calls;
 mod checks;
 
-use super::{Maker, display_items, named_parameter, replacement_parameter};
+use super::{Maker, named_parameter, replacement_parameter};
 use crate::checker::prelude::*;
+use crate::checker::syntax::display_items;
 use crate::checker::types::{Function, Property, Tail};
 
 #[derive(PartialEq)]

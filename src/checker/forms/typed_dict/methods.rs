@@ -3,6 +3,7 @@
 use super::keyword_parameter;
 use crate::checker::call::Call;
 use crate::checker::prelude::*;
+use crate::checker::syntax::is_name;
 use crate::checker::types::{Item, Schema};
 
 impl Db {
@@ -210,8 +211,7 @@ fn positional(name: &str, ty: Type) -> Parameter {
 
 /// The parameters that give the items of `schema` by keyword. Keys that are no identifiers can only come by `**`.
 fn keywords(schema: &Schema) -> impl Iterator<Item = Parameter> {
-    let is_spelled = |key: &Name| ruff_python_parser::parse_expression(key).is_ok_and(|it| it.expr().is_name_expr());
-    let (named, others): (Vec<_>, Vec<_>) = schema.items.iter().partition(|(key, _)| is_spelled(key));
+    let (named, others): (Vec<_>, Vec<_>) = schema.items.iter().partition(|(key, _)| is_name(key));
     let rest = |ty| Parameter::new("kwargs", ParameterKind::Keywords, ty);
     let rest = match schema.extra_items() {
         _ if !others.is_empty() => Some(Parameter { implicit: true, ..rest(Type::UNANNOTATED) }),

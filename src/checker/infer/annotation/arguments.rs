@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::items;
 use crate::checker::prelude::*;
+use crate::checker::syntax::items;
 use crate::checker::types::{Limit, TupleBuilder};
 
 /// A type argument, after those that are unpacked have been spread.

@@ -1,7 +1,7 @@
 //! The annotations of variables and parameters, which say more than a type.
 
-use super::items;
 use crate::checker::prelude::*;
+use crate::checker::syntax::items;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Declaration {

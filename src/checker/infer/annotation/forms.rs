@@ -1,7 +1,7 @@
 //! What each special form denotes, bare and subscripted.
 
-use super::{is_dotted_name, items};
 use crate::checker::prelude::*;
+use crate::checker::syntax::{is_dotted_name, items};
 use crate::checker::types::Extreme;
 
 impl Db {

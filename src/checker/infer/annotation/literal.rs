@@ -1,7 +1,7 @@
 //! `Literal[…]`.
 
-use super::{is_dotted_name, items};
 use crate::checker::prelude::*;
+use crate::checker::syntax::{is_dotted_name, items};
 use crate::checker::types::Shape;
 
 impl Infer<'_> {

@@ -14,6 +14,7 @@ mod type_form;
 
 pub(crate) use self::declaration::Declaration;
 use crate::checker::prelude::*;
+use crate::checker::syntax::is_dotted_name;
 
 impl<'a> Infer<'a> {
     /// Runs `infer` as annotations are evaluated: late, if the module asks for that or is never run.
@@ -97,22 +98,6 @@ impl<'a> Infer<'a> {
     fn invalid_form(&mut self, at: impl Ranged, message: std::fmt::Arguments) -> Type {
         self.report(Rule::InvalidTypeForm, at, message);
         Type::ERROR
-    }
-}
-
-/// The comma-separated parts between a subscript's brackets.
-pub(super) fn items(subscript: &ast::ExprSubscript) -> &[Expr] {
-    match &*subscript.slice {
-        Expr::Tuple(tuple) => &tuple.elts,
-        single => std::slice::from_ref(single),
-    }
-}
-
-/// Whether `expr` is `a` or `a.b.c`.
-pub(super) fn is_dotted_name(expr: &Expr) -> bool {
-    match expr {
-        Expr::Attribute(attribute) => is_dotted_name(&attribute.value),
-        _ => expr.is_name_expr(),
     }
 }
 

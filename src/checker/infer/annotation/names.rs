@@ -1,7 +1,7 @@
 //! What a dotted name denotes in a type expression.
 
-use super::is_dotted_name;
 use crate::checker::prelude::*;
+use crate::checker::syntax::is_dotted_name;
 
 impl Infer<'_> {
     pub(super) fn named_type(&mut self, name: &Expr) -> Type {

@@ -1,8 +1,8 @@
 //! Type expressions where a value is wanted, as in `Pair = tuple[int, int]` or `isinstance(x, int | str)`.
 
 use super::declaration::qualifier;
-use super::items;
 use crate::checker::prelude::*;
+use crate::checker::syntax::items;
 use crate::checker::types::Shape;
 
 impl Db {

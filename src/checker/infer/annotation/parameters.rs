@@ -1,7 +1,7 @@
 //! Parameter lists in type expressions: those of `Callable`, and the arguments of a `ParamSpec`.
 
-use super::items;
 use crate::checker::prelude::*;
+use crate::checker::syntax::{is_dotted_name, items};
 use crate::checker::types::Tail;
 
 const PARAMETER_FORMS: &str = "a list of types, `...`, a `ParamSpec` or `Concatenate`";
@@ -126,7 +126,7 @@ impl Infer<'_> {
             return Some(Tail::ParamSpec(self.used_type_var(def, expr.range())));
         }
         // A name that cannot be resolved may well be a `ParamSpec`.
-        let is_unknown = super::is_dotted_name(expr) && self.quietly().expression(expr).is_unknown();
+        let is_unknown = is_dotted_name(expr) && self.quietly().expression(expr).is_unknown();
         is_unknown.then(|| Tail::Gradual(self.expression(expr)))
     }
 

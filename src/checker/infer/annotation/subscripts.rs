@@ -1,7 +1,7 @@
 //! What `name[…]` denotes in a type expression.
 
-use super::is_dotted_name;
 use crate::checker::prelude::*;
+use crate::checker::syntax::is_dotted_name;
 use crate::checker::types::Shape;
 
 impl Infer<'_> {

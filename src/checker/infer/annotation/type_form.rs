@@ -1,6 +1,7 @@
 //! Expressions that are read as types because a `TypeForm` is wanted of them.
 
 use crate::checker::prelude::*;
+use crate::checker::syntax::is_dotted_name;
 
 impl Db {
     pub(crate) fn expects_type_form(&self, expected: Type) -> bool {
@@ -71,7 +72,7 @@ impl Infer<'_> {
 
     /// The type that `argument` gives to a directive such as `cast`: the one it spells, or holds as a `TypeForm`.
     pub(crate) fn type_form_argument(&mut self, argument: &Expr) -> Type {
-        let may_hold = super::is_dotted_name(argument) || argument.is_call_expr();
+        let may_hold = is_dotted_name(argument) || argument.is_call_expr();
         match may_hold.then(|| self.db.held_type(self.quietly().expression(argument))).flatten() {
             Some(held) => {
                 self.visit(argument);

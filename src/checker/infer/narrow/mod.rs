@@ -6,6 +6,7 @@ mod guards;
 mod length;
 mod membership;
 mod patterns;
+mod tested_classes;
 
 use ruff_python_ast::CmpOp;
 use ruff_python_ast::helpers::any_over_expr;

@@ -10,6 +10,7 @@ use ruff_python_ast::{CmpOp, Pattern};
 use super::Subject;
 use crate::checker::bind::{ConditionId, ConditionKind};
 use crate::checker::prelude::*;
+use crate::checker::syntax::captured_name;
 
 /// What is wanted of a match beyond the values that it accepts.
 #[derive(Clone, Copy, PartialEq)]
@@ -188,14 +189,10 @@ impl Infer<'_> {
 
             fn visit_pattern(&mut self, pattern: &'ast Pattern) {
                 visitor::walk_pattern(self, pattern);
-                match pattern {
-                    Pattern::MatchClass(class) => self.0.check_class_pattern(class),
-                    Pattern::MatchAs(ast::PatternMatchAs { name: Some(name), .. })
-                    | Pattern::MatchStar(ast::PatternMatchStar { name: Some(name), .. })
-                    | Pattern::MatchMapping(ast::PatternMatchMapping { rest: Some(name), .. }) => {
-                        self.0.check_capture(name)
-                    }
-                    _ => {}
+                if let Pattern::MatchClass(class) = pattern {
+                    self.0.check_class_pattern(class);
+                } else if let Some(name) = captured_name(pattern) {
+                    self.0.check_capture(name);
                 }
             }
         }

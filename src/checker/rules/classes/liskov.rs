@@ -1,7 +1,8 @@
 //! Whether a method can be called in every way that the methods which it hides can.
 
-use super::overrides::{Override, is_constructor, is_mangled};
+use super::overrides::{Override, is_constructor};
 use crate::checker::prelude::*;
+use crate::checker::syntax::is_mangled;
 
 impl Infer<'_> {
     /// `is_explicit` says that the method has `@override`, which asks for the check even of a constructor.

@@ -2,6 +2,7 @@
 
 use crate::checker::infer::Decorators;
 use crate::checker::prelude::*;
+use crate::checker::syntax::is_mangled;
 
 /// A name that the body of a class defines.
 pub(super) struct Override<'a> {
@@ -12,11 +13,6 @@ pub(super) struct Override<'a> {
     pub(super) at: TextRange,
     /// The classes further along the MRO that define it too.
     pub(super) overridden: Vec<ClassId>,
-}
-
-/// Whether Python gives `name` a prefix of its class, so that it overrides nothing.
-pub(super) fn is_mangled(name: &str) -> bool {
-    name.starts_with("__") && !name.ends_with("__")
 }
 
 /// These are called on a class that the caller knows, so a subclass may change them freely.

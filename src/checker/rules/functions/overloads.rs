@@ -3,6 +3,7 @@
 use crate::checker::infer::Decorators;
 use crate::checker::prelude::*;
 use crate::checker::relate::{Mode, Relation};
+use crate::checker::syntax::is_placeholder;
 
 impl Infer<'_> {
     /// Checks the series that ends with `last`, if one does.
@@ -36,7 +37,7 @@ impl Infer<'_> {
     }
 
     pub(super) fn check_overload_body(&mut self, node: &ast::StmtFunctionDef) {
-        if let Some(statement) = node.body.iter().find(|statement| !super::is_placeholder(statement)) {
+        if let Some(statement) = node.body.iter().find(|statement| !is_placeholder(statement)) {
             self.report(Rule::UselessOverloadBody, statement, format_args!("The body of an overload never runs"));
         }
     }

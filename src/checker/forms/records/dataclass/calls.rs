@@ -1,9 +1,10 @@
 //! Calls of `dataclass`, of `dataclass_transform`, and of the decorators that they stand for.
 
-use super::super::{RecordTag, has_unpacked_arguments};
+use super::super::RecordTag;
 use super::{Options, Origin};
 use crate::checker::call::ArgumentKind;
 use crate::checker::prelude::*;
+use crate::checker::syntax::has_unpacked_arguments;
 use crate::checker::types::Tag;
 
 impl Db {

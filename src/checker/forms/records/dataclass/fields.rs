@@ -1,9 +1,10 @@
 //! The fields of a dataclass, its own and those that it inherits.
 
+use super::super::Maker;
 use super::super::body::Annotated;
-use super::super::{Maker, display_items};
 use super::{Options, Style};
 use crate::checker::prelude::*;
+use crate::checker::syntax::display_items;
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Field {

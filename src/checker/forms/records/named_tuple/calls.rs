@@ -1,8 +1,8 @@
 //! Named tuples that are made by calling `typing.NamedTuple` or `collections.namedtuple`.
 
-use super::super::{display_items, has_unpacked_arguments};
 use super::Field;
 use crate::checker::prelude::*;
+use crate::checker::syntax::{display_items, has_unpacked_arguments, is_name};
 
 impl Infer<'_> {
     pub(in super::super) fn typed_tuple_call(&mut self, call: &ast::ExprCall) -> Type {
@@ -157,8 +157,7 @@ impl Infer<'_> {
 
 /// Why a field cannot be called `name`, after those that are in `seen`.
 fn name_problem<'n>(name: &'n str, seen: &mut FxHashSet<&'n str>) -> Option<&'static str> {
-    let is_word = name.chars().all(|c| c == '_' || c.is_alphanumeric());
-    if !is_word || !ruff_python_parser::parse_expression(name).is_ok_and(|parsed| parsed.expr().is_name_expr()) {
+    if !is_name(name) {
         Some("is a keyword, or no identifier")
     } else if name.starts_with('_') {
         Some("starts with an underscore")

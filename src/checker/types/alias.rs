@@ -1,0 +1,44 @@
+//! Expanding the aliases that are kept by name.
+
+use crate::checker::prelude::*;
+
+impl Db {
+    /// `ty` with the aliases at its top expanded. Code that matches on a kind gets its types through this.
+    #[inline]
+    pub(crate) fn resolve(&self, ty: Type) -> Type {
+        if self.contains(ty, Contents::ALIAS_AT_TOP) {
+            self.expand_aliases(ty, &mut Vec::new(), &mut FxHashMap::default())
+        } else {
+            ty
+        }
+    }
+
+    /// `done` keeps an alias that is reached on many paths from being expanded on each.
+    fn expand_aliases(&self, ty: Type, expanding: &mut Vec<DefId>, done: &mut FxHashMap<Type, Type>) -> Type {
+        /// An alias may well be its own argument a few times over, as in `Maybe[Maybe[int]]`.
+        const MAX_REPEATS: usize = 4;
+        match self.kind(ty) {
+            Kind::Alias { def, args } => {
+                if let Some(&expanded) = done.get(&ty) {
+                    return expanded;
+                }
+                let repeats = expanding.iter().filter(|&other| other == def).count();
+                if repeats >= if args.is_empty() { 1 } else { MAX_REPEATS } {
+                    return Type::DIVERGENT;
+                }
+                self.check_budget();
+                let value =
+                    self.substitute(self.alias_value(*def), &Substitution::zip(&self.alias_type_params(*def), args));
+                expanding.push(*def);
+                let expanded = self.expand_aliases(value, expanding, done);
+                expanding.pop();
+                if !expanding.is_empty() {
+                    done.insert(ty, expanded);
+                }
+                expanded
+            }
+            Kind::Union(_) => self.map_union(ty, |member| self.expand_aliases(member, expanding, done)),
+            _ => ty,
+        }
+    }
+}
