@@ -166,9 +166,7 @@ impl<'ast, 'context> Builder<'ast, 'context> {
     }
 
     pub(super) fn read(&mut self, place: &Place, node: NodeKey) {
-        let id = self.scope().find(place);
-        let state = self.state();
-        let record = Use { flow: id.map_or(FlowId::UNBOUND, |id| state.get(id).bound), reach: state.reach };
+        let record = Use { flow: self.flow_of(place), reach: self.state().reach };
         self.index.uses.insert(node, record);
         for pair in self.open.windows(2) {
             if let Some(id) = self.index.scope(pair[0].id).find(place) {
@@ -216,5 +214,10 @@ impl<'ast, 'context> Builder<'ast, 'context> {
         if !self.is_bundled && reach != ReachId::ALWAYS {
             self.index.regions.push((range, reach));
         }
+    }
+
+    pub(super) fn flow_of(&mut self, place: &Place) -> FlowId {
+        let id = self.scope().find(place);
+        id.map_or(FlowId::UNBOUND, |id| self.state().get(id).bound)
     }
 }

@@ -103,4 +103,13 @@ impl<'ast> DefinitionKind<'ast> {
             _ => None,
         }
     }
+
+    /// Outermost first.
+    pub(crate) fn decorators(&self) -> &'ast [ast::Decorator] {
+        match self {
+            Self::Function(function) => &function.decorator_list,
+            Self::Class(class) => &class.decorator_list,
+            _ => &[],
+        }
+    }
 }

@@ -146,6 +146,13 @@ impl<'ast> Index<'ast> {
     pub(crate) fn global_names(&self) -> Vec<Name> {
         self.scope(ScopeId::MODULE).symbols().map(|(name, _)| name.clone()).collect()
     }
+
+    pub(crate) fn without_narrowing(&self, mut flow: FlowId) -> FlowId {
+        while let Flow::Narrowed { previous, .. } = self.flow(flow) {
+            flow = *previous;
+        }
+        flow
+    }
 }
 
 /// Declares an index into one of the tables of an [`Index`].

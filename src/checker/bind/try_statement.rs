@@ -159,12 +159,8 @@ impl<'ast> Builder<'ast, '_> {
         if self.open.iter().all(|open| open.guards.is_empty()) {
             return;
         }
-        let mut flow =
-            self.scope().find(&Place::name(name)).map_or(FlowId::UNBOUND, |place| self.state().get(place).bound);
-        while let Flow::Narrowed { previous, .. } = self.index.flow(flow) {
-            flow = *previous;
-        }
-        if !matches!(self.index.flow(flow), Flow::Defined(_)) {
+        let flow = self.flow_of(&Place::name(name));
+        if !matches!(self.index.flow(self.index.without_narrowing(flow)), Flow::Defined(_)) {
             self.may_raise();
         }
     }

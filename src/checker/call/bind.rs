@@ -152,30 +152,25 @@ impl Binder<'_> {
     /// that nothing fitted: it is unknown in the result, but its bound is what an argument failed to meet.
     fn solution(&self, constraints: &Constraints) -> (Substitution, Substitution) {
         let (db, signature) = (self.db, self.signature);
-        let (mut solution, mut for_checking) = (Substitution::default(), Substitution::default());
-        for &var in &signature.type_params {
+        let params = &signature.type_params;
+        let solve = |&var: &TypeVar| {
             let promote =
                 matches!(db.variance_in(signature.returns, var), Variance::Invariant | Variance::Contravariant);
-            let solved = constraints.solve(db, var, promote);
-            let value = solved
-                .or_else(|| db.default_given(var, &solution))
-                .unwrap_or_else(|| db.gradual_value(var, Type::UNKNOWN));
-            solution.push(var, value);
-            for_checking.push(
-                var,
-                solved.or_else(|| self.unmet_limit(var)).unwrap_or_else(|| db.gradual_value(var, Type::UNKNOWN)),
-            );
-        }
-        (solution, for_checking)
+            constraints.solve(db, var, promote)
+        };
+        let solved: SmallVec<[Option<Type>; 4]> = params.iter().map(solve).collect();
+        let for_checking = params.iter().zip(&solved).map(|(&var, solved)| {
+            (var, solved.or_else(|| self.unmet_limit(var)).unwrap_or_else(|| db.gradual_value(var, Type::UNKNOWN)))
+        });
+        let values = db.fill_arguments(params, Type::UNKNOWN, |position| solved[position]);
+        (Substitution::zip(params, &values), for_checking.collect())
     }
 
     fn unmet_limit(&self, var: TypeVar) -> Option<Type> {
         let db = self.db;
         match var.kind {
             TypeVarKind::SelfType => Some(db.unknown_instance(ClassId(var.def))),
-            TypeVarKind::Type => {
-                Some(db.constraints(var).map_or_else(|| db.upper_bound(db.type_var(var)), |all| all[0]))
-            }
+            TypeVarKind::Type => Some(db.constraints(var).map_or_else(|| db.bound_of(var), |all| all[0])),
             _ => None,
         }
         .filter(|&bound| bound != Type::OBJECT)

@@ -84,11 +84,9 @@ impl Db {
         let signature = &self.freshen(signature, &[receiver]);
         let wanted = signature.parameters.first().unwrap_or(first).ty;
         let mut constraints = Constraints::new(&signature.type_params);
-        Relation::inferring(self, &mut constraints).holds(receiver, wanted).then(|| {
-            let solved =
-                signature.type_params.iter().filter_map(|&var| Some((var, constraints.solve(self, var, false)?)));
-            self.substitute_signature(signature, &solved.collect())
-        })
+        Relation::inferring(self, &mut constraints)
+            .holds(receiver, wanted)
+            .then(|| self.substitute_signature(signature, &constraints.solved(self)))
     }
 }
 

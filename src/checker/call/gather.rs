@@ -106,10 +106,7 @@ impl Binder<'_> {
         if stage == Stage::Function {
             return so_far();
         }
-        let value = |&var: &TypeVar| {
-            (var, constraints.context(db, var).unwrap_or_else(|| db.gradual_value(var, Type::UNSOLVED)))
-        };
-        let required = db.substitute(demand.wanted, &constraints.vars().iter().map(value).collect());
+        let required = db.substitute(demand.wanted, &constraints.contexts(db));
         // A display that can be read as what the other arguments already are need not add anything.
         let is_display = self.expr(demand).is_some_and(|expr| !matches!(expr, Expr::Call(_) | Expr::Tuple(_)));
         let shared = (is_display && db.contains(required, Contents::UNSOLVED)).then(so_far);

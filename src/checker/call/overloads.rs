@@ -86,11 +86,10 @@ impl Db {
 
     /// The parameter types for each argument, with whatever is generic taken as unknown.
     fn wanted_of_arguments(&self, candidate: &Candidate, call: Call) -> Vec<SmallVec<[Type; 1]>> {
-        let erased =
-            candidate.signature.type_params.iter().map(|&var| (var, self.gradual_value(var, Type::UNKNOWN))).collect();
+        let Signature { type_params, parameters, .. } = candidate.signature;
         let mut wanted = vec![SmallVec::new(); call.arguments.len()];
         for &(argument, parameter) in &candidate.matching.pairs {
-            wanted[argument].push(self.substitute(candidate.signature.parameters[parameter].ty, &erased));
+            wanted[argument].push(self.erase(parameters[parameter].ty, type_params.iter().copied(), Type::UNKNOWN));
         }
         wanted
     }
@@ -122,9 +121,7 @@ impl Db {
     pub(crate) fn expand(&self, ty: Type) -> Option<Vec<Type>> {
         let ty = self.resolve(ty);
         match self.kind(ty) {
-            Kind::Union(members) => Some(
-                members.iter().flat_map(|&member| self.finite_values(member).unwrap_or_else(|| vec![member])).collect(),
-            ),
+            Kind::Union(_) => Some(self.spelt_out(ty)),
             Kind::Tuple(tuple) => {
                 let mut rows = vec![Vec::new()];
                 for &element in tuple.as_fixed()? {

@@ -30,7 +30,9 @@ impl Db {
                 && given
                     .iter()
                     .all(|argument| matches!(argument.kind, ArgumentKind::Positional | ArgumentKind::Keyword(_)));
-            let instance = self.known_generic(KnownClass::Partial, &[self.erased(result, &rest)]);
+            // The type parameters of the signatures mean nothing outside them.
+            let params = rest.iter().flat_map(|signature| signature.type_params.iter().copied());
+            let instance = self.known_generic(KnownClass::Partial, &[self.erase(result, params, Type::UNKNOWN)]);
             Some(if is_followed {
                 self.tagged(Tag::Call(CallTag::Partial), instance, [self.callable(rest, Flavor::Plain), function])
             } else {
@@ -38,12 +40,6 @@ impl Db {
             })
         })?;
         Some(Outcome { errors, ..Outcome::returning(returns) })
-    }
-
-    /// `ty` without the type parameters of `signatures`, which mean nothing outside them.
-    fn erased(&self, ty: Type, signatures: &[Signature]) -> Type {
-        let params = signatures.iter().flat_map(|signature| &signature.type_params);
-        self.substitute(ty, &params.map(|&var| (var, self.gradual_value(var, Type::UNKNOWN))).collect())
     }
 
     /// What is left of each overload that takes the arguments.

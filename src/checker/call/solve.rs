@@ -107,7 +107,7 @@ impl Constraints {
         let Some(&first) = lower.first() else {
             let upper = self.context(db, var)?;
             let is_plain = var.kind == TypeVarKind::Type && !db.is_within_limit(upper, var);
-            return Some(if is_plain { db.intersect(upper, db.upper_bound(db.type_var(var))) } else { upper });
+            return Some(if is_plain { db.intersect(upper, db.bound_of(var)) } else { upper });
         };
         // An argument that contradicts the others is left out, so that it is the one reported.
         lower.retain(|ty| fits(*ty));
@@ -168,7 +168,7 @@ impl Constraints {
                 }),
             };
             let loose = db.free_type_vars(rebuilt).into_iter().filter(|var| self.carried.contains(var));
-            return db.substitute(rebuilt, &loose.map(|var| (var, db.gradual_value(var, Type::UNKNOWN))).collect());
+            return db.erase(rebuilt, loose, Type::UNKNOWN);
         };
         let generalize = |signature: &Signature| {
             let mut signature = signature.clone();
@@ -180,6 +180,17 @@ impl Constraints {
             signature
         };
         db.callable(callable.signatures.iter().map(generalize).collect::<Vec<_>>(), callable.flavor)
+    }
+
+    /// The values of those variables that anything constrains.
+    pub(crate) fn solved(&self, db: &Db) -> Substitution {
+        self.vars.iter().filter_map(|&var| Some((var, self.solve(db, var, false)?))).collect()
+    }
+
+    /// The [`Constraints::context`] of each variable. Those that have none are marked as unsolved.
+    pub(crate) fn contexts(&self, db: &Db) -> Substitution {
+        let value = |var| self.context(db, var).unwrap_or_else(|| db.gradual_value(var, Type::UNSOLVED));
+        self.vars.iter().map(|&var| (var, value(var))).collect()
     }
 }
 

@@ -7,7 +7,7 @@ use ruff_python_parser::Parsed;
 use ruff_python_parser::typing::{ParsedAnnotation, parse_type_annotation};
 
 use super::arena::Arena;
-use crate::checker::bind::{self, Definition, Index};
+use crate::checker::bind::{self, Definition, Index, PlaceInfo};
 use crate::checker::modules::{self, BundledId, ModuleFile, ResolvedModule, Resolver, parse};
 use crate::checker::prelude::*;
 
@@ -222,5 +222,22 @@ impl Db {
         }
         .unwrap_or_else(|| (Arc::default(), parse::parse("", false, version)));
         Arc::new(Syntax { source, parsed })
+    }
+
+    pub(crate) fn is_annotation(&self, def: DefId) -> bool {
+        matches!(self.definition(def).kind, DefinitionKind::Annotated(_))
+    }
+
+    pub(crate) fn call_node(&self, def: DefId) -> Option<&ast::ExprCall> {
+        match self.definition(def).kind {
+            DefinitionKind::Call(call) => Some(call),
+            _ => None,
+        }
+    }
+
+    /// The place that `def` defines.
+    pub(crate) fn place_of(&self, def: DefId) -> Option<&PlaceInfo> {
+        let definition = self.definition(def);
+        Some(self.module(def.module).index().scope(definition.scope).place(definition.place?))
     }
 }

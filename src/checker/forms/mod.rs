@@ -86,4 +86,9 @@ impl Infer<'_> {
         }
         self.check_runtime_protocol(class, of_class, at);
     }
+
+    /// The class that `call` makes. A call in a quoted annotation has no identity, and makes none.
+    fn class_made_by(&self, call: &ast::ExprCall) -> Option<ClassId> {
+        self.module.def_of(call).map(ClassId)
+    }
 }

@@ -55,12 +55,7 @@ fn can_be_member(name: &str) -> bool {
 
 impl Db {
     pub(crate) fn is_protocol(&self, class: ClassId) -> bool {
-        self.bases(class).iter().any(|&base| {
-            matches!(
-                self.kind(base),
-                Kind::Form(SpecialForm::Protocol) | Kind::Special(Special::Base { form: SpecialForm::Protocol, .. })
-            )
-        })
+        self.bases(class).iter().any(|&base| self.is_protocol_base(base))
     }
 
     pub(crate) fn is_protocol_instance(&self, ty: Type) -> bool {
@@ -112,5 +107,10 @@ impl Db {
             _ => symbol.qualifiers.contains(Qualifiers::CLASS_VAR),
         };
         ProtocolMember { name, requirement, is_of_class, is_def }
+    }
+
+    /// Whether the value `base` is `Protocol`, subscripted or not.
+    pub(crate) fn is_protocol_base(&self, base: Type) -> bool {
+        matches!(self.kind(base), Kind::Form(form) | Kind::Special(Special::Base { form, .. }) if *form == SpecialForm::Protocol)
     }
 }

@@ -81,7 +81,7 @@ impl Db {
 
     /// The name that the call which makes `class` gives it, if that is known.
     pub(crate) fn made_class_name(&self, class: ClassId) -> Option<&str> {
-        let DefinitionKind::Call(call) = self.definition(class.0).kind else { return None };
+        let call = self.call_node(class.0)?;
         let named = || ["typename", "name", "cls_name"].iter().find_map(|name| call.arguments.find_keyword(name));
         let argument = call.arguments.args.first().or_else(|| Some(&named()?.value))?;
         let value = self.infer_at(class.0).expression(argument);
@@ -113,7 +113,7 @@ impl Db {
 
     fn making_call(&self, class: ClassId) -> Option<(Maker, &ast::ExprCall)> {
         static MAKER: Query<ClassId, Option<Maker>> = Query::new();
-        let DefinitionKind::Call(call) = self.definition(class.0).kind else { return None };
+        let call = self.call_node(class.0)?;
         let maker = self.query(&MAKER, class, || None, || self.maker(self.infer_at(class.0).expression(&call.func)));
         Some((maker?, call))
     }
@@ -170,11 +170,6 @@ impl Infer<'_> {
             Some(items) => Some(items.iter().map(|item| infer.expression(item)).collect()),
             None => Some(self.db.tuple_shape(infer.expression(expr))?.as_fixed()?.to_vec()),
         }
-    }
-
-    /// The class that `call` makes. A call in a quoted annotation has no identity, and makes none.
-    fn class_made_by(&self, call: &ast::ExprCall) -> Option<ClassId> {
-        self.module.def_of(call).map(ClassId)
     }
 }
 

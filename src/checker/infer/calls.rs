@@ -165,6 +165,19 @@ impl<'a> Infer<'a> {
     pub(crate) fn visit_arguments(&mut self, arguments: &ast::Arguments) {
         arguments.iter_source_order().for_each(|argument| self.visit(argument.value()));
     }
+
+    /// Calls `callee` with `arguments` that are written here, and reports what is wrong.
+    pub(crate) fn call_reporting(
+        &mut self,
+        callee: Type,
+        arguments: &[Argument],
+        expected: Option<Type>,
+        at: TextRange,
+    ) -> Outcome {
+        let outcome = self.db.call(callee, Call { arguments, expected, site: Some(&self.quietly()) });
+        self.report_call(arguments, &outcome, at);
+        outcome
+    }
 }
 
 /// The arguments that a starred tuple of this `shape` comes to.

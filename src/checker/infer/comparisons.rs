@@ -86,7 +86,7 @@ impl Db {
     fn plain_tuple(&self, ty: Type, method: &str) -> Option<&Tuple> {
         let shape = self.tuple_shape(ty)?;
         self.defining_class(self.class_of(self.fallback(ty))?, method)
-            .is_none_or(|owner| self.resolved(owner.0.module).is_standard)
+            .is_none_or(|owner| self.is_standard_class(owner))
             .then_some(shape)
     }
 

@@ -1,7 +1,7 @@
 //! What decorators turn a function or a class into.
 
 use super::Decorators;
-use crate::checker::call::{Argument, Call};
+use crate::checker::call::Argument;
 use crate::checker::prelude::*;
 
 impl Infer<'_> {
@@ -14,7 +14,7 @@ impl Infer<'_> {
         // Callers see the overloads, each with its own decorators, whatever becomes of the implementation.
         if self.is_reporting() {
             self.apply_decorators(def, db.function_alone(def));
-            if db.function_info(def).decorators.contains(Decorators::EVALUATED) {
+            if db.is_decorated(def, Decorators::EVALUATED) {
                 self.check_evaluated(def);
             }
         }
@@ -24,7 +24,7 @@ impl Infer<'_> {
     pub(crate) fn apply_decorators(&mut self, def: DefId, function: Type) -> Type {
         let db = self.db;
         let info = db.function_info(def);
-        let decorators = db.function_node(def).map_or(&[][..], |node| &node.decorator_list);
+        let decorators = db.definition(def).kind.decorators();
         decorators.iter().rev().fold(function, |decorated, decorator| {
             let callee = self.expression(&decorator.expression);
             if db.marked_by(callee, info).is_some() {
@@ -58,16 +58,14 @@ impl Infer<'_> {
     }
 
     fn apply_decorator(&mut self, decorator: Type, decorated: Type, at: TextRange) -> Type {
-        let arguments = [Argument::positional(decorated)];
-        let outcome = self.db.call(decorator, Call::new(&arguments));
-        self.report_call(&arguments, &outcome, at);
+        let outcome = self.call_reporting(decorator, &[Argument::positional(decorated)], None, at);
         self.db.resolve(outcome.returns)
     }
 
     /// What the name of `class` is bound to. It stays the class unless a decorator is said to return something else.
     pub(crate) fn decorated_class(&mut self, class: ClassId) -> Type {
         let db = self.db;
-        let decorators = db.class_node(class).map_or(&[][..], |node| &node.decorator_list);
+        let decorators = db.definition(class.0).kind.decorators();
         decorators.iter().rev().fold(db.class_object(class), |decorated, decorator| {
             let callee = self.expression(&decorator.expression);
             let is_class = matches!(db.kind(decorated), Kind::Class(_))

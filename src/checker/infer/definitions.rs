@@ -126,7 +126,7 @@ impl Db {
     pub(crate) fn declarations_for(&self, def: DefId) -> SmallVec<[DefIndex; 2]> {
         let (module, definition) = (self.module(def.module), self.definition(def));
         let index = module.index();
-        let Some(info) = definition.place.map(|place| index.scope(definition.scope).place(place)) else {
+        let Some(info) = self.place_of(def) else {
             return SmallVec::new();
         };
         if !info.is_global && !info.is_nonlocal {
@@ -148,7 +148,7 @@ impl Db {
     /// The type that every module declares for the global that `def` defines, such as `str` for `__name__`.
     pub(crate) fn implicitly_declared(&self, def: DefId) -> Option<Type> {
         let definition = self.definition(def);
-        let info = self.module(def.module).index().scope(definition.scope).place(definition.place?);
+        let info = self.place_of(def)?;
         let is_global = info.place.steps.is_empty() && (definition.scope == ScopeId::MODULE || info.is_global);
         (is_global && !def.module.is_bundled()).then(|| self.module_attribute_type(&definition.name))?
     }

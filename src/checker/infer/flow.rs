@@ -141,7 +141,7 @@ impl Db {
                 let changed = self
                     .sources(module, &edges[1..])
                     .into_iter()
-                    .filter(|&source| without_narrowing(module, source) != flow);
+                    .filter(|&source| module.index().without_narrowing(source) != flow);
                 changed.fold(entry, |value, source| value.join(self, at(source).brought_round(*position)))
             }
             Flow::Join(edges) => self
@@ -231,11 +231,4 @@ impl Db {
         found.dedup();
         (found, may_be_missing)
     }
-}
-
-fn without_narrowing(module: &Module, mut flow: FlowId) -> FlowId {
-    while let Flow::Narrowed { previous, .. } = module.index().flow(flow) {
-        flow = *previous;
-    }
-    flow
 }

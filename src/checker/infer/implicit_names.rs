@@ -13,7 +13,7 @@ impl Db {
             "__builtins__" => Type::ANY,
             "__warningregistry__" => return perhaps(self.known_generic(KnownClass::Dict, &[Type::ANY, self.int()])),
             "__annotate__" if self.target.version >= ast::PythonVersion::PY314 => {
-                let format = Parameter::new(Name::new_static("format"), ParameterKind::PositionalOnly, self.int());
+                let format = Parameter::positional("format", self.int());
                 return perhaps(self.callable([Signature::new(vec![format], namespace())], Flavor::Plain));
             }
             _ => self.module_attribute_type(name)?,
@@ -58,25 +58,19 @@ impl Db {
             || true,
             || {
                 let definition = self.definition(def);
-                let is_marked = |decorators: &[ast::Decorator]| {
-                    let mut infer = self.infer_at(def);
-                    decorators.iter().any(|decorator| {
-                        self.known_function(infer.expression(&decorator.expression))
-                            == Some(KnownFunction::TypeCheckOnly)
-                    })
+                let is_marker = |decorator: &ast::Decorator| {
+                    self.known_function(self.infer_at(def).expression(&decorator.expression))
+                        == Some(KnownFunction::TypeCheckOnly)
                 };
-                let is_helper = match definition.kind {
-                    DefinitionKind::Class(class) => is_marked(&class.decorator_list),
-                    DefinitionKind::Function(function) => is_marked(&function.decorator_list),
-                    _ => {
-                        name.starts_with('_')
-                            && (self.is_assigned_alias(def)
-                                || matches!(
-                                    self.kind(self.binding_type(def)),
-                                    Kind::Special(Special::TypeVar(_) | Special::Alias(_))
-                                ))
-                    }
+                let is_private_type = || {
+                    name.starts_with('_')
+                        && (self.is_assigned_alias(def)
+                            || matches!(
+                                self.kind(self.binding_type(def)),
+                                Kind::Special(Special::TypeVar(_) | Special::Alias(_))
+                            ))
                 };
+                let is_helper = definition.kind.decorators().iter().any(is_marker) || is_private_type();
                 !is_helper
                     && !self.infer_at(def).is_type_checking_only(definition.range)
                     && self.is_exported(module, name)

@@ -167,4 +167,24 @@ impl<'a> Infer<'a> {
             _ => None,
         })
     }
+
+    /// Runs `infer`, and drops what it reports unless that is `wanted`.
+    pub(crate) fn keeping<R>(&mut self, wanted: impl Fn(&Finding) -> bool, infer: impl FnOnce(&mut Self) -> R) -> R {
+        let before = self.findings.as_ref().map_or(0, Vec::len);
+        let result = infer(self);
+        if let Some(findings) = &mut self.findings {
+            findings.extract_if(before.., |finding| !wanted(finding)).for_each(drop);
+        }
+        result
+    }
+
+    /// Runs `infer`, and drops what it reports under `rule`.
+    fn allowing<R>(&mut self, rule: Rule, infer: impl FnOnce(&mut Self) -> R) -> R {
+        self.keeping(|finding| finding.rule != rule, infer)
+    }
+
+    /// Asks `question` of the expression inside `string`, and reports nothing.
+    fn behind_quotes<R>(&self, string: &ast::ExprStringLiteral, question: impl FnOnce(&Self, &Expr) -> R) -> Option<R> {
+        Some(question(&Self { is_deferred: true, ..self.quietly() }, self.module.unquote(string)?))
+    }
 }

@@ -26,7 +26,7 @@ impl Infer<'_> {
             self.check_deprecated(symbol.ty, name.range);
             return if id == "TYPE_CHECKING" { Type::TRUE } else { symbol.ty };
         }
-        let from_typing = || db.global_symbol(db.standard_module("typing_extensions")?, id).map(|symbol| symbol.ty);
+        let from_typing = || db.standard_symbol("typing_extensions", id).map(|symbol| symbol.ty);
         let is_local =
             self.scope != ScopeId::MODULE && self.index().scope(self.scope).symbol(id).is_some_and(PlaceInfo::is_local);
         if id == "reveal_type" && !is_local {
@@ -180,12 +180,5 @@ impl Infer<'_> {
             ty = self.member_in(parent, place, captured, ty);
         }
         self.db.value_at(self.module, place, flow, Outside::of(ty)).ty(self.db)
-    }
-}
-
-impl Db {
-    /// The module that has the builtin `name`, as the standard library sees it.
-    pub(super) fn builtins_with(&self, name: &str) -> Option<ModuleId> {
-        self.builtins_for(self.standard_module("typing")?, name)
     }
 }

@@ -76,7 +76,7 @@ impl Infer<'_> {
             }
             _ => None,
         };
-        let taken = method.filter(|method| method.def.is_some_and(|def| !def.module.is_bundled())).and_then(parameter);
+        let taken = method.filter(|method| method.is_custom()).and_then(parameter);
         let fits = |&hint: &Type| db.is_assignable(self.quietly().expression_with(right, Some(hint)), hint);
         taken.filter(fits).or_else(|| is_display(right).then_some(left).filter(fits))
     }

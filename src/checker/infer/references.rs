@@ -36,10 +36,10 @@ impl Infer<'_> {
             Expr::Attribute(attribute) => match db.kind(self.quietly().expression(&attribute.value)) {
                 Kind::Module { module, .. } => only(db, *module, &attribute.attr),
                 Kind::Class(class) => db.mro(*class).classes(db).find_map(|class| {
-                    let module = db.module(class.0.module);
-                    Some(module.def(
-                        *module.index().scope(db.class_scope(class)?).symbol(&attribute.attr)?.definitions.last()?,
-                    ))
+                    Some(DefId {
+                        module: class.0.module,
+                        index: *db.body_place(class, &attribute.attr)?.definitions.last()?,
+                    })
                 }),
                 _ => None,
             },
@@ -64,7 +64,7 @@ impl Infer<'_> {
                 _ => return None,
             }
         }
-        only(db, db.builtins_with(&name.id)?, &name.id)
+        only(db, db.builtins_for(self.module.id, &name.id)?, &name.id)
     }
 
     /// Visits each dotted name in the type expression `expr`, those in strings too.

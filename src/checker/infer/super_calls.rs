@@ -73,7 +73,7 @@ fn bind_super(db: &Db, pivot: Type, owner: Type) -> Option<Type> {
         db.union_members(&db.upper_bound(instance)).iter().all(|&case| {
             db.class_of(db.fallback(case)).is_none_or(|own| {
                 // A mixin may annotate its receiver with the protocol that it needs.
-                db.is_subclass(own, class) || db.mro(own).dynamic_base().is_some() || db.is_protocol(own)
+                db.is_subclass(own, class) || db.inherits_dynamic(own) || db.is_protocol(own)
             })
         })
     };

@@ -7,7 +7,7 @@ impl Db {
     /// The class that the call `def` calls.
     pub(crate) fn called_class(&self, def: DefId) -> Option<ClassId> {
         static CALLED: Query<DefId, Option<ClassId>> = Query::new();
-        let DefinitionKind::Call(call) = self.definition(def).kind else { return None };
+        let call = self.call_node(def)?;
         self.query(&CALLED, def, || None, || self.class_of_class_object(self.infer_at(def).expression(&call.func)))
     }
 
@@ -55,7 +55,7 @@ impl Db {
 
     /// The keyword argument `name` of the call that declares `def`.
     pub(crate) fn declaring_keyword(&self, def: DefId, name: &str) -> Option<&Expr> {
-        let DefinitionKind::Call(call) = self.definition(def).kind else { return None };
+        let call = self.call_node(def)?;
         Some(&call.arguments.find_keyword(name)?.value)
     }
 
@@ -133,12 +133,12 @@ impl Db {
         let var = self.infer_at(def).bound_type_var(def);
         match (var.kind, name) {
             (TypeVarKind::Type, "__bound__") if self.written_limit(def).0.is_none() => Some(Type::NONE),
-            (TypeVarKind::Type, "__bound__") => Some(self.upper_bound(self.type_var(var))),
+            (TypeVarKind::Type, "__bound__") => Some(self.bound_of(var)),
             (TypeVarKind::Type, "__constraints__") => {
                 Some(self.tuple_of(self.constraints(var).unwrap_or_default().iter().copied()))
             }
             (TypeVarKind::Type, "__default__") if self.member(self.fallback(object), name).is_some() => {
-                let no_default = || self.global_symbol(self.standard_module("typing_extensions")?, "NoDefault");
+                let no_default = || self.standard_symbol("typing_extensions", "NoDefault");
                 self.type_var_default(var).or_else(|| Some(no_default()?.ty))
             }
             (TypeVarKind::ParamSpec, "args" | "kwargs") if self.called_class(def).is_none() => {
@@ -156,10 +156,7 @@ impl Infer<'_> {
         // A bound that mentions a type variable is an error, and could lead back to the variable itself.
         let mut concrete = |expr| {
             let ty = self.in_declaration(def, |infer| infer.type_expression(expr));
-            db.substitute(
-                ty,
-                &db.free_type_vars(ty).into_iter().map(|var| (var, db.gradual_value(var, Type::ERROR))).collect(),
-            )
+            db.erase(ty, db.free_type_vars(ty), Type::ERROR)
         };
         let bound = bound.map(&mut concrete);
         let constraints: Rc<[Type]> = constraints.unwrap_or_default().iter().map(concrete).collect();

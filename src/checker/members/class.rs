@@ -1,5 +1,6 @@
 //! What a class's header says: its bases, type parameters, decorators and keywords.
 
+use crate::checker::bind::PlaceInfo;
 use crate::checker::prelude::*;
 
 impl Db {
@@ -53,7 +54,7 @@ impl Db {
     pub(crate) fn class_decorators(&self, class: ClassId) -> Rc<[Type]> {
         static DECORATORS: Query<ClassId, Rc<[Type]>> = Query::new();
         self.query(&DECORATORS, class, Rc::default, || {
-            let decorators = self.class_node(class).map_or(&[][..], |node| &node.decorator_list);
+            let decorators = self.definition(class.0).kind.decorators();
             decorators.iter().map(|decorator| self.infer_at(class.0).expression(&decorator.expression)).collect()
         })
     }
@@ -87,6 +88,15 @@ impl Db {
 
     pub(crate) fn inherits_known(&self, class: ClassId, known: KnownClass) -> bool {
         self.mro(class).classes(self).any(|base| self.is_known(base, known))
+    }
+
+    pub(crate) fn inherits_dynamic(&self, class: ClassId) -> bool {
+        self.mro(class).dynamic_base().is_some()
+    }
+
+    /// The name `name` in the body of `class`.
+    pub(crate) fn body_place(&self, class: ClassId, name: &str) -> Option<&PlaceInfo> {
+        self.module(class.0.module).index().scope(self.class_scope(class)?).symbol(name)
     }
 }
 

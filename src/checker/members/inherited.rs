@@ -60,7 +60,7 @@ impl Db {
     pub(crate) fn instance_attribute(&self, instance: Type, name: &str, receiver: Type) -> Option<Symbol> {
         let mut found: Option<Symbol> = None;
         for class in self.mro(self.class_of(instance)?).classes(self) {
-            let is_annotation = |def| matches!(self.definition(def).kind, DefinitionKind::Annotated(_));
+            let is_annotation = |def| self.is_annotation(def);
             if self
                 .own_member(class, name)
                 .is_some_and(|member| member.is_declared && member.def.is_some_and(is_annotation))

@@ -145,11 +145,11 @@ impl Db {
             self.as_type_var(part).is_some() && matches!(self.kind(self.upper_bound(part)), Kind::Union(_))
         };
         if positive.iter().any(is_split) {
-            let bounds: Vec<_> = positive.iter().map(|&part| self.upper_bound(part)).collect();
-            return self.memoised_member(self.intersection_with_negatives(&bounds, negative), name, reach);
+            return self.memoised_member(self.intersect_bounds(positive, negative), name, reach);
         }
-        let receiver =
-            if self.is_truthiness_only(receiver) { positive.first().copied().unwrap_or(receiver) } else { receiver };
+        // What a value is not says nothing of what its methods return as `Self`.
+        let has_one_class = matches!(self.kind(receiver), Kind::Intersection { positive, .. } if positive.len() == 1);
+        let receiver = if has_one_class { positive.first().copied().unwrap_or(receiver) } else { receiver };
         let parts = if positive.is_empty() { &[Type::OBJECT] } else { positive };
         let mut found: Vec<Symbol> =
             parts.iter().filter_map(|&part| self.find_member(part, name, receiver, reach)).collect();
@@ -162,10 +162,6 @@ impl Db {
         }
         let is_certain = found.iter().any(|symbol| symbol.is_certain);
         Some(Symbol { ty: self.intersection(found.iter().map(|symbol| symbol.ty)), is_certain, ..*found.first()? })
-    }
-
-    fn is_truthiness_only(&self, ty: Type) -> bool {
-        matches!(self.kind(ty), Kind::Intersection { positive, .. } if positive.len() == 1)
     }
 
     /// Attributes whose stubs say less than is known.

@@ -27,12 +27,11 @@ impl Db {
                 return Some(Type::UNKNOWN);
             }
             let bases = self.bases(class);
-            let inherited = bases.iter().filter_map(|&base| match self.kind(base) {
-                Kind::Form(SpecialForm::Protocol)
-                | Kind::Special(Special::Base { form: SpecialForm::Protocol, .. }) => {
-                    (!self.resolved(class.0.module).is_standard).then(|| self.protocol_metaclass()).flatten()
+            let inherited = bases.iter().filter_map(|&base| {
+                if self.is_protocol_base(base) {
+                    return (!self.is_standard_class(class)).then(|| self.protocol_metaclass())?;
                 }
-                _ => self.class_of_class_object(base).map(|base| self.try_metaclass(base).unwrap_or(Type::UNKNOWN)),
+                self.class_of_class_object(base).map(|base| self.try_metaclass(base).unwrap_or(Type::UNKNOWN))
             });
             self.written_metaclass(class).into_iter().chain(inherited).try_fold(plain()?, |best, candidate| {
                 match (self.class_of(best), self.class_of(candidate)) {
@@ -58,13 +57,13 @@ impl Db {
     }
 
     pub(crate) fn protocol_metaclass(&self) -> Option<Type> {
-        self.instance_of_class_object(self.global_symbol(self.standard_module("typing")?, "_ProtocolMeta")?.ty)
+        self.instance_of_class_object(self.standard_symbol("typing", "_ProtocolMeta")?.ty)
     }
 
     /// The standard stubs spell abstract base classes as protocols, and list them as bases of classes written in C,
     /// which do not inherit from them. So `ABCMeta` is a guess, good for finding attributes but binding on nobody.
     fn is_described_as_abstract(&self, class: ClassId) -> bool {
-        let is_standard = |base: ClassId| self.resolved(base.0.module).is_standard;
+        let is_standard = |base: ClassId| self.is_standard_class(base);
         let is_native = |base| {
             !self.is_known(base, KnownClass::Object)
                 && [KnownFunction::DisjointBase, KnownFunction::Final]
@@ -80,12 +79,12 @@ impl Db {
     pub(crate) fn stored_by_metaclass(&self, class: ClassId, name: &str) -> Option<Symbol> {
         let metaclass = self.try_metaclass(class)?;
         // What `ABCMeta` and `EnumMeta` keep there is their own business.
-        self.class_of(metaclass).filter(|metaclass| !self.resolved(metaclass.0.module).is_standard)?;
+        self.class_of(metaclass).filter(|&metaclass| !self.is_standard_class(metaclass))?;
         let class_object = self.subclass_of(self.default_instance(class));
         match self.class_member(metaclass, name) {
             Some(found) => {
-                let is_own = !self.resolved(found.owner?.0.module).is_standard
-                    && !found.symbol.qualifiers.contains(Qualifiers::CLASS_VAR);
+                let is_own =
+                    !self.is_standard_class(found.owner?) && !found.symbol.qualifiers.contains(Qualifiers::CLASS_VAR);
                 (is_own && !self.has_class_value(found.symbol)).then_some(found.symbol)
             }
             None => self.instance_attribute(metaclass, name, class_object).filter(|assigned| assigned.is_certain),

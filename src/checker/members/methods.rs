@@ -35,7 +35,7 @@ impl Db {
     /// The definitions of `name` that hold when the body of `class` ends. A property is known by its getter.
     pub(crate) fn final_definitions(&self, class: ClassId, name: &str) -> SmallVec<[DefId; 2]> {
         let module = self.module(class.0.module);
-        let Some(info) = self.class_scope(class).and_then(|scope| module.index().scope(scope).symbol(name)) else {
+        let Some(info) = self.body_place(class, name) else {
             return SmallVec::new();
         };
         let mut indices = self.definitions_at(module, info.bound_at_end).0;
@@ -53,11 +53,7 @@ impl Db {
     /// The type of the message, if the function or class `def` has a valid `@deprecated(…)`.
     pub(crate) fn deprecation(&self, def: DefId) -> Option<Type> {
         static MESSAGES: Query<DefId, Option<Type>> = Query::new();
-        let decorators = match self.definition(def).kind {
-            DefinitionKind::Function(function) => &function.decorator_list,
-            DefinitionKind::Class(class) => &class.decorator_list,
-            _ => return None,
-        };
+        let decorators = self.definition(def).kind.decorators();
         let calls = || decorators.iter().filter_map(|decorator| decorator.expression.as_call_expr());
         calls().next()?;
         let message = |call: &ast::ExprCall| {

@@ -85,6 +85,11 @@ impl Symbol {
             def: self.def.or(other.def),
         }
     }
+
+    /// Whether something other than the bundled stubs defines it.
+    pub(crate) fn is_custom(self) -> bool {
+        self.def.is_some_and(|def| !def.module.is_bundled())
+    }
 }
 
 impl Answer for Symbol {

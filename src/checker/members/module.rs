@@ -11,10 +11,7 @@ impl Db {
 
     /// `module.name`. A submodule counts if `importer` has imported it.
     pub(super) fn module_member(&self, module: ModuleId, importer: Option<ModuleId>, name: &str) -> Option<Symbol> {
-        let path = format!("{}.{name}", self.resolved(module).name);
-        let importer =
-            importer.filter(|&importer| self.module(importer).index().imported_modules.contains(path.as_str()));
-        if let Some(submodule) = importer.and_then(|importer| self.submodule(module, name, importer)) {
+        if let Some(submodule) = importer.and_then(|importer| self.loaded_submodule(module, name, importer)) {
             return Some(submodule);
         }
         Symbol::or_else(self, self.exported_symbol(module, name), || self.implicit_module_member(module, name))
@@ -23,15 +20,8 @@ impl Db {
     /// What `from module import name` in `importer` binds.
     pub(crate) fn imported_symbol(&self, module: ModuleId, name: &str, importer: ModuleId) -> Option<Symbol> {
         // A package that imports from itself means its submodule, not the name that it is about to bind.
-        let is_loaded = || {
-            self.module(importer)
-                .index()
-                .imported_modules
-                .contains(format!("{}.{name}", self.resolved(module).name).as_str())
-        };
-        let own = (self.resolved(module).is_package && (module == importer || is_loaded()))
-            .then(|| self.submodule(module, name, importer))
-            .flatten();
+        let own =
+            if module == importer { Self::submodule } else { Self::loaded_submodule }(self, module, name, importer);
         let found = Symbol::or_else(self, own.or_else(|| self.exported_symbol(module, name)), || {
             self.submodule(module, name, importer)
         });
@@ -88,5 +78,16 @@ impl Db {
                 })
             },
         )
+    }
+
+    pub(crate) fn standard_symbol(&self, module: &str, name: &str) -> Option<Symbol> {
+        self.global_symbol(self.standard_module(module)?, name)
+    }
+
+    /// `package.name`, if `importer` loads it with an `import` statement.
+    fn loaded_submodule(&self, package: ModuleId, name: &str, importer: ModuleId) -> Option<Symbol> {
+        let path = format!("{}.{name}", self.resolved(package).name);
+        let is_loaded = self.module(importer).index().imported_modules.contains(path.as_str());
+        is_loaded.then(|| self.submodule(package, name, importer))?
     }
 }

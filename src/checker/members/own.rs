@@ -57,10 +57,9 @@ impl Db {
     /// Whether a member of a class is more than an annotation.
     pub(crate) fn has_class_value(&self, member: Symbol) -> bool {
         member.def.is_none_or(|def| {
-            let (index, definition) = (self.module(def.module).index(), self.definition(def));
-            let mut all =
-                definition.place.iter().flat_map(|&place| &index.scope(definition.scope).place(place).definitions);
-            definition.kind.is_binding() || all.any(|&other| index.definition(other).kind.is_binding())
+            let is_binding = |index| self.definition(DefId { index, ..def }).kind.is_binding();
+            is_binding(def.index)
+                || self.place_of(def).is_some_and(|place| place.definitions.iter().copied().any(is_binding))
         })
     }
 

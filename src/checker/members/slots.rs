@@ -49,13 +49,12 @@ impl Db {
             return None;
         }
         self.slot_owner(class, name)?;
-        let class = self.standard_module("types").and_then(|types| self.global_symbol(types, "MemberDescriptorType"));
-        self.instance_of_class_object(class?.ty).map(Symbol::declared)
+        self.instance_of_class_object(self.standard_symbol("types", "MemberDescriptorType")?.ty).map(Symbol::declared)
     }
 
     /// Whether an instance of `class` has somewhere to keep the attribute `name`.
     pub(super) fn has_room_for(&self, class: ClassId, name: &str) -> bool {
-        self.resolved(class.0.module).is_standard
+        self.is_standard_class(class)
             || self.is_protocol(class)
             || self.has_instance_dict(class)
             || self.slot_owner(class, name).is_some()

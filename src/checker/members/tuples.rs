@@ -9,7 +9,7 @@ impl Db {
     /// The method `name` of `tuple` for `instance`, where it is more exact than `stub`.
     pub(super) fn tuple_method(&self, instance: Type, name: &str, stub: Type) -> Option<Type> {
         let shape = matches!(name, "__len__" | "__getitem__").then(|| self.tuple_shape(instance))??;
-        let receiver = Parameter::new("self", ParameterKind::PositionalOnly, self.tuple(shape.clone()));
+        let receiver = Parameter::positional("self", self.tuple(shape.clone()));
         let signatures = if name == "__len__" {
             let length =
                 shape.as_fixed().map_or_else(|| self.int(), |elements| self.int_literal(elements.len() as i64));
@@ -17,10 +17,7 @@ impl Db {
         } else {
             let receiver = Parameter { implicit: true, ..receiver };
             let overload = |(index, returns)| {
-                Signature::new(
-                    vec![receiver.clone(), Parameter::new("index", ParameterKind::PositionalOnly, index)],
-                    returns,
-                )
+                Signature::new(vec![receiver.clone(), Parameter::positional("index", index)], returns)
             };
             self.item_types(shape, stub)?.into_iter().map(overload).collect()
         };

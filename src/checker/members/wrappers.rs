@@ -25,7 +25,7 @@ impl Db {
 
     /// What the wrapper of `name` for `owner` takes. Its result depends on the arguments.
     pub(super) fn wrapper_callable(&self, name: &str, owner: Type) -> Type {
-        let parameter = |name: &str, ty| Parameter::new(name, ParameterKind::PositionalOnly, ty);
+        let parameter = Parameter::positional;
         let receiver = self.instance_of_class_object(owner).map(|descriptor| parameter("self", descriptor));
         let signature = |parameters: Vec<Parameter>| {
             Signature::new(receiver.iter().cloned().chain(parameters).collect(), Type::UNKNOWN)
@@ -97,8 +97,8 @@ impl Db {
         let mut workings = PROPERTY_METHODS.into_iter().chain(["__init__", "__new__", "getter", "setter", "deleter"]);
         let is_inherited = |name| self.defining_class(class, name) == self.defining_class(base, name);
         // The standard library's subclasses differ only in what they do when read through a class.
-        let is_plain = self.resolved(class.0.module).is_standard
-            || self.class_type_params(class).is_empty() && workings.all(is_inherited);
+        let is_plain =
+            self.is_standard_class(class) || self.class_type_params(class).is_empty() && workings.all(is_inherited);
         if !is_plain {
             return None;
         }

@@ -233,11 +233,7 @@ impl Db {
 
     /// The `__delattr__`, deleter or `__delete__` that `del receiver.name` calls, whose `leading` arguments are all.
     pub(crate) fn attribute_deletion(&self, receiver: Type, name: &str) -> Option<Write> {
-        let parts = match self.kind(receiver) {
-            Kind::Intersection { positive, .. } => positive,
-            _ => std::slice::from_ref(&receiver),
-        };
-        parts.iter().find_map(|&part| {
+        self.conjuncts(&receiver).iter().find_map(|&part| {
             let instance = self.fallback(self.upper_bound(part));
             // A generated `__delattr__` passes on what it does not refuse.
             let passes_on = |hook: &Symbol| {

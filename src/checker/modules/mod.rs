@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 pub(crate) use patterns::ModulePatterns;
 pub(crate) use resolver::Resolver;
-#[allow(unused_imports)]
+
 pub(crate) use typeshed::{BundledId, resolve_bundled};
 
 /// Where a module's text is.

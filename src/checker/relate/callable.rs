@@ -46,8 +46,7 @@ impl Relation<'_> {
         let known =
             db.substitute_signature(target, &self.constraints.as_ref().filter(|_| is_open)?.partial_solution(db));
         let known = Signature { returns: Type::OBJECT, ..known };
-        let fresh = || Relation { assumed: self.assumed.clone(), ..Relation::new(db, Mode::Assignable) };
-        sources.iter().find(|source| fresh().signatures(source, &known))
+        sources.iter().find(|source| self.aside().signatures(source, &known))
     }
 
     /// Overloads may cover a union between them, as they do in a call.
@@ -113,12 +112,8 @@ impl Relation<'_> {
                     outer.carry(&[var])
                 }
                 // What the variable was offered may lie outside its bound, which must not pass as unknown.
-                (None, _)
-                    if !is_solvable
-                        && var.kind == TypeVarKind::Type
-                        && db.upper_bound(db.type_var(var)) != Type::OBJECT =>
-                {
-                    solution.push(var, db.upper_bound(db.type_var(var)));
+                (None, _) if !is_solvable && var.kind == TypeVarKind::Type && db.bound_of(var) != Type::OBJECT => {
+                    solution.push(var, db.bound_of(var));
                 }
                 (None, _) => solution.push(
                     var,

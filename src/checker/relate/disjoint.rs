@@ -169,7 +169,7 @@ impl Db {
                 let (Kind::Function(one), Kind::Function(other)) = (self.kind(*function), self.kind(*other)) else {
                     return Some(self.is_disjoint(*receiver, *other_receiver));
                 };
-                let is_final = |def| self.function_info(def).decorators.contains(Decorators::FINAL);
+                let is_final = |def| self.is_decorated(def, Decorators::FINAL);
                 Some(
                     self.definition(one.def).name != self.definition(other.def).name
                         || one.def != other.def && is_final(one.def) && is_final(other.def)
@@ -192,7 +192,7 @@ impl Db {
     }
 
     fn mro_is_dynamic(&self, ty: Type) -> bool {
-        self.class_of_class_object(ty).is_some_and(|class| self.mro(class).dynamic_base().is_some())
+        self.class_of_class_object(ty).is_some_and(|class| self.inherits_dynamic(class))
     }
 
     fn disjoint_as_instances(&self, left: Type, right: Type) -> bool {
@@ -244,7 +244,7 @@ impl Db {
         if self.is_subclass(one, other) || self.is_subclass(other, one) {
             return true;
         }
-        let may_inherit = |child, parent| self.mro(child).dynamic_base().is_some() && !self.is_final_class(parent);
+        let may_inherit = |child, parent| self.inherits_dynamic(child) && !self.is_final_class(parent);
         if self.is_final_class(one) || self.is_final_class(other) {
             return may_inherit(one, other) || may_inherit(other, one);
         }

@@ -1,6 +1,6 @@
 //! Relations that follow from inheritance: instances, tuples and class objects.
 
-use super::{Mode, Relation};
+use super::Relation;
 use crate::checker::prelude::*;
 use crate::checker::types::{Extreme, Instance};
 
@@ -33,7 +33,7 @@ impl Relation<'_> {
         // The standard protocols are declared with the right variance, and may have parameters that no member shows.
         let class = db.class_of(target);
         let is_decided = class.is_some_and(|class| {
-            db.class_of(source) == Some(class) && db.resolved(class.0.module).is_standard
+            db.class_of(source) == Some(class) && db.is_standard_class(class)
                 || db.is_known(class, KnownClass::Generator) && db.upcast(nominal, class).is_some()
         });
         !is_decided && self.implements(source, target)
@@ -52,7 +52,7 @@ impl Relation<'_> {
                     !(changes_interface
                         && db.is_protocol_instance(target)
                         && db.has_gradual_interface(target)
-                        && !db.resolved(expected.class.0.module).is_standard)
+                        && !db.is_standard_class(expected.class))
                         && self.attempt(|this| this.arguments(actual, expected))
                 }
                 _ => false,
@@ -82,7 +82,7 @@ impl Relation<'_> {
 
     pub(super) fn has_dynamic_base(&self, ty: Type) -> bool {
         self.is_lenient()
-            && matches!(self.db.kind(ty), Kind::Instance(instance) if self.db.mro(instance.class).dynamic_base().is_some())
+            && matches!(self.db.kind(ty), Kind::Instance(instance) if self.db.inherits_dynamic(instance.class))
     }
 
     fn arguments(&mut self, actual: &Instance, expected: &Instance) -> bool {
@@ -120,7 +120,7 @@ impl Relation<'_> {
         self.holds(narrow, wide)
             || !self.is_lenient()
                 && !db.is_fully_static(narrow)
-                && db.upper_bound(db.type_var(param)) != Type::OBJECT
+                && db.bound_of(param) != Type::OBJECT
                 && self.holds(db.extreme_argument(param, narrow, Extreme::Top), wide)
     }
 
@@ -147,8 +147,7 @@ impl Relation<'_> {
     }
 
     fn may_be_equal(&self, left: Type, right: Type) -> bool {
-        Relation { assumed: self.assumed.clone(), ..Relation::new(self.db, Mode::Assignable) }
-            .holds_both_ways(left, right)
+        self.aside().holds_both_ways(left, right)
     }
 
     /// A gradual argument for a constrained parameter stands for those constraints that it could be.

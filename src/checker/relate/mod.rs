@@ -15,7 +15,7 @@ mod variance;
 pub(crate) use self::constraint_set::ConstraintSet;
 use crate::checker::call::{CallTag, Constraints, Side};
 use crate::checker::prelude::*;
-use crate::checker::types::{Extreme, Instance, Limit, Tag};
+use crate::checker::types::{Extreme, Limit, Tag};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Mode {
@@ -168,10 +168,7 @@ impl<'a> Relation<'a> {
         /// A type that expands for ever never repeats. Having held this many times over, it is taken to hold.
         const MAX_EXPANSIONS: usize = 3;
         let db = self.db;
-        let origin = |ty: Type| match db.kind(ty) {
-            Kind::Instance(Instance { class: ClassId(def), .. }) | Kind::Alias { def, .. } => Some(*def),
-            _ => None,
-        };
+        let origin = |ty| db.origin(ty);
         let has_grown = |&&(from, to): &&(Type, Type)| {
             origin(from) == origin(source)
                 && origin(to) == origin(target)
@@ -264,8 +261,7 @@ impl<'a> Relation<'a> {
             Kind::Intersection { positive, negative }
                 if positive.iter().any(|&part| db.as_type_var(part).is_some()) =>
             {
-                let bounds: Vec<_> = positive.iter().map(|&part| db.upper_bound(part)).collect();
-                self.holds(db.intersection_with_negatives(&bounds, negative), target)
+                self.holds(db.intersect_bounds(positive, negative), target)
             }
             Kind::Intersection { positive, .. }
                 if positive.iter().any(|&part| matches!(db.kind(part), Kind::NewType(_))) =>
@@ -350,5 +346,10 @@ impl<'a> Relation<'a> {
             (_, Kind::Instance(_) | Kind::Tuple(_)) => self.is_instance_of(source, target),
             _ => false,
         }
+    }
+
+    /// Assignability under the same assumptions, which gathers no constraints.
+    fn aside(&self) -> Self {
+        Self { assumed: self.assumed.clone(), ..Self::new(self.db, Mode::Assignable) }
     }
 }

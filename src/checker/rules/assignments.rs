@@ -62,13 +62,9 @@ impl Infer<'_> {
             return self.check_attribute_update(attribute, value);
         }
         // The target has been read, so only what is wrong with storing is new.
-        let mut store = self.quietly().reporting();
-        store.check_store(&assign.target, value);
         let is_new =
             |rule| matches!(rule, Rule::InvalidAssignment | Rule::InvalidAttributeAccess | Rule::UnsoundAssignment);
-        for finding in store.into_findings().into_iter().filter(|finding| is_new(finding.rule)) {
-            self.report(finding.rule, finding.range, format_args!("{}", finding.message));
-        }
+        self.keeping(|finding| is_new(finding.rule), |infer| infer.check_store(&assign.target, value));
     }
 
     /// Checks that the name which `def` binds can take `value`.

@@ -16,7 +16,7 @@ impl Infer<'_> {
         if decorators.contains(Decorators::NO_TYPE_CHECK) {
             // The decorators above it are applied to its result, so it does not cover them.
             let start = self.decorator_range(node, KnownFunction::NoTypeCheck).start();
-            self.reporting_within(|range| range.end() <= start, |infer| infer.decorated_function(def));
+            self.keeping(|finding| finding.range.end() <= start, |infer| infer.decorated_function(def));
             return;
         }
         self.decorated_function(def);
@@ -35,20 +35,6 @@ impl Infer<'_> {
         self.check_implicit_return(def, node, scope);
     }
 
-    /// Runs `infer`, and keeps only what it reports at the ranges that are `wanted`.
-    pub(super) fn reporting_within<R>(
-        &mut self,
-        wanted: impl Fn(TextRange) -> bool,
-        infer: impl FnOnce(&mut Self) -> R,
-    ) -> R {
-        let mut inner = self.quietly().reporting();
-        let result = infer(&mut inner);
-        for finding in inner.into_findings().into_iter().filter(|finding| wanted(finding.range)) {
-            self.report(finding.rule, finding.range, format_args!("{}", finding.message));
-        }
-        result
-    }
-
     fn decorator_range(&self, node: &ast::StmtFunctionDef, known: KnownFunction) -> TextRange {
         let is_known = |decorator: &&ast::Decorator| {
             self.db.known_function(self.quietly().expression(&decorator.expression)) == Some(known)
@@ -64,18 +50,13 @@ impl Infer<'_> {
             let declared = self.module.def_of(parameter).and_then(|parameter| db.declaration(parameter)?.ty);
             let ty = self.expression_with(default, declared);
             // A display that is meant for a `TypedDict` has had its faults reported key by key.
-            let is_typed_dict =
-                |declared| db.class_of(db.resolve(declared)).is_some_and(|class| db.is_typed_dict(class));
-            if default.is_dict_expr() && declared.is_some_and(is_typed_dict) {
+            if default.is_dict_expr() && declared.is_some_and(|declared| db.is_typed_dict_type(db.resolve(declared))) {
                 continue;
             }
             let is_omitted = default.is_ellipsis_literal_expr() && self.may_omit_body(def);
             // A default is one of the values that a call may solve a type variable for.
-            let own = &db.signature_of(def).type_params;
-            let loose = own.iter().map(|&var| (var, db.gradual_value(var, Type::UNKNOWN))).collect();
-            if let Some(declared) =
-                declared.filter(|&declared| !is_omitted && !db.is_assignable(ty, db.substitute(declared, &loose)))
-            {
+            let loose = |declared| db.erase(declared, db.signature_of(def).type_params.iter().copied(), Type::UNKNOWN);
+            if let Some(declared) = declared.filter(|&declared| !is_omitted && !db.is_assignable(ty, loose(declared))) {
                 self.report(
                     Rule::InvalidParameterDefault,
                     default,

@@ -203,8 +203,8 @@ impl Db {
             Kind::Union(_) => self.map_union(ty, |member| self.subclass_of(member)),
             Kind::Intersection { positive, negative } => {
                 // What narrowing has left of a variable's bound says more than the variable alone.
-                let bounds: Vec<_> = positive.iter().map(|&part| self.upper_bound(part)).collect();
-                let left = (*bounds != **positive).then(|| self.intersection_with_negatives(&bounds, negative));
+                let has_variable = positive.iter().any(|&part| self.as_type_var(part).is_some());
+                let left = has_variable.then(|| self.intersect_bounds(positive, negative));
                 let left = left.filter(|&left| !matches!(self.kind(left), Kind::Union(_)));
                 let classes = positive
                     .iter()
@@ -288,5 +288,13 @@ impl Db {
             _ => return instance,
         };
         self.intern(Kind::Union(lower.iter().map(|&known| self.known_instance(known)).chain([instance]).collect()))
+    }
+
+    /// The class or alias that `ty` gives arguments to.
+    pub(crate) fn origin(&self, ty: Type) -> Option<DefId> {
+        match self.kind(ty) {
+            Kind::Instance(Instance { class: ClassId(def), .. }) | Kind::Alias { def, .. } => Some(*def),
+            _ => None,
+        }
     }
 }

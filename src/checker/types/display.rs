@@ -248,7 +248,7 @@ impl<'db> Printer<'db> {
     pub(super) fn type_var(&mut self, var: TypeVar) -> fmt::Result {
         self.text(self.db.type_var_name(var))?;
         self.text(if var.generation >= TypeVar::RETURNED { "'return" } else { "" })?;
-        let is_named = |&owner: &DefId| !matches!(self.db.definition(owner).kind, DefinitionKind::Annotated(_));
+        let is_named = |&owner: &DefId| !self.db.is_annotation(owner);
         if let Some(owner) = var
             .owner
             .filter(is_named)

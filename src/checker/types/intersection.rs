@@ -93,6 +93,19 @@ impl Db {
             }
         })
     }
+
+    /// The types that a value of `ty`, which is no union, has all at once.
+    pub(crate) fn conjuncts<'a>(&'a self, ty: &'a Type) -> &'a [Type] {
+        match self.kind(*ty) {
+            Kind::Intersection { positive, .. } => positive,
+            _ => std::slice::from_ref(ty),
+        }
+    }
+
+    /// The intersection with the bound of each type variable in its place, so that what is excluded can narrow it.
+    pub(crate) fn intersect_bounds(&self, positive: &[Type], negative: &[Type]) -> Type {
+        self.subtract_all(self.intersection(positive.iter().map(|&part| self.upper_bound(part))), negative)
+    }
 }
 
 impl Term {

@@ -68,12 +68,11 @@ known!(KnownClass {
         MethodWrapperType = "MethodWrapperType", WrapperDescriptorType = "WrapperDescriptorType",
     }
     TYPING => {
-        TypeVar = "TypeVar", ParamSpec = "ParamSpec", TypeVarTuple = "TypeVarTuple", ParamSpecArgs = "ParamSpecArgs",
-        ParamSpecKwargs = "ParamSpecKwargs", NewType = "NewType", TypeAliasType = "TypeAliasType",
+        TypeVar = "TypeVar", ParamSpec = "ParamSpec", TypeVarTuple = "TypeVarTuple",
+        NewType = "NewType", TypeAliasType = "TypeAliasType",
         SpecialForm = "_SpecialForm", Iterable = "Iterable", Iterator = "Iterator",
-        AsyncIterable = "AsyncIterable", AsyncIterator = "AsyncIterator", Awaitable = "Awaitable",
+        AsyncIterable = "AsyncIterable", Awaitable = "Awaitable",
         Generator = "Generator", AsyncGenerator = "AsyncGenerator", Sequence = "Sequence", Mapping = "Mapping",
-        MutableMapping = "MutableMapping", Hashable = "Hashable", SupportsIndex = "SupportsIndex",
     }
     &["builtins", "typing_extensions"] => { Sentinel = "sentinel" }
     &["warnings", "typing_extensions"] => { Deprecated = "deprecated" }
@@ -83,7 +82,7 @@ known!(KnownClass {
     }
     &["enum"] => {
         Enum = "Enum", EnumMeta = "EnumMeta", IntEnum = "IntEnum", StrEnum = "StrEnum", Flag = "Flag",
-        IntFlag = "IntFlag", Auto = "auto", Member = "member", NonMember = "nonmember", EnumProperty = "property",
+        Auto = "auto", Member = "member", NonMember = "nonmember",
     }
     &["abc"] => { AbcMeta = "ABCMeta" }
     &["dataclasses"] => { Field = "Field", KwOnly = "KW_ONLY" }
@@ -225,5 +224,10 @@ impl Db {
             Some(Known::Function(known)) => Some(known),
             _ => None,
         }
+    }
+
+    /// Whether the standard library defines `class`.
+    pub(crate) fn is_standard_class(&self, class: ClassId) -> bool {
+        self.resolved(class.0.module).is_standard
     }
 }

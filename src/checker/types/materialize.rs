@@ -84,7 +84,7 @@ impl Db {
     }
 
     fn within_limit(&self, param: TypeVar, materialized: Type, extreme: Extreme) -> Type {
-        let bound = self.upper_bound(self.type_var(param));
+        let bound = self.bound_of(param);
         let is_limited = extreme == Extreme::Top && param.kind == TypeVarKind::Type && bound != Type::OBJECT;
         if is_limited && !self.leads_back(bound, &mut vec![param]) {
             self.intersect(materialized, self.materialize(bound, extreme))
@@ -100,7 +100,7 @@ impl Db {
             Kind::Instance(instance) => self.class_type_params(instance.class).iter().any(|&param| {
                 path.contains(&param) || {
                     path.push(param);
-                    let found = self.leads_back(self.upper_bound(self.type_var(param)), path);
+                    let found = self.leads_back(self.bound_of(param), path);
                     path.pop();
                     found
                 }

@@ -164,9 +164,9 @@ impl Db {
 
     /// Whether `class` has an `__eq__` or `__ne__` from outside the standard library.
     pub(crate) fn overrides_equality(&self, class: ClassId) -> bool {
-        ["__eq__", "__ne__"].into_iter().any(|name| {
-            self.defining_class(class, name).is_some_and(|owner| !self.resolved(owner.0.module).is_standard)
-        })
+        ["__eq__", "__ne__"]
+            .into_iter()
+            .any(|name| self.defining_class(class, name).is_some_and(|owner| !self.is_standard_class(owner)))
     }
 }
 

@@ -1,6 +1,5 @@
 //! Looking for dynamic types behind names: in aliases, the members of protocols and the items of `TypedDict`s.
 
-use super::Instance;
 use crate::checker::prelude::*;
 
 impl Db {
@@ -17,10 +16,7 @@ impl Db {
     /// A type that expands for ever is taken to reach anything.
     fn leads_to(&self, ty: Type, test: fn(Type) -> bool, seen: &mut Vec<Type>) -> bool {
         const MAX_EXPANSIONS: usize = 8;
-        let origin = |ty| match self.kind(ty) {
-            Kind::Instance(Instance { class: ClassId(def), .. }) | Kind::Alias { def, .. } => Some(*def),
-            _ => None,
-        };
+        let origin = |ty| self.origin(ty);
         if seen.contains(&ty) || self.extreme_of(ty).is_some() {
             return false;
         }

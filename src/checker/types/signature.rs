@@ -108,6 +108,10 @@ impl Parameter {
     pub(crate) fn is_required(&self) -> bool {
         self.default.is_none() && !self.kind.is_star()
     }
+
+    pub(crate) fn positional(name: impl Into<Name>, ty: Type) -> Self {
+        Self::new(name, ParameterKind::PositionalOnly, ty)
+    }
 }
 
 impl Signature {

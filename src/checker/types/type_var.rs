@@ -132,10 +132,14 @@ impl Db {
 
     /// The type that every value of `ty` has: its bound if it is a type variable, and otherwise itself.
     pub(crate) fn upper_bound(&self, ty: Type) -> Type {
-        match self.as_type_var(ty).map(|var| self.limit(var)) {
-            Some(Limit::Bound(bound)) => bound,
-            Some(Limit::Constraints(constraints)) => self.union(constraints.iter().copied()),
-            None => ty,
+        self.as_type_var(ty).map_or(ty, |var| self.bound_of(var))
+    }
+
+    /// The bound of `var`, or the union of its constraints.
+    pub(crate) fn bound_of(&self, var: TypeVar) -> Type {
+        match self.limit(var) {
+            Limit::Bound(bound) => bound,
+            Limit::Constraints(constraints) => self.union(constraints.iter().copied()),
         }
     }
 
@@ -165,16 +169,26 @@ impl Db {
 
     /// `given`, followed by the defaults of the parameters that it leaves out.
     pub(crate) fn complete_arguments(&self, params: &[TypeVar], given: &[Type]) -> Vec<Type> {
-        let mut args = given[..given.len().min(params.len())].to_vec();
-        for &param in &params[args.len()..] {
-            let default = self.default_given(param, &Substitution::zip(params, &args));
-            args.push(default.unwrap_or_else(|| self.gradual_value(param, Type::MISSING_ARGUMENT)));
+        self.fill_arguments(params, Type::MISSING_ARGUMENT, |position| given.get(position).copied())
+    }
+
+    /// For each of `params`: what is `given` at its position, or else its default, or else `dynamic`.
+    pub(crate) fn fill_arguments(
+        &self,
+        params: &[TypeVar],
+        dynamic: Type,
+        given: impl Fn(usize) -> Option<Type>,
+    ) -> Vec<Type> {
+        let mut args = Vec::with_capacity(params.len());
+        for (position, &param) in params.iter().enumerate() {
+            let arg = given(position).or_else(|| self.default_given(param, &Substitution::zip(params, &args)));
+            args.push(arg.unwrap_or_else(|| self.gradual_value(param, dynamic)));
         }
         args
     }
 
     /// The default of `param`, with the variables that it mentions taken from `earlier`.
-    pub(crate) fn default_given(&self, param: TypeVar, earlier: &Substitution) -> Option<Type> {
+    fn default_given(&self, param: TypeVar, earlier: &Substitution) -> Option<Type> {
         let default = self.type_var_default(param)?;
         let value = |var: TypeVar| {
             let given = earlier.iter().find(|(other, _)| other.def == var.def).map(|(_, value)| value);
@@ -209,8 +223,12 @@ impl Db {
 
     /// `ty` with its free type variables unknown.
     pub(crate) fn erase_type_vars(&self, ty: Type) -> Type {
-        let unknown = |var| (var, self.gradual_value(var, Type::UNKNOWN));
-        self.substitute(ty, &self.free_type_vars(ty).into_iter().map(unknown).collect())
+        self.erase(ty, self.free_type_vars(ty), Type::UNKNOWN)
+    }
+
+    /// `ty` with `dynamic` in the place of each of `vars`.
+    pub(crate) fn erase(&self, ty: Type, vars: impl IntoIterator<Item = TypeVar>, dynamic: Type) -> Type {
+        self.substitute(ty, &vars.into_iter().map(|var| (var, self.gradual_value(var, dynamic))).collect())
     }
 
     pub(crate) fn mentions(&self, ty: Type, vars: &[TypeVar]) -> bool {

@@ -177,10 +177,7 @@ impl<'db> UnionBuilder<'db> {
         if db.contains(with, Contents::ALIAS_AT_TOP) {
             return None;
         }
-        let parts = match db.kind(with) {
-            Kind::Intersection { positive, .. } => positive,
-            _ => std::slice::from_ref(&with),
-        };
+        let parts = db.conjuncts(&with);
         // Trying every negation would be slow, so only those are tried that `with` names or is likely to cover.
         let is_part = |&excluded: &Type| parts.iter().any(|&part| db.is_same(part, excluded));
         let is_likely = negative.len() == 1 && (positive.is_empty() || **positive == *parts);
@@ -276,5 +273,11 @@ impl Db {
     /// Whether the two are one type, but for whether a literal was declared.
     pub(crate) fn is_same(&self, left: Type, right: Type) -> bool {
         left == right || self.as_literal(left).is_some_and(|value| Some(value) == self.as_literal(right))
+    }
+
+    /// The members of `ty`, with `bool` and each enum replaced by its values.
+    pub(crate) fn spelt_out(&self, ty: Type) -> Vec<Type> {
+        let values = |&member: &Type| self.finite_values(member).unwrap_or_else(|| vec![member]);
+        self.union_members(&ty).iter().flat_map(values).collect()
     }
 }

@@ -111,11 +111,6 @@ impl<'ast> Builder<'ast, '_> {
         self.still_holds(&place, then.flow) && owner.is_none_or(|owner| self.is_unchanged(owner))
     }
 
-    pub(super) fn flow_of(&mut self, place: &Place) -> FlowId {
-        let id = self.scope().find(place);
-        id.map_or(FlowId::UNBOUND, |id| self.state().get(id).bound)
-    }
-
     /// Whether only narrowing has happened to `place` since `earlier`.
     pub(super) fn still_holds(&mut self, place: &Place, earlier: FlowId) -> bool {
         let now = self.flow_of(place);

@@ -28,8 +28,7 @@ impl Infer<'_> {
     pub(crate) fn check_evaluated(&mut self, def: DefId) {
         let (db, definition) = (self.db, self.db.definition(def));
         self.moved_to(db.infer_in_header(def), |header| header.compile(def));
-        let place = definition.place.map(|place| self.index().scope(definition.scope).place(place));
-        let is_last = place.is_none_or(|place| {
+        let is_last = db.place_of(def).is_none_or(|place| {
             !place
                 .definitions
                 .iter()

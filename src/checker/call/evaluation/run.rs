@@ -129,8 +129,7 @@ impl Run<'_> {
             extend_distinct(side, (!ty.is_never()).then_some(narrowed));
         };
         let (mut inside, mut outside) = (Vec::new(), Vec::new());
-        let cases =
-            db.union_members(&ty).iter().flat_map(|&member| db.finite_values(member).unwrap_or_else(|| vec![member]));
+        let cases = db.spelt_out(ty);
         for case in cases {
             match case.is_dynamic() && !wanted.is_dynamic() && wanted != Type::OBJECT {
                 true if excludes_any => outside.push(case),

@@ -1,7 +1,6 @@
 //! Calling an enum: to look up a member, or, if it has none, to make a new enum.
 
 use super::table::Assigned;
-use crate::checker::call::Call;
 use crate::checker::prelude::*;
 use crate::checker::syntax::elements;
 
@@ -33,10 +32,7 @@ impl Infer<'_> {
         let written = call.arguments.find_argument_value("value", 0)?;
         let (name, names) = (self.quietly().expression(written), call.arguments.find_argument_value("names", 1));
         if self.is_reporting() {
-            let arguments = self.arguments(&call.arguments, false);
-            let site = Some(&self.quietly());
-            let outcome = db.call_overloads(std::slice::from_ref(signature), Call { site, ..Call::new(&arguments) });
-            self.report_call(&arguments, &outcome, call.range());
+            let (outcome, _) = self.bind_call(call, db.callable([signature.clone()], Flavor::Plain), None);
             if let Some(names) = names.filter(|names| outcome.errors.is_empty() && unpacks(names)) {
                 self.report(
                     Rule::InvalidArgumentType,
@@ -85,7 +81,7 @@ impl Infer<'_> {
 
 impl Db {
     pub(in crate::checker::forms) fn functional_enum_bases(&self, class: ClassId) -> Option<Vec<Type>> {
-        let DefinitionKind::Call(call) = self.definition(class.0).kind else { return None };
+        let call = self.call_node(class.0)?;
         let mut infer = self.infer_at(class.0);
         let base = infer.expression(&call.func);
         self.class_of_class_object(base).filter(|&base| self.inherits_known(base, KnownClass::Enum))?;

@@ -49,7 +49,7 @@ impl Db {
             let is_written = symbol.def.is_some_and(|def| self.function_node(def).is_some());
             Some(if is_written { Hook::Function(symbol.ty) } else { Hook::Opaque })
         };
-        let is_annotation = |def| matches!(self.definition(def).kind, DefinitionKind::Annotated(_));
+        let is_annotation = |def| self.is_annotation(def);
         let declared = self.mro(class).classes(self).find_map(|owner| {
             let symbol = self.body_symbol(owner, "_value_").filter(|symbol| symbol.def.is_some_and(is_annotation))?;
             Some((symbol.ty, !self.is_in_enum_module(owner)))
@@ -71,24 +71,20 @@ impl Db {
     /// The first member `name` in the MRO of `class` that does not come from the standard library.
     pub(super) fn user_member(&self, class: ClassId, name: &str) -> Option<Symbol> {
         let mro = self.mro(class);
-        mro.classes(self).filter(|&owner| !self.is_from_library(owner)).find_map(|owner| self.own_member(owner, name))
+        mro.classes(self).filter(|&owner| !self.is_standard_class(owner)).find_map(|owner| self.own_member(owner, name))
     }
 
     fn data_type(&self, class: ClassId) -> DataType {
         let mro = self.mro(class);
         let mixins =
             || mro.classes(self).filter(|&base| !self.is_enum(base) && !self.is_known(base, KnownClass::Object));
-        if mro.dynamic_base().is_some() || mixins().any(|base| !self.is_from_library(base)) {
+        if mro.dynamic_base().is_some() || mixins().any(|base| !self.is_standard_class(base)) {
             return DataType::Custom;
         }
         mixins().next().map_or(DataType::None, DataType::Standard)
     }
 
-    fn is_from_library(&self, class: ClassId) -> bool {
-        self.resolved(class.0.module).is_standard
-    }
-
     pub(super) fn is_in_enum_module(&self, class: ClassId) -> bool {
-        self.is_from_library(class) && self.module(class.0.module).name() == "enum"
+        self.is_standard_class(class) && self.module(class.0.module).name() == "enum"
     }
 }

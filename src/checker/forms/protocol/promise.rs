@@ -93,7 +93,7 @@ impl Db {
     pub(crate) fn accepted_for(&self, ty: Type, name: &str) -> Option<Type> {
         let accepted = self.writable_type(ty, name)?;
         let setters = self.free_type_vars(accepted).into_iter().filter(|&var| !self.mentions(ty, &[var]));
-        let widest = |var: TypeVar| if var.is_self() { self.as_self(ty) } else { self.upper_bound(self.type_var(var)) };
+        let widest = |var: TypeVar| if var.is_self() { self.as_self(ty) } else { self.bound_of(var) };
         Some(self.substitute(accepted, &setters.map(|var| (var, widest(var))).collect()))
     }
 
@@ -157,11 +157,10 @@ impl Db {
                 return Some(signature);
             }
             let mut constraints = Constraints::new(&signature.type_params);
-            Relation::inferring(self, &mut constraints).by_inheritance().holds(protocol, receiver).then(|| {
-                let solved =
-                    signature.type_params.iter().filter_map(|&var| Some((var, constraints.solve(self, var, false)?)));
-                self.substitute_signature(&signature, &solved.collect())
-            })
+            Relation::inferring(self, &mut constraints)
+                .by_inheritance()
+                .holds(protocol, receiver)
+                .then(|| self.substitute_signature(&signature, &constraints.solved(self)))
         };
         signatures.iter().filter_map(bind).collect()
     }

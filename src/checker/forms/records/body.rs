@@ -41,7 +41,7 @@ impl Db {
     /// The definitions of `name` in the body of `class` that can run.
     pub(super) fn body_definitions(&self, class: ClassId, name: &str) -> SmallVec<[DefId; 2]> {
         let module = self.module(class.0.module);
-        let info = self.class_scope(class).and_then(|scope| module.index().scope(scope).symbol(name));
+        let info = self.body_place(class, name);
         let definitions = info.into_iter().flat_map(|info| &info.definitions).map(|&index| module.def(index));
         definitions.filter(|&def| self.is_statically_reachable(def)).collect()
     }
@@ -49,12 +49,8 @@ impl Db {
     /// The last definition that gives `name` a value in the body of `class`.
     pub(super) fn final_binding(&self, class: ClassId, name: &str) -> Option<DefId> {
         let module = self.module(class.0.module);
-        let info = module.index().scope(self.class_scope(class)?).symbol(name)?;
+        let info = self.body_place(class, name)?;
         let bindings = self.definitions_at(module, info.bound_at_end).0.into_iter().map(|index| module.def(index));
         bindings.rev().find(|&def| self.definition(def).kind.is_binding())
-    }
-
-    pub(super) fn is_annotation(&self, def: DefId) -> bool {
-        matches!(self.definition(def).kind, DefinitionKind::Annotated(_))
     }
 }

@@ -31,7 +31,7 @@ impl Infer<'_> {
     /// Checks the qualifiers of an annotated assignment in the current scope.
     pub(crate) fn check_item_qualifiers(&mut self, qualifiers: Qualifiers, at: impl Ranged) {
         let db = self.db;
-        let may_be_typed_dict = |class| db.is_typed_dict(class) || db.mro(class).dynamic_base().is_some();
+        let may_be_typed_dict = |class| db.is_typed_dict(class) || db.inherits_dynamic(class);
         let is_in_body = matches!(self.index().scope(self.scope).kind, ScopeKind::Class(_));
         if qualifiers.intersects(OF_ITEMS) && !(is_in_body && self.current_class().is_some_and(may_be_typed_dict)) {
             self.report(
@@ -51,10 +51,7 @@ impl Infer<'_> {
     fn check_typed_dict_bases(&mut self, class: ClassId, node: &ast::StmtClassDef) {
         let db = self.db;
         for (at, base) in db.infer_in_header(class.0).bases(node) {
-            let is_protocol = matches!(
-                db.kind(base),
-                Kind::Form(SpecialForm::Protocol) | Kind::Special(Special::Base { form: SpecialForm::Protocol, .. })
-            );
+            let is_protocol = db.is_protocol_base(base);
             if is_protocol || db.class_of_class_object(base).is_some_and(|base| !db.is_typed_dict(base)) {
                 let message = format_args!("A `TypedDict` can only inherit from others and from `Generic`");
                 self.report(Rule::InvalidTypedDictHeader, at, message);

@@ -119,12 +119,8 @@ impl Infer<'_> {
         let Some(schema) = (!params.is_empty()).then(|| db.schema(generic)).flatten() else { return generic };
         let entries = self.quietly().all_entries(source);
         let instance = |solve: &dyn Fn(TypeVar) -> Option<Type>| {
-            let mut solution = Substitution::default();
-            for &param in params.iter() {
-                let value = solve(param).or_else(|| db.default_given(param, &solution));
-                solution.push(param, value.unwrap_or_else(|| db.gradual_value(param, Type::UNKNOWN)));
-            }
-            db.substitute(generic, &solution)
+            let args = db.fill_arguments(&params, Type::UNKNOWN, |position| solve(params[position]));
+            db.substitute(generic, &Substitution::zip(&params, &args))
         };
         let together = |constraints| {
             let constraints = self.constrained(constraints, &schema, &entries);
@@ -158,12 +154,9 @@ impl Infer<'_> {
             let Some(item) = entry.item_in(schema).filter(|item| db.mentions(item.ty, constraints.vars())) else {
                 continue;
             };
-            let known = constraints.vars().iter().map(|&param| {
-                (param, constraints.context(db, param).unwrap_or_else(|| db.gradual_value(param, Type::UNSOLVED)))
-            });
             let value = match entry.value {
                 Value::Written(value) => {
-                    self.quietly().expression_with(value, Some(db.substitute(item.ty, &known.collect())))
+                    self.quietly().expression_with(value, Some(db.substitute(item.ty, &constraints.contexts(db))))
                 }
                 Value::Known(ty) => ty,
             };

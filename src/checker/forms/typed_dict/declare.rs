@@ -6,7 +6,7 @@ use crate::checker::types::{Item, Schema};
 
 impl Db {
     pub(in crate::checker::forms) fn functional_typed_dict_bases(&self, class: ClassId) -> Option<Vec<Type>> {
-        let DefinitionKind::Call(call) = self.definition(class.0).kind else { return None };
+        let call = self.call_node(class.0)?;
         Some(vec![self.typed_dict_base(self.infer_at(class.0).expression(&call.func))?])
     }
 
@@ -53,9 +53,7 @@ impl Db {
             return display.iter().flat_map(|display| &display.items).filter_map(field).collect();
         };
         let module = self.module(class.0.module);
-        let is_field = |&def: &DefId| {
-            matches!(self.definition(def).kind, DefinitionKind::Annotated(_)) && self.is_statically_reachable(def)
-        };
+        let is_field = |&def: &DefId| self.is_annotation(def) && self.is_statically_reachable(def);
         let symbols = module.index().scope(scope).symbols();
         symbols
             .filter_map(|(name, symbol)| {

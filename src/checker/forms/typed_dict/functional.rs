@@ -8,8 +8,7 @@ impl Infer<'_> {
     /// `TypedDict("Name", {…})`.
     pub(super) fn functional_typed_dict(&mut self, call: &ast::ExprCall) -> Type {
         let db = self.db;
-        let (Some(class), arguments) = (self.module.def_of(call).map(ClassId), &call.arguments) else {
-            // Inside a quoted annotation a call has no identity.
+        let (Some(class), arguments) = (self.class_made_by(call), &call.arguments) else {
             self.visit_arguments(&call.arguments);
             return Type::UNKNOWN;
         };

@@ -1,7 +1,6 @@
 //! The attributes of a `TypedDict` and of its class, most of which depend on its items.
 
 use super::keyword_parameter;
-use crate::checker::call::Call;
 use crate::checker::prelude::*;
 use crate::checker::syntax::is_name;
 use crate::checker::types::{Item, Schema};
@@ -37,10 +36,7 @@ impl Db {
         if !name.starts_with("__") || !self.is_typed_dict(class) {
             return None;
         }
-        let backport = || {
-            let module = self.standard_module("typing_extensions")?;
-            self.instance_of_class_object(self.global_symbol(module, "_TypedDict")?.ty)
-        };
+        let backport = || self.instance_of_class_object(self.standard_symbol("typing_extensions", "_TypedDict")?.ty);
         let template = self.is_typed_dict_from(class, "typing_extensions").then(backport).flatten();
         let symbol = self
             .class_member(template.unwrap_or_else(|| self.known_instance(KnownClass::TypedDictFallback)), name)?
@@ -51,7 +47,7 @@ impl Db {
     fn typed_dict_initializer(&self, ty: Type) -> Option<Type> {
         let schema = self.schema(ty)?;
         let signature = |leading: &[&str], schema: &Schema| {
-            let leading = leading.iter().map(|&name| positional(name, ty));
+            let leading = leading.iter().map(|&name| Parameter::positional(name, ty));
             Signature::new(leading.chain(keywords(schema)).collect(), Type::NONE)
         };
         let overrides = schema.map(|item| Item::readable(item.ty));
@@ -60,14 +56,14 @@ impl Db {
 
     fn synthesized_method(&self, ty: Type, schema: &Schema, name: &str) -> Option<Vec<Signature>> {
         let returning = |returns| Some(vec![Signature::new(Vec::new(), returns)]);
-        let taking = |operand, returns| Signature::new(vec![positional("value", operand)], returns);
+        let taking = |operand, returns| Signature::new(vec![Parameter::positional("value", operand)], returns);
         match name {
             "__getitem__" | "__setitem__" | "__delitem__" | "__contains__" | "get" | "pop" | "setdefault" => {
                 let named = schema.items.iter().map(|(key, item)| (self.str_literal(key), *item));
                 let keyed = named.chain(self.item_of_any_key(schema, name).map(|item| (self.str(), item)));
                 let mut signatures: Vec<_> = keyed.flat_map(|(key, item)| self.keyed_method(name, key, item)).collect();
                 if name == "__contains__" {
-                    signatures.push(Signature::new(vec![positional("key", Type::OBJECT)], self.bool()));
+                    signatures.push(Signature::new(vec![Parameter::positional("key", Type::OBJECT)], self.bool()));
                 }
                 (!signatures.is_empty()).then_some(signatures)
             }
@@ -110,9 +106,10 @@ impl Db {
 
     /// The overloads of the method `name` for one key. There are none if its item does not allow the operation.
     fn keyed_method(&self, name: &str, key: Type, item: Item) -> Vec<Signature> {
-        let key = positional("key", key);
+        let key = Parameter::positional("key", key);
         let alone = |returns| Signature::new(vec![key.clone()], returns);
-        let with = |second: &str, ty, returns| Signature::new(vec![key.clone(), positional(second, ty)], returns);
+        let with =
+            |second: &str, ty, returns| Signature::new(vec![key.clone(), Parameter::positional(second, ty)], returns);
         let with_defaults = |plain: Type| {
             let mut signatures = vec![alone(plain), with("default", item.ty, item.ty)];
             signatures.extend(self.default_type_var().map(|var| {
@@ -157,7 +154,7 @@ impl Db {
             [self.known_generic(KnownClass::Mapping, &[self.str(), value]), pairs]
         });
         let source = self.union([self.patch(schema, true)].into_iter().chain(uniform));
-        let mut parameters = vec![positional("value", source).with_default(Some(Type::UNKNOWN))];
+        let mut parameters = vec![Parameter::positional("value", source).with_default(Some(Type::UNKNOWN))];
         let writable = schema.items.iter().filter(|(_, item)| !item.is_read_only);
         parameters.extend(writable.map(|(key, item)| keyword_parameter(key, Item::readable(item.ty))));
         let extra = schema.extra_items().filter(|extra| !extra.is_read_only);
@@ -177,11 +174,7 @@ impl Infer<'_> {
         let name = db.as_str(key)?;
         let signatures = schema.item(name).map(|item| db.keyed_method(&method.attr, key, item)).unwrap_or_default();
         if !signatures.is_empty() {
-            let arguments = self.arguments(&call.arguments, false);
-            let outcome =
-                db.call_overloads(&signatures, Call { arguments: &arguments, expected, site: Some(&self.quietly()) });
-            self.report_call(&arguments, &outcome, call.range());
-            return Some(outcome.returns);
+            return Some(self.bind_call(call, db.callable(signatures, Flavor::Plain), expected).0.returns);
         }
         match (method.attr.as_str(), schema.item(name)) {
             ("get", _) => return None,
@@ -203,10 +196,6 @@ impl Infer<'_> {
         let patch = db.patch(&*db.readable_schema(other)?, in_place);
         Some((self.quietly().expression_with(display, Some(patch)) == patch).then_some(patch))
     }
-}
-
-fn positional(name: &str, ty: Type) -> Parameter {
-    Parameter::new(name, ParameterKind::PositionalOnly, ty)
 }
 
 /// The parameters that give the items of `schema` by keyword. Keys that are no identifiers can only come by `**`.

@@ -12,7 +12,7 @@ impl Db {
 
     /// Whether `ty` holds a recursive alias with arguments, each expansion of which may bring up a new one.
     pub(crate) fn may_expand_endlessly(&self, ty: Type) -> bool {
-        // An alias whose name is bound twice is not seen to be recursive, but its arguments are seen to grow.
+        // Names do not show every way back, as when one is bound twice. Arguments that keep growing do.
         const MAX_ALIAS_DEPTH: usize = 8;
         self.any_part(ty, Contents::ALIAS, &mut |part| match self.kind(part) {
             Kind::Alias { def, args } if !args.is_empty() => {

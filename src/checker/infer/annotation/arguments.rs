@@ -42,7 +42,7 @@ impl Infer<'_> {
             let message = format_args!("{count} type arguments are given, but there is room for {}", params.len());
             self.report(Rule::InvalidTypeArguments, subscript, message);
         } else {
-            return db.with_defaults(params, &given);
+            return db.fill_arguments(params, Type::ERROR, |position| given[position]);
         }
         params.iter().map(|&param| db.gradual_value(param, Type::ERROR)).collect()
     }
@@ -126,7 +126,7 @@ impl Infer<'_> {
         if self.module.id.is_bundled() || db.contains(ty, Contents::ALIAS) && is_in_alias() {
             return ty;
         }
-        let limit = db.upper_bound(db.type_var(param));
+        let limit = db.bound_of(param);
         let is_loose = || matches!(db.limit(param), Limit::Constraints(_)) && db.is_assignable(ty, limit);
         if limit == Type::OBJECT || db.is_within_limit(ty, param) || is_loose() {
             return ty;
@@ -186,10 +186,7 @@ impl Infer<'_> {
 
     fn is_unpacked(&self, expr: &Expr) -> bool {
         match expr {
-            Expr::StringLiteral(string) => self
-                .module
-                .unquote(string)
-                .is_some_and(|inner| self.quietly().deferred(|infer| infer.is_unpacked(inner))),
+            Expr::StringLiteral(string) => self.behind_quotes(string, Self::is_unpacked) == Some(true),
             _ => self.unpacked_operand(expr).is_some(),
         }
     }
@@ -212,17 +209,5 @@ impl Infer<'_> {
                 self.invalid_form(operand, format_args!("Only a tuple or a `TypeVarTuple` can be unpacked")),
             ),
         })
-    }
-}
-
-impl Db {
-    /// `given`, with each gap filled by the default of its parameter.
-    fn with_defaults(&self, params: &[TypeVar], given: &[Option<Type>]) -> Vec<Type> {
-        let mut args = Vec::with_capacity(params.len());
-        for (&param, &arg) in params.iter().zip(given) {
-            let arg = arg.or_else(|| self.default_given(param, &Substitution::zip(params, &args)));
-            args.push(arg.unwrap_or(Type::ERROR));
-        }
-        args
     }
 }

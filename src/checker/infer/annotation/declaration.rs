@@ -68,8 +68,7 @@ impl Db {
             Kind::Callable(Callable { signatures, flavor: Flavor::Plain }) if let [only] = &signatures[..] => {
                 self.callable([Signature { type_params: unbound(member).collect(), ..only.clone() }], Flavor::Plain)
             }
-            _ => self
-                .substitute(member, &unbound(member).map(|var| (var, self.gradual_value(var, Type::ERROR))).collect()),
+            _ => self.erase(member, unbound(member), Type::ERROR),
         })
     }
 }
@@ -149,7 +148,7 @@ impl Infer<'_> {
             return ParameterAnnotation::Plain(self.type_expression(annotation));
         };
         match db.resolve(self.type_expression(operand)) {
-            ty if db.class_of(ty).is_some_and(|class| db.is_typed_dict(class)) => ParameterAnnotation::Unpacked(ty),
+            ty if db.is_typed_dict_type(ty) => ParameterAnnotation::Unpacked(ty),
             ty if ty.is_dynamic() => ParameterAnnotation::Plain(ty),
             _ => ParameterAnnotation::Plain(
                 self.invalid_form(operand, format_args!("Only a `TypedDict` can be unpacked into keywords")),

@@ -85,16 +85,6 @@ impl<'a> Infer<'a> {
         }
     }
 
-    /// Runs `infer`, and drops what it reports under `rule`.
-    fn allowing<R>(&mut self, rule: Rule, infer: impl FnOnce(&mut Self) -> R) -> R {
-        let before = self.findings.as_ref().map_or(0, Vec::len);
-        let result = infer(self);
-        if let Some(findings) = &mut self.findings {
-            findings.extract_if(before.., |finding| finding.rule == rule).for_each(drop);
-        }
-        result
-    }
-
     fn invalid_form(&mut self, at: impl Ranged, message: std::fmt::Arguments) -> Type {
         self.report(Rule::InvalidTypeForm, at, message);
         Type::ERROR

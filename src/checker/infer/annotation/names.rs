@@ -153,8 +153,7 @@ impl Infer<'_> {
     /// The declaration of the type variable that `expr` names, in quotes or not. Nothing is reported.
     pub(crate) fn type_var_def(&self, expr: &Expr) -> Option<DefId> {
         if let Expr::StringLiteral(string) = expr {
-            let inner = self.module.unquote(string)?;
-            return self.quietly().deferred(|infer| infer.type_var_def(inner));
+            return self.behind_quotes(string, Self::type_var_def)?;
         }
         match self.peek(expr)? {
             Kind::Special(Special::TypeVar(def)) => Some(*def),

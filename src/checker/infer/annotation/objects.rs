@@ -38,8 +38,7 @@ impl Db {
 
     /// Whether `ty` is a class whose metaclass gives `|` a meaning of its own.
     pub(super) fn overrides_union_operator(&self, ty: Type) -> bool {
-        let is_own =
-            |name| self.dunder(ty, name).and_then(|method| method.def).is_some_and(|def| !def.module.is_bundled());
+        let is_own = |name| self.dunder(ty, name).is_some_and(Symbol::is_custom);
         self.class_of_class_object(ty).is_some() && (is_own("__or__") || is_own("__ror__"))
     }
 }

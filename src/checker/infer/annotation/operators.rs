@@ -71,7 +71,7 @@ impl Infer<'_> {
         let value = self.quietly().expression(head);
         match db.kind(value) {
             Kind::Class(class) if operand.is_subscript_expr() => {
-                !db.resolved(class.0.module).is_standard || db.resolved(class.0.module).name.starts_with("typing")
+                !db.is_standard_class(*class) || db.resolved(class.0.module).name.starts_with("typing")
             }
             Kind::Class(_) => db.overrides_union_operator(value),
             Kind::Special(Special::Alias(_)) => false,

@@ -72,10 +72,7 @@ impl Infer<'_> {
         match expr {
             Expr::List(_) | Expr::EllipsisLiteral(_) => true,
             Expr::Name(name) if name.id.is_empty() => true,
-            Expr::StringLiteral(string) => self
-                .module
-                .unquote(string)
-                .is_some_and(|inner| self.quietly().deferred(|infer| infer.is_parameter_list(inner))),
+            Expr::StringLiteral(string) => self.behind_quotes(string, Self::is_parameter_list) == Some(true),
             _ => {
                 self.form_of(expr) == Some(SpecialForm::Concatenate)
                     || self.type_var_def_of(expr, TypeVarKind::ParamSpec).is_some()

@@ -55,7 +55,7 @@ impl Infer<'_> {
                 (Some(KnownClass::Tuple), _) => self.subscripted_form(SpecialForm::Tuple, subscript),
                 (Some(KnownClass::Type), _) => self.subscripted_form(SpecialForm::Type, subscript),
                 (_, params) if !params.is_empty() => db.instance(*class, self.type_arguments(&params, subscript)),
-                _ if db.mro(*class).dynamic_base().is_some() => Type::UNKNOWN,
+                _ if db.inherits_dynamic(*class) => Type::UNKNOWN,
                 _ => self.invalid_form(subscript, format_args!("`{}` is not generic", db.class_name(*class))),
             },
             Kind::Special(Special::Alias(def)) => self.specialized_alias(*def, subscript),

@@ -3,14 +3,6 @@
 use crate::checker::prelude::*;
 
 impl Db {
-    /// The types that a value of `ty`, which is no union, has all at once.
-    pub(crate) fn conjuncts<'a>(&'a self, ty: &'a Type) -> &'a [Type] {
-        match self.kind(*ty) {
-            Kind::Intersection { positive, .. } => positive,
-            _ => std::slice::from_ref(ty),
-        }
-    }
-
     /// `ty` without what only a checker sees: type variables, `NewType`s, and where a string came from.
     pub(crate) fn runtime_type(&self, ty: Type) -> Type {
         self.map_union(self.resolve(ty), |member| match self.kind(member) {

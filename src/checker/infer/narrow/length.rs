@@ -50,8 +50,7 @@ impl Db {
 
     /// The literals that `len` can give for `ty`, which is no union.
     pub(crate) fn known_length(&self, ty: Type) -> Option<Type> {
-        let is_overridden =
-            || self.dunder(ty, "__len__").and_then(|len| len.def).is_some_and(|def| !def.module.is_bundled());
+        let is_overridden = || self.dunder(ty, "__len__").is_some_and(Symbol::is_custom);
         let len = match (self.as_literal(ty), self.conjuncts(&ty).iter().find_map(|&part| self.tuple_shape(part))) {
             (Some(Literal::Str(text)), _) => text.chars().count(),
             (Some(Literal::Bytes(bytes)), _) => bytes.len(),

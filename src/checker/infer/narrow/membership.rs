@@ -80,7 +80,7 @@ impl Db {
         let is_builtin = |base: &ClassId| {
             matches!(self.known_of(*base), Some(List | Set | FrozenSet | Dict | Deque | Tuple | Range))
         };
-        if !self.resolved(owner.0.module).is_standard {
+        if !self.is_standard_class(owner) {
             return Search::Custom;
         }
         let stored = self.mro(class).classes(self).find(is_builtin).and_then(|base| self.upcast(container, base));

@@ -121,7 +121,7 @@ impl Db {
         };
         let may_be_type = |class: ClassId| {
             self.is_metaclass(class)
-                || self.mro(class).dynamic_base().is_some()
+                || self.inherits_dynamic(class)
                 || matches!(&*self.resolved(class.0.module).name, "types" | "typing" | "typing_extensions")
         };
         matches!(self.kind(receiver), Kind::Class(_) | Kind::GenericAlias(_))

@@ -47,7 +47,7 @@ impl Infer<'_> {
             );
         }
         // The stubs do not spell out every method that a class of the standard library implements.
-        if db.resolved(class.0.module).is_standard {
+        if db.is_standard_class(class) {
             return;
         }
         let missing: Vec<_> =

@@ -1,6 +1,5 @@
 //! What runs when a `class` statement ends: the metaclass, the layout of instances, and `__init_subclass__`.
 
-use crate::checker::call::Call;
 use crate::checker::prelude::*;
 
 impl Infer<'_> {
@@ -113,7 +112,8 @@ impl Infer<'_> {
         // The bases have been visited already, and are no arguments of this call.
         let is_in_keyword =
             |range: TextRange| written.keywords.iter().any(|keyword| keyword.range.contains_range(range));
-        let mut arguments = self.reporting_within(is_in_keyword, |header| header.arguments(written, false));
+        let mut arguments =
+            self.keeping(|finding| is_in_keyword(finding.range), |header| header.arguments(written, false));
         arguments.retain(|argument| {
             argument.range.is_some_and(is_in_keyword) && argument.keyword().is_none_or(|name| name != "metaclass")
         });
@@ -126,9 +126,7 @@ impl Infer<'_> {
                 format_args!("The inherited `__init_subclass__` cannot be called"),
             );
         }
-        let call = Call { site: Some(&self.quietly()), ..Call::new(&arguments) };
-        let outcome = db.call(if is_callable { method } else { Type::UNKNOWN }, call);
-        self.report_call(&arguments, &outcome, at);
+        self.call_reporting(if is_callable { method } else { Type::UNKNOWN }, &arguments, None, at);
     }
 }
 

@@ -46,7 +46,7 @@ impl Infer<'_> {
         }
         let mro = db.mro(class);
         let known: Vec<_> = mro.known_classes(db).collect();
-        let is_standard = |class: ClassId| db.resolved(class.0.module).is_standard;
+        let is_standard = |class: ClassId| db.is_standard_class(class);
         let mut seen = FxHashSet::default();
         let names = mro.classes(db).skip(1).filter(|&base| !is_standard(base)).flat_map(|base| db.own_names(base));
         for name in names.filter(|name| !is_mangled(name) && !is_constructor(name) && seen.insert(name.clone())) {

@@ -95,7 +95,7 @@ impl Infer<'_> {
     fn check_variable_override(&mut self, member: &Override) {
         let (db, name) = (self.db, member.name);
         let is_class_variable = |symbol: Symbol| {
-            let is_annotated = matches!(db.definition(symbol.def?).kind, DefinitionKind::Annotated(_));
+            let is_annotated = db.is_annotation(symbol.def?);
             (is_annotated && !symbol.qualifiers.intersects(Qualifiers::FINAL | Qualifiers::INIT_VAR))
                 .then(|| symbol.qualifiers.contains(Qualifiers::CLASS_VAR))
         };

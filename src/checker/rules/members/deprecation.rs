@@ -20,10 +20,7 @@ impl Infer<'_> {
         }
         let mut reported = Vec::new();
         for &case in db.union_members(&db.upper_bound(operand)) {
-            let parts = match db.kind(case) {
-                Kind::Intersection { positive, .. } => positive,
-                _ => std::slice::from_ref(&case),
-            };
+            let parts = db.conjuncts(&case);
             // Of an intersection's methods, any one may be the one that runs.
             let found = parts.iter().filter_map(|&part| methods.iter().find_map(|name| db.dunder(part, name)));
             let deprecated: Option<Vec<_>> = found.map(|method| deprecated_value(db, method.ty)).collect();

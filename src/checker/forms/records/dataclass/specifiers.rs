@@ -2,7 +2,7 @@
 
 use super::fields::Field;
 use super::{Origin, Style};
-use crate::checker::call::{Call, Constraints};
+use crate::checker::call::Constraints;
 use crate::checker::prelude::*;
 use crate::checker::relate::Relation;
 
@@ -90,12 +90,10 @@ impl Db {
         }
         let mut constraints = Constraints::new(&signature.type_params);
         Relation::inferring(self, &mut constraints).holds(signature.returns, wanted);
-        let solve = |&var| {
-            let value = constraints.solve(self, var, false);
-            (var, value.unwrap_or_else(|| self.gradual_value(var, Type::UNKNOWN)))
-        };
-        let solution: Substitution = signature.type_params.iter().map(solve).collect();
-        Some((self.substitute(input.ty, &solution), self.substitute(signature.returns, &solution)))
+        let solution = constraints.solved(self);
+        let solved =
+            |ty| self.erase(self.substitute(ty, &solution), signature.type_params.iter().copied(), Type::UNKNOWN);
+        Some((solved(input.ty), solved(signature.returns)))
     }
 }
 
@@ -161,7 +159,6 @@ impl<'a> Infer<'a> {
         if let Some(converter) = converter.filter(|converter| converter.expr.is_none() && !input.is_dynamic()) {
             converter.ty = db.callable([Signature::new(vec![Parameter::anonymous(input)], output)], Flavor::Plain);
         }
-        let outcome = db.call(callee, Call { site: Some(&self.quietly()), ..Call::new(&arguments) });
-        self.report_call(&arguments, &outcome, call.range());
+        self.call_reporting(callee, &arguments, None, call.range());
     }
 }

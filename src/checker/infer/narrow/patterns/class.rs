@@ -96,9 +96,7 @@ impl Infer<'_> {
         let Some(first) = given.first() else { return };
         // A stub may leave `__match_args__` out.
         let is_in_stub = |class| {
-            db.mro(class)
-                .classes(db)
-                .any(|base| db.module(base.0.module).is_stub() && !db.resolved(base.0.module).is_standard)
+            db.mro(class).classes(db).any(|base| db.module(base.0.module).is_stub() && !db.is_standard_class(base))
         };
         let limit = match db.positions(class) {
             Positions::Whole => Some(1),

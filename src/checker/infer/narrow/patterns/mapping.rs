@@ -53,7 +53,7 @@ impl Infer<'_> {
                     None => Type::NEVER,
                 };
             }
-            match db.member(case, "get").filter(|get| get.def.is_some_and(|def| !def.module.is_bundled())) {
+            match db.member(case, "get").filter(|get| get.is_custom()) {
                 Some(custom) => db.call_with(custom.ty, &[key, Type::OBJECT]).unwrap_or(Type::OBJECT),
                 None => db.entry_types(case)[1],
             }
