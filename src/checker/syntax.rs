@@ -2,6 +2,9 @@
 
 use ruff_python_ast::{self as ast, Expr, Pattern, Stmt};
 
+/// Any variable of this name is true to a checker and false at run time, whichever module defines it.
+pub(crate) const TYPE_CHECKING: &str = "TYPE_CHECKING";
+
 /// The comma-separated parts between a subscript's brackets.
 pub(crate) fn items(subscript: &ast::ExprSubscript) -> &[Expr] {
     match &*subscript.slice {

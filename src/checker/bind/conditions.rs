@@ -11,7 +11,7 @@ use super::builder::Builder;
 use super::state::State;
 use super::{ConditionId, ConditionKind, Flow, Place, static_test};
 use crate::checker::prelude::*;
-use crate::checker::syntax::captured_name;
+use crate::checker::syntax::{TYPE_CHECKING, captured_name};
 
 impl<'ast> Builder<'ast, '_> {
     /// Walks `test`, goes on where it is true, and gives the state where it is false.
@@ -110,18 +110,25 @@ impl<'ast> Builder<'ast, '_> {
 
     /// The clauses after `body` run up to `end`.
     fn note_type_checking(&mut self, test: &Expr, body: &[Stmt], end: TextSize) {
-        let is_flag = |expr: &Expr| match expr {
-            Expr::Name(name) => name.id == "TYPE_CHECKING",
-            Expr::Attribute(attribute) => attribute.attr.id == "TYPE_CHECKING",
-            _ => false,
-        };
         let (Some(first), Some(last)) = (body.first(), body.last()) else { return };
-        self.index.type_checking_blocks.extend(match test {
-            Expr::UnaryOp(negation) if negation.op.is_not() && is_flag(&negation.operand) => {
+        let block = match test {
+            Expr::UnaryOp(negation) if negation.op.is_not() && self.is_type_checking(&negation.operand) => {
                 Some(TextRange::new(last.end().min(end), end))
             }
-            _ => is_flag(test).then(|| first.range().cover(last.range())),
-        });
+            _ => self.is_type_checking(test).then(|| first.range().cover(last.range())),
+        };
+        self.index.type_checking_blocks.extend(block);
+    }
+
+    /// Whether `expr` is the flag, under its own name or the one that an import gives it.
+    fn is_type_checking(&self, expr: &Expr) -> bool {
+        let Expr::Name(name) = expr else {
+            return expr.as_attribute_expr().is_some_and(|flag| &flag.attr == TYPE_CHECKING);
+        };
+        let imports_it = |&index: &DefIndex| matches!(self.index.definition(index).kind, DefinitionKind::ImportFrom(_, alias) if &alias.name == TYPE_CHECKING);
+        let latest =
+            self.open.iter().rev().find_map(|open| self.index.scope(open.id).symbol(&name.id)?.definitions.last());
+        name.id == TYPE_CHECKING || latest.is_some_and(imports_it)
     }
 
     pub(super) fn match_statement(&mut self, statement: &'ast ast::StmtMatch) {

@@ -3,6 +3,7 @@
 use super::flow::Outside;
 use crate::checker::bind::{FlowId, Place, PlaceInfo, Scope};
 use crate::checker::prelude::*;
+use crate::checker::syntax::TYPE_CHECKING;
 
 /// A search through the scopes around a name.
 #[derive(Clone, Copy)]
@@ -24,7 +25,7 @@ impl Infer<'_> {
                 self.report(Rule::PossiblyUnresolvedReference, name, format_args!("`{id}` may not be defined here"));
             }
             self.check_deprecated(symbol.ty, name.range);
-            return if id == "TYPE_CHECKING" { Type::TRUE } else { symbol.ty };
+            return if id == TYPE_CHECKING { Type::TRUE } else { symbol.ty };
         }
         let from_typing = || db.standard_symbol("typing_extensions", id).map(|symbol| symbol.ty);
         let is_local =

@@ -3,6 +3,7 @@
 use crate::checker::modules::ModuleFile;
 use crate::checker::options::Platform;
 use crate::checker::prelude::*;
+use crate::checker::syntax::TYPE_CHECKING;
 
 impl Db {
     pub(crate) fn module_type(&self, module: ModuleId, importer: ModuleId) -> Type {
@@ -68,7 +69,7 @@ impl Db {
             || {
                 let symbol = self.symbol_at_end(loaded, ScopeId::MODULE, name)?;
                 Some(match (loaded.name(), name, &self.target.platform) {
-                    (_, "TYPE_CHECKING", _) => symbol.map(|_| Type::TRUE),
+                    (_, TYPE_CHECKING, _) => symbol.map(|_| Type::TRUE),
                     _ if !loaded.resolved.is_standard => symbol,
                     ("sys", "platform", Platform::Named(platform)) => symbol.map(|_| self.str_literal(platform)),
                     ("os", "name", Platform::Named(platform)) => {

@@ -134,7 +134,7 @@ impl Db {
     }
 
     fn direct_bases(&self, class: ClassId) -> Result<Vec<Type>, MroError> {
-        if let Some(repeated) = self.first_cycle(class, &mut Vec::new(), &mut FxHashSet::default()) {
+        if let Some(repeated) = self.first_cycle(class) {
             return Err(if repeated == class { MroError::Cyclic } else { MroError::CyclicBase });
         }
         // The stub derives it from `Any` so that it can be returned anywhere, which the check of `return` sees to.
@@ -168,25 +168,26 @@ impl Db {
     }
 
     /// The class at which a walk through the bases of `class` first comes back to where it has been.
-    fn first_cycle(
-        &self,
-        class: ClassId,
-        path: &mut Vec<ClassId>,
-        cleared: &mut FxHashSet<ClassId>,
-    ) -> Option<ClassId> {
-        if class.0.module.is_bundled() || cleared.contains(&class) {
-            return None;
-        }
-        if path.contains(&class) {
-            return Some(class);
-        }
-        self.check_budget();
-        path.push(class);
-        let bases = self.bases(class);
-        let found = bases.iter().find_map(|&base| self.first_cycle(self.class_of_class_object(base)?, path, cleared));
-        path.pop();
-        cleared.insert(class);
-        found
+    fn first_cycle(&self, class: ClassId) -> Option<ClassId> {
+        let next = |&class: &ClassId| {
+            self.bases(class)
+                .iter()
+                .filter_map(|&base| self.class_of_class_object(base))
+                .find(|&base| !self.has_finite_ancestry(base))
+        };
+        let mut seen = FxHashSet::default();
+        std::iter::successors(Some(class), next).find(|&class| !seen.insert(class))
+    }
+
+    fn has_finite_ancestry(&self, class: ClassId) -> bool {
+        static FINITE: Query<ClassId, bool> = Query::new();
+        let compute = || {
+            self.bases(class)
+                .iter()
+                .filter_map(|&base| self.class_of_class_object(base))
+                .all(|base| self.has_finite_ancestry(base))
+        };
+        class.0.module.is_bundled() || self.query(&FINITE, class, || false, compute)
     }
 
     fn base_order(&self, base: Type) -> Vec<Type> {

@@ -45,11 +45,12 @@ impl Notebook {
                 Text::Lines(lines) => lines.concat(),
             };
             let magic = text.trim_start().strip_prefix("%%").and_then(|rest| rest.split_whitespace().next());
-            if magic.is_none_or(|magic| PYTHON_MAGICS.contains(&magic)) {
-                notebook.cells.push(TextRange::at(notebook.source.text_len(), text.text_len()));
-                notebook.source += &text;
-                notebook.source.push('\n');
-            }
+            // Another language's cell keeps its lines, blank, so that later ones keep their numbers.
+            let is_python = magic.is_none_or(|magic| PYTHON_MAGICS.contains(&magic));
+            let text = if is_python { text } else { text.matches('\n').collect() };
+            notebook.cells.push(TextRange::at(notebook.source.text_len(), text.text_len()));
+            notebook.source += &text;
+            notebook.source.push('\n');
         }
         Ok(notebook)
     }

@@ -235,7 +235,7 @@ fn a_notebook_gives_its_code_cells() {
     let cells = r#"/src/n.ipynb={"cells": [{"cell_type": "markdown", "source": "prose"},
         {"cell_type": "code", "source": ["%time 1\n", "x"]}, {"cell_type": "code", "source": "%%bash\nls -l /"}]}"#;
     let (source, parsed) = resolver(&[cells]).parse_file("/src/n.ipynb").unwrap();
-    assert_eq!(&*source, "%time 1\nx\n");
+    assert_eq!(&*source, "%time 1\nx\n\n\n");
     assert!(parsed.has_valid_syntax());
 }
 

@@ -5,6 +5,7 @@ use ruff_text_size::TextSize;
 
 use crate::checker::bind::Source;
 use crate::checker::prelude::*;
+use crate::checker::syntax::TYPE_CHECKING;
 
 impl Infer<'_> {
     pub(super) fn check_assignment(&mut self, assign: &ast::StmtAssign) {
@@ -150,7 +151,7 @@ impl Infer<'_> {
     /// A module may define `TYPE_CHECKING` itself, to save importing `typing`, but only as `False`.
     fn check_type_checking_constant(&mut self, def: DefId, declared: Option<Type>) {
         let (db, definition) = (self.db, self.db.definition(def));
-        if definition.name != "TYPE_CHECKING" || definition.kind.is_import() {
+        if definition.name != TYPE_CHECKING || definition.kind.is_import() {
             return;
         }
         let is_false = match definition.kind.value() {
@@ -208,7 +209,7 @@ impl Infer<'_> {
         };
         let ty = self.with_binder(def, |infer| infer.assigned_value(value, declaration.ty));
         if let Some(declared) = declaration.ty {
-            let is_constant = def.is_some_and(|def| db.definition(def).name == "TYPE_CHECKING");
+            let is_constant = def.is_some_and(|def| db.definition(def).name == TYPE_CHECKING);
             if !is_constant {
                 self.check_assignable(ty, declared, self.with_parentheses(value, assign.annotation.end()));
             }

@@ -13,6 +13,7 @@ mod subscripts;
 mod type_form;
 
 pub(crate) use self::declaration::Declaration;
+use crate::checker::modules::parse::is_too_deep;
 use crate::checker::prelude::*;
 use crate::checker::syntax::is_dotted_name;
 
@@ -60,6 +61,9 @@ impl<'a> Infer<'a> {
             (Some(part), _) if part.flags.prefix().is_raw() => (Rule::RawStringTypeAnnotation, "is a raw string"),
             (Some(part), _) if self.module.source()[part.content_range()] != *part.value => {
                 (Rule::EscapeCharacterInForwardAnnotation, "has an escape in it")
+            }
+            (_, None) if is_too_deep(string.value.to_str()) => {
+                (Rule::InvalidSyntaxInForwardAnnotation, "is too deeply nested to check")
             }
             (_, None) => (Rule::InvalidSyntaxInForwardAnnotation, "is not an expression"),
             (_, Some(inner)) => return Some(self.deferred(|this| infer(this, inner))),
