@@ -13,9 +13,6 @@ pub(crate) use comments::{LineShape, line_shapes};
 pub(crate) use marks::{Mark, MarkKind, parse_marks, plainly_marked_lines};
 pub(crate) use syntax::reads_as_assertion;
 
-/// The checkers that any document may name.
-pub(crate) const STOCK_CHECKERS: &[&str] = &["builtin", "ty", "mypy", "pyright", "basedpyright", "pyrefly", "zuban"];
-
 /// The most assertions that one line of code may have. Matching them takes cubic time at worst.
 const MAX_PER_LINE: usize = 500;
 
@@ -52,6 +49,10 @@ pub(crate) enum Expectation {
 impl Expectation {
     pub(crate) fn is_reveal(&self) -> bool {
         matches!(self, Self::Revealed(_))
+    }
+
+    pub(crate) fn is_snapshot(&self) -> bool {
+        matches!(self, Self::Snapshot { .. })
     }
 
     pub(crate) fn code(&self) -> Option<&str> {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Expectation;
+use crate::settings::STOCK_CHECKERS;
 use crate::text::is_near;
 
 /// One assertion in a comment.
@@ -97,7 +98,7 @@ fn near_miss(checker: Option<&str>, word: &str, rest: &str, follows_code: bool) 
     let has_colon = rest.starts_with(':');
     let body = rest.trim_start_matches([':', ';', '=']).trim_start();
     // `# mypy error: [code]` has a blank for the hyphen.
-    let is_checker = |name: &str| super::STOCK_CHECKERS.contains(&name);
+    let is_checker = |name: &str| STOCK_CHECKERS.contains(&name);
     if is_checker(word) && reads_as_assertion(body) {
         return Some("# CHECKER-error: [code]");
     }

@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::settings::PythonVersion;
 
@@ -50,6 +51,11 @@ impl PythonEnvironment {
             site_packages.extend(package_folders(&base, version).0);
         }
         Ok(Self { prefix, interpreter, site_packages, version })
+    }
+
+    /// The environment that `--python` names.
+    pub(crate) fn from_flag(path: &Path) -> Result<Arc<Self>, String> {
+        Self::discover(path).map(Arc::new).map_err(|cause| format!("--python: {cause}"))
     }
 }
 

@@ -1,4 +1,4 @@
-//! `mdtest check` and `mdtest rules`: the embedded checker by itself.
+//! `mdtest check`: the embedded checker on real files.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -6,14 +6,14 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use super::args::{CheckArgs, FindingsFormat, PlainFormat};
-use super::{Status, print_json};
+use super::args::{CheckArgs, FindingsFormat};
+use super::{Status, conclude, print_json};
 use crate::backend::{CheckError, CheckResult, Diagnostic, Input, PythonEnvironment, Severity, builtin};
 use crate::document::DocumentError;
 use crate::report::{self, annotation};
 use crate::settings::Settings;
 use crate::suite::{Configs, Workers, catch_panic, is_markdown, is_python, walk};
-use crate::text::{LineIndex, TextFile, counted, display_path};
+use crate::text::{LineIndex, counted, display_path};
 
 /// What files under one `mdtest.toml` are checked with.
 type Setup = (Settings, Option<Arc<PythonEnvironment>>);
@@ -51,13 +51,11 @@ pub(super) fn check(args: &CheckArgs) -> Status {
         }
         FindingsFormat::Github => report::print(&diagnostics.iter().map(to_annotation).collect::<String>())?,
     }
-    errors.iter().for_each(|error| report::print_error(&error.to_string()));
-    Ok(if errors.is_empty() { u8::from(count(Severity::Error) > 0) } else { 2 })
+    conclude(&errors, count(Severity::Error) > 0)
 }
 
 fn group_files(args: &CheckArgs, errors: &mut Vec<DocumentError>) -> Result<BTreeMap<Setup, Vec<PathBuf>>, String> {
-    let python = args.python.as_deref().map(PythonEnvironment::discover).transpose();
-    let python = python.map_err(|cause| format!("--python: {cause}"))?.map(Arc::new);
+    let python = args.python.as_deref().map(PythonEnvironment::from_flag).transpose()?;
     let mut files = Vec::new();
     for path in &args.paths {
         if is_markdown(path) && !path.is_dir() {
@@ -74,13 +72,13 @@ fn group_files(args: &CheckArgs, errors: &mut Vec<DocumentError>) -> Result<BTre
         let real = match file.canonicalize() {
             Ok(real) => real,
             Err(error) => {
-                errors.push(DocumentError::of_file(&display_path(&file), format!("cannot read this path: {error}")));
+                errors.push(DocumentError::unreachable(&file, error));
                 continue;
             }
         };
         let config = configs.for_file(&real).map_err(|error| error.to_string())?;
         let environment = python.clone().or(config.environment.clone());
-        let mut settings = config.settings_for_real_files();
+        let mut settings = config.settings_for_real_files().map_err(|error| error.to_string())?;
         let version = args.python_version.or(config.settings.environment.python_version);
         settings.python_version = version.or(environment.as_ref().and_then(|found| found.version)).unwrap_or_default();
         groups.entry((settings, environment)).or_default().push(file);
@@ -108,7 +106,7 @@ fn render(diagnostics: &[Diagnostic]) -> String {
     let mut out = String::new();
     for in_file in diagnostics.chunk_by(|a, b| a.path == b.path) {
         let path = &in_file[0].path;
-        let text = TextFile::read(path.as_ref()).map(|read| read.text).unwrap_or_default();
+        let text = builtin::checked_source(path.as_ref()).unwrap_or_default();
         let source = LineIndex::new(&text);
         out.extend(in_file.iter().map(|diagnostic| diagnostic.render(path, &source, true) + "\n\n"));
     }
@@ -128,23 +126,4 @@ fn to_annotation(diagnostic: &Diagnostic) -> String {
     let level = if diagnostic.severity == Severity::Info { "notice" } else { diagnostic.severity.as_str() };
     let (start, title) = (diagnostic.range.start, diagnostic.code.as_deref().unwrap_or("mdtest"));
     annotation(level, &diagnostic.path, Some(start.line), Some(start.column), title, &diagnostic.message)
-}
-
-pub(super) fn rules(format: PlainFormat) -> Status {
-    let rules = builtin::rules();
-    if format == PlainFormat::Json {
-        let entries = rules.iter().map(|rule| {
-            json!({"code": rule.code, "summary": rule.summary, "level": rule.everyday_level.as_str(), "level_in_documents": rule.strict_level.as_str()})
-        });
-        print_json(&json!({"version": 1, "rules": entries.collect::<Vec<_>>()}))?;
-        return Ok(0);
-    }
-    let width = rules.iter().map(|rule| rule.code.len()).max().unwrap_or(0);
-    let row =
-        |[code, everyday, strict, summary]: [&str; 4]| format!("{code:width$}  {everyday:7}  {strict:12}  {summary}\n");
-    let rows = rules
-        .iter()
-        .map(|rule| row([rule.code, rule.everyday_level.as_str(), rule.strict_level.as_str(), rule.summary]));
-    report::print(&(row(["RULE", "DEFAULT", "IN DOCUMENTS", "MEANING"]) + &rows.collect::<String>()))?;
-    Ok(0)
 }

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::args::{FindingsFormat, LintArgs, ListArgs, PlainFormat};
-use super::{Status, print_json};
+use super::{Status, conclude, print_json};
 use crate::report::{self, annotation};
 use crate::suite::{self, Options, Session};
 use crate::text::counted;
@@ -12,11 +12,7 @@ pub(super) fn list(args: ListArgs) -> Status {
     let options = args.select.options()?;
     let shard = options.selection.shard;
     let mut session = Session::new(options)?;
-    let loaded = session.load(|_| true)?;
-    let mut tests = session.plan(&loaded);
-    if tests.is_empty() && loaded.errors.is_empty() {
-        return Err(session.why_no_tests(&loaded));
-    }
+    let (loaded, mut tests) = session.select()?;
     tests.retain(|test| shard.is_none_or(|shard| test.is_in(shard)));
     match args.format {
         PlainFormat::Pretty => {
@@ -33,16 +29,12 @@ pub(super) fn list(args: ListArgs) -> Status {
             print_json(&json!({"version": 1, "tests": entries.collect::<Vec<_>>(), "errors": loaded.errors}))?;
         }
     }
-    loaded.errors.iter().for_each(|error| report::print_error(&error.to_string()));
-    Ok(if loaded.errors.is_empty() { 0 } else { 2 })
+    conclude(&loaded.errors, false)
 }
 
 pub(super) fn lint(args: LintArgs) -> Status {
     let mut session = Session::new(Options { paths: args.paths, ..Options::default() })?;
-    let loaded = session.load(|_| true)?;
-    if loaded.specs.is_empty() && loaded.errors.is_empty() {
-        return Err(session.why_no_tests(&loaded));
-    }
+    let (loaded, _) = session.select()?;
     let (errors, warnings) = (&loaded.errors, suite::lint(&loaded));
     let findings =
         errors.iter().map(|error| ("error", error)).chain(warnings.iter().map(|warning| ("warning", warning)));

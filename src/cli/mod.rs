@@ -5,12 +5,15 @@ mod args;
 mod check;
 mod init;
 mod inspect;
+#[cfg(feature = "builtin")]
+mod rules;
 mod run;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
+use crate::document::DocumentError;
 use crate::report;
 use args::{Cli, Command};
 
@@ -25,7 +28,7 @@ pub fn run_command_line() -> ExitCode {
         #[cfg(feature = "builtin")]
         Some(Command::Check(args)) => check::check(&args),
         #[cfg(feature = "builtin")]
-        Some(Command::Rules { format }) => check::rules(format),
+        Some(Command::Rules { format }) => rules::rules(format),
         Some(Command::List(args)) => inspect::list(args),
         Some(Command::Lint(args)) => inspect::lint(args),
         Some(Command::Init { folder }) => init::init(&folder),
@@ -47,4 +50,10 @@ fn completions(shell: clap_complete::Shell) -> Status {
 
 fn print_json(value: &serde_json::Value) -> Result<(), String> {
     report::print(&format!("{value}\n"))
+}
+
+/// Prints `errors`, and gives the exit status: 2 if there are any, or else 1 if something `failed`.
+fn conclude(errors: &[DocumentError], failed: bool) -> Status {
+    errors.iter().for_each(|error| report::print_error(&error.to_string()));
+    Ok(if errors.is_empty() { u8::from(failed) } else { 2 })
 }

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use clap::{Command, CommandFactory};
 
-use super::Status;
 use super::args::{Cli, OutputArgs, ReportArgs, RunArgs};
+use super::{Status, conclude};
 use crate::report::{self, Comparison, Format, Report, read_report};
 use crate::suite::{Options, Session, Watch};
 use crate::text::{closest, display_path, write_atomically};
@@ -73,8 +73,7 @@ pub(super) fn report(args: &ReportArgs) -> Status {
         let (old, new) = (read(old)?, read(new)?);
         let comparison = Comparison::of(&old, &new);
         write(&comparison.render(args.output.format)?, &args.output)?;
-        new.errors.iter().for_each(|error| report::print_error(&error.to_string()));
-        return Ok(if new.errors.is_empty() { comparison.exit_status() } else { 2 });
+        return conclude(&new.errors, comparison.exit_status() != 0);
     }
     let reports = args.reports.iter().map(|path| read(path)).collect::<Result<_, _>>()?;
     let merged = report::merge(reports)?;

@@ -1,7 +1,7 @@
 //! HTML comments that change how a section runs.
 
 use super::Audience;
-use crate::text::is_near;
+use crate::text::{is_near, single_spaced};
 
 /// The directives in force in a section: its own and those above it.
 #[derive(Clone, Debug, Default)]
@@ -47,7 +47,7 @@ impl Directives {
                 let Some(reason) = argument.filter(|reason| !reason.is_empty()) else {
                     return Err(format!("`{name}` needs a reason: write `<!-- {head}: reason -->`"));
                 };
-                let reason = reason.split_whitespace().collect::<Vec<_>>().join(" ");
+                let reason = single_spaced(reason);
                 let directives = if name == "xfail" { &mut self.xfail } else { &mut self.skip };
                 directives.retain(|(earlier, _)| *earlier != audience);
                 directives.push((audience.clone(), reason));

@@ -7,7 +7,7 @@ use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag, TagEnd};
 
 use super::fence::{Language, language};
 use crate::assertion::{line_shapes, reads_as_assertion};
-use crate::text::LineIndex;
+use crate::text::{LineIndex, single_spaced};
 
 /// How deep lists and quotes may nest.
 const MAX_NESTING: usize = 100;
@@ -293,5 +293,5 @@ fn heading_title(inline: &[(Event, usize)], source: &str) -> String {
             _ => {}
         }
     }
-    title.split_whitespace().collect::<Vec<_>>().join(" ")
+    single_spaced(&title)
 }

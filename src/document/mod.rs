@@ -13,6 +13,7 @@ mod tests;
 mod virtual_path;
 
 use std::fmt;
+use std::path::Path;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -24,7 +25,7 @@ pub(crate) use virtual_path::{expand_site_packages, resolve_virtual_path};
 
 use crate::assertion::{Assertion, Mark};
 use crate::settings::SettingsTable;
-use crate::text::{ReadError, normalize_line_ends};
+use crate::text::{ReadError, display_path, normalize_line_ends};
 
 /// What stands between a document's path and each heading in the name of a test.
 pub(crate) const NAME_SEPARATOR: &str = " - ";
@@ -194,6 +195,11 @@ impl DocumentError {
 
     pub(crate) fn of_file(path: &str, message: impl Into<String>) -> Self {
         Self { path: path.to_owned(), line: None, message: message.into() }
+    }
+
+    /// A path that cannot be followed or listed.
+    pub(crate) fn unreachable(path: &Path, cause: impl fmt::Display) -> Self {
+        Self::of_file(&display_path(path), format!("cannot read this path: {cause}"))
     }
 
     pub(crate) fn unreadable(path: &str, error: ReadError) -> Self {

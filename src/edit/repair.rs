@@ -77,8 +77,7 @@ impl<'a> Repair<'a> {
                 continue;
             }
             let checker = witness.matcher.checker;
-            let models =
-                slots.iter().filter(|slot| is_plain(slot) && !matches!(slot.expectation, Expectation::Snapshot { .. }));
+            let models = slots.iter().filter(|slot| is_plain(slot) && !slot.expectation.is_snapshot());
             let own = models.map(|slot| Slot { origin: None, checker: Some(checker.to_owned()), ..slot.clone() });
             let other_kind = split.iter().filter(|slot| slot.expectation.is_reveal() != self.reveal);
             let mended = self.mend(&other_kind.cloned().chain(own).collect::<Vec<_>>(), witness, Some(checker));

@@ -1,6 +1,6 @@
 //! Edits by word and by line. Unlike changed bytes, they mostly leave code that parses, and so reach inference.
 
-use crate::text::stable_hash;
+use crate::text::{is_name_char, stable_hash};
 
 /// What a word may become, where `$` is the word and `@` another from the same text.
 const REWRITES: &str = "@ ; @ ; @ ; @ ; @ ; @ ; $[@] ; $(@) ; $.@ ; $ | @ ; $, @ ; *$ ; **$ ; '$' ; [$] ; ($, @) ; \
@@ -36,7 +36,7 @@ fn edit_line(text: &str, below: &mut impl FnMut(usize) -> usize) -> String {
 fn edit_word(text: &str, below: &mut impl FnMut(usize) -> usize) -> String {
     const KEYWORDS: [&str; 12] =
         ["def", "class", "from", "import", "return", "if", "else", "for", "in", "is", "as", "case"];
-    let words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+    let words = text.split(|c| !is_name_char(c));
     let words: Vec<&str> = words.filter(|word| !word.is_empty() && !KEYWORDS.contains(word)).collect();
     if words.is_empty() {
         return text.to_owned();

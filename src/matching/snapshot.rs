@@ -1,7 +1,6 @@
 //! Rendered diagnostics against the text of snapshots.
 
 use super::{Failure, FailureKind, Matcher, Observed, Verdict};
-use crate::assertion::Expectation;
 use crate::backend::Input;
 use crate::document::Section;
 use crate::text::LineIndex;
@@ -60,8 +59,7 @@ pub(super) fn judge_fences(
     verdict: &mut Verdict,
 ) {
     for (index, block) in section.blocks().iter().enumerate() {
-        let is_snapshot = |expectation| matches!(expectation, &Expectation::Snapshot { .. });
-        let first_assertion = block.assertions.iter().find(|assertion| is_snapshot(&assertion.expectation));
+        let first_assertion = block.assertions.iter().find(|assertion| assertion.expectation.is_snapshot());
         let fence_line = block.snapshot.as_ref().map(|fence| fence.opening_line);
         let Some(line) = fence_line.or(first_assertion.map(|assertion| assertion.line)) else { continue };
         if !block.audience.includes(matcher.checker) {

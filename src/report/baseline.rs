@@ -10,7 +10,9 @@ use std::path::Path;
 use super::{Outcome, TestResult};
 use crate::document::{DocumentError, NAME_SEPARATOR};
 use crate::settings::PythonVersion;
-use crate::text::{TextFile, display_path, normalize_line_ends, printable, write_atomically};
+use crate::text::{
+    TextFile, accept_format_version, display_path, normalize_line_ends, printable, single_spaced, write_atomically,
+};
 
 const VERSION: u32 = 1;
 const HEADER: &str = "# mdtest baseline, version ";
@@ -52,18 +54,11 @@ impl Baseline {
         let mut lines = (1..).zip(text.lines().map(str::trim_end)).filter(|(_, line)| !line.is_empty());
         let mut baseline = Self::default();
         let Some((number, header)) = lines.next() else { return Ok(baseline) };
-        match header.strip_prefix(HEADER).and_then(|version| version.parse::<u32>().ok()) {
-            None => return Err((number, format!("this is not a baseline, which starts with `{HEADER}{VERSION}`"))),
-            Some(version) if version > VERSION => {
-                return Err((
-                    number,
-                    format!(
-                        "this baseline is version {version}, and this mdtest reads version {VERSION}; upgrade mdtest"
-                    ),
-                ));
-            }
-            Some(_) => {}
-        }
+        let version = header.strip_prefix(HEADER).and_then(|version| version.parse().ok());
+        version
+            .ok_or_else(|| format!("this is not a baseline, which starts with `{HEADER}{VERSION}`"))
+            .and_then(|version| accept_format_version("this baseline", version, VERSION))
+            .map_err(|cause| (number, cause))?;
         for (number, line) in lines.filter(|(_, line)| !line.starts_with('#') || line.contains('\t')) {
             let [path, section, checker, version, identity] = line.split('\t').collect::<Vec<_>>()[..] else {
                 let is_conflict = ["<<<<<<<", "=======", ">>>>>>>"].iter().any(|mark| line.starts_with(mark));
@@ -153,7 +148,7 @@ impl Baseline {
 
 /// An identity on one line, blind to changes of spacing.
 fn one_field(identity: &str) -> String {
-    printable(&identity.split_whitespace().collect::<Vec<_>>().join(" ")).into_owned()
+    printable(&single_spaced(identity)).into_owned()
 }
 
 const ESCAPES: [(&str, &str); 4] = [("%", "%25"), ("\t", "%09"), ("\n", "%0A"), ("\r", "%0D")];

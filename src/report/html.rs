@@ -5,7 +5,7 @@
 use serde::Serialize;
 
 use super::grid::Grid;
-use super::pretty::{differences, omissions};
+use super::word_diff::differences;
 use super::{Excerpt, Outcome, Report, Tally, TestResult};
 use crate::document::NAME_SEPARATOR;
 use crate::matching::Failure;
@@ -109,7 +109,7 @@ fn page(report: &Report) -> Page<'_> {
         ok: report.exit_status() == 0,
         summary: Tally::of(&report.tests).to_string(),
         errors: report.errors.iter().map(ToString::to_string).collect(),
-        notes: [omissions(report), report.remarks()].concat(),
+        notes: [report.omissions(), report.remarks()].concat(),
         columns: grid
             .columns
             .iter()

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{CheckerInfo, Report};
 use crate::document::DocumentError;
-use crate::text::{TextFile, display_path};
+use crate::text::{TextFile, accept_format_version, display_path};
 
 const VERSION: u32 = 1;
 const LIMIT_MIB: u64 = 1024;
@@ -36,11 +36,7 @@ pub(crate) fn read_report(path: &Path) -> Result<Report, DocumentError> {
         DocumentError::at(&name, error.line().max(1), format!("this is not a report of `--format json`: {error}"))
     };
     let Header { version } = serde_json::from_str(&text).map_err(malformed)?;
-    if version > VERSION {
-        let cause =
-            format!("this report is version {version}, and this mdtest reads version {VERSION}; upgrade mdtest");
-        return Err(DocumentError::of_file(&name, cause));
-    }
+    accept_format_version("this report", version, VERSION).map_err(|cause| DocumentError::of_file(&name, cause))?;
     let mut report: Report = serde_json::from_str(&text).map_err(malformed)?;
     // Another program may write only the keys that are a contract.
     for test in &report.tests {

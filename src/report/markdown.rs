@@ -1,7 +1,6 @@
 //! `--format markdown`: a job summary or a pull request comment.
 
 use super::grid::Grid;
-use super::pretty::omissions;
 use super::{Report, Tally, failure_text};
 use crate::text::{counted, printable};
 
@@ -29,7 +28,7 @@ pub(super) fn render(report: &Report) -> String {
         "Where the checkers disagree",
         grid.disagreements().into_iter().map(|(name, split)| format!("{name}: {split}")),
     );
-    out += &list("Not checked", omissions(report));
+    out += &list("Not checked", report.omissions());
     out += &list("Notes", report.remarks());
     out.trim_end().to_owned() + "\n"
 }

@@ -1,4 +1,4 @@
-//! The results of a run, and each format that they are written in.
+//! The results of a run, each format that they are written in, and baselines, shards and comparisons.
 
 mod baseline;
 mod compare;
@@ -12,6 +12,7 @@ mod model;
 mod pretty;
 mod shard;
 mod terminal;
+mod word_diff;
 
 pub(crate) use baseline::{Baseline, BaselineKey};
 pub(crate) use compare::Comparison;

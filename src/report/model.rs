@@ -9,6 +9,7 @@ use super::ShardInfo;
 use crate::document::{DocumentError, test_name};
 use crate::matching::{Failure, NotCompared};
 use crate::settings::PythonVersion;
+use crate::text::counted;
 
 /// Everything that a run found. It has no times, so equal runs give equal reports.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -150,13 +151,30 @@ impl Report {
         self.qualify(test.name(), test)
     }
 
+    /// What the run did not check, and why.
+    pub(super) fn omissions(&self) -> Vec<String> {
+        let mut reasons: BTreeMap<&str, usize> = BTreeMap::new();
+        for test in self.tests.iter().filter(|test| test.outcome == Outcome::Skipped) {
+            *reasons.entry(test.reason.as_deref().unwrap_or_default()).or_default() += 1;
+        }
+        let mut lines: Vec<String> =
+            reasons.iter().map(|(reason, count)| format!("{count} skipped: {reason}")).collect();
+        let snapshots: usize = self.tests.iter().map(|test| test.not_compared.snapshots).sum();
+        if snapshots > 0 {
+            lines.push(format!("not compared: the text of {}", counted(snapshots, "snapshot")));
+        }
+        let details: usize = self.tests.iter().map(|test| test.not_compared.details).sum();
+        if details > 0 {
+            lines.push(format!("not compared: the column or message text of {}", counted(details, "assertion")));
+        }
+        lines
+    }
+
     /// The notices, and a request to update the baseline for each test with a fixed failure.
     pub(crate) fn remarks(&self) -> Vec<String> {
         let fixed = self.tests.iter().filter(|test| test.fixed > 0);
         let mut remarks: Vec<String> = fixed
-            .map(|test| {
-                format!("fixed: {} ({})", self.name_of(test), crate::text::counted(test.fixed, "known failure"))
-            })
+            .map(|test| format!("fixed: {} ({})", self.name_of(test), counted(test.fixed, "known failure")))
             .collect();
         if !remarks.is_empty() {
             remarks.push("the baseline lists failures that are fixed; run with `--update-baseline`".to_owned());

@@ -1,13 +1,14 @@
 //! `--format pretty`: failures as a compiler shows errors, then a summary.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use anstyle::Style;
-use similar::{Algorithm, DiffTag, TextDiff};
+use similar::TextDiff;
+use unicode_width::UnicodeWidthStr;
 
 use super::grid::Grid;
 use super::terminal::{BLUE, BOLD, DIM, GREEN, RED, YELLOW, paint, paint_diff};
+use super::word_diff::differences;
 use super::{Outcome, Report, Tally, TestResult};
 use crate::matching::{Failure, FailureKind};
 use crate::text::{counted, printable};
@@ -43,7 +44,7 @@ pub(crate) fn failure_text(test: &TestResult) -> String {
 /// The last lines of a run: what was left out, and the counts.
 fn summary(report: &Report) -> String {
     let mut out = String::new();
-    for line in omissions(report) {
+    for line in report.omissions() {
         out += &(paint(DIM, &line) + "\n");
     }
     let (style, word) = if report.exit_status() == 0 { (GREEN, "ok") } else { (RED, "FAILED") };
@@ -53,24 +54,6 @@ fn summary(report: &Report) -> String {
         count => format!("; {} rejected", counted(count, "file")),
     };
     out + &format!("{}: {}{rejected}{shard}\n", paint(style.bold(), word), Tally::of(&report.tests))
-}
-
-/// What the run did not check, and why.
-pub(super) fn omissions(report: &Report) -> Vec<String> {
-    let mut reasons: BTreeMap<&str, usize> = BTreeMap::new();
-    for test in report.tests.iter().filter(|test| test.outcome == Outcome::Skipped) {
-        *reasons.entry(test.reason.as_deref().unwrap_or_default()).or_default() += 1;
-    }
-    let mut lines: Vec<String> = reasons.iter().map(|(reason, count)| format!("{count} skipped: {reason}")).collect();
-    let snapshots: usize = report.tests.iter().map(|test| test.not_compared.snapshots).sum();
-    if snapshots > 0 {
-        lines.push(format!("not compared: the text of {}", counted(snapshots, "snapshot")));
-    }
-    let details: usize = report.tests.iter().map(|test| test.not_compared.details).sum();
-    if details > 0 {
-        lines.push(format!("not compared: the column or message text of {}", counted(details, "assertion")));
-    }
-    lines
 }
 
 fn failures(test: &TestResult) -> String {
@@ -116,32 +99,6 @@ fn failure(path: &str, failure: &Failure) -> String {
     out
 }
 
-/// The byte ranges of each text that the other lacks, by words.
-pub(super) fn differences(expected: &str, actual: &str) -> (Vec<Range<usize>>, Vec<Range<usize>>) {
-    /// Longer texts are not worth the quadratic time of a diff.
-    const MAX_WORDS: usize = 2000;
-    let ((old, old_starts), (new, new_starts)) = (words(expected), words(actual));
-    let (mut removed, mut added) = (Vec::new(), Vec::new());
-    if old.len().max(new.len()) <= MAX_WORDS {
-        for operation in similar::capture_diff_slices(Algorithm::Myers, &old, &new) {
-            let (tag, old, new) = operation.as_tag_tuple();
-            if tag != DiffTag::Equal {
-                removed.extend((!old.is_empty()).then(|| old_starts[old.start]..old_starts[old.end]));
-                added.extend((!new.is_empty()).then(|| new_starts[new.start]..new_starts[new.end]));
-            }
-        }
-    }
-    (removed, added)
-}
-
-/// Names and single other characters, and the offset of each and of the end.
-fn words(text: &str) -> (Vec<&str>, Vec<usize>) {
-    let is_name = |c: char| c.is_alphanumeric() || c == '_';
-    let starts = text.char_indices().filter(|&(at, c)| !(is_name(c) && text[..at].ends_with(is_name)));
-    let starts: Vec<usize> = starts.map(|(at, _)| at).chain([text.len()]).collect();
-    (starts.windows(2).map(|pair| &text[pair[0]..pair[1]]).collect(), starts)
-}
-
 /// One side of a comparison, with carets under what differs, so that it shows without colour too.
 fn side(label: &str, text: &str, marked: &[Range<usize>], style: Style) -> String {
     let text = text.replace('\n', " ");
@@ -161,17 +118,7 @@ fn side(label: &str, text: &str, marked: &[Range<usize>], style: Style) -> Strin
 
 /// Blanks as wide as `text` is on a terminal.
 fn blank(text: &str) -> String {
-    let width = |c: char| match c {
-        '\t' => "\t",
-        '\u{300}'..='\u{36f}' | '\u{200b}'..='\u{200f}' | '\u{fe00}'..='\u{fe0f}' => "",
-        '\u{1100}'..='\u{115f}'
-        | '\u{2e80}'..='\u{a4cf}'
-        | '\u{ac00}'..='\u{d7a3}'
-        | '\u{ff00}'..='\u{ff60}'
-        | '\u{1f300}'..='\u{1faff}' => "  ",
-        _ => " ",
-    };
-    printable(text).chars().map(width).collect()
+    printable(text).split('\t').map(|part| " ".repeat(part.width())).collect::<Vec<_>>().join("\t")
 }
 
 fn table(grid: &Grid<'_>) -> String {

@@ -10,6 +10,9 @@ use serde::Deserialize;
 pub(crate) use table::{EnvironmentTable, ProjectTable, SettingsTable, System, parse_toml};
 pub use version::PythonVersion;
 
+/// The checkers that need no `[checkers.NAME]` table.
+pub(crate) const STOCK_CHECKERS: &[&str] = &["builtin", "ty", "mypy", "pyright", "basedpyright", "pyrefly", "zuban"];
+
 /// The settings of one section, with every default filled in.
 ///
 /// Paths are virtual and absolute, like those of [`SourceFile`](crate::SourceFile).
@@ -77,6 +80,13 @@ pub struct Analysis {
     pub replace_imports_with_any: Option<Vec<String>>,
     /// How an evaluated function's condition treats an argument of type `Any`.
     pub evaluated_any: Option<EvaluatedAny>,
+}
+
+impl Analysis {
+    /// `strict-equality-semantics`, under either of its names.
+    pub(crate) fn strict_equality(&self) -> Option<bool> {
+        self.strict_equality_semantics.or(self.strict_literal_narrowing)
+    }
 }
 
 /// How an evaluated function's condition treats an argument of type `Any`.

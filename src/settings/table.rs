@@ -110,8 +110,10 @@ impl SettingsTable {
         let (below, above) = (&mut settings.analysis, &self.analysis);
         overlay(&mut below.respect_type_ignore_comments, &above.respect_type_ignore_comments);
         overlay(&mut below.strict_generic_narrowing, &above.strict_generic_narrowing);
-        overlay(&mut below.strict_equality_semantics, &above.strict_equality_semantics);
-        overlay(&mut below.strict_literal_narrowing, &above.strict_literal_narrowing);
+        if above.strict_equality().is_some() {
+            below.strict_equality_semantics = above.strict_equality_semantics;
+            below.strict_literal_narrowing = above.strict_literal_narrowing;
+        }
         overlay(&mut below.allowed_unresolved_imports, &above.allowed_unresolved_imports);
         overlay(&mut below.replace_imports_with_any, &above.replace_imports_with_any);
         overlay(&mut below.evaluated_any, &above.evaluated_any);

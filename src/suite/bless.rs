@@ -6,7 +6,6 @@ use std::fs;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::config::display_from_here;
 use super::outcome::Finished;
 use super::plan::Test;
 use super::session::Session;
@@ -14,7 +13,7 @@ use crate::document::DocumentError;
 use crate::edit::{self, Draft, LineEdits, Testimony};
 use crate::matching::Matcher;
 use crate::report::{Outcome, Report};
-use crate::text::{TextFile, counted, write_atomically};
+use crate::text::{TextFile, counted, display_from_here, write_atomically};
 
 /// Ends a chase after assertions that change what the checker says.
 const MAX_ROUNDS: usize = 6;

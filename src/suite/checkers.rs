@@ -8,10 +8,9 @@ use std::thread;
 use super::config::Config;
 use super::options::{CheckerChoice, Options};
 use super::plan::Test;
-use crate::assertion::STOCK_CHECKERS;
 use crate::backend::{Checker, PythonEnvironment, external};
 use crate::report::CheckerInfo;
-use crate::settings::{PythonVersion, Settings};
+use crate::settings::{PythonVersion, STOCK_CHECKERS, Settings};
 use crate::text::did_you_mean;
 
 /// A checker's index in the run, and the folder of the `mdtest.toml` that shapes it, if one does.
@@ -37,10 +36,9 @@ impl Checkers {
                 earlier => format!("{}-{}", choice.name(), earlier + 1),
             }
         });
-        let python = options.python.as_deref().map(PythonEnvironment::discover).transpose();
         Ok(Self {
             labels: labels.collect(),
-            python: python.map_err(|cause| format!("--python: {cause}"))?.map(Arc::new),
+            python: options.python.as_deref().map(PythonEnvironment::from_flag).transpose()?,
             choices,
             instances: BTreeMap::new(),
             installed: BTreeMap::new(),
@@ -97,7 +95,7 @@ impl Checkers {
             "builtin" => {
                 Err("this build has no embedded checker; choose another, or turn on the `builtin` feature".to_owned())
             }
-            _ if table.is_none() && !external::NAMES.contains(&name) => {
+            _ if table.is_none() && !STOCK_CHECKERS.contains(&name) => {
                 let known: Vec<&str> =
                     STOCK_CHECKERS.iter().copied().chain(config.checkers.keys().map(String::as_str)).collect();
                 Err(format!(

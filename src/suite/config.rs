@@ -13,8 +13,10 @@ use super::neighbours::mount;
 use crate::backend::external::CheckerConfig;
 use crate::backend::{PythonEnvironment, SourceFile};
 use crate::document::{DocumentError, resolve_virtual_path};
-use crate::settings::{Analysis, EnvironmentTable, ProjectTable, RuleLevel, SettingsTable, System, parse_toml};
-use crate::text::{LineIndex, TextFile, display_path, normalize_line_ends};
+use crate::settings::{
+    Analysis, EnvironmentTable, ProjectTable, RuleLevel, STOCK_CHECKERS, SettingsTable, System, parse_toml,
+};
+use crate::text::{LineIndex, TextFile, accept_format_version, display_from_here, normalize_line_ends};
 
 pub(crate) const CONFIG_FILE: &str = "mdtest.toml";
 const VERSION: u32 = 1;
@@ -91,9 +93,17 @@ impl Configs {
 }
 
 impl Config {
+    /// Whether it has a table for a checker that we know nothing of.
+    pub(super) fn has_own_checker(&self) -> bool {
+        self.checkers.keys().any(|name| !STOCK_CHECKERS.contains(&name.as_str()))
+    }
+
     /// The settings for `mdtest check`, where every path is a real one.
     #[cfg(feature = "builtin")]
-    pub(crate) fn settings_for_real_files(&self) -> crate::settings::Settings {
+    pub(crate) fn settings_for_real_files(&self) -> Result<crate::settings::Settings, DocumentError> {
+        if let Some(error) = super::names::unknown_rules(&self.name, &self.named_rules, !self.has_own_checker()).pop() {
+            return Err(error);
+        }
         let mut settings = crate::settings::Settings::default();
         self.settings.apply(&mut settings);
         for path in settings.extra_paths.iter_mut().chain(&mut settings.typeshed) {
@@ -101,7 +111,7 @@ impl Config {
                 path.strip_prefix(MOUNTS).and_then(|index| self.mounted_folders.get(index.parse::<usize>().ok()?));
             *path = mounted.cloned().unwrap_or_else(|| self.folder.join(&*path)).to_string_lossy().into_owned();
         }
-        settings
+        Ok(settings)
     }
 
     fn load(folder: &Path) -> Result<Self, DocumentError> {
@@ -116,14 +126,9 @@ impl Config {
 
     fn parse(folder: &Path, source: &str) -> Result<Self, (usize, String)> {
         let index = LineIndex::new(source);
-        if let Some(version) = parse_toml::<Versioned>(source)?.version
-            && *version.get_ref() > VERSION
-        {
-            let cause = format!(
-                "this file is version {}, and this mdtest reads version {VERSION}; upgrade mdtest",
-                version.get_ref()
-            );
-            return Err((index.line_of(version.span().start), cause));
+        if let Some(version) = parse_toml::<Versioned>(source)?.version {
+            accept_format_version("this file", *version.get_ref(), VERSION)
+                .map_err(|cause| (index.line_of(version.span().start), cause))?;
         }
         let ConfigTable { checkers, environment, rules, analysis, project, verbose, log, system, .. } =
             parse_toml(source)?;
@@ -156,10 +161,4 @@ impl Config {
         }
         Ok(config)
     }
-}
-
-/// An absolute path as messages show it: from the working folder, if it is under that.
-pub(crate) fn display_from_here(path: &Path) -> String {
-    let here = std::env::current_dir().unwrap_or_default();
-    display_path(path.strip_prefix(here).unwrap_or(path))
 }

@@ -40,11 +40,10 @@ pub(crate) fn discover(paths: &[PathBuf], errors: &mut Vec<DocumentError>) -> Ve
     let mut seen = FxHashSet::default();
     let mut found = Vec::new();
     for (path, named) in candidates {
-        let name = display_path(&path);
         match fs::canonicalize(&path) {
             Ok(file) if !seen.insert(file.clone()) => {}
-            Ok(file) => found.push(Found { name, file, is_python: is_python(&path), named }),
-            Err(error) => errors.push(DocumentError::of_file(&name, format!("cannot read this path: {error}"))),
+            Ok(file) => found.push(Found { name: display_path(&path), file, is_python: is_python(&path), named }),
+            Err(error) => errors.push(DocumentError::unreachable(&path, error)),
         }
     }
     found.sort_by(|a, b| a.name.cmp(&b.name));
@@ -67,7 +66,7 @@ pub(crate) fn walk(root: &Path, wanted: impl Fn(&Path) -> bool, errors: &mut Vec
                 let path = error.path().unwrap_or(root);
                 if (path.is_dir() || wanted(path)) && !is_left_out(path, true) {
                     let cause = error.io_error().map_or_else(|| error.to_string(), ToString::to_string);
-                    errors.push(DocumentError::of_file(&display_path(path), format!("cannot read this path: {cause}")));
+                    errors.push(DocumentError::unreachable(path, cause));
                 }
             }
         }
@@ -99,11 +98,7 @@ fn without_plain_python(files: Vec<PathBuf>) -> impl Iterator<Item = PathBuf> {
 
 fn asserts_something(file: &Path) -> bool {
     // A file that cannot be decoded must still be noticed, so that loading it says why.
-    let text = TextFile::read(file).map(|read| read.text).or_else(|_| match fs::metadata(file) {
-        Ok(metadata) if metadata.is_file() => fs::read(file).map(|bytes| String::from_utf8_lossy(&bytes).into_owned()),
-        _ => Ok(String::new()),
-    });
-    let text = text.unwrap_or_default();
+    let text = TextFile::read_lossy(file).unwrap_or_default();
     let text = normalize_line_ends(&text);
     !parse_marks(&text).is_ok_and(|marks| marks.is_empty()) || !parse_assertions(&text).0.is_empty()
 }

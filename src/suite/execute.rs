@@ -1,17 +1,15 @@
 //! Schedules tests on the workers, in batches where a checker takes them.
 
 use std::collections::BTreeMap;
-use std::io::IsTerminal;
 use std::sync::Arc;
-use std::time::Duration;
-
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::checkers::{Checkers, InstanceKey};
 use super::options::Options;
 use super::outcome::{Finished, Judge};
+use super::panics::catch_panic;
 use super::plan::Test;
-use super::workers::{Workers, catch_panic};
+use super::progress::Progress;
+use super::workers::Workers;
 use crate::backend::{CheckError, CheckResult, Checker, Input, PythonEnvironment, RuleSet};
 use crate::matching::MatchMode;
 use crate::settings::Settings;
@@ -129,41 +127,5 @@ fn check(checker: &dyn Checker, inputs: &[Input]) -> Vec<CheckResult> {
         Err(panic) if inputs.len() == 1 => vec![Err(CheckError::Crash(panic))],
         // Halving finds the sections that are to blame.
         Err(_) => inputs.chunks(inputs.len().div_ceil(2)).flat_map(|half| check(checker, half)).collect(),
-    }
-}
-
-/// A bar on the terminal, which appears only once a run has proved to be long.
-#[derive(Clone)]
-struct Progress(Option<ProgressBar>);
-
-impl Progress {
-    const DELAY: Duration = Duration::from_millis(300);
-
-    fn new(total: usize) -> Self {
-        let style = || ProgressStyle::with_template("{bar:40} {pos}/{len} sections, {elapsed}").ok();
-        let style = std::io::stderr().is_terminal().then(style).flatten();
-        let bar = style.map(|style| {
-            ProgressBar::with_draw_target(Some(total as u64), ProgressDrawTarget::hidden()).with_style(style)
-        });
-        if let Some(bar) = bar.clone() {
-            let show = move || {
-                std::thread::sleep(Self::DELAY);
-                if !bar.is_finished() {
-                    bar.set_draw_target(ProgressDrawTarget::stderr());
-                    bar.enable_steady_tick(Duration::from_millis(200));
-                }
-            };
-            // Without the thread there is no bar, and the run goes on.
-            let _ = std::thread::Builder::new().spawn(show);
-        }
-        Self(bar)
-    }
-
-    fn advance(&self, count: usize) {
-        self.0.iter().for_each(|bar| bar.inc(count as u64));
-    }
-
-    fn clear(&self) {
-        self.0.iter().for_each(ProgressBar::finish_and_clear);
     }
 }

@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::PathBuf;
 
-use super::config::display_from_here;
-use super::load::{Spec, known_codes};
+use super::load::Spec;
+use super::names::known_codes;
 use super::session::Loaded;
 use super::snapshot_file::SnapshotFile;
-use crate::assertion::{Expectation, STOCK_CHECKERS, line_shapes};
+use crate::assertion::line_shapes;
 use crate::document::{CodeBlock, DocumentError};
-use crate::text::did_you_mean;
+use crate::settings::STOCK_CHECKERS;
+use crate::text::{did_you_mean, display_from_here, is_name_char};
 
 /// The warnings for the documents that loaded, in order.
 pub(crate) fn lint(loaded: &Loaded) -> Vec<DocumentError> {
@@ -36,7 +37,7 @@ fn bare_reveals(block: &CodeBlock) -> Vec<(usize, String)> {
         let code = &text[..shape.comment.unwrap_or(text.len())];
         if let Some((before, arguments)) = code.split_once("reveal_type(").filter(|_| !shape.in_string) {
             let is_call = !before.ends_with("def ")
-                && !before.ends_with(|c: char| c.is_alphanumeric() || c == '_')
+                && !before.ends_with(is_name_char)
                 && before.matches(['"', '\'']).count() % 2 == 0;
             // The type is reported where the argument starts, which may be a later line.
             let line = block.document_line(index + 1);
@@ -51,7 +52,7 @@ fn bare_reveals(block: &CodeBlock) -> Vec<(usize, String)> {
 }
 
 fn unknown_codes(spec: &Spec, block: &CodeBlock) -> Vec<(usize, String)> {
-    let has_other_checker = spec.config.checkers.keys().any(|name| !STOCK_CHECKERS.contains(&name.as_str()));
+    let has_other_checker = spec.config.has_own_checker();
     let is_ours =
         |checker: &Option<String>| checker.as_deref().map_or(!has_other_checker, |name| STOCK_CHECKERS.contains(&name));
     let assertions = block.assertions.iter().filter(|assertion| is_ours(&assertion.checker));
@@ -65,7 +66,7 @@ fn unknown_codes(spec: &Spec, block: &CodeBlock) -> Vec<(usize, String)> {
 }
 
 fn unpaired_snapshot(block: &CodeBlock) -> Option<(usize, String)> {
-    let assertion = block.assertions.iter().find(|found| matches!(found.expectation, Expectation::Snapshot { .. }));
+    let assertion = block.assertions.iter().find(|found| found.expectation.is_snapshot());
     match (assertion, &block.snapshot) {
         (None, Some(fence)) => {
             Some((fence.opening_line, "no `# snapshot` assertion owns this `snapshot` fence".to_owned()))

@@ -1,17 +1,15 @@
 //! Files to parsed documents with their configuration.
 
-use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use super::config::{Config, Configs};
 use super::discovery::Found;
+use super::names::unknown_names;
 use super::neighbours::imported_siblings;
 use super::workers::Workers;
-use crate::assertion::STOCK_CHECKERS;
 use crate::backend::SourceFile;
 use crate::document::{Document, DocumentError};
-use crate::matching::portable;
-use crate::text::{LineIndex, TextFile, closest, did_you_mean, is_near};
+use crate::text::{LineIndex, TextFile};
 
 /// A document that is ready to run.
 #[derive(Debug)]
@@ -72,7 +70,7 @@ impl Spec {
             (Document::parse(&found.name, &read.text)?, Vec::new())
         };
         let spec = Self { found, document, config, siblings, line_starts: OnceLock::new() };
-        let errors = spec.unknown_names(checkers);
+        let errors = unknown_names(&spec.document, &spec.config, checkers);
         if errors.is_empty() { Ok(spec) } else { Err(errors) }
     }
 
@@ -92,50 +90,4 @@ impl Spec {
     pub(crate) fn lines(&self) -> LineIndex<'_> {
         LineIndex::cached(&self.document.text, &self.line_starts)
     }
-
-    /// A misspelt checker or rule would quietly apply to nothing.
-    fn unknown_names(&self, running: &[String]) -> Vec<DocumentError> {
-        let configured = running.iter().chain(self.config.checkers.keys()).map(String::as_str);
-        let checkers: Vec<&str> = STOCK_CHECKERS.iter().copied().chain(configured).collect();
-        let mut errors = Vec::new();
-        for (line, name) in self.document.named_checkers.iter().filter(|(_, name)| !checkers.contains(&&**name)) {
-            let hint = match closest(name, checkers.iter().copied()) {
-                Some(meant) => format!("did you mean `{meant}`?"),
-                None => format!("a checker of your own needs a `[checkers.{name}]` table in mdtest.toml"),
-            };
-            errors.push(DocumentError::at(&self.found.name, *line, format!("unknown checker `{name}`; {hint}")));
-        }
-        // A program may have rules that we have never heard of, but hardly one a letter away from ours.
-        let knows_every_rule = running.iter().all(|name| name == "builtin");
-        for (path, rules) in
-            [(&self.found.name, &self.document.named_rules), (&self.config.name, &self.config.named_rules)]
-        {
-            for (line, code) in rules.iter().filter(|(_, code)| !is_known_rule(code)) {
-                if knows_every_rule || known_codes().iter().any(|known| is_near(code, known, 2)) {
-                    let hint = did_you_mean(code, known_codes().iter().copied());
-                    errors.push(DocumentError::at(path, *line, format!("unknown rule `{code}`{hint}")));
-                }
-            }
-        }
-        errors
-    }
-}
-
-fn is_known_rule(code: &str) -> bool {
-    #[cfg(feature = "builtin")]
-    if crate::backend::builtin::is_configurable_rule(code) {
-        return true;
-    }
-    known_codes().contains(code)
-}
-
-/// The rule codes of every checker that we know.
-pub(crate) fn known_codes() -> &'static BTreeSet<&'static str> {
-    static CODES: OnceLock<BTreeSet<&str>> = OnceLock::new();
-    CODES.get_or_init(|| {
-        let codes = portable::known_codes().into_iter();
-        #[cfg(feature = "builtin")]
-        let codes = codes.chain(crate::backend::builtin::rules().into_iter().map(|rule| rule.code));
-        codes.collect()
-    })
 }

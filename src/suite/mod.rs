@@ -8,10 +8,14 @@ mod execute;
 mod libtest;
 mod lint;
 mod load;
+mod names;
 mod neighbours;
 mod options;
 mod outcome;
+mod panics;
 mod plan;
+mod progress;
+mod quote;
 mod session;
 mod snapshot_file;
 #[cfg(test)]
@@ -28,8 +32,4 @@ pub(crate) use options::{CheckerChoice, Options, Selection};
 pub(crate) use session::Session;
 pub(crate) use watch::Watch;
 #[cfg(feature = "builtin")]
-pub(crate) use {
-    config::Configs,
-    discovery::is_markdown,
-    workers::{Workers, catch_panic},
-};
+pub(crate) use {config::Configs, discovery::is_markdown, panics::catch_panic, workers::Workers};

@@ -3,11 +3,10 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::config::display_from_here;
 use super::discovery::{is_python, walk};
 use crate::backend::SourceFile;
 use crate::document::DocumentError;
-use crate::text::{TextFile, display_path, normalize_line_ends};
+use crate::text::{TextFile, display_from_here, display_path, is_name_char, normalize_line_ends};
 
 /// The Python files under `folder`, as if it were at `root`.
 pub(super) fn mount(folder: &Path, root: &str) -> Result<Vec<SourceFile>, DocumentError> {
@@ -52,7 +51,7 @@ fn imported_names(source: &str) -> Vec<String> {
         let Some((before, list)) = statement.split_once("import ") else { continue };
         let from = before.trim().strip_prefix("from ").map(|module| module.trim().trim_start_matches('.'));
         for module in from.filter(|module| !module.is_empty()).unwrap_or(list).split(',') {
-            let name = module.trim_start_matches([' ', '(']).split(|c: char| !c.is_alphanumeric() && c != '_').next();
+            let name = module.trim_start_matches([' ', '(']).split(|c| !is_name_char(c)).next();
             names.extend(name.filter(|name| !name.is_empty()).map(str::to_owned));
         }
     }

@@ -87,10 +87,8 @@ impl Test {
         }
         settings.python_version = self.python_version;
         for path in settings.extra_paths.iter_mut().chain(&mut settings.typeshed).chain(&mut settings.python) {
-            // Loading has refused the paths that do not resolve.
-            if let Ok(resolved) = resolve_virtual_path(path) {
-                *path = expand_site_packages(&resolved, self.python_version);
-            }
+            let resolved = resolve_virtual_path(path).expect("loading refuses a path that does not resolve");
+            *path = expand_site_packages(&resolved, self.python_version);
         }
         settings
     }

@@ -24,7 +24,6 @@ pub(crate) struct Session {
 }
 
 /// The documents that could be loaded, and what is wrong with the others.
-#[derive(Default)]
 pub(crate) struct Loaded {
     pub(crate) specs: Vec<Arc<Spec>>,
     pub(crate) errors: Vec<DocumentError>,
@@ -46,16 +45,22 @@ impl Session {
 
     /// Runs everything that the options select. The error is one that stops the whole run.
     pub(crate) fn run(&mut self) -> Result<Report, String> {
+        let (loaded, tests) = self.select()?;
+        self.run_tests(loaded, tests)
+    }
+
+    /// Loads and plans everything. It is an error to find neither a test nor a malformed document.
+    pub(crate) fn select(&mut self) -> Result<(Loaded, Vec<Test>), String> {
         let loaded = self.load(|_| true)?;
         let tests = self.plan(&loaded);
         if tests.is_empty() && loaded.errors.is_empty() {
             return Err(self.why_no_tests(&loaded));
         }
-        self.run_tests(loaded, tests)
+        Ok((loaded, tests))
     }
 
     /// Loads those files under the options' paths that are `wanted`.
-    pub(crate) fn load(&mut self, wanted: impl Fn(&Found) -> bool) -> Result<Loaded, String> {
+    pub(super) fn load(&mut self, wanted: impl Fn(&Found) -> bool) -> Result<Loaded, String> {
         let mut errors = Vec::new();
         let mut files = discover(&self.options.paths, &mut errors);
         files.retain(wanted);
@@ -65,7 +70,7 @@ impl Session {
     }
 
     /// The tests that pass the filters, of every shard.
-    pub(crate) fn plan(&self, loaded: &Loaded) -> Vec<Test> {
+    pub(super) fn plan(&self, loaded: &Loaded) -> Vec<Test> {
         plan(&loaded.specs, &self.options)
     }
 
@@ -81,7 +86,7 @@ impl Session {
         printable(&matrix_name(test.name(), checker, version)).into_owned()
     }
 
-    pub(crate) fn why_no_tests(&self, loaded: &Loaded) -> String {
+    pub(super) fn why_no_tests(&self, loaded: &Loaded) -> String {
         let listed = |items: Vec<String>| format!("`{}`", items.join("`, `"));
         if loaded.specs.is_empty() {
             let paths = listed(self.options.paths.iter().map(|path| display_path(path)).collect());
@@ -97,7 +102,7 @@ impl Session {
     }
 
     /// Runs those of `tests` that are in the options' shard.
-    pub(crate) fn run_tests(&mut self, loaded: Loaded, mut tests: Vec<Test>) -> Result<Report, String> {
+    pub(super) fn run_tests(&mut self, loaded: Loaded, mut tests: Vec<Test>) -> Result<Report, String> {
         let mut report = Report { python_versions: self.options.python_versions.clone(), ..Report::default() };
         // A shard with no tests must still say which checkers the run has.
         self.checkers.prepare(&tests);

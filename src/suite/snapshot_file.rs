@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::load::Spec;
 use crate::document::Section;
 use crate::matching::{Failure, FailureKind, same_snapshot};
-use crate::text::{TextFile, normalize_line_ends, stable_hash};
+use crate::text::{TextFile, accept_format_version, normalize_line_ends, stable_hash};
 
 const VERSION: u32 = 1;
 const VERSION_KEY: &str = "mdtest_snapshot_version:";
@@ -75,12 +75,8 @@ impl SnapshotFile {
         let text = normalize_line_ends(&text);
         let (header, body) = split(&text).unwrap_or(("", &text));
         let version = header.lines().find_map(|line| line.trim().strip_prefix(VERSION_KEY)?.trim().parse::<u32>().ok());
-        match version {
-            Some(version) if version > VERSION => {
-                Err(format!("it is version {version}, and this mdtest reads version {VERSION}; upgrade mdtest"))
-            }
-            _ => Ok(Some(body.to_owned())),
-        }
+        accept_format_version("it", version.unwrap_or(VERSION), VERSION)?;
+        Ok(Some(body.to_owned()))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::assertion::line_shapes;
 use crate::backend::{CheckError, CheckResult, Checker, Diagnostic, Input, Severity};
-use crate::text::LineIndex;
+use crate::text::{LineIndex, is_name_char};
 
 /// Reveals the argument of `reveal_type(...)` as its own type, with `version` standing for that of
 /// Python and `checker` for its name. It reports these words, and stops at the last three:
@@ -42,7 +42,7 @@ impl Checker for Toy {
                     let spelling = argument.replace("version", &input.settings.python_version.to_string());
                     found.push(Diagnostic::reveal(&file.path, range(argument), spelling.replace("checker", self.name)));
                 }
-                for word in code.split(|c: char| !c.is_alphanumeric() && c != '_') {
+                for word in code.split(|c| !is_name_char(c)) {
                     let error = |message: &str| Diagnostic::new(&file.path, range(word), message);
                     found.push(match word {
                         "undefined" if self.name == "mypy" => {

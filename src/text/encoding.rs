@@ -1,9 +1,8 @@
 //! The one place where bytes on disk become text, and text becomes the same bytes again.
 
 use std::borrow::Cow;
-use std::fs::{self, File};
-use std::io::{self, Read};
 use std::path::Path;
+use std::{fs, io};
 
 /// How a file was saved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,7 +53,7 @@ impl From<io::Error> for ReadError {
 }
 
 impl TextFile {
-    /// The most that a document, a Python file or a settings file may hold, in MiB.
+    /// The most that a document, a Python test file or a settings file may hold, in MiB.
     pub(crate) const LIMIT_MIB: u64 = 16;
 
     pub(crate) fn read(path: &Path) -> Result<Self, ReadError> {
@@ -62,21 +61,19 @@ impl TextFile {
     }
 
     pub(crate) fn read_up_to(path: &Path, limit_mib: u64) -> Result<Self, ReadError> {
-        let refuse = |message: String| ReadError { line: None, message };
-        let metadata = fs::metadata(path)?;
-        // Opening a named pipe would wait for ever.
-        if !metadata.is_file() {
-            return Err(refuse("this is not a regular file".to_owned()));
-        }
-        if metadata.len() > limit_mib << 20 {
-            return Err(refuse(format!("the file is over the limit of {limit_mib} MiB; split it")));
-        }
-        let mut bytes = Vec::new();
-        File::open(path)?.read_to_end(&mut bytes)?;
-        Self::decode(bytes)
+        Self::decode(read_bytes(path, limit_mib)?)
     }
 
-    pub(crate) fn decode(bytes: Vec<u8>) -> Result<Self, ReadError> {
+    /// The text of Python that is not a test, or not known to be one, whatever its size and encoding.
+    ///
+    /// Legacy code pages differ from UTF-8 almost only in comments and strings.
+    pub(crate) fn read_lossy(path: &Path) -> Result<String, ReadError> {
+        let bytes = read_bytes(path, u64::MAX)?;
+        let replacing = || String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_owned();
+        Ok(Self::decode(bytes.clone()).map_or_else(|_| replacing(), |file| file.text))
+    }
+
+    fn decode(bytes: Vec<u8>) -> Result<Self, ReadError> {
         let (form, mark) = match bytes[..] {
             [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
                 return Err(undecodable("", "the file is UTF-32"));
@@ -98,6 +95,19 @@ impl TextFile {
         }
         Ok(Self { text, encoding: Encoding { form, byte_order_mark: mark > 0 } })
     }
+}
+
+fn read_bytes(path: &Path, limit_mib: u64) -> Result<Vec<u8>, ReadError> {
+    let refuse = |message: String| ReadError { line: None, message };
+    let metadata = fs::metadata(path)?;
+    // Opening a named pipe would wait for ever.
+    if !metadata.is_file() {
+        return Err(refuse("this is not a regular file".to_owned()));
+    }
+    if metadata.len().div_ceil(1 << 20) > limit_mib {
+        return Err(refuse(format!("the file is over the limit of {limit_mib} MiB; split it")));
+    }
+    Ok(fs::read(path)?)
 }
 
 fn decode_utf8(mut bytes: Vec<u8>, mark: usize) -> Result<String, ReadError> {

@@ -11,6 +11,7 @@ use crate::backend::external::import_hook_paths;
 use crate::backend::{Input, PythonEnvironment};
 use crate::checker::files::{FileSource, MemoryFiles, absolute, relative_to, split};
 use crate::checker::modules::environment::{pth_entries, with_editables};
+use crate::text::TextFile;
 
 /// The root of a section's own modules.
 pub(super) const SOURCE_ROOT: &str = "/src";
@@ -69,10 +70,7 @@ impl DiskFiles {
 
 impl FileSource for DiskFiles {
     fn read(&self, path: &str) -> Option<Arc<str>> {
-        let bytes = Path::new(path).is_file().then(|| fs::read(path).ok())??;
-        // Other encodings differ from UTF-8 almost only in comments and strings.
-        let text = String::from_utf8_lossy(&bytes);
-        Some(text.strip_prefix('\u{feff}').unwrap_or(&text).into())
+        TextFile::read_lossy(Path::new(path)).ok().map(Arc::from)
     }
 
     fn is_file(&self, path: &str) -> bool {

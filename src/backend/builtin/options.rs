@@ -40,10 +40,7 @@ fn analysis(given: &settings::Analysis) -> Analysis {
         respect_type_ignore_comments: given
             .respect_type_ignore_comments
             .unwrap_or(default.respect_type_ignore_comments),
-        strict_equality_semantics: given
-            .strict_equality_semantics
-            .or(given.strict_literal_narrowing)
-            .unwrap_or(default.strict_equality_semantics),
+        strict_equality_semantics: given.strict_equality().unwrap_or(default.strict_equality_semantics),
         strict_generic_narrowing: given.strict_generic_narrowing.unwrap_or(default.strict_generic_narrowing),
         allowed_unresolved_imports: patterns(&given.allowed_unresolved_imports),
         replace_imports_with_any: patterns(&given.replace_imports_with_any),

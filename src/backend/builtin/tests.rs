@@ -1,10 +1,14 @@
 //! Tests of the adapter: settings, real files and environments.
 
 use std::fs;
+use std::time::Duration;
 
+use super::files::checker_path;
 use super::*;
-use crate::backend::SourceFile;
+use crate::backend::{Diagnostic, PythonEnvironment, RuleSet, Severity, SourceFile};
 use crate::checker::modules::Resolver;
+use crate::checker::options::Options;
+use crate::settings::{RuleLevel, Settings};
 
 fn input(text: &str) -> Input {
     Input::new(vec![SourceFile::new("/src/a.py", text)])

@@ -1,7 +1,6 @@
-//! What `mdtest.toml` says about a checker, and where caches live.
+//! What `mdtest.toml` says about a checker.
 
 use std::collections::BTreeMap;
-use std::env;
 use std::path::PathBuf;
 
 use serde::Deserialize;
@@ -21,21 +20,4 @@ pub(crate) struct CheckerConfig {
     /// Environment variables for the checker.
     #[serde(default)]
     pub(super) env: BTreeMap<String, String>,
-}
-
-/// The folder for what is kept between runs, if the user has a place for it.
-pub(super) fn cache_folder() -> Option<PathBuf> {
-    let absolute = |name| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-    let base = absolute("XDG_CACHE_HOME")
-        .or_else(|| absolute("LOCALAPPDATA"))
-        .or_else(|| Some(absolute("HOME")?.join(".cache")))?;
-    Some(base.join("mdtest"))
-}
-
-/// A folder name that stands for `key`.
-pub(super) fn cache_name(key: impl std::hash::Hash) -> String {
-    use std::hash::{DefaultHasher, Hasher};
-    let mut hasher = DefaultHasher::new();
-    key.hash(&mut hasher);
-    format!("{:016x}", hasher.finish())
 }

@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use regex::Regex;
 
+use super::cache::{cache_folder, cache_name};
 use super::cleanup::TempFolder;
-use super::config::{cache_folder, cache_name};
 use super::{locate, process};
 use crate::backend::{CheckError, PythonEnvironment};
 use crate::settings::PythonVersion;
@@ -72,7 +72,7 @@ fn install(python: &Path, prefix: &Path, dependencies: &[String], version: Pytho
     // Wheels only: they need no interpreter of the section's version, and run no build script.
     command.args(["--quiet", "--only-binary=:all:", &format!("--python-version={version}")]);
     // pip reads a name as a path if the working folder has such a file.
-    command.current_dir(prefix.join(&target));
+    command.current_dir(&target);
     finish(command.arg("--target").arg(target).arg("--").args(dependencies))
 }
 

@@ -70,14 +70,10 @@ pub(super) fn accept_version(
 /// Why no external checker can check `input`.
 pub(super) fn needs_builtin(name: &str, input: &Input) -> Option<String> {
     let settings = &input.settings;
-    let platform = &settings.python_platform;
-    let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
     if settings.dialect == Some(Dialect::Knot) {
         Some(format!("{name} does not have the `knot` dialect"))
     } else if settings.analysis.evaluated_any.is_some() {
         Some(format!("{name} does not have the setting `evaluated-any`"))
-    } else if platform.is_empty() || !platform.chars().all(is_word) {
-        Some(format!("{name} does not support the platform {platform:?}"))
     } else {
         None
     }

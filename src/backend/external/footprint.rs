@@ -12,6 +12,7 @@ use rustc_hash::FxHashSet;
 use super::driver::is_module;
 use super::packages;
 use crate::backend::{Input, SourceFile};
+use crate::text::is_name_char;
 
 /// Modules that a checker ships. One of these names at the root replaces it for every section.
 static BUNDLED: LazyLock<FxHashSet<&str>> =
@@ -37,7 +38,7 @@ pub(super) fn reserved_names(input: &Input) -> FxHashSet<String> {
     let mut names = packages::top_level_names(input.environment.as_deref());
     for file in outside_files(input).filter(|file| is_module(&file.path)) {
         libraries.read(&file.text);
-        names.extend(file.path.split(|c| !is_word(c)).map(str::to_lowercase));
+        names.extend(file.path.split(|c| !is_name_char(c)).map(str::to_lowercase));
     }
     names.extend(libraries.mentions);
     names
@@ -78,7 +79,7 @@ impl Footprint {
                 None => (path.rsplit_once('.')?.0, false),
             };
             let key = name.to_lowercase();
-            let is_special = name.starts_with("__") || name.is_empty() || !name.chars().all(is_word);
+            let is_special = name.starts_with("__") || name.is_empty() || !name.chars().all(is_name_char);
             if is_special || BUNDLED.contains(key.as_str()) || reserved.contains(&key) {
                 return None;
             }
@@ -114,14 +115,10 @@ impl Footprint {
             let imports = line.iter().any(|t| matches!(t.kind(), TokenKind::Import | TokenKind::From));
             for token in line {
                 if token.kind() == TokenKind::String || (imports && token.kind() != TokenKind::Comment) {
-                    let words = text[token.range()].split(|c| !is_word(c));
+                    let words = text[token.range()].split(|c| !is_name_char(c));
                     self.mentions.extend(words.map(str::to_lowercase));
                 }
             }
         }
     }
-}
-
-fn is_word(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
 }

@@ -3,8 +3,9 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
-use super::{CheckerConfig, NAMES, Program, Request};
+use super::{CheckerConfig, Program, Request};
 use crate::backend::PythonEnvironment;
+use crate::settings::STOCK_CHECKERS;
 
 /// Stands for the folder of the `mdtest.toml` in a checker's table.
 const HOME_PLACEHOLDER: &str = "{config-dir}";
@@ -30,7 +31,7 @@ pub(super) fn program(request: &Request<'_>) -> Result<Program, String> {
     let (path, leading_args) = match (request.program, command.split_first()) {
         (Some(program), _) => (find(program, Path::new(""))?, &[][..]),
         (None, Some((program, rest))) => (find(Path::new(program), base)?, rest),
-        (None, None) if NAMES.contains(&name) => (find(Path::new(name), base)?, &[][..]),
+        (None, None) if STOCK_CHECKERS.contains(&name) => (find(Path::new(name), base)?, &[][..]),
         (None, None) => {
             return Err(format!(
                 "`[checkers.{name}]` in mdtest.toml needs a `command`, as in \
@@ -100,7 +101,7 @@ fn not_found(name: &str, program: &Path) -> String {
     };
     let install = match name {
         "pyright" => "`pip install pyright` or `npm install pyright`".to_owned(),
-        _ if NAMES.contains(&name) => format!("`pip install {name}`"),
+        _ if STOCK_CHECKERS.contains(&name) => format!("`pip install {name}`"),
         _ => return problem,
     };
     format!("{problem}; install it with {install}, or name it with `--checker {name}=PROGRAM`")

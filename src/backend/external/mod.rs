@@ -4,6 +4,7 @@
 //! folder, and a [`Driver`] runs one checker there and reads its output.
 
 mod batch;
+mod cache;
 mod cleanup;
 mod config;
 mod dependencies;
@@ -37,10 +38,8 @@ use process::Program;
 #[cfg(any(test, feature = "_fuzzing"))]
 pub(crate) use readers::read_as_each;
 
-use super::{CheckError, CheckResult, Checker, Input, PythonEnvironment};
-
-/// The external checkers that need no `[checkers.NAME]` table.
-pub(crate) const NAMES: &[&str] = &["ty", "mypy", "pyright", "basedpyright", "pyrefly", "zuban"];
+use super::{CheckResult, Checker, Input, PythonEnvironment};
+use crate::settings::STOCK_CHECKERS;
 
 /// Enough sections to hide a slow start, and few enough that a large suite fills several cores.
 const BATCH_SIZE: usize = 400;
@@ -48,7 +47,7 @@ const BATCH_SIZE: usize = 400;
 /// The checker that the user asks for. Each `mdtest.toml` with a table for it gets its own.
 #[derive(Debug)]
 pub(crate) struct Request<'a> {
-    /// One of [`NAMES`], or the name of a `[checkers.NAME]` table.
+    /// A stock checker but `builtin`, or the name of a `[checkers.NAME]` table.
     pub(crate) name: &'a str,
     /// The program in `--checker NAME=PROGRAM`.
     pub(crate) program: Option<&'a Path>,
@@ -62,7 +61,7 @@ pub(crate) struct Request<'a> {
 pub(crate) fn create(request: &Request<'_>) -> Result<Box<dyn Checker>, String> {
     let name = request.name;
     let program = locate::program(request)?;
-    let is_known = NAMES.contains(&name);
+    let is_known = STOCK_CHECKERS.contains(&name);
     let version = is_known.then(|| program.version()).transpose()?;
     let driver: Box<dyn Driver> = match name {
         "ty" => Box::new(ty::Ty::new(program)?),
@@ -87,8 +86,7 @@ impl Checker for External {
     }
 
     fn check(&self, input: &Input) -> CheckResult {
-        let result = self.check_batch(std::slice::from_ref(input)).pop();
-        result.unwrap_or_else(|| Err(CheckError::Crash("it gave no result".to_owned())))
+        self.check_batch(std::slice::from_ref(input)).pop().expect("a batch has a result for each input")
     }
 
     fn batch_size(&self) -> usize {

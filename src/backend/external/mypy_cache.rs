@@ -11,8 +11,8 @@ use std::{fs, io};
 
 use walkdir::WalkDir;
 
+use super::cache::{cache_folder, cache_name};
 use super::cleanup::{TempFolder, uninterrupted};
-use super::config::{cache_folder, cache_name};
 use super::mypy::shared_args;
 use super::process::{self, Program};
 use super::workspace::Workspace;

@@ -34,7 +34,7 @@ const STRAY_VARIABLES: &[&str] = &[
 ];
 
 /// A checker's program, with all that `mdtest.toml` adds to it.
-#[derive(Clone, Debug, Default, Hash)]
+#[derive(Debug)]
 pub(super) struct Program {
     /// The checker's name.
     pub(super) name: String,

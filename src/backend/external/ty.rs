@@ -1,8 +1,8 @@
 //! ty, from 0.0.74 on.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::env;
 use std::path::Path;
-use std::{env, fs};
 
 use serde::Deserialize;
 use toml::{Table, Value};
@@ -15,6 +15,7 @@ use super::{packages, ty_output};
 use crate::backend::{CheckError, CheckResult, Diagnostic, Input, RuleSet, Severity};
 use crate::matching::portable;
 use crate::settings::Settings;
+use crate::text::TextFile;
 
 /// The rules that ty's own suite leaves off.
 const OFF_WHEN_STRICT: &[&str] = &[
@@ -192,8 +193,8 @@ impl Driver for Ty {
 
 /// The settings in a `ty.toml`, or under `tool.ty` in a `pyproject.toml`.
 fn read_config(path: &Path) -> Result<Table, String> {
-    let refuse = |cause: String| format!("cannot read {}: {cause}", path.display());
-    let text = fs::read_to_string(path).map_err(|error| refuse(error.to_string()))?;
+    let refuse = |cause: String| format!("cannot use {}: {cause}", path.display());
+    let text = TextFile::read(path).map_err(|error| refuse(error.message))?.text;
     let mut config = text.parse::<Table>().map_err(|error| refuse(error.to_string()))?;
     if path.ends_with("pyproject.toml") {
         let table = config.get("tool").and_then(|tool| tool.get("ty")?.as_table());
@@ -215,11 +216,10 @@ fn read_config(path: &Path) -> Result<Table, String> {
 
 fn analysis_table(settings: &Settings) -> Table {
     let analysis = &settings.analysis;
-    let equality = analysis.strict_equality_semantics.or(analysis.strict_literal_narrowing);
     let switches = [
         ("respect-type-ignore-comments", analysis.respect_type_ignore_comments),
         ("strict-generic-narrowing", analysis.strict_generic_narrowing),
-        ("strict-equality-semantics", equality),
+        ("strict-equality-semantics", analysis.strict_equality()),
     ];
     let patterns = [
         ("allowed-unresolved-imports", analysis.allowed_unresolved_imports.clone()),

@@ -2,6 +2,8 @@
 
 use ruff_python_ast::Expr;
 
+use crate::text::is_name_char;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Token<'a> {
     /// A name or a number.
@@ -23,7 +25,7 @@ pub(super) fn tokens(text: &str) -> Option<Vec<Token<'_>>> {
     let mut tokens = Vec::new();
     let mut rest = text.trim_start();
     while !rest.is_empty() {
-        let word = rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len());
+        let word = rest.find(|c| !is_name_char(c)).unwrap_or(rest.len());
         let (token, length) = if matches!(&rest[..word], "" | "b") && rest[word..].starts_with(['"', '\'']) {
             let length = word + quoted_length(&rest[word..])?;
             (string(&rest[..length])?, length)

@@ -1,0 +1,78 @@
+//! The embedded checker on real files, for `mdtest check`.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::files::{DiskFiles, checker_path};
+use super::options;
+use super::run::{Run, Target};
+use crate::backend::{CheckError, CheckResult, PythonEnvironment, RuleSet};
+use crate::checker::files::{FileSource, ancestors, join};
+use crate::checker::options::{Dialect, Options};
+use crate::checker::script;
+use crate::settings::Settings;
+use crate::text::TextFile;
+
+/// Checks real files under the everyday rules, and gives one result for each, in order.
+///
+/// `mdtest check` expands folders, and calls this once on each worker thread with that thread's
+/// share of the files. A diagnostic's path is the file's path as given.
+pub(crate) fn check_files(
+    files: &[PathBuf],
+    settings: &Settings,
+    environment: Option<&PythonEnvironment>,
+    timeout_per_file: Duration,
+) -> Vec<CheckResult> {
+    let disk = DiskFiles::default();
+    let mut options = options::from_settings(settings, RuleSet::Everyday);
+    options.search.installed = disk.import_paths(environment);
+    options.search.roots = first_party_roots(&disk, &checker_path(Path::new(".")));
+    options.search.roots.retain(|root| !options.search.installed.contains(root));
+    let run = Run { files: Arc::new(disk), timeout: timeout_per_file };
+
+    let mut results = Vec::new();
+    let mut project = Vec::new();
+    for file in files {
+        results.push(match read_target(file) {
+            Err(cause) => Some(Err(CheckError::Unsupported(cause))),
+            Ok(target) => match own_options(&target.source, settings, &options) {
+                Some(own) => run.isolating_faults(&[&target], &own).pop(),
+                None => {
+                    project.push(target);
+                    None
+                }
+            },
+        });
+    }
+    let mut shared = run.isolating_faults(&Vec::from_iter(&project), &options).into_iter();
+    results.into_iter().map(|result| result.or_else(|| shared.next()).expect("each target has a result")).collect()
+}
+
+/// The Python in `file`, whose lines its diagnostics count: of a notebook, the code cells.
+pub(crate) fn checked_source(file: &Path) -> Option<Arc<str>> {
+    read_target(file).ok().map(|target| target.source)
+}
+
+fn read_target(file: &Path) -> Result<Target, String> {
+    let text = TextFile::read_lossy(file).map_err(|error| error.message)?;
+    Target::new(checker_path(file), file.display().to_string(), text.into())
+}
+
+/// The working directory, or the one above its packages, and its `src` if that is no package.
+fn first_party_roots(disk: &DiskFiles, working: &str) -> Vec<String> {
+    let is_package =
+        |directory: &str| ["__init__.py", "__init__.pyi"].iter().any(|name| disk.is_file(&join(directory, name)));
+    let root = std::iter::once(working).chain(ancestors(working)).find(|directory| !is_package(directory));
+    let src = Some(join(working, "src")).filter(|src| disk.is_dir(src) && !is_package(src));
+    src.into_iter().chain(root.map(String::from)).collect()
+}
+
+/// The options of a real file that cannot share those of its project.
+fn own_options(source: &str, settings: &Settings, project: &Options) -> Option<Options> {
+    let mut own = script::options(source, project);
+    if settings.dialect.is_none() && options::imports_knot(source) {
+        own.get_or_insert_with(|| project.clone()).dialect = Dialect::KNOT;
+    }
+    own
+}

@@ -1,0 +1,86 @@
+//! Calls the embedded checker, and turns its findings into diagnostics.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::backend::{CheckError, CheckResult, Diagnostic, Severity};
+use crate::checker::files::FileSource;
+use crate::checker::finding::Finding;
+use crate::checker::modules::notebook::Notebook;
+use crate::checker::options::Options;
+use crate::checker::rules::{self, Rule, RuleSelection};
+use crate::checker::{self, Abort};
+use crate::text::LineIndex;
+
+/// A file to check.
+pub(super) struct Target {
+    path: String,
+    /// The path that its diagnostics carry.
+    shown_as: String,
+    /// The text that the ranges of its findings refer to.
+    pub(super) source: Arc<str>,
+}
+
+impl Target {
+    pub(super) fn new(path: String, shown_as: String, mut source: Arc<str>) -> Result<Self, String> {
+        if Notebook::has_extension(&path) {
+            let notebook = Notebook::from_json(&source).map_err(|error| format!("this is not a notebook: {error}"))?;
+            source = notebook.source.into();
+        }
+        Ok(Self { path, shown_as, source })
+    }
+
+    fn diagnostics(&self, findings: Vec<Finding>, rules: &RuleSelection) -> Vec<Diagnostic> {
+        let lines = LineIndex::new(&self.source);
+        let convert = |Finding { rule, range, message, notes }| {
+            let range = lines.range(range.start().to_usize(), range.end().to_usize());
+            let severity = match rules.level(rule)? {
+                rules::Severity::Error => Severity::Error,
+                rules::Severity::Warning => Severity::Warning,
+                rules::Severity::Info => Severity::Info,
+            };
+            let diagnostic = match rule {
+                Rule::RevealedType => Diagnostic::reveal(&self.shown_as, range, message),
+                _ => Diagnostic::new(&self.shown_as, range, message).with_code(rule.code()),
+            };
+            Some(Diagnostic { notes, severity, ..diagnostic })
+        };
+        findings.into_iter().filter_map(convert).collect()
+    }
+}
+
+/// Files to read, and the time that each call of the checker may take.
+pub(super) struct Run {
+    pub(super) files: Arc<dyn FileSource>,
+    pub(super) timeout: Duration,
+}
+
+impl Run {
+    /// Checks `targets` in one go, so that what they all import is worked out once.
+    pub(super) fn together(&self, targets: &[&Target], options: &Options) -> Result<Vec<Vec<Diagnostic>>, CheckError> {
+        let options = Options { deadline: Instant::now().checked_add(self.timeout), ..options.clone() };
+        let paths: Vec<String> = targets.iter().map(|target| target.path.clone()).collect();
+        let findings = checker::check(Arc::clone(&self.files), &options, &paths).map_err(|abort| match abort {
+            Abort::TimedOut => CheckError::Timeout(self.timeout),
+            Abort::Panicked(message) => CheckError::Crash(message),
+        })?;
+        Ok(targets
+            .iter()
+            .zip(findings)
+            .map(|(target, findings)| target.diagnostics(findings, &options.rules))
+            .collect())
+    }
+
+    /// Like [`Self::together`], but halves the list after a crash or time-out, so that only the
+    /// files at fault lose their results.
+    pub(super) fn isolating_faults(&self, targets: &[&Target], options: &Options) -> Vec<CheckResult> {
+        match self.together(targets, options) {
+            Ok(diagnostics) => diagnostics.into_iter().map(Ok).collect(),
+            Err(error) if targets.len() <= 1 => vec![Err(error); targets.len()],
+            Err(_) => targets
+                .chunks(targets.len().div_ceil(2))
+                .flat_map(|half| self.isolating_faults(half, options))
+                .collect(),
+        }
+    }
+}
