@@ -7,7 +7,7 @@ mod syntax;
 mod tests;
 
 use std::fmt;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 pub(crate) use comments::{LineShape, line_shapes};
 pub(crate) use marks::{Mark, MarkKind, parse_marks, plainly_marked_lines};
@@ -28,6 +28,14 @@ pub(crate) struct Assertion {
     pub(crate) span: Range<usize>,
     /// The line that it applies to.
     pub(crate) target: usize,
+    /// From its comment to its target, in its block's own Python. The other lines become the document's.
+    pub(crate) python_lines: RangeInclusive<usize>,
+}
+
+impl Assertion {
+    fn aim_at(&mut self, target: usize) {
+        (self.target, self.python_lines) = (target, self.line..=target);
+    }
 }
 
 /// The diagnostic that an assertion asks for.
@@ -109,6 +117,7 @@ pub(crate) fn parse_assertions(source: &str) -> (Vec<Assertion>, Vec<(usize, Str
                     line,
                     span: start + parsed.span.start..start + parsed.span.end,
                     target: line,
+                    python_lines: line..=line,
                 })),
                 Err(cause) => problems.push((line, cause)),
             }
@@ -117,14 +126,14 @@ pub(crate) fn parse_assertions(source: &str) -> (Vec<Assertion>, Vec<(usize, Str
             if assertions.len() - waiting > MAX_PER_LINE {
                 problems.push((line, format!("this line is over the limit of {MAX_PER_LINE} assertions")));
             }
-            assertions[waiting..].iter_mut().for_each(|assertion| assertion.target = line);
+            assertions[waiting..].iter_mut().for_each(|assertion| assertion.aim_at(line));
             waiting = assertions.len();
         }
     }
     for assertion in &mut assertions[waiting..] {
         // A suppression comment can have a diagnostic of its own.
         if last_pragma >= assertion.line {
-            assertion.target = last_pragma;
+            assertion.aim_at(last_pragma);
         } else {
             problems.push((assertion.line, "this assertion has no code after it".to_owned()));
         }

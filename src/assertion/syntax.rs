@@ -38,11 +38,15 @@ pub(super) fn parse_comment(comment: &str, follows_code: bool) -> Result<Vec<Par
 
 /// The offset of the next `#` that is not shown in backticks.
 fn next_part(text: &str) -> Option<usize> {
-    let mut shown = false;
-    text.bytes().position(|byte| {
-        shown ^= byte == b'`';
-        byte == b'#' && !shown
-    })
+    let mut from = 0;
+    loop {
+        let at = from + text[from..].find(['#', '`'])?;
+        if text[at..].starts_with('#') {
+            return Some(at);
+        }
+        // A backtick that is never closed shows nothing.
+        from = at + 1 + text[at + 1..].find('`').map_or(0, |closing| closing + 1);
+    }
 }
 
 /// Whether the text after a `#` speaks to a tool, like `type: ignore`.

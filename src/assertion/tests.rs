@@ -62,6 +62,11 @@ fn an_assertion_may_follow_a_pragma_or_end_on_one() {
 }
 
 #[test]
+fn a_lone_backtick_hides_no_assertion() {
+    assert_eq!(read("x  # `a` isn`t there  # error: [a]"), ["1: error: [a]"]);
+}
+
+#[test]
 fn prose_and_strings_hold_no_assertions() {
     for source in [
         "x  # Error: prose",

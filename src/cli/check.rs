@@ -127,3 +127,45 @@ fn to_annotation(diagnostic: &Diagnostic) -> String {
     let (start, title) = (diagnostic.range.start, diagnostic.code.as_deref().unwrap_or("mdtest"));
     annotation(level, &diagnostic.path, Some(start.line), Some(start.column), title, &diagnostic.message)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+    use crate::cli::args::LimitArgs;
+
+    /// What `mdtest check` shows for the first of `files`.
+    fn shown(files: &[(&str, &[u8])]) -> Result<String, String> {
+        let folder = tempfile::tempdir().unwrap();
+        files.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
+        let args = CheckArgs {
+            paths: vec![folder.path().join(files[0].0)],
+            python_version: None,
+            python: None,
+            format: FindingsFormat::Pretty,
+            limits: LimitArgs { jobs: None, timeout: None },
+        };
+        let (_, result) = check_all(&args, group_files(&args, &mut Vec::new())?)?.remove(0);
+        Ok(anstream::adapter::strip_str(&render(&result.unwrap())).to_string())
+    }
+
+    #[test]
+    fn the_line_that_is_shown_is_the_line_that_was_checked() {
+        let utf16: Vec<u8> = "\u{feff}# é\nnope\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let notebook = br#"{"cells": [{"cell_type": "code", "source": ["x = 1\n", "nope"]}]}"#;
+        for file in [("a.py", &b"# \xe9\nnope\n"[..]), ("a.py", &utf16), ("a.ipynb", notebook)] {
+            let shown = shown(&[file]).unwrap();
+            assert!(
+                shown.contains(":2:1") && shown.contains("2 | nope\n") && shown.matches("-->").count() == 1,
+                "{shown}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_misspelt_rule_is_refused() {
+        let refusal = shown(&[("a.py", b""), ("mdtest.toml", b"[rules]\ndivision-by-zro = 'error'")]).unwrap_err();
+        assert!(refusal.contains("mdtest.toml:2: unknown rule"), "{refusal}");
+    }
+}

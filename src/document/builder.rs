@@ -197,7 +197,7 @@ impl Builder {
             (Language::Python, None) => snippet("py"),
             (Language::Stub, None) => snippet("pyi"),
             (Language::Notebook, None) => snippet("ipynb"),
-            (Language::Toml, None) => return self.add_settings(line, &fence.text),
+            (Language::Toml, None) => return self.add_settings(line, &fence),
             (Language::Untagged, None) => {
                 return self.reject_unchecked(line, &fence.text, "its fence has no tag; tag it `py`, or `ignore`");
             }
@@ -315,8 +315,13 @@ impl Builder {
         }
     }
 
-    fn add_settings(&mut self, line: usize, source: &str) {
-        if let Err((offset, cause)) = self.read_settings(line, source) {
+    fn add_settings(&mut self, line: usize, fence: &Fence) {
+        let read = if fence::audience(&fence.info) == Ok(Audience::default()) {
+            self.read_settings(line, &fence.text)
+        } else {
+            Err((0, "settings apply to every checker; `only=` and `skip=` are for files".to_owned()))
+        };
+        if let Err((offset, cause)) = read {
             self.errors_if_tested.push(DocumentError::at(&self.document.path, line + offset, cause));
         }
     }

@@ -89,8 +89,9 @@ fn is_nearly_python(tag: &str) -> bool {
 /// The checkers that `only=` and `skip=` choose. Other attributes belong to other tools.
 pub(super) fn audience(info: &str) -> Result<Audience, String> {
     let mut audience = Audience::default();
-    let info = info.replace(", ", ",").replace(" =", "=").replace("= ", "=");
-    for word in info.split(|c: char| c.is_whitespace() || c == '{' || c == '}').skip(1) {
+    let attributes = info.split_once(language(info).1).map_or("", |(_, after_tag)| after_tag.trim_start_matches(','));
+    let attributes = attributes.replace(", ", ",").replace(" =", "=").replace("= ", "=");
+    for word in attributes.split(|c: char| c.is_whitespace() || c == '{' || c == '}') {
         let (key, value) = word.split_once(['=', ':']).unwrap_or((word, ""));
         match key {
             "only" => audience.only.extend(names(value)?),

@@ -151,8 +151,8 @@ impl Reader<'_> {
                 Event::End(TagEnd::HtmlBlock) => {
                     let html = concatenate(&inline);
                     self.push_comments(&html, range.start);
-                    if let Some(index) =
-                        find_python_fence(&html, "```").filter(|_| !html.trim_start().starts_with("<!--"))
+                    if let Some(index) = html.lines().position(opens_python_fence)
+                        && !html.trim_start().starts_with("<!--")
                     {
                         let cause = "this fence is inside HTML, so it is not code; put a blank line before it";
                         self.elements.push((self.index.line_of(range.start) + index, Element::Fault(cause.to_owned())));
@@ -259,6 +259,11 @@ impl Reader<'_> {
 /// The index of the first line that would open a Python fence with `marker`.
 fn find_python_fence(text: &str, marker: &str) -> Option<usize> {
     text.lines().position(|line| line.strip_prefix(marker).is_some_and(is_python))
+}
+
+fn opens_python_fence(line: &str) -> bool {
+    let line = line.trim_start();
+    (line.starts_with("```") || line.starts_with("~~~")) && is_python(line.trim_start_matches(['`', '~']))
 }
 
 fn is_python(info: &str) -> bool {

@@ -37,7 +37,7 @@ impl Notebook {
             .map_err(|error| (error.line().max(1), format!("this is not a notebook: {error}")))?;
         let index = LineIndex::new(json);
         let mut notebook = Self { python: String::new(), json_lines: Vec::new() };
-        let mut cell_starts = json.match_indices("\"source\"").map(|(at, _)| at).peekable();
+        let mut cell_starts = json.match_indices("\"source\"").map(|(at, key)| at + key.len()).peekable();
         for cell in parsed.cells {
             let mut at = cell_starts.next().unwrap_or(0);
             let end = cell_starts.peek().copied().unwrap_or(json.len());
@@ -54,6 +54,7 @@ impl Notebook {
                 let escaped = &escaped[1..escaped.len() - 1];
                 at += json[at..end].find(escaped).map_or(0, |found| found + escaped.len());
                 notebook.json_lines.push(index.line_of(at));
+                at += if json[at..end].starts_with("\\n") { 2 } else { 0 };
                 notebook.python.extend([line, "\n"]);
             }
         }

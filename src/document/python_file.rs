@@ -7,15 +7,18 @@ use crate::assertion::{parse_assertions, parse_marks};
 pub(super) fn build(path: &str, text: String) -> Result<Document, Vec<DocumentError>> {
     let error = |(line, cause): (usize, String)| DocumentError::at(path, line, cause);
     let marks = parse_marks(&text).map_err(|problem| vec![error(problem)])?;
-    let (assertions, problems) = parse_assertions(&text);
-    if let Some(first) = assertions.first() {
-        if !marks.is_empty() {
-            let cause = "this assertion would never be checked, because the file has `# E` marks; use one kind";
-            return Err(vec![error((first.line, cause.to_owned()))]);
-        }
+    let (assertions, mut problems) = parse_assertions(&text);
+    if marks.is_empty() {
+        let snapshots = assertions.iter().filter(|found| found.expectation.is_snapshot());
+        let cause = "`# snapshot` needs a `snapshot` fence, which only a document can hold; write `# error: [code]`";
+        problems.extend(snapshots.map(|found| (found.line, cause.to_owned())));
+        problems.sort();
         if !problems.is_empty() {
             return Err(problems.into_iter().map(error).collect());
         }
+    } else if let Some(first) = assertions.first() {
+        let cause = "this assertion would never be checked, because the file has `# E` marks; use one kind";
+        return Err(vec![error((first.line, cause.to_owned()))]);
     }
     let named = assertions.iter().filter_map(|found| Some((found.line, found.checker.clone()?)));
     let named_checkers = named.collect();

@@ -100,6 +100,10 @@ fn a_notebooks_assertions_stand_on_the_lines_of_its_json() {
     let document = parse(&format!("```ipynb\n{json}\n```\n"));
     let assertion = &document.sections()[0].blocks()[0].assertions[0];
     assert_eq!((assertion.line, assertion.target), (3, 4));
+
+    let json = "{\"cells\": [{\"cell_type\": \"code\", \"source\": [\n\"s\\n\",\n\"n\"]}]}";
+    let document = parse(&format!("```ipynb\n{json}\n```\n"));
+    assert_eq!([1, 2].map(|line| document.sections()[0].blocks()[0].document_line(line)), [3, 4]);
 }
 
 #[test]
@@ -128,9 +132,12 @@ fn rejections_name_the_line_and_the_cause() {
         ("<pre>\nx  # error: [a]\n</pre>\n", 2, "in prose"),
         ("```py\nx\n# B\n```py\nx\n```\n", 4, "never closed"),
         ("<details>\n```py\nimport a\n```\n", 2, "inside HTML"),
+        ("<details>\n  ~~~~py\nimport a\n~~~~\n", 2, "inside HTML"),
         ("```\nx\nx  # error: \"a\"\n```\n", 3, "has no tag"),
         ("```py3\nx  # mypy-error: [a]\n```\n", 2, "did you mean `python`"),
         ("```py onyl=ty\n```\n", 1, "did you mean `only=`"),
+        ("```py,skip=ty\nx  # ty-error: [a]\n```\n", 2, "not for `ty`"),
+        ("```toml only=ty\n```\n```py\n```\n", 1, "apply to every checker"),
         ("```py only=\n```\n", 1, "list of checkers"),
         ("```py skip=ty\nx  # ty-error: [a]\n```\n", 2, "not for `ty`"),
         ("```snapshot\n```\n", 1, "follows no Python block"),
@@ -144,6 +151,17 @@ fn rejections_name_the_line_and_the_cause() {
         let errors = Document::parse("a.md", markdown).err().unwrap_or_else(|| panic!("{markdown:?} was accepted"));
         assert!(errors[0].line == Some(line) && errors[0].message.contains(cause), "{markdown:?} gave {errors:?}");
     }
+}
+
+#[test]
+fn a_python_file_without_marks_is_held_to_the_grammar_of_assertions() {
+    for (source, cause) in
+        [("x\ny  # reveald: int\n", "nearly an assertion"), ("x\ny  # snapshot\n", "only a document")]
+    {
+        let errors = Document::parse_python("a.py", source).unwrap_err();
+        assert!(errors[0].line == Some(2) && errors[0].message.contains(cause), "{source:?} gave {errors:?}");
+    }
+    assert!(Document::parse_python("a.py", "x  # E\ny  # error: in prose\n").is_ok());
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod assignment;
 mod failure;
+mod group;
 mod line;
 mod locate;
 mod marks;
@@ -9,15 +10,17 @@ pub(crate) mod portable;
 mod snapshot;
 
 use std::collections::BTreeMap;
+use std::iter;
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use failure::{Failure, FailureKind};
+pub(crate) use group::group_by_line;
 pub(crate) use line::{Claim, LineMatch, Matcher, in_force};
 pub(crate) use locate::{Observed, locate};
 pub(crate) use snapshot::{render_all, same_snapshot};
 
-use crate::assertion::{Assertion, Expectation, LineShape, line_shapes};
+use crate::assertion::Expectation;
 use crate::backend::Input;
 use crate::document::Section;
 
@@ -66,43 +69,6 @@ pub(crate) struct Verdict {
     pub(crate) snapshots: BTreeMap<usize, String>,
 }
 
-/// The assertions that apply to one line of code, for any checker, and the diagnostics there.
-#[derive(Debug, Default)]
-pub(crate) struct LineGroup<'a> {
-    pub(crate) assertions: Vec<&'a Assertion>,
-    pub(crate) observed: Vec<&'a Observed>,
-}
-
-/// Groups by line. A diagnostic on a comment between an assertion and its code goes with that code,
-/// and one inside a string, where no comment can stand, with the line that opens the string.
-pub(crate) fn group_by_line<'a>(
-    section: &'a Section,
-    checker: &'a str,
-    observed: &'a [Observed],
-) -> BTreeMap<usize, LineGroup<'a>> {
-    let mut groups: BTreeMap<usize, LineGroup> = BTreeMap::new();
-    for assertion in section.blocks_for(checker).flat_map(|block| &block.assertions) {
-        groups.entry(assertion.target).or_default().assertions.push(assertion);
-    }
-    let mut shapes: BTreeMap<usize, Vec<LineShape>> = BTreeMap::new();
-    for found in observed {
-        let covers = |group: &LineGroup| group.assertions.first().is_some_and(|first| first.line <= found.line);
-        let mut line = groups.range(found.line..).next().filter(|(_, group)| covers(group)).map(|(&target, _)| target);
-        if let (None, Some(index)) = (line, found.block)
-            && let block = &section.blocks()[index]
-            && block.notebook.is_none()
-        {
-            let shapes = shapes.entry(index).or_insert_with(|| line_shapes(block.text()));
-            let up_to = shapes.get(..=found.line - block.line()).unwrap_or_default();
-            let opening = found.line - up_to.iter().rev().take_while(|shape| shape.in_string).count();
-            let is_asserted = groups.get(&opening).is_some_and(|group| !group.assertions.is_empty());
-            line = (is_asserted || up_to.last().is_some_and(|shape| shape.runs_on)).then_some(opening);
-        }
-        groups.entry(line.unwrap_or(found.line)).or_default().observed.push(found);
-    }
-    groups
-}
-
 /// Compares all that `matcher`'s checker said about `section` with what the section asserts.
 pub(crate) fn judge(section: &Section, input: &Input, observed: &[Observed], matcher: Matcher<'_>) -> Verdict {
     let mut verdict = Verdict::default();
@@ -111,7 +77,9 @@ pub(crate) fn judge(section: &Section, input: &Input, observed: &[Observed], mat
         return verdict;
     }
     let mut in_snapshots: Vec<&Observed> = Vec::new();
-    for (line, group) in group_by_line(section, matcher.checker, observed) {
+    let groups = group_by_line(section, matcher.checker, observed).into_iter();
+    let groups = groups.flat_map(|(line, group)| iter::repeat(line).zip(group.by_python_line(section)));
+    for (line, group) in groups {
         let written = group.assertions.iter().map(|assertion| (assertion.checker.as_deref(), &assertion.expectation));
         let claims: Vec<Claim> = in_force(written, matcher.checker).into_iter().map(|(_, claim)| claim).collect();
         let matched = matcher.match_line(&claims, &group.observed);

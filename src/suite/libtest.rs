@@ -10,7 +10,8 @@ use std::time::Duration;
 use libtest_mimic::{Arguments, Completion, Trial};
 
 use super::options::{CheckerChoice, Options};
-use super::session::Session;
+use super::plan::Test;
+use super::session::{Loaded, Session};
 use crate::backend::Checker;
 use crate::matching::MatchMode;
 use crate::report::{self, Outcome, TestResult};
@@ -132,13 +133,10 @@ impl Suite {
         self.options.jobs = arguments.test_threads.and_then(NonZeroUsize::new);
         self.options.run_skipped = arguments.ignored || arguments.include_ignored;
         let mut session = Session::new(self.options)?;
-        // nextest starts a process for each test, which should parse only that test's document.
-        let only = arguments.filter.as_ref().filter(|_| arguments.exact);
-        let loaded = session.load(|found| only.is_none_or(|name| name.starts_with(&found.name)))?;
-        let tests = session.plan(&loaded);
-        if tests.is_empty() && loaded.errors.is_empty() && only.is_none() {
-            return Err(session.why_no_tests(&loaded));
-        }
+        let (loaded, tests) = match arguments.filter.as_ref().filter(|_| arguments.exact) {
+            Some(name) => select_for(name, &mut session)?,
+            None => session.select()?,
+        };
 
         let malformed = loaded.errors.chunk_by(|a, b| a.path == b.path).map(|errors| {
             let message = errors.iter().map(|error| format!("error: {error}\n")).collect::<String>();
@@ -182,6 +180,19 @@ impl Suite {
     }
 }
 
+/// nextest starts a process for each test, which should parse only the document of the test with that `name`.
+fn select_for(name: &str, session: &mut Session) -> Result<(Loaded, Vec<Test>), String> {
+    let mut loaded = session.load(|found| name.starts_with(&found.name))?;
+    let mut tests = session.plan(&loaded);
+    if loaded.errors.is_empty() && !tests.iter().any(|test| session.display_name(test) == name) {
+        // A malformed file is listed as a test, and it need not be a document: an `mdtest.toml`, a helper.
+        loaded = session.load(|_| true)?;
+        loaded.errors.retain(|error| error.path == name);
+        tests = session.plan(&loaded);
+    }
+    Ok((loaded, tests))
+}
+
 fn trial(name: String, mut result: TestResult) -> Trial {
     result.rerun = Some(format!("cargo test -- --exact {}", shell_word(&name)));
     Trial::ignorable_test(name, move || match result.outcome {
@@ -189,4 +200,39 @@ fn trial(name: String, mut result: TestResult) -> Trial {
         Outcome::Skipped => Ok(Completion::ignored_with(printable(&result.reason.unwrap_or_default()))),
         Outcome::Failed | Outcome::UnexpectedPass | Outcome::Error => Err(report::failure_text(&result).into()),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+
+    #[test]
+    fn each_listed_test_is_found_again_by_its_exact_name() {
+        let folder = tempfile::tempdir().unwrap();
+        let files: [(&str, &[u8]); 4] = [
+            ("a/a.md", b"```py\nx\n```\n"),
+            ("a/mdtest.toml", b"[enviroment]"),
+            ("b/b.py", b"import _helper  # E"),
+            ("b/_helper.py", b"# \xe9"),
+        ];
+        for (name, bytes) in files {
+            let path = folder.path().join(name);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, bytes).unwrap();
+        }
+        let names = |arguments: Arguments| -> Vec<String> {
+            let trials = Suite::new(folder.path()).trials(&arguments).unwrap();
+            trials.iter().map(|trial| trial.name().to_owned()).collect()
+        };
+        let exactly =
+            |name: &str| names(Arguments { filter: Some(name.to_owned()), exact: true, ..Arguments::default() });
+        let listed = names(Arguments { list: true, ..Arguments::default() });
+        assert_eq!(listed.len(), 2);
+        for name in listed {
+            assert_eq!(exactly(&name), [name]);
+        }
+        assert_eq!(exactly("a_test_of_another_target"), [""; 0]);
+    }
 }

@@ -70,8 +70,11 @@ impl Watch {
             return Ok(None);
         }
         self.errors = Some(loaded.errors.clone());
+        let is_empty = inputs.is_empty() && loaded.errors.is_empty();
+        let why_no_tests = is_empty.then(|| self.session.why_no_tests(&loaded));
         self.failing.retain(|name| inputs.contains_key(name) && inputs.get(name) == self.inputs.get(name));
         let mut report = self.session.run_tests(loaded, tests)?;
+        report.notices.extend(why_no_tests);
         if !self.failing.is_empty() {
             report
                 .notices
@@ -106,20 +109,17 @@ impl Watch {
         }
     }
 
-    /// Also watches the settings, the mounted folders and the targets of links.
+    /// Also watches the settings, the snapshots, the folders that are imported from and the targets of links.
     fn follow(&mut self, loaded: &Loaded) {
         for spec in &loaded.specs {
-            let plain = [spec.found.file.parent(), Some(&*spec.config.folder)]
-                .into_iter()
-                .flatten()
-                .map(|folder| (folder, false));
+            let folder = spec.found.file.parent().unwrap_or(&spec.found.file);
             let snapshots = SnapshotFile::folder(&spec.found.file);
-            for (folder, deep) in plain
-                .chain([(&*snapshots, false)])
-                .chain(spec.config.mounted_folders.iter().map(|folder| (&**folder, true)))
-            {
+            let plain = [folder, &spec.config.folder, &snapshots].map(|folder| (folder.to_owned(), false));
+            let packages = spec.siblings.iter().filter_map(|file| file.path.strip_prefix("/src/")?.split_once('/'));
+            let deep = packages.map(|(package, _)| folder.join(package)).chain(spec.config.mounted_folders.clone());
+            for (folder, deep) in plain.into_iter().chain(deep.map(|folder| (folder, true))) {
                 // These are extras, and some do not exist.
-                let _ = self.add(folder, deep);
+                let _ = self.add(&folder, deep);
             }
         }
     }
@@ -154,4 +154,34 @@ impl Watch {
 fn may_matter(path: &Path) -> bool {
     let known = ["md", "markdown", "py", "pyi", "toml", "snap"];
     path.is_dir() || path.extension().is_none_or(|found| known.iter().any(|known| found.eq_ignore_ascii_case(known)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::suite::Options;
+
+    fn watching(path: PathBuf) -> Watch {
+        Watch::new(Session::new(Options { paths: vec![path], ..Options::default() }).unwrap()).unwrap()
+    }
+
+    #[test]
+    fn a_folder_with_no_tests_says_so() {
+        let folder = tempfile::tempdir().unwrap();
+        let report = watching(folder.path().to_owned()).run_changed().unwrap().unwrap();
+        assert!(report.notices[0].starts_with("no tests found"));
+    }
+
+    #[test]
+    fn a_package_beside_a_python_file_is_followed() {
+        let folder = tempfile::tempdir().unwrap();
+        let root = folder.path().canonicalize().unwrap();
+        fs::create_dir(root.join("package")).unwrap();
+        fs::write(root.join("package/__init__.py"), "").unwrap();
+        fs::write(root.join("a.py"), "import package  # E?").unwrap();
+        let mut watch = watching(root.join("a.py"));
+        let loaded = watch.session.load(|_| true).unwrap();
+        watch.follow(&loaded);
+        assert_eq!(watch.watched.get(&root.join("package")), Some(&true));
+    }
 }

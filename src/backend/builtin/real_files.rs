@@ -55,8 +55,9 @@ pub(crate) fn checked_source(file: &Path) -> Option<Arc<str>> {
 }
 
 fn read_target(file: &Path) -> Result<Target, String> {
-    let text = TextFile::read_lossy(file).map_err(|error| error.message)?;
-    Target::new(checker_path(file), file.display().to_string(), text.into())
+    let path = checker_path(file);
+    let text = TextFile::read_lossy(Path::new(&path)).map_err(|error| error.message)?;
+    Target::new(path, file.display().to_string(), text.into())
 }
 
 /// The working directory, or the one above its packages, and its `src` if that is no package.

@@ -1,11 +1,18 @@
 //! Puts many sections into one process, and finds the ones to blame when that process fails.
 
 use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
 
 use super::driver::{Driver, Failure, Sharing};
 use super::footprint::{Footprint, outside_files, reserved_names};
 use super::workspace::{Member, Workspace};
 use crate::backend::{CheckError, CheckResult, Input, SourceFile};
+
+/// The time that each further section adds to a process's limit.
+const TIME_PER_SECTION: Duration = Duration::from_millis(100);
+
+/// Each round of the search for a hang waits out a limit, so it pays to have few rounds.
+const PARTS_AFTER_TIMEOUT: u32 = 8;
 
 /// One result for each input, equal to what a process of its own would give.
 pub(super) fn check(driver: &dyn Driver, inputs: &[Input]) -> Vec<CheckResult> {
@@ -23,7 +30,7 @@ pub(super) fn check(driver: &dyn Driver, inputs: &[Input]) -> Vec<CheckResult> {
         }
     }
     for group in groups.values() {
-        let mut runner = Runner { driver, results: &mut results, is_healthy: None };
+        let mut runner = Runner { driver, results: &mut results, probe: None, has_timed_out: false };
         for batch in plan(driver.sharing(), inputs, group) {
             runner.run(&batch);
         }
@@ -64,8 +71,9 @@ fn plan<'a>(sharing: Sharing, inputs: &'a [Input], group: &[usize]) -> Vec<Vec<M
 struct Runner<'a> {
     driver: &'a dyn Driver,
     results: &'a mut BTreeMap<usize, CheckResult>,
-    /// Whether the checker gets through an empty file under the group's settings, once tried.
-    is_healthy: Option<bool>,
+    /// How long the checker takes over an empty file under the group's settings, once tried.
+    probe: Option<Result<Duration, Failure>>,
+    has_timed_out: bool,
 }
 
 impl Runner<'_> {
@@ -86,8 +94,9 @@ impl Runner<'_> {
             };
             self.results.extend(indices.map(|index| (index, Err(error.clone()))));
         } else if suspects.is_empty() {
-            // Each round of a hang waits out the whole limit, so there it pays to have fewer rounds.
-            let parts = if matches!(error, CheckError::Timeout(_)) { 8 } else { 2 };
+            let is_timeout = matches!(error, CheckError::Timeout(_));
+            self.has_timed_out |= is_timeout;
+            let parts = if is_timeout { PARTS_AFTER_TIMEOUT as usize } else { 2 };
             batch.chunks(batch.len().div_ceil(parts)).for_each(|part| self.run(part));
         } else {
             let mut rest = Vec::new();
@@ -103,7 +112,7 @@ impl Runner<'_> {
     }
 
     fn attempt(&self, batch: &[Member<'_>]) -> Result<Vec<CheckResult>, Failure> {
-        let workspace = Workspace::new(batch, self.driver.sharing())?;
+        let workspace = Workspace::new(batch, self.driver.sharing(), self.time_limit(batch))?;
         self.driver.run(&workspace).map_err(|mut failure| {
             if let CheckError::Crash(cause) = &mut failure.error {
                 *cause = workspace.without_real_paths(cause);
@@ -112,20 +121,36 @@ impl Runner<'_> {
         })
     }
 
+    /// A search for a hang gives up early on a batch, which only means that it is cut again.
+    /// A section by itself always gets its full time.
+    fn time_limit(&self, batch: &[Member<'_>]) -> Duration {
+        let mut limit = batch[0].input.timeout;
+        if let Some(Ok(start_up)) = self.probe
+            && self.has_timed_out
+            && batch.len() > 1
+        {
+            limit = limit.min((limit / PARTS_AFTER_TIMEOUT).max(4 * start_up));
+        }
+        limit.saturating_add(TIME_PER_SECTION * u32::try_from(batch.len() - 1).unwrap_or(u32::MAX))
+    }
+
     /// Spares the halving, which takes two processes a section, when no section is to blame.
     fn is_healthy(&mut self, model: &Input) -> bool {
-        if self.is_healthy.is_none() {
+        if self.probe.is_none() {
             let files = outside_files(model).cloned().chain([SourceFile::new("/src/mdtest_snippet.py", "")]).collect();
             let input = Input { files, ..model.clone() };
             let probe = Member { index: 0, input: &input, anonymous: Vec::new() };
-            self.is_healthy = Some(self.attempt(&[probe]).is_ok());
+            let started = Instant::now();
+            self.probe = Some(self.attempt(&[probe]).map(|_| started.elapsed()));
         }
-        self.is_healthy == Some(true)
+        matches!(self.probe, Some(Ok(_)))
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Mutex;
+
     use super::*;
 
     fn batches(sharing: Sharing, sections: &[&[(&str, &str)]]) -> Vec<Vec<usize>> {
@@ -150,6 +175,40 @@ mod tests {
             let sections = [with_lib, with_lib, &[("main.py", import)], other];
             assert_eq!(batches(Sharing::OneRoot, &sections), [vec![0, 3], vec![1], vec![2]]);
         }
+    }
+
+    #[test]
+    fn a_text_too_deep_to_parse_still_keeps_its_imports_apart() {
+        let deep = format!("import lib\nx = {}1\n", "1+".repeat(500_000));
+        let sections: [&[_]; 3] = [&[("a.py", &*deep)], &[("lib/b.py", "")], &[("c.py", "")]];
+        assert_eq!(batches(Sharing::OneRoot, &sections), [vec![0, 2], vec![1]]);
+    }
+
+    #[test]
+    fn only_the_first_batch_and_the_section_that_hangs_wait_out_their_limits() {
+        /// Logs the limit of each process that hangs.
+        struct Hanging(Mutex<Vec<Duration>>);
+        impl Driver for Hanging {
+            fn refusal(&self, _input: &Input) -> Option<String> {
+                None
+            }
+            fn run(&self, workspace: &Workspace<'_>) -> Result<Vec<CheckResult>, Failure> {
+                if workspace.members.iter().any(|member| &*member.input.files[0].text == "hang") {
+                    self.0.lock().unwrap().push(workspace.time_limit);
+                    return Err(CheckError::Timeout(workspace.time_limit).into());
+                }
+                Ok(workspace.distribute(Vec::new()))
+            }
+        }
+        let timeout = Duration::from_secs(8_000);
+        let input = |text| Input { timeout, ..Input::new(vec![SourceFile::new("/src/a.py", text)]) };
+        let inputs: Vec<_> = (0..80).map(|n| input(if n == 7 { "hang" } else { "x" })).collect();
+        let driver = Hanging(Mutex::default());
+        let mut expected = vec![Ok(Vec::new()); 80];
+        expected[7] = Err(CheckError::Timeout(timeout));
+        assert_eq!(check(&driver, &inputs), expected);
+        let limits: Vec<u64> = driver.0.into_inner().unwrap().iter().map(Duration::as_secs).collect();
+        assert_eq!(limits, [8_007, 1_000, 1_000, 8_000]);
     }
 
     #[test]

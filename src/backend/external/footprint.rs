@@ -18,6 +18,9 @@ use crate::text::is_name_char;
 static BUNDLED: LazyLock<FxHashSet<&str>> =
     LazyLock::new(|| include_str!("stdlib_modules.txt").split_whitespace().collect());
 
+/// Dropping a syntax tree recurses, so that of a longer text could overflow a worker's stack.
+const MAX_PARSED_BYTES: usize = 256 << 10;
+
 /// Whether `file` is a library's, which the sections of a batch have in common.
 pub(super) fn is_outside(file: &SourceFile) -> bool {
     !file.checked && !file.path.starts_with("/src/")
@@ -109,16 +112,24 @@ impl Footprint {
     }
 
     fn read(&mut self, text: &str) {
+        if text.len() > MAX_PARSED_BYTES {
+            // Assuming the worst costs no more than a process of its own.
+            self.has_syntax_error = true;
+            return self.mention_words_of(text);
+        }
         let parsed = ruff_python_parser::parse_unchecked_source(text, PySourceType::Python);
         self.has_syntax_error |= parsed.has_invalid_syntax();
         for line in parsed.tokens().split(|token| token.kind() == TokenKind::Newline) {
             let imports = line.iter().any(|t| matches!(t.kind(), TokenKind::Import | TokenKind::From));
             for token in line {
                 if token.kind() == TokenKind::String || (imports && token.kind() != TokenKind::Comment) {
-                    let words = text[token.range()].split(|c| !is_name_char(c));
-                    self.mentions.extend(words.map(str::to_lowercase));
+                    self.mention_words_of(&text[token.range()]);
                 }
             }
         }
+    }
+
+    fn mention_words_of(&mut self, text: &str) {
+        self.mentions.extend(text.split(|c| !is_name_char(c)).map(str::to_lowercase));
     }
 }

@@ -55,7 +55,7 @@ impl Mypy {
             None => command.arg("--no-site-packages"),
         };
         command.arg(WITNESS).args(files);
-        let output = process::run(&mut command, workspace.time_limit())?;
+        let output = process::run(&mut command, workspace.time_limit)?;
         driver::accept_version(&output, &["argument --python-version"], "mypy", workspace.settings())?;
         // A configuration that mypy cannot read is only a remark to it. Its version is overridden anyway.
         let config_name = self.program.config.as_deref().map(Path::to_string_lossy);
@@ -72,16 +72,16 @@ impl Mypy {
             findings.retain(|finding| files.contains(&workspace.relative(&finding.path)));
             return Ok(findings);
         }
-        let errors = findings.iter().filter(|finding| finding.severity == Severity::Error);
+        let crashed = output.complaint(&["INTERNAL ERROR", "Traceback"]).is_some();
+        let blamed = blamed_paths(&findings, &output.stderr, crashed).into_iter().filter(|_| was_blocked);
         let blamed: Vec<_> =
-            errors.filter_map(|error| workspace.file(&error.path)).filter(|file| !is_outside(file.source)).collect();
-        let is_verdict = was_blocked && output.complaint(&["INTERNAL ERROR", "Traceback"]).is_none();
-        if is_verdict && workspace.members.len() == 1 && blamed.iter().any(|f| f.source.checked) {
+            blamed.filter_map(|path| workspace.file(path)).filter(|file| !is_outside(file.source)).collect();
+        if !crashed && workspace.members.len() == 1 && blamed.iter().any(|file| file.source.checked) {
             return Ok(findings);
         }
         Err(Failure {
             error: output.failure("it did not check every file"),
-            suspects: blamed.iter().filter(|_| was_blocked).map(|file| file.section).collect(),
+            suspects: blamed.iter().map(|file| file.section).collect(),
         })
     }
 }
@@ -107,6 +107,15 @@ impl Driver for Mypy {
         }
         Ok(finish("mypy", workspace, findings))
     }
+}
+
+/// The files that may have stopped mypy. The findings before a crash are ordinary ones, and blame nothing.
+fn blamed_paths<'a>(findings: &'a [Diagnostic], stderr: &'a str, crashed: bool) -> Vec<&'a str> {
+    if crashed {
+        let places = stderr.lines().filter_map(|line| Some(line.split_once(": error: INTERNAL ERROR")?.0));
+        return places.map(|place| place.rsplit_once(':').map_or(place, |(path, _line)| path)).collect();
+    }
+    findings.iter().filter(|finding| finding.severity == Severity::Error).map(|error| error.path.as_str()).collect()
 }
 
 /// mypy refuses two files for one module, such as `a.pyi` and `a.py`, so the second has to wait.
@@ -225,4 +234,18 @@ pub(super) fn parse(stdout: &str) -> Result<Vec<Diagnostic>, String> {
         }
     }
     Ok(findings)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_crash_blames_only_the_file_that_it_names() {
+        let findings = [Diagnostic::new("src/a.py", Range::at(1, 1), "Incompatible types")];
+        let stderr = "src/b.py:3: error: INTERNAL ERROR -- see below\nversion: 2.5.0\n";
+        assert_eq!(blamed_paths(&findings, stderr, true), ["src/b.py"]);
+        assert_eq!(blamed_paths(&findings, "Traceback", true), [""; 0]);
+        assert_eq!(blamed_paths(&findings, "", false), ["src/a.py"]);
+    }
 }

@@ -65,7 +65,7 @@ fn fill(parent: &Path, source: &Path, workspace: &Workspace<'_>, command: impl F
     let cache = staging.path().join("cache");
     let mut command = command(&cache);
     command.env_remove("MYPYPATH").args(["--no-site-packages", "-c", SEED]);
-    let output = process::run(&mut command, workspace.time_limit());
+    let output = process::run(&mut command, workspace.time_limit);
     output.and_then(|output| output.expect_status(&[0, 1])).map_err(io::Error::other)?;
     fs::write(cache.join(MANIFEST), manifest(&cache)?)?;
     fs::rename(cache, source)

@@ -35,7 +35,7 @@ impl Driver for Protocol {
         if let Some(home) = &self.0.home {
             command.current_dir(home);
         }
-        let output = process::run(command.args(&self.0.args).stdin(request), workspace.time_limit())?;
+        let output = process::run(command.args(&self.0.args).stdin(request), workspace.time_limit)?;
         output.expect_status(&[0])?;
         let inputs: Vec<&Input> = workspace.members.iter().map(|member| member.input).collect();
         let results = parse(&output.stdout, &inputs);

@@ -38,7 +38,7 @@ impl Driver for Pyrefly {
         }
         command.args(&self.0.args).arg("--").args(workspace.checked_files());
 
-        let output = process::run(&mut command, workspace.time_limit())?;
+        let output = process::run(&mut command, workspace.time_limit)?;
         driver::accept_version(&output, &["for '--python-version"], "pyrefly", settings)?;
         let mut findings = output.findings(parse)?;
         if output.complaint(&["panicked"]).is_some() {

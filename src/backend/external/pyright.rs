@@ -66,7 +66,7 @@ impl Driver for Pyright {
         if let Some(interpreter) = workspace.interpreter() {
             command.arg("--pythonpath").arg(interpreter);
         }
-        let output = process::run(command.args(&self.0.args), workspace.time_limit())?;
+        let output = process::run(command.args(&self.0.args), workspace.time_limit)?;
         let expected = workspace.checked_files().count();
         let mut findings = output.findings(|stdout| parse(stdout, expected))?;
         if output.complaint(&["An internal error occurred"]).is_some() {

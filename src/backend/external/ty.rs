@@ -169,7 +169,7 @@ impl Driver for Ty {
         }
         command.args(&self.program.args).arg("--").args(workspace.checked_files());
 
-        let output = process::run(&mut command, workspace.time_limit())?;
+        let output = process::run(&mut command, workspace.time_limit)?;
         driver::accept_version(&output, &["for '--python-version"], "ty", settings)?;
         let mut findings = if has_notebook {
             output

@@ -19,9 +19,6 @@ use crate::settings::Settings;
 /// The hyphen keeps it from being importable for checkers that search their working folder.
 const ROOT: &str = "virtual-root";
 
-/// The time that each further section adds to a process's limit.
-const TIME_PER_SECTION: Duration = Duration::from_millis(100);
-
 /// A section in a batch.
 #[derive(Clone, Debug)]
 pub(super) struct Member<'a> {
@@ -44,6 +41,8 @@ pub(super) struct Placed<'a> {
 pub(super) struct Workspace<'a> {
     folder: TempFolder,
     pub(super) members: &'a [Member<'a>],
+    /// How long its process may take.
+    pub(super) time_limit: Duration,
     sharing: Sharing,
     /// By path from the folder. Such a path never starts like a flag.
     files: BTreeMap<PathBuf, Placed<'a>>,
@@ -51,8 +50,8 @@ pub(super) struct Workspace<'a> {
 
 impl<'a> Workspace<'a> {
     /// Writes out `members`, which are not none and have equal settings.
-    pub(super) fn new(members: &'a [Member<'a>], sharing: Sharing) -> io::Result<Self> {
-        let mut workspace = Self { folder: TempFolder::new()?, members, sharing, files: BTreeMap::new() };
+    pub(super) fn new(members: &'a [Member<'a>], sharing: Sharing, time_limit: Duration) -> io::Result<Self> {
+        let mut workspace = Self { folder: TempFolder::new()?, members, time_limit, sharing, files: BTreeMap::new() };
         uninterrupted(|| (0..members.len()).try_for_each(|section| workspace.place(section)))?;
         Ok(workspace)
     }
@@ -68,11 +67,6 @@ impl<'a> Workspace<'a> {
 
     pub(super) fn settings(&self) -> &'a Settings {
         &self.input().settings
-    }
-
-    pub(super) fn time_limit(&self) -> Duration {
-        let others = u32::try_from(self.members.len() - 1).unwrap_or(u32::MAX);
-        self.input().timeout.saturating_add(TIME_PER_SECTION * others)
     }
 
     /// The files to check, by path from the folder.
@@ -234,7 +228,7 @@ mod tests {
     fn findings_come_back_under_the_names_that_the_section_gave() {
         let inputs = vec![Input::new(vec![SourceFile::new("/src/main.py", "")]); 2];
         let members = members(&inputs);
-        let workspace = Workspace::new(&members, Sharing::OneRoot).unwrap();
+        let workspace = Workspace::new(&members, Sharing::OneRoot, Duration::MAX).unwrap();
         let path = workspace.folder().join(workspace.checked_files().last().unwrap());
         let module = path.file_stem().unwrap().to_str().unwrap();
         let at = Range::at(1, 1);
@@ -251,7 +245,7 @@ mod tests {
     #[test]
     fn a_path_that_climbs_is_not_written() {
         let inputs = [Input::new(vec![SourceFile::new("/src/../../x.py", "")])];
-        let error = Workspace::new(&members(&inputs), Sharing::OneRoot).unwrap_err();
+        let error = Workspace::new(&members(&inputs), Sharing::OneRoot, Duration::MAX).unwrap_err();
         assert!(error.to_string().contains("leads out of the virtual root"));
     }
 }

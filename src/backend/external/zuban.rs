@@ -31,7 +31,7 @@ impl Driver for Zuban {
         command.env("MYPYPATH", paths);
         command.args(mypy::shared_args("zuban", workspace.input())).args(&self.0.args);
         command.arg("--").args(workspace.checked_files());
-        let findings = process::run(&mut command, workspace.time_limit())?.findings(parse)?;
+        let findings = process::run(&mut command, workspace.time_limit)?.findings(parse)?;
         Ok(mypy::finish("zuban", workspace, findings))
     }
 }

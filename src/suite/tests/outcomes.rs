@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use super::{Project, section};
+use crate::backend::{CheckResult, Checker, Diagnostic, Input};
 use crate::matching::MatchMode::{self, Codes, Exact, Portable};
 use crate::report::Outcome::{Error, ExpectedFailure, Failed, Passed, Skipped, UnexpectedPass};
-use crate::suite::CheckerChoice;
+use crate::suite::{CheckerChoice, Session};
 use crate::testing::Toy;
+use crate::text::Range;
 
 fn holds(code: &str, checker: &'static str, mode: MatchMode) -> bool {
     Project::new(&section("A", code)).checkers(&[checker]).with(|options| options.mode = Some(mode)).outcomes()
@@ -62,6 +64,30 @@ fn failures_point_into_the_document_across_joined_blocks() {
     let report = Project::new(document).run();
     let places: Vec<_> = report.tests[0].failures.iter().map(|failure| (failure.line, failure.column)).collect();
     assert_eq!(places, [(12, Some(7))]);
+}
+
+#[test]
+fn lines_of_a_notebook_stay_apart_on_one_line_of_json() {
+    struct SecondLine;
+    impl Checker for SecondLine {
+        fn name(&self) -> &str {
+            "second-line"
+        }
+        fn check(&self, input: &Input) -> CheckResult {
+            Ok(vec![Diagnostic::new(&input.files[0].path, Range::at(2, 1), "bad").with_code("a")])
+        }
+    }
+    for (source, expected) in [
+        (r"x  # error: [a]\ny", Failed),
+        (r"x\ny\nz  # error: [a]", Failed),
+        (r"x\ny  # error: [a]", Passed),
+        (r"# error: [a]\ny\nz", Passed),
+    ] {
+        let json = format!(r#"{{"cells": [{{"cell_type": "code", "source": "{source}"}}]}}"#);
+        let project = Project::new(&format!("```ipynb\n{json}\n```\n"))
+            .with(|options| options.checkers = vec![CheckerChoice::Own(Arc::new(SecondLine))]);
+        assert_eq!(project.outcomes(), [expected], "for {source}");
+    }
 }
 
 #[test]
@@ -134,6 +160,24 @@ fn what_would_apply_to_nothing_is_rejected_and_the_rest_still_runs() {
         assert!(report.errors[0].message.contains(cause), "{:?}", report.errors);
         assert_eq!((report.exit_status(), report.tests[0].outcome), (2, Passed));
     }
+}
+
+#[test]
+fn the_rules_of_a_configured_checker_are_no_mistake_in_a_run_without_it() {
+    let project = Project::new(&section("A", "x"));
+    project.write("mdtest.toml", "[rules]\nhome-made = 'warn'\n");
+    assert_eq!(project.run().exit_status(), 2);
+    project.write("mdtest.toml", "[rules]\nhome-made = 'warn'\n[checkers.mine]\ncommand = ['mine']\n");
+    assert_eq!(project.outcomes(), [Passed]);
+}
+
+#[test]
+fn a_block_overrides_a_setting_under_its_other_name() {
+    let project =
+        Project::new(&format!("```toml\n[analysis]\nstrict-literal-narrowing = false\n```\n{}", section("A", "x")));
+    project.write("mdtest.toml", "[analysis]\nstrict-equality-semantics = true\n");
+    let (_, tests) = Session::new(project.options.clone()).unwrap().select().unwrap();
+    assert_eq!(tests[0].settings().analysis.strict_equality(), Some(false));
 }
 
 #[test]
