@@ -1,7 +1,7 @@
 #!/bin/bash
 # Tests mdtest against the real external checkers.
 #
-#   .ci/checkers.sh MDTEST     install the pinned checkers, run their tests, and check the corpus scores
+#   .ci/checkers.sh MDTEST     install the pinned checkers, run their tests and the manual's, and check the corpus scores
 #   .ci/checkers.sh --install  only install them, and print the folder to put on PATH
 set -euo pipefail
 
@@ -19,20 +19,24 @@ install() {
   # For the benchmark. pytest-typing runs pyright through its wrapper on PyPI.
   local wanted name packages=(pytest-typing==26.5.0 "pyright==$(pinned pyright)")
   wanted=$(cat "$pins"; echo "${packages[@]}")
-  if [[ $(cat "$home/installed" 2>/dev/null) == "$wanted" ]] && "$home/bin/mypy" --version >/dev/null 2>&1; then
+  if [[ $(cat "$home/installed" 2>/dev/null) == "$wanted" ]] && "$home/env/bin/mypy" --version >/dev/null 2>&1; then
     return
   fi
   for name in ty mypy basedpyright pyrefly zuban uv; do packages+=("$name==$(pinned $name)"); done
-  mkdir -p "$home/bin"
   python3 -m venv "$home/env"
   "$home/env/bin/pip" install --quiet "${packages[@]}"
   python3 -m venv --without-pip "$home/ty-0.0.74"
   "$home/env/bin/pip" --python "$home/ty-0.0.74/bin/python" install --quiet "ty==$(pinned ty-0.0.74)"
   npm install --silent --prefix "$home/node" "pyright@$(pinned pyright)"
-  for name in ty mypy basedpyright pyrefly zuban uv pytest; do ln -sf "$home/env/bin/$name" "$home/bin/"; done
+  echo "$wanted" >"$home/installed"
+}
+
+link() {
+  local name
+  mkdir -p "$home/bin"
+  for name in ty mypy basedpyright pyrefly zuban uv uvx pytest; do ln -sf "$home/env/bin/$name" "$home/bin/"; done
   ln -sf "$home/ty-0.0.74/bin/ty" "$home/bin/ty-0.0.74"
   ln -sf "$home/node/node_modules/.bin/pyright" "$home/bin/"
-  echo "$wanted" >"$home/installed"
 }
 
 # score LEAST MOST ARGUMENT...: the number of tests that pass must be in that range, and none may be an error.
@@ -49,6 +53,7 @@ sys.exit(not int(least) <= counts["passed"] <= int(most) or counts["error"] > 0)
 }
 
 install >&2
+link
 if [[ $target == --install ]]; then
   echo "$home/bin"
   exit
@@ -58,6 +63,7 @@ unset VIRTUAL_ENV CONDA_PREFIX
 
 # With this flag a missing checker fails its tests instead of leaving them ignored.
 cargo test --locked --test external -- --include-ignored
+cargo test --locked --test cli -- --ignored manual::
 
 if [[ ! -d $shared ]]; then
   echo "$shared is absent, so the corpus scores are not checked"

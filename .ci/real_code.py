@@ -33,15 +33,8 @@ def output(command: list[str | Path], folder: Path) -> str:
 def install(environment: Path) -> Path:
     if not (environment / "bin/python").exists():
         subprocess.run([sys.executable, "-m", "venv", environment], check=True)
-    pip: list[str | Path] = [
-        environment / "bin/python",
-        "-m",
-        "pip",
-        "install",
-        "--quiet",
-        "--disable-pip-version-check",
-    ]
-    subprocess.run([*pip, *PACKAGES.values()], check=True)
+    flags = ["--quiet", "--disable-pip-version-check"]
+    subprocess.run([environment / "bin/pip", "install", *flags, *PACKAGES.values()], check=True)
     return next(environment.glob("lib/*/site-packages"))
 
 
@@ -61,9 +54,8 @@ def check_packages(mdtest: Path, checkers: Path) -> bool:
     environment = checkers.parent / "real-code"
     site = install(environment)
     others = lines_of_others(checkers, environment, site)
-    ours = json.loads(output([mdtest, "check", "--python", environment, "--format=json", *PACKAGES], site))[
-        "diagnostics"
-    ]
+    report = output([mdtest, "check", "--python", environment, "--format=json", *PACKAGES], site)
+    ours = json.loads(report)["diagnostics"]
     alone = [d for d in ours if d["severity"] == "error" and (site / d["path"], d["line"]) not in others]
     if "--list" in sys.argv:
         print("\n".join(f"{d['path']}:{d['line']}: [{d['code']}] {d['message']}" for d in alone))

@@ -1,7 +1,6 @@
 //! Exit statuses, flags and the subcommands.
 
 use std::fs;
-use std::process::Stdio;
 
 use serde_json::json;
 
@@ -76,8 +75,9 @@ fn the_rerun_command_runs_that_section_alone() {
 fn colour_follows_the_terminal_and_no_color() {
     let folder = Folder::with(&[("a.md", FAILING)]);
     let is_coloured = |variables: &[&str]| {
-        let output = folder.command(MDTEST).arg("a.md").envs(variables.iter().map(|name| (name, "1"))).output();
-        Ran::from(output.unwrap()).stdout.contains('\u{1b}')
+        Ran::of(folder.command(MDTEST).arg("a.md").envs(variables.iter().map(|name| (name, "1"))))
+            .stdout
+            .contains('\u{1b}')
     };
     assert_eq!(
         [is_coloured(&[]), is_coloured(&["CLICOLOR_FORCE"]), is_coloured(&["CLICOLOR_FORCE", "NO_COLOR"])],
@@ -91,8 +91,7 @@ fn a_closed_pipe_is_no_panic() {
     for (arguments, status) in [(&[][..], 1), (&["list"], 0), (&["rules"], 0), (&["completions", "bash"], 0)] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        let ran =
-            Ran::from(folder.command(MDTEST).args(arguments).stdout(writer).stderr(Stdio::piped()).output().unwrap());
+        let ran = Ran::of(folder.command(MDTEST).args(arguments).stdout(writer));
         assert_eq!(ran.exits(status).stderr, "");
     }
 }
@@ -108,9 +107,9 @@ fn the_number_of_jobs_changes_nothing() {
 fn a_baseline_reads_the_same_from_any_folder() {
     let folder = Folder::with(&[("specs/a.md", FAILING)]);
     folder.mdtest(&["specs", "--baseline", "ci/known.txt", "--update-baseline"]).exits(0);
-    let elsewhere =
-        folder.command(MDTEST).current_dir(folder.path("specs")).args([".", "--baseline", "../ci/known.txt"]).output();
-    Ran::from(elsewhere.unwrap()).exits(0).says("1 failed as expected");
+    Ran::of(folder.command(MDTEST).current_dir(folder.path("specs")).args([".", "--baseline", "../ci/known.txt"]))
+        .exits(0)
+        .says("1 failed as expected");
 }
 
 #[test]

@@ -3,6 +3,8 @@
 //! `.ci/reports.sh` installs the parser and the browser. Without them, their tests are ignored.
 
 mod reports;
+#[path = "../support/mod.rs"]
+mod support;
 mod test_runner;
 
 use std::process::ExitCode;

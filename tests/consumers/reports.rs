@@ -1,11 +1,11 @@
 //! The JUnit report in junitparser, and the HTML report in headless Chromium.
 
-use std::fs;
 use std::path::Path;
-use std::process::Command;
 
-use libtest_mimic::{Arguments, Completion, Failed, Trial};
+use libtest_mimic::{Arguments, Completion, Trial};
 use serde_json::{Value, json};
+
+use crate::support::{Folder, ROOT, Ran};
 
 const PYTHON: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/target/report-tools/bin/python");
 const HOSTILE: &str = "</script><img src=x onerror=\"document.title='hacked'\"> ]]> & \u{1b}[31m";
@@ -21,7 +21,8 @@ pub fn trials(arguments: &Arguments) -> Vec<Trial> {
             if !is_ready && !is_forced {
                 return Ok(Completion::ignored_with(format!("needs {tools}, which .ci/reports.sh installs")));
             }
-            consume(format, script).map(|()| Completion::Completed)
+            consume(format, script);
+            Ok(Completion::Completed)
         };
         // A test that is ignored up front cannot give its reason.
         Trial::ignorable_test(name, run).with_ignored_flag(!is_ready && (arguments.list || is_forced))
@@ -39,16 +40,13 @@ pub fn trials(arguments: &Arguments) -> Vec<Trial> {
 }
 
 /// Has `script` check the report in `format` against the JSON that it was made from.
-fn consume(format: &str, script: &str) -> Result<(), Failed> {
-    let folder = tempfile::tempdir()?;
-    let (source, converted) = (folder.path().join("source.json"), folder.path().join(format!("report.{format}")));
-    fs::write(&source, large_report().to_string())?;
-    let mut mdtest = Command::new(env!("CARGO_BIN_EXE_mdtest"));
-    let made = mdtest.arg("report").arg(&source).args(["--format", format, "--output"]).arg(&converted).output()?;
-    assert_eq!(made.status.code(), Some(2), "the report has a rejected document");
-    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/consumers").join(script);
-    let checked = Command::new(PYTHON).args([script, converted, source]).output()?;
-    if checked.status.success() { Ok(()) } else { Err(String::from_utf8_lossy(&checked.stderr).into()) }
+fn consume(format: &str, script: &str) {
+    let folder = Folder::with(&[("source.json", &large_report().to_string())]);
+    let converted = format!("report.{format}");
+    // The report has a rejected document.
+    folder.mdtest(&["report", "source.json", "--format", format, "--output", &converted]).exits(2);
+    let script = Path::new(ROOT).join("tests/consumers").join(script);
+    Ran::of(folder.command(PYTHON).args([script, folder.path(&converted), folder.path("source.json")])).exits(0);
 }
 
 /// 5,000 sections in 250 documents under 6 checkers, with every outcome and with hostile text.

@@ -1,11 +1,12 @@
 //! `Suite` under the arguments that `cargo test` and nextest pass to a test binary.
 
 use std::fs;
-use std::process::{Command, ExitCode};
+use std::process::ExitCode;
 
 use libtest_mimic::Trial;
 use mdtest::{CheckResult, Checker, Diagnostic, Input, PythonVersion, Range, Suite};
-use tempfile::TempDir;
+
+use crate::support::{Folder, Ran, trials};
 
 /// Makes this binary a suite of the working folder, since a suite owns all of its arguments.
 const ROLE: &str = "CONSUMERS_ACT_AS_SUITE";
@@ -41,21 +42,16 @@ pub fn act_as_suite() -> Option<ExitCode> {
     Some(suite.run())
 }
 
-fn specs() -> TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    fs::create_dir(folder.path().join("specs")).unwrap();
+fn specs() -> Folder {
     let document = "# Good\n```py\nx\n```\n# Good too\n```py\nx\n```\n# Bad\n```py\nbad\n```\n# Later\n<!-- skip: not yet -->\n```py\nx\n```\n";
-    fs::write(folder.path().join("specs/a.md"), document).unwrap();
-    folder
+    Folder::with(&[("specs/a.md", document)])
 }
 
 #[track_caller]
-fn expect(folder: &TempDir, role: &str, arguments: &[&str], status: i32, texts: &[&str]) -> String {
-    let mut command = Command::new(std::env::current_exe().unwrap());
-    let output =
-        command.current_dir(folder).env(ROLE, role).args(arguments).args(["--color", "never"]).output().unwrap();
-    let printed = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-    assert_eq!(output.status.code(), Some(status), "{printed}");
+fn expect(folder: &Folder, role: &str, arguments: &[&str], status: i32, texts: &[&str]) -> String {
+    let mut command = folder.command(std::env::current_exe().unwrap());
+    let ran = Ran::of(command.env(ROLE, role).args(arguments).args(["--color", "never"])).exits(status);
+    let printed = ran.stdout + &ran.stderr;
     texts.iter().for_each(|text| assert!(printed.contains(text), "no `{text}` in:\n{printed}"));
     printed
 }
@@ -86,17 +82,17 @@ fn names_select_tests() {
 
 fn a_malformed_document_or_an_empty_suite_fails() {
     let folder = specs();
-    fs::write(folder.path().join("specs/a.md"), "# Good\n```py\n").unwrap();
+    folder.write("specs/a.md", "# Good\n```py\n");
     expect(&folder, "", &[], 101, &["specs/a.md:2: this fence is never closed"]);
     expect(&folder, "", &["Good"], 101, &["never closed"]);
     expect(&folder, "", &["--exact", "specs/a.md - Good"], 101, &["never closed"]);
-    fs::remove_file(folder.path().join("specs/a.md")).unwrap();
+    fs::remove_file(folder.path("specs/a.md")).unwrap();
     expect(&folder, "", &[], 2, &["no tests found"]);
 }
 
 fn a_panic_costs_one_test_and_prints_nothing_stray() {
     let folder = specs();
-    fs::write(folder.path().join("specs/b.md"), "```py\npanic\n```\n").unwrap();
+    folder.write("specs/b.md", "```py\npanic\n```\n");
     let printed = expect(&folder, "", &[], 101, &["2 passed; 2 failed", "the checker crashed: asked to panic"]);
     assert!(!printed.contains("panicked"), "{printed}");
 }
@@ -120,19 +116,13 @@ fn a_matrix_names_each_cell() {
 }
 
 pub fn trials() -> Vec<Trial> {
-    let tests: [(&str, fn()); 6] = [
-        ("each_section_is_a_test", each_section_is_a_test),
-        ("names_select_tests", names_select_tests),
-        ("a_malformed_document_or_an_empty_suite_fails", a_malformed_document_or_an_empty_suite_fails),
-        ("a_panic_costs_one_test_and_prints_nothing_stray", a_panic_costs_one_test_and_prints_nothing_stray),
-        ("bless_and_baselines_work", bless_and_baselines_work),
-        ("a_matrix_names_each_cell", a_matrix_names_each_cell),
-    ];
-    let trial = |(name, test): (&str, fn())| {
-        Trial::test(format!("test_runner::{name}"), move || {
-            test();
-            Ok(())
-        })
-    };
-    tests.map(trial).into()
+    trials![
+        "test_runner":
+        each_section_is_a_test,
+        names_select_tests,
+        a_malformed_document_or_an_empty_suite_fails,
+        a_panic_costs_one_test_and_prints_nothing_stray,
+        bless_and_baselines_work,
+        a_matrix_names_each_cell,
+    ]
 }

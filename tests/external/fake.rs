@@ -9,6 +9,7 @@ use libtest_mimic::Trial;
 use serde_json::{Value, json};
 
 use crate::project::{Project, Run, document};
+use crate::support::trials;
 
 /// Makes this test program the checker.
 pub const FLAG: &str = "--act-as-checker";
@@ -48,15 +49,8 @@ pub fn act() {
 }
 
 pub fn trials() -> Vec<Trial> {
-    macro_rules! trials {
-        ($($test:ident),* $(,)?) => {
-            vec![$(Trial::test(concat!("fake::", stringify!($test)), || {
-                $test();
-                Ok(())
-            })),*]
-        };
-    }
     trials![
+        "fake":
         any_program_can_be_a_checker,
         a_failure_costs_only_the_section_that_causes_it,
         a_checker_that_always_fails_is_not_run_for_each_section,
@@ -127,7 +121,7 @@ fn an_interrupt_leaves_no_process_and_no_folder() {
     for signal in [Signal::SIGINT, Signal::SIGTERM] {
         let project = project(&["hang"]);
         let mut mdtest = project.command("a.md --checker fake").stdout(Stdio::null()).spawn().unwrap();
-        wait_until("the checker starts", || project.read("pids").ends_with('\n'));
+        wait_until("the checker starts", || project.path("pids").exists() && project.read("pids").ends_with('\n'));
         assert_eq!(project.leftovers().len(), 1);
         kill(nix::unistd::Pid::from_raw(mdtest.id().cast_signed()), signal).unwrap();
         assert_eq!(mdtest.wait().unwrap().code(), Some(130));

@@ -9,6 +9,9 @@ mod fake;
 mod project;
 #[cfg(unix)]
 mod real;
+#[cfg(unix)]
+#[path = "../support/mod.rs"]
+mod support;
 
 #[cfg(unix)]
 fn main() {

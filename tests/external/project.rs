@@ -1,47 +1,34 @@
 //! A folder of documents to run `mdtest` in, and what a run reported.
 
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::ops::Deref;
 use std::process::Command;
 
 use serde_json::Value;
-use tempfile::TempDir;
 
-pub struct Project(TempDir);
+use crate::support::{Folder, MDTEST, Ran};
+
+pub struct Project(Folder);
+
+impl Deref for Project {
+    type Target = Folder;
+
+    fn deref(&self) -> &Folder {
+        &self.0
+    }
+}
 
 impl Project {
     pub fn new(files: &[(&str, &str)]) -> Self {
-        let project = Self(TempDir::new().unwrap());
-        fs::create_dir(project.path("tmp")).unwrap();
-        files.iter().for_each(|(name, text)| project.write(name, text));
-        project
-    }
-
-    pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    pub fn write(&self, name: &str, text: &str) {
-        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        fs::write(self.path(name), text).unwrap();
-    }
-
-    pub fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap_or_default()
-    }
-
-    pub fn write_script(&self, name: &str, body: &str) {
-        self.write(name, &format!("#!/bin/sh\n{body}\n"));
-        fs::set_permissions(self.path(name), fs::Permissions::from_mode(0o755)).unwrap();
+        let folder = Folder::with(files);
+        fs::create_dir(folder.path("tmp")).unwrap();
+        Self(folder)
     }
 
     /// `mdtest` with these space-separated arguments. Its temporary files go to `tmp`.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_mdtest"));
-        command.current_dir(self.0.path()).args(arguments.split(' ')).args(["--format", "json"]);
-        command.env("TMPDIR", self.path("tmp")).env_remove("VIRTUAL_ENV").env_remove("CONDA_PREFIX");
-        command.env("XDG_CACHE_HOME", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
+        let mut command = self.0.command(MDTEST);
+        command.args(arguments.split(' ')).args(["--format", "json"]).env("TMPDIR", self.path("tmp"));
         command
     }
 
@@ -67,11 +54,11 @@ pub struct Run {
 
 impl Run {
     pub fn of(command: &mut Command) -> Self {
-        let output = command.output().unwrap();
-        let report: Value = serde_json::from_slice(&output.stdout).unwrap_or_default();
+        let Ran { status, stdout, stderr } = Ran::of(command);
+        let report: Value = serde_json::from_str(&stdout).unwrap_or_default();
         Self {
-            status: output.status.code(),
-            printed: format!("{:#}\n{}", report["tests"], String::from_utf8_lossy(&output.stderr)),
+            status,
+            printed: format!("{:#}\n{stderr}", report["tests"]),
             tests: report["tests"].as_array().cloned().unwrap_or_default(),
         }
     }

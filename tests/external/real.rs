@@ -1,7 +1,7 @@
 //! Tests against the pinned releases of the real checkers.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 use std::sync::{Arc, OnceLock};
 use std::{env, fs};
@@ -87,16 +87,12 @@ fn a_near_miss_fails(program: &str) {
 }
 
 fn the_example_passes_and_a_wrong_assertion_in_it_fails(program: &str) {
-    let example = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/typed-library");
-    let read = |name| fs::read_to_string(example.join(name)).unwrap();
-    let project = Project::new(&[("a.md", &read("README.md"))]);
-    for name in ["mdtest.toml", "src/outcome/__init__.py", "src/outcome/py.typed"] {
-        project.write(name, &read(name));
-    }
-    project.write("b.md", &read("README.md").replace("revealed: str | None", "revealed: str"));
+    let project = Project::new(&[]);
+    project.copy_typed_library();
+    project.write("wrong.md", &project.read("README.md").replace("revealed: str | None", "revealed: str"));
     let mut outcomes = ["passed"; 10];
     outcomes[8] = "failed";
-    project.run(&portable(program).replace("a.md", "a.md b.md")).has_outcomes(&outcomes);
+    project.run(&portable(program).replace("a.md", "README.md wrong.md")).has_outcomes(&outcomes);
 }
 
 fn sections_that_share_a_process_cannot_tell(program: &str) {
@@ -130,7 +126,7 @@ fn stray_settings_change_nothing(program: &str) {
     ] {
         project.write(name, text);
     }
-    let packages = make_environment(&project, ".venv");
+    let packages = project.make_environment(".venv");
     project.write(&format!("{packages}/stray/__init__.pyi"), "");
     let mut command = project.command(&portable(program));
     for name in ["PYTHONPATH", "MYPYPATH", "XDG_CONFIG_HOME"] {
@@ -142,19 +138,11 @@ fn stray_settings_change_nothing(program: &str) {
     Run::of(&mut command).is_all("passed");
 }
 
-/// Makes a virtual environment, and gives its folder of packages.
-fn make_environment(project: &Project, name: &str) -> String {
-    let made = Command::new("python3").args(["-m", "venv", "--without-pip"]).arg(project.path(name)).status();
-    assert!(made.unwrap().success());
-    let library = fs::read_dir(project.path(name).join("lib")).unwrap().next().unwrap().unwrap();
-    format!("{name}/lib/{}/site-packages", library.file_name().display())
-}
-
 fn installed_packages_can_be_imported(program: &str) {
     let names = ["inline", "stubbed", "linked", "hooked"];
     let sections = names.map(|name| format!("import {name}\nreveal_type({name}.f())  # revealed: bytes"));
     let project = project(&document(&sections.each_ref().map(String::as_str)));
-    let packages = make_environment(&project, "env");
+    let packages = project.make_environment("env");
     for folder in [&format!("{packages}/inline"), "checkout/linked", "flat/hooked"] {
         project.write(&format!("{folder}/__init__.py"), "def f() -> bytes:\n    return b''\n");
         project.write(&format!("{folder}/py.typed"), "");
@@ -227,7 +215,7 @@ fn plugins_come_from_the_configuration(program: &str) {
 
 fn no_cache_goes_stale(program: &str) {
     let project = project("");
-    let stub = format!("{}/changing-stubs/__init__.pyi", make_environment(&project, "env"));
+    let stub = format!("{}/changing-stubs/__init__.pyi", project.make_environment("env"));
     let cache = project.path("cache");
     for kind in ["int", "str", "int"] {
         // The same size and the same time, which is all that mypy looks at.
