@@ -54,6 +54,13 @@ impl Interner {
             contents |= if is_union { child.contents } else { child.contents - Contents::ALIAS_AT_TOP };
             depth = depth.max(child.depth.saturating_add(1));
         });
+        let has_no_values = |&part: &Type| part.is_never() || self.entry(part).contents.contains(Contents::HOLLOW);
+        let is_hollow = match &kind {
+            Kind::Tuple(tuple) => tuple.prefix.iter().chain(&tuple.suffix).any(has_no_values),
+            Kind::Union(members) => members.iter().all(has_no_values),
+            _ => false,
+        };
+        contents.set(Contents::HOLLOW, is_hollow);
         let ty = Type::from_index(self.entries.insert(Entry { kind, hash, contents, depth, kept: Cell::new(false) }));
         self.table.borrow_mut().insert_unique(hash, ty, |&other| self.entry(other).hash);
         self.created_in_section.borrow_mut().push(ty);

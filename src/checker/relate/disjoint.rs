@@ -11,7 +11,7 @@ impl Db {
         /// Protocols that expand for ever would otherwise be followed for ever.
         const MAX_DEPTH: usize = 16;
         let (left, right) = (self.resolve(left), self.resolve(right));
-        if left.is_never() || right.is_never() {
+        if [left, right].into_iter().any(|ty| ty.is_never() || self.is_hollow(ty)) {
             return true;
         }
         if let (Some(one), Some(other)) = (self.as_literal(left), self.as_literal(right)) {
@@ -25,7 +25,7 @@ impl Db {
             }
         }
         let is_open = |ty: Type| ty.is_dynamic() || ty == Type::OBJECT || self.depth(ty) > MAX_DEPTH;
-        if left == right && self.as_tuple(left).is_none() || is_open(left) || is_open(right) {
+        if left == right || is_open(left) || is_open(right) {
             return false;
         }
         self.query(
@@ -59,6 +59,10 @@ impl Db {
             Kind::Intersection { positive, negative } => {
                 positive.iter().any(|&part| self.is_disjoint(part, right))
                     || negative.iter().any(|&part| self.is_subtype(right, part))
+                    || negative.len() > 1
+                        && self
+                            .finite_values(right)
+                            .is_some_and(|all| all.iter().all(|&value| self.is_disjoint(left, value)))
             }
             Kind::TypeVar(_) => self.is_disjoint(self.upper_bound(left), right),
             // A value carries the tag of one `NewType` and of those that it is made from.
@@ -66,6 +70,8 @@ impl Db {
                 !self.is_subtype(left, right) && !self.is_subtype(right, left)
             }
             Kind::NewType(def) => self.is_disjoint(self.new_type_base(*def), right),
+            // The empty string is a sequence of any characters, although most strings are not.
+            Kind::LiteralString { .. } if self.is_subtype(self.str_literal(""), right) => false,
             Kind::AlwaysTruthy => self.truthiness(right) == Truthiness::False,
             Kind::AlwaysFalsy => self.truthiness(right) == Truthiness::True,
             _ => return None,

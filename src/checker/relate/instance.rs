@@ -68,7 +68,8 @@ impl Relation<'_> {
         };
         let [element] = **args else { return false };
         let characters = text.chars().map(|character| db.str_literal(character.encode_utf8(&mut [0; 4])));
-        db.union_members(&db.resolve(element)).iter().any(|&member| db.as_str(member).is_some())
+        !self.mentions_inferable(element)
+            && !db.is_disjoint(element, Type::LITERAL_STRING)
             && self.inherits(db.known_generic(KnownClass::Sequence, &[db.union(characters)]), target)
     }
 

@@ -105,6 +105,16 @@ impl<'a> Relation<'a> {
         if db.contains(source, Contents::ALIAS_AT_TOP) || db.contains(target, Contents::ALIAS_AT_TOP) {
             return self.assuming(source, target, |this| this.holds(db.resolve(source), db.resolve(target)));
         }
+        if db.is_hollow(source) && !db.is_hollow(target) && !target.is_never() {
+            // Its shape may still say what a call's variables are.
+            self.attempt(|this| this.constraints.is_some() && this.holds_by_kind(source, target));
+            return true;
+        }
+        self.holds_by_kind(source, target)
+    }
+
+    fn holds_by_kind(&mut self, source: Type, target: Type) -> bool {
+        let db = self.db;
         match (db.kind(source), db.kind(target)) {
             (Kind::Dynamic(_), Kind::Union(members)) if self.constraints.is_some() => {
                 self.some_member_accepts(source, members);
@@ -262,6 +272,13 @@ impl<'a> Relation<'a> {
                 if positive.iter().any(|&part| db.as_type_var(part).is_some()) =>
             {
                 self.holds(db.intersect_bounds(positive, negative), target)
+            }
+            Kind::Intersection { positive, .. }
+                if db.depth(target) > 1
+                    && let Some(values) =
+                        positive.iter().find_map(|&part| db.finite_values(part).filter(|all| all.len() > 1)) =>
+            {
+                values.into_iter().all(|value| self.holds(db.intersect(source, value), target))
             }
             Kind::Intersection { positive, .. }
                 if positive.iter().any(|&part| matches!(db.kind(part), Kind::NewType(_))) =>

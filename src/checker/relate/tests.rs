@@ -13,11 +13,11 @@ use crate::checker::prelude::{Db, Flavor, KnownClass, Parameter, Signature, Tupl
 use crate::checker::types::Extreme;
 use crate::checker::with_db;
 
-const CASES: u32 = 400;
+const CASES: u32 = 4_000;
 
 const DECLARATIONS: &str = "
 from enum import Enum
-from typing import Any, Callable, Literal, NewType, Protocol, Sized, final
+from typing import Any, Callable, Literal, NewType, Protocol, Sequence, Sized, final
 from typing_extensions import LiteralString, Never
 
 class Base: ...
@@ -61,6 +61,11 @@ const STATIC_ATOMS: &[&str] = &[
     "Id",
     "type[Base]",
     "type[Derived]",
+    "tuple[Never]",
+    "tuple[Never, int]",
+    "tuple[int, Never]",
+    "tuple[int]",
+    "Sequence[Literal['a']]",
 ];
 
 const GRADUAL_ATOMS: &[&str] = &["Any", "list[Any]", "tuple[Any, ...]", "type[Any]", "Callable[..., int]"];

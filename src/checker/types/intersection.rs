@@ -33,6 +33,7 @@ impl Db {
         }
         self.check_budget();
         match self.kind(right) {
+            _ if self.is_hollow(left) || self.is_hollow(right) => Type::NEVER,
             Kind::Union(members) => self.union(members.iter().map(|&member| self.intersect(left, member))),
             Kind::Literal { value, .. } if self.is_long_union(left) => {
                 let index = self.literal_index(left);
@@ -55,6 +56,7 @@ impl Db {
         match self.kind(right) {
             Kind::Never => left,
             Kind::Object => Type::NEVER,
+            _ if self.is_hollow(left) => Type::NEVER,
             // What is left of an unknown set is as unknown.
             Kind::Dynamic(_) => self.intersect(left, right),
             Kind::Union(members) => self.subtract_all(left, members),
@@ -244,12 +246,13 @@ impl Term {
     }
 }
 
-/// Whether `gradual` can only be `exact` where the two meet, as with `list[Any]` and `list[int]`.
+/// Whether `gradual` can only be `exact` where the two meet, as `list[Any]` or `Sequence[Any]` does with `list[int]`.
 fn pins_down(db: &Db, exact: Type, gradual: Type) -> bool {
     let (Kind::Instance(one), Kind::Instance(other)) = (db.kind(exact), db.kind(gradual)) else { return false };
-    one.class == other.class
+    !one.args.is_empty()
         && one.extreme.or(other.extreme).is_none()
         && db.is_fully_static(exact)
+        && !db.is_fully_static(gradual)
         && db.class_type_params(one.class).iter().all(|&param| db.variance(param) == Variance::Invariant)
-        && db.may_be_equal(exact, gradual)
+        && db.is_assignable(exact, gradual)
 }

@@ -182,6 +182,8 @@ bitflags::bitflags! {
         const ALIAS = 1 << 5;
         /// The type is an alias, or a union with one as a member.
         const ALIAS_AT_TOP = 1 << 6;
+        /// It holds of the type itself, not of its parts. See [`Db::is_hollow`].
+        const HOLLOW = 1 << 7;
     }
 }
 

@@ -176,4 +176,10 @@ impl Db {
             self.int(),
         ])
     }
+
+    /// Whether `ty` is a tuple such as `tuple[int, Never]`, or a union of such. Documents assert that it keeps its shape
+    /// and is not `Never`. It has no values all the same, so it overlaps no type, and lies within each that has some.
+    pub(crate) fn is_hollow(&self, ty: Type) -> bool {
+        self.contains(ty, Contents::HOLLOW)
+    }
 }
