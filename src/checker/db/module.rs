@@ -240,4 +240,12 @@ impl Db {
         let definition = self.definition(def);
         Some(self.module(def.module).index().scope(definition.scope).place(definition.place?))
     }
+
+    /// Whether `def` is `name` in `module` of an installed package. The project's own module of that name does not count.
+    pub(crate) fn is_installed(&self, def: DefId, module: &str, name: &str) -> bool {
+        let home = self.unloaded(def.module);
+        home.name() == module
+            && self.definition(def).name == name
+            && home.path().is_some_and(|path| self.resolver().is_installed(path))
+    }
 }

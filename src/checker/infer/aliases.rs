@@ -96,7 +96,7 @@ impl Db {
         if self.definition(def).kind.value().is_none() || self.is_recursive_alias(def) {
             return self.intern(Kind::Alias { def, args: args.into() });
         }
-        self.substitute(self.alias_value(def), &Substitution::zip(&self.alias_type_params(def), &args))
+        self.applied_alias_value(def, &args)
     }
 }
 

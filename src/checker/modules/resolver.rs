@@ -205,6 +205,11 @@ impl Resolver {
     fn is_project(&self, directory: &str) -> bool {
         ["pyproject.toml", "ty.toml"].iter().any(|name| self.files.is_file(&join(directory, name)))
     }
+
+    /// Whether the file at `path` comes with an installed package, and not with the project.
+    pub(crate) fn is_installed(&self, path: &str) -> bool {
+        self.site_packages().iter().chain(&self.paths.extra_paths).any(|root| relative_to(path, root).is_some())
+    }
 }
 
 /// The dotted name of `path` below `root`. The file itself may have any name, as a script's may.

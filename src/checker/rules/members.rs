@@ -12,6 +12,7 @@ impl Infer<'_> {
     pub(crate) fn check_callee(&mut self, call: &ast::ExprCall, callee: Type, outcome: &Outcome) {
         if self.is_reporting() {
             self.check_abstract_call(call, callee);
+            self.check_discarded_arguments(call, callee, outcome);
             self.check_deprecated_call(callee, outcome, call.func.range());
         }
     }

@@ -27,8 +27,7 @@ impl Db {
                     return Type::DIVERGENT;
                 }
                 self.check_budget();
-                let value =
-                    self.substitute(self.alias_value(*def), &Substitution::zip(&self.alias_type_params(*def), args));
+                let value = self.applied_alias_value(*def, args);
                 expanding.push(*def);
                 let expanded = self.expand_aliases(value, expanding, done);
                 expanding.pop();
@@ -40,5 +39,10 @@ impl Db {
             Kind::Union(_) => self.map_union(ty, |member| self.expand_aliases(member, expanding, done)),
             _ => ty,
         }
+    }
+
+    /// What the alias `def` stands for with `args`. Aliases in that stay as they are.
+    pub(crate) fn applied_alias_value(&self, def: DefId, args: &[Type]) -> Type {
+        self.substitute(self.alias_value(def), &Substitution::zip(&self.alias_type_params(def), args))
     }
 }

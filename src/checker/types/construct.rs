@@ -297,4 +297,11 @@ impl Db {
             _ => None,
         }
     }
+
+    pub(crate) fn as_bool(&self, ty: Type) -> Option<bool> {
+        match self.as_literal(ty)? {
+            Literal::Bool(value) => Some(*value),
+            _ => None,
+        }
+    }
 }

@@ -5,6 +5,7 @@ mod checks;
 mod fields;
 mod frozen;
 mod members;
+mod model;
 mod specifiers;
 
 use super::{Maker, RecordTag};
@@ -51,6 +52,8 @@ enum Origin {
     Transform,
     /// The class names a transforming metaclass itself. It is neither frozen nor unfrozen to its subclasses.
     TransformRoot,
+    /// A Pydantic model, whose transform only approximates it.
+    Model,
 }
 
 impl Style {
@@ -111,6 +114,8 @@ impl Db {
         let by_metaclass =
             metaclass.and_then(|meta| self.mro(meta).classes(self).find_map(|c| self.class_transform(c)));
         let style = match by_metaclass {
+            // Its keywords are settings of the model, and no options of a dataclass.
+            Some(style) if self.is_model(class) => return Some(Style { origin: Origin::Model, ..style }),
             Some(style) if node.arguments.as_ref()?.find_keyword("metaclass").is_some() => {
                 Style { options: style.options - Options::FROZEN, origin: Origin::TransformRoot, ..style }
             }

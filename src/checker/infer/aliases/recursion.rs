@@ -51,7 +51,7 @@ impl Db {
 
 impl Infer<'_> {
     /// The alias of any kind that the dotted name `expr` refers to.
-    fn named_alias(&self, expr: &Expr) -> Option<DefId> {
+    pub(crate) fn named_alias(&self, expr: &Expr) -> Option<DefId> {
         let db = self.db;
         let def = self.referenced_definition(expr)?;
         match db.definition(def).kind {

@@ -60,12 +60,8 @@ Each stands for the whole rule that it is listed under. The examples are for Pyt
             if !later.is_empty() {
                 page += &format!(" Later names: {}.", later.join(", "));
             }
-            for paragraph in rule.section().split("\n\n").skip(1) {
-                match paragraph.strip_prefix("<!-- skip: ") {
-                    Some(reason) => page += &format!("\n\nNot reported: {}.", reason.trim_end_matches(" -->")),
-                    None if paragraph.starts_with("<!--") => {}
-                    None => page += &format!("\n\n{paragraph}"),
-                }
+            for paragraph in rule.section().split("\n\n").skip(1).filter(|text| !text.starts_with("<!--")) {
+                page += &format!("\n\n{paragraph}");
             }
             page.push('\n');
         }
@@ -96,6 +92,8 @@ Each stands for the whole rule that it is listed under. The examples are for Pyt
                 _ => format!("# error: [{}]", rule.code()),
             };
             assert!(rule.meaning().ends_with('.') && rule.section().contains(&assertion), "{}", rule.code());
+            let is_excused = ["<!-- skip", "<!-- xfail"].iter().any(|directive| rule.section().contains(directive));
+            assert!(!is_excused, "the example of {} must run and pass", rule.code());
         }
     }
 }

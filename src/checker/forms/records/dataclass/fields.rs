@@ -2,7 +2,7 @@
 
 use super::super::Maker;
 use super::super::body::Annotated;
-use super::{Options, Style};
+use super::{Options, Origin, Style};
 use crate::checker::prelude::*;
 use crate::checker::syntax::display_items;
 
@@ -56,11 +56,18 @@ impl Db {
         static FIELDS: Query<ClassId, Rc<[Field]>> = Query::new();
         self.query(&FIELDS, class, Rc::default, || {
             let (mut fields, mut positions) = (Vec::new(), FxHashMap::default());
+            let model = self.dataclass_style(class).filter(|style| style.origin == Origin::Model);
             for &entry in self.mro(class).entries.iter().rev() {
-                let Some(owner) = self.class_of(entry).filter(|&owner| self.is_dataclass(owner)) else { continue };
+                let Some(owner) = self.class_of(entry) else { continue };
+                let own_fields = match &model {
+                    _ if self.is_dataclass(owner) => self.own_fields(owner),
+                    // A model also takes fields from the plain classes among its bases.
+                    Some(style) if !self.is_standard_class(owner) => self.fields_in_body(owner, style).into(),
+                    _ => continue,
+                };
                 let (substitution, own) = (self.substitution_of(entry), self.identity_instance(class));
                 let specialise = |ty| self.bind_self_type(self.substitute(ty, &substitution), owner, own);
-                for field in self.own_fields(owner).iter().map(|field| field.map(specialise)) {
+                for field in own_fields.iter().map(|field| field.map(specialise)) {
                     let position = *positions.entry(field.name.clone()).or_insert(fields.len());
                     match fields.get_mut(position) {
                         Some(earlier) => *earlier = field,

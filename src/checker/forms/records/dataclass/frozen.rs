@@ -9,9 +9,10 @@ use crate::checker::prelude::*;
 impl Db {
     /// Whether `name` is a field of `class` that cannot be assigned.
     pub(crate) fn is_frozen_field(&self, class: ClassId, name: &str) -> bool {
-        self.freezing_classes(class, "__setattr__").into_iter().any(|frozen| {
-            self.dataclass_fields(frozen).iter().any(|field| field.name == name && field.role == Role::Stored)
-        })
+        self.is_frozen_model_field(class, name)
+            || self.freezing_classes(class, "__setattr__").into_iter().any(|frozen| {
+                self.dataclass_fields(frozen).iter().any(|field| field.name == name && field.role == Role::Stored)
+            })
     }
 
     /// The frozen dataclasses in the MRO of `class`, up to the first class that writes a `guard` of its own.

@@ -3,7 +3,7 @@
 use super::super::total_ordering::COMPARISONS;
 use super::super::{Maker, named_parameter, replacement_parameter};
 use super::fields::{Field, Role};
-use super::{Options, Style};
+use super::{Options, Origin, Style};
 use crate::checker::members::Write;
 use crate::checker::prelude::*;
 use crate::checker::types::Tail;
@@ -39,7 +39,18 @@ impl Db {
         };
         let class_variable = |ty| Symbol { qualifiers: Qualifiers::CLASS_VAR, ..Symbol::declared(ty) };
         let since = |version| self.target.version >= version;
+        let is_model = style.origin == Origin::Model;
         Some(match name {
+            "__init__" if is_model => match self.model_parameters(class) {
+                Ok(parameters) => method(parameters, Type::NONE),
+                Err(inherited) => inherited?,
+            },
+            "__replace__" if is_model && since(ast::PythonVersion::PY313) => method(
+                self.model_fields(class).iter().map(|field| replacement_parameter(&field.name, field.ty)).collect(),
+                own(),
+            ),
+            "__hash__" if is_model && self.is_frozen_model(class) => method(Vec::new(), self.int()),
+            _ if is_model && name != "__hash__" => return None,
             "__init__" if style.has(Options::INIT) => method(self.init_parameters(class), Type::NONE),
             "__replace__" if since(ast::PythonVersion::PY313) => {
                 let fields = self.dataclass_fields(class);

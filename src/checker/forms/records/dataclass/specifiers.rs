@@ -45,10 +45,7 @@ impl Specification<'_> {
     }
 
     fn flag(&self, name: &str) -> Option<bool> {
-        match self.site.db.as_literal(self.effective(name)?)? {
-            Literal::Bool(value) => Some(*value),
-            _ => None,
-        }
+        self.site.db.as_bool(self.effective(name)?)
     }
 
     /// What the converter takes and what it returns, for a field of type `declared`.
@@ -78,7 +75,7 @@ impl Db {
     fn is_specifier(&self, callee: Type, style: &Style) -> bool {
         match style.origin {
             Origin::Standard => self.known_function(callee) == Some(KnownFunction::Field),
-            Origin::Transform | Origin::TransformRoot => style.specifiers.contains(&callee),
+            Origin::Transform | Origin::TransformRoot | Origin::Model => style.specifiers.contains(&callee),
         }
     }
 
@@ -106,8 +103,12 @@ impl<'a> Infer<'a> {
         let source = (!is_standard).then(|| self.quietly().bind_call(call, callee, None).0.source).flatten();
         let specification = Specification { site: self.quietly(), call, source };
         let has_factory = ["default_factory", "factory"].iter().any(|name| call.arguments.find_keyword(name).is_some());
-        // Only the standard specifier is known to use its default as it is.
-        let default = specification.given("default").map(|default| if is_standard { default } else { Type::UNKNOWN });
+        let default = match specification.given("default") {
+            default if is_standard => default,
+            default if db.is_model_specifier(callee) => default.filter(|&default| !db.is_required_marker(default)),
+            // Another specifier may not use its default as it is.
+            default => default.map(|_| Type::UNKNOWN),
+        };
         field.default = default.or(has_factory.then_some(Type::UNKNOWN));
         field.in_init = specification.flag("init").unwrap_or(true);
         if !is_standard || db.target.version >= ast::PythonVersion::PY310 {

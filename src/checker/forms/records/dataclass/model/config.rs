@@ -1,0 +1,126 @@
+//! The settings of a model: those of its bases, its `model_config` or `class Config`, and the keywords of its header.
+
+use super::validation::Alias;
+use crate::checker::prelude::*;
+
+pub(super) const NAME: &str = "model_config";
+
+#[derive(PartialEq, Default)]
+pub(super) struct Config {
+    values: FxHashMap<Name, Type>,
+    /// Some part could not be read, so a setting that is not listed may have any value.
+    is_open: bool,
+}
+
+impl Config {
+    pub(super) fn flag(&self, db: &Db, name: &str) -> Option<bool> {
+        db.as_bool(*self.values.get(name)?)
+    }
+
+    /// What becomes of arguments that name no field, if that is known.
+    pub(super) fn extra<'db>(&self, db: &'db Db) -> Option<&'db str> {
+        match self.values.get("extra") {
+            Some(&value) if value != Type::NONE => db.as_str(value),
+            _ => (!self.is_open).then_some("ignore"),
+        }
+    }
+
+    /// Whether a field with this `alias` may go by a name that only running the code would tell.
+    pub(super) fn may_rename(&self, alias: &Alias) -> bool {
+        let generator = self.values.get("alias_generator");
+        *alias == Alias::None && generator.map_or(self.is_open, |&generator| generator != Type::NONE)
+    }
+
+    /// The keywords that are known to give the field `name`.
+    pub(super) fn accepted_names(&self, db: &Db, name: &Name, alias: &Alias) -> Vec<Name> {
+        let Alias::Named(alias) = alias else { return vec![name.clone()] };
+        let by_alias = self.flag(db, "validate_by_alias").unwrap_or(true);
+        let by_name = self.flag(db, "validate_by_name").or(self.flag(db, "populate_by_name"));
+        let by_name = alias != name && by_name.unwrap_or(self.is_open) || !by_alias;
+        [(by_alias, alias), (by_name, name)].into_iter().filter(|pair| pair.0).map(|pair| pair.1.clone()).collect()
+    }
+
+    fn set_all(&mut self, infer: &mut Infer, keywords: &[ast::Keyword]) {
+        for keyword in keywords {
+            match &keyword.arg {
+                Some(name) => _ = self.values.insert(name.id.clone(), infer.expression(&keyword.value)),
+                None => self.forget(),
+            }
+        }
+    }
+
+    /// Takes in `ConfigDict(…)`, `dict(…)`, a dict display, or a name that is assigned one of those.
+    fn read(&mut self, infer: &mut Infer, written: &Expr) {
+        let db = infer.db;
+        match written {
+            Expr::Call(call)
+                if call.arguments.args.is_empty()
+                    && db.class_of_class_object(infer.expression(&call.func)).is_some() =>
+            {
+                self.set_all(infer, &call.arguments.keywords);
+            }
+            Expr::Dict(display) => {
+                for item in display {
+                    match item.key.as_ref().and_then(|key| db.as_str(infer.expression(key))) {
+                        Some(name) => _ = self.values.insert(Name::new(name), infer.expression(&item.value)),
+                        None => self.forget(),
+                    }
+                }
+            }
+            _ => {
+                match infer.referenced_definition(written).and_then(|def| Some((def, db.definition(def).kind.value()?)))
+                {
+                    Some((def, value @ (Expr::Call(_) | Expr::Dict(_)))) => self.read(&mut db.infer_at(def), value),
+                    _ => self.forget(),
+                }
+            }
+        }
+    }
+
+    fn forget(&mut self) {
+        *self = Self { is_open: true, ..Self::default() };
+    }
+}
+
+impl Db {
+    /// Unlike attributes, settings come from the rightmost base that has them.
+    pub(super) fn model_config(&self, class: ClassId) -> Rc<Config> {
+        static CONFIGS: Query<ClassId, Rc<Config>> = Query::new();
+        self.query(&CONFIGS, class, Rc::default, || {
+            let mut config = Config::default();
+            let Some(node) = self.class_node(class).filter(|_| self.mro(class).error.is_none()) else {
+                return Rc::new(config);
+            };
+            let bases = self.bases(class);
+            let bases = bases.iter().filter_map(|&base| self.class_of_class_object(base));
+            for inherited in bases.filter(|&base| !self.is_standard_class(base)).map(|base| self.model_config(base)) {
+                if inherited.is_open {
+                    config.forget();
+                }
+                config.values.extend(inherited.values.clone());
+            }
+            self.read_nested_class(class, &mut config);
+            let written =
+                self.final_binding(class, NAME).and_then(|def| Some((def, self.definition(def).kind.value()?)));
+            if let Some((def, value)) = written {
+                config.read(&mut self.infer_at(def), value);
+            }
+            config.set_all(&mut self.infer_in_header(class.0), node.keywords());
+            Rc::new(config)
+        })
+    }
+
+    fn read_nested_class(&self, class: ClassId, config: &mut Config) {
+        let Some(nested) = self.body_symbol(class, "Config").and_then(|symbol| self.class_of_class_object(symbol.ty))
+        else {
+            return;
+        };
+        let owners: Vec<_> = self.mro(nested).classes(self).filter(|&owner| !self.is_standard_class(owner)).collect();
+        for owner in owners.into_iter().rev() {
+            let setting = |name: Name| Some((self.body_symbol(owner, &name)?.ty, name));
+            config
+                .values
+                .extend(self.own_names(owner).into_iter().filter_map(setting).map(|(value, name)| (name, value)));
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! What is said of one field beside its type: in `Field(…)`, in `Annotated[…]`, and by the model's validators.
+
+use super::super::fields::Field;
+use crate::checker::prelude::*;
+use crate::checker::syntax::items;
+
+/// Aliases and quotes around an annotation are followed this far, which ends a circular one.
+const MAX_WRAPPERS: usize = 16;
+const VALIDATORS: &str = "pydantic.functional_validators";
+
+#[derive(PartialEq, Default)]
+pub(super) enum Alias {
+    #[default]
+    None,
+    Named(Name),
+    /// It is computed, or is a path or a choice of names.
+    Unknown,
+}
+
+#[derive(Default)]
+pub(super) struct Validation {
+    pub(super) default: Option<Type>,
+    pub(super) alias: Alias,
+    /// `None` leaves it to the model.
+    pub(super) is_strict: Option<bool>,
+    pub(super) is_frozen: bool,
+    /// A validator gets the value first, and may make anything of it.
+    pub(super) is_preprocessed: bool,
+}
+
+impl Validation {
+    /// Takes in the metadata of `annotation`, innermost first.
+    fn read_annotation(&mut self, infer: &mut Infer, annotation: &Expr, wrappers: usize) {
+        let (db, wrappers) = (infer.db, wrappers + 1);
+        match annotation {
+            _ if wrappers > MAX_WRAPPERS => {}
+            Expr::StringLiteral(string) => {
+                if let Some(inner) = infer.module.unquote(string) {
+                    infer.deferred(|infer| self.read_annotation(infer, inner, wrappers));
+                }
+            }
+            Expr::Subscript(subscript) => match (infer.form_of(annotation), items(subscript)) {
+                (Some(SpecialForm::Annotated), [inner, metadata @ ..]) => {
+                    self.read_annotation(infer, inner, wrappers);
+                    metadata.iter().for_each(|value| self.read_call(infer, value));
+                }
+                (Some(SpecialForm::Final), [inner]) => self.read_annotation(infer, inner, wrappers),
+                _ => self.read_annotation(infer, &subscript.value, wrappers),
+            },
+            _ => {
+                if let Some(alias) = infer.named_alias(annotation)
+                    && let Some(value) = db.alias_expression(alias)
+                {
+                    self.read_annotation(&mut db.infer_in_alias(alias), value, wrappers);
+                }
+            }
+        }
+    }
+
+    fn read_call(&mut self, infer: &mut Infer, value: &Expr) {
+        let (db, Expr::Call(call)) = (infer.db, value) else { return };
+        let callee = infer.expression(&call.func);
+        let mut given =
+            |name, position| call.arguments.find_argument_value(name, position).map(|it| infer.expression(it));
+        if db.is_model_specifier(callee) {
+            let factory = given("default_factory", usize::MAX).map(|_| Type::UNKNOWN);
+            let default = given("default", 0).filter(|&default| !db.is_required_marker(default));
+            self.default = default.or(factory).or(self.default);
+            let mut aliases = ["validation_alias", "alias"].into_iter().filter_map(|name| given(name, usize::MAX));
+            if let Some(alias) = aliases.find(|&alias| alias != Type::NONE) {
+                self.alias = db.as_str(alias).map_or(Alias::Unknown, |alias| Alias::Named(Name::new(alias)));
+            }
+            let mut flag = |name| db.as_bool(given(name, usize::MAX)?);
+            self.is_strict = flag("strict").or(self.is_strict);
+            self.is_frozen = flag("frozen").unwrap_or(self.is_frozen);
+        } else if let Some(ClassId(class)) = db.class_of_class_object(callee) {
+            if db.is_installed(class, "pydantic.types", "Strict") {
+                self.is_strict = given("strict", 0).map_or(Some(true), |strict| db.as_bool(strict));
+            }
+            let runs_first = ["BeforeValidator", "PlainValidator", "WrapValidator"];
+            self.is_preprocessed |= runs_first.iter().any(|name| db.is_installed(class, VALIDATORS, name));
+        }
+    }
+}
+
+impl Db {
+    /// For `field` as the model `class` has it.
+    pub(super) fn validation(&self, class: ClassId, field: &Field) -> Validation {
+        let mut validation = Validation::default();
+        let declared =
+            self.body_definitions(field.owner, &field.name).into_iter().rfind(|&def| self.is_annotation(def));
+        if let Some(def) = declared
+            && let DefinitionKind::Annotated(statement) = self.definition(def).kind
+        {
+            let mut infer = self.infer_at(def);
+            infer.deferred(|infer| validation.read_annotation(infer, &statement.annotation, 0));
+            statement.value.iter().for_each(|value| validation.read_call(&mut infer, value));
+        }
+        validation.default = field.default.or(validation.default);
+        validation.is_preprocessed |= self.early_validators(class, "field_validator").iter().any(|(def, call)| {
+            let mut names = call.arguments.args.iter().map(|name| self.as_str(self.infer_at(*def).expression(name)));
+            names.any(|name| name.is_none_or(|name| name == "*" || field.name == name))
+        });
+        validation
+    }
+
+    /// Whether a validator of the model gets all the arguments before the fields take theirs.
+    pub(super) fn sees_raw_input(&self, class: ClassId) -> bool {
+        !self.early_validators(class, "model_validator").is_empty()
+    }
+
+    /// The methods of `class` and its bases that `decorator` makes run before Pydantic's own validation, with its call.
+    fn early_validators(&self, class: ClassId, decorator: &str) -> Vec<(DefId, &ast::ExprCall)> {
+        let mut found = Vec::new();
+        for owner in self.mro(class).classes(self).filter(|&owner| !self.is_standard_class(owner)) {
+            let module = self.module(owner.0.module);
+            let body = self.class_node(owner).into_iter().flat_map(|node| &node.body);
+            for def in body.filter_map(|statement| module.def_of(statement.as_function_def_stmt()?)) {
+                let mut infer = self.infer_at(def);
+                for call in self.definition(def).kind.decorators().iter().filter_map(|it| it.expression.as_call_expr())
+                {
+                    let callee = self.function_behind(infer.expression(&call.func));
+                    if callee.is_some_and(|callee| self.is_installed(callee, VALIDATORS, decorator))
+                        && let Some(mode) = call.arguments.find_keyword("mode")
+                        && self.as_str(infer.expression(&mode.value)) != Some("after")
+                    {
+                        found.push((def, call));
+                    }
+                }
+            }
+        }
+        found
+    }
+}
