@@ -118,7 +118,7 @@ impl Binder<'_> {
             }
         }
         if let Some(var) = signature.param_spec(db) {
-            self.forward(var, solution.get(var), &mut outcome);
+            self.forward(var, solution.get(var).map(|list| gathered.constraints.regeneralize(db, list)), &mut outcome);
         }
         outcome
     }

@@ -59,10 +59,6 @@ impl Db {
             Kind::Intersection { positive, negative } => {
                 positive.iter().any(|&part| self.is_disjoint(part, right))
                     || negative.iter().any(|&part| self.is_subtype(right, part))
-                    || negative.len() > 1
-                        && self
-                            .finite_values(right)
-                            .is_some_and(|all| all.iter().all(|&value| self.is_disjoint(left, value)))
             }
             Kind::TypeVar(_) => self.is_disjoint(self.upper_bound(left), right),
             // A value carries the tag of one `NewType` and of those that it is made from.

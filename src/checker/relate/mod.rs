@@ -297,7 +297,7 @@ impl<'a> Relation<'a> {
     fn avoids(&mut self, source: Type, excluded: Type) -> bool {
         let db = self.db;
         if let Kind::Intersection { negative, .. } = db.kind(source)
-            && negative.iter().any(|&part| self.holds(excluded, part))
+            && db.spelt_out(excluded).into_iter().all(|case| negative.iter().any(|&part| self.holds(case, part)))
         {
             return true;
         }

@@ -107,6 +107,10 @@ impl Infer<'_> {
     pub(super) fn unpacked_entries<'e>(&mut self, mapping: &'e Expr) -> Vec<Entry<'e>> {
         match mapping {
             Expr::Dict(display) => self.display_entries(display),
+            Expr::If(choice) if [&choice.body, &choice.orelse].iter().any(|side| side.is_dict_expr()) => {
+                self.test(&choice.test);
+                either_entries([&choice.body, &choice.orelse].map(|side| self.unpacked_entries(side)))
+            }
             _ => {
                 let ty = self.expression(mapping);
                 self.entries_of(ty, mapping.range())
@@ -223,4 +227,24 @@ impl Infer<'_> {
         }
         false
     }
+}
+
+/// The entries of one of two mappings. A key is only certain if both give it, and then the first alone says so, so that
+/// it hides neither value.
+fn either_entries([mut first, mut second]: [Vec<Entry>; 2]) -> Vec<Entry> {
+    let mut certain = FxHashSet::default();
+    for entry in &mut second {
+        if let Keys::One { key, is_certain } = &mut entry.keys
+            && std::mem::take(is_certain)
+        {
+            certain.insert(key.clone());
+        }
+    }
+    for entry in &mut first {
+        if let Keys::One { key, is_certain } = &mut entry.keys {
+            *is_certain &= certain.contains(key);
+        }
+    }
+    first.append(&mut second);
+    first
 }

@@ -24,6 +24,8 @@ impl Db {
         }
         self.union(self.union_members(&objects).iter().map(|&object| {
             self.map_union(ty, |member| match self.intersect(member, object) {
+                // Nothing can be added to what is known of one class object.
+                both if !both.is_never() && matches!(self.kind(member), Kind::Class(_)) => member,
                 Type::NEVER if !self.is_disjoint(self.runtime_type(member), object) => member,
                 both => both,
             })
