@@ -182,7 +182,13 @@ impl Binder<'_> {
         let arguments: Vec<_> = forwarded.iter().map(|&position| self.call.arguments[position].clone()).collect();
         let call = Call { arguments: &arguments, expected: None, ..self.call };
         let inner = match value {
-            Some(value) => self.db.call_overloads(&self.db.parameter_lists(value), call),
+            Some(value) => {
+                let lists = self.db.parameter_lists(value);
+                let inner = self.db.call_overloads(&lists, call);
+                // The function that is called here has no overloads, so what is wrong is told of an argument.
+                let has_no_match = matches!(inner.errors[..], [CallError { fault: Fault::NoOverload, .. }]);
+                if has_no_match && !lists.is_empty() { self.db.call_overloads(&lists[..1], call) } else { inner }
+            }
             None => Outcome { errors: own_arguments_only(self.db, var, &arguments), ..Outcome::returning(Type::NONE) },
         };
         let outer =

@@ -1,7 +1,7 @@
 //! Calling a class: the metaclass's `__call__`, then `__new__`, then `__init__`.
 
 use super::bound::{with_receiver, without_first};
-use super::{Call, Outcome};
+use super::{Call, Fault, Outcome};
 use crate::checker::prelude::*;
 
 /// A class that is being called.
@@ -89,10 +89,19 @@ impl Db {
             whole.source = outcome.source;
             whole.absorb(outcome);
         }
+        if call.arguments.is_empty() && self.needs_elements(&target) {
+            whole.absorb(Outcome::failing(Fault::Missing(vec![Name::new_static("iterable")]), whole.source));
+        }
         if whole.errors.is_empty() {
             whole.returns = self.known_construction(target.class_object, call).unwrap_or(whole.returns);
         }
         whole
+    }
+
+    /// The stub of `tuple` lets its argument be left out, which only makes an empty one.
+    fn needs_elements(&self, target: &Target) -> bool {
+        self.tuple_shape(target.instance).is_some_and(|shape| shape.min_len() > 0)
+            && self.defining_class(target.class, "__new__").is_some_and(|owner| self.is_known(owner, KnownClass::Tuple))
     }
 
     fn is_solved(&self, made: Type) -> bool {

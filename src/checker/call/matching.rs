@@ -42,6 +42,7 @@ impl Matcher<'_> {
         let is_named = |parameter: &Parameter| {
             parameter.kind.is_named() && arguments.iter().any(|other| other.keyword() == Some(&parameter.name))
         };
+        let certain = arguments.iter().filter(|argument| argument.kind == ArgumentKind::Positional).count();
         let (mut next, mut has_star) = (0, false);
         for (position, argument) in arguments.iter().enumerate() {
             match argument.kind {
@@ -51,8 +52,8 @@ impl Matcher<'_> {
                 }
                 ArgumentKind::Positional => match variadic {
                     Some(variadic) => self.fill(position, variadic),
-                    // After a star, there is no telling how many came before.
-                    None if has_star => {}
+                    // A star that comes first has taken only what the later ones leave, or has met a keyword.
+                    None if has_star && certain <= positional.len() => {}
                     None => return self.refuse(Some(position), Fault::TooMany { expected: positional.len() }),
                 },
                 ArgumentKind::Star => {

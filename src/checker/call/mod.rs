@@ -128,7 +128,10 @@ impl Db {
         };
         let (vague, mut asked): (Vec<Type>, Vec<Type>) = parts.iter().copied().partition(is_vague);
         asked.retain(|&part| self.dunder(part, "__call__").is_some());
-        let made = vague.iter().filter_map(|&part| self.instance_of_class_object(part));
+        let made = vague.iter().filter_map(|&part| match self.kind(part) {
+            Kind::Callable(callable) => Some(self.union(callable.signatures.iter().map(|one| one.returns))),
+            _ => self.instance_of_class_object(part),
+        });
         let (accepted, refused): (Vec<_>, Vec<_>) = (if asked.is_empty() { &vague } else { &asked })
             .iter()
             .map(|&part| self.call(part, call))

@@ -53,7 +53,7 @@ impl Db {
             Kind::Intersection { positive, .. } => {
                 positive.iter().flat_map(|&part| self.typed_dict_parts(part)).collect()
             }
-            Kind::TypeVar(_) => self.typed_dict_parts(self.resolve(self.upper_bound(ty))),
+            Kind::TypeVar(_) => self.typed_dict_parts(self.upper_bound(ty)),
             Kind::NewType(_) => self.typed_dict_parts(self.fallback(ty)),
             _ => self.schema(ty).map(|schema| (ty, schema)).into_iter().collect(),
         }
@@ -65,7 +65,7 @@ impl Db {
             let parts = self.typed_dict_parts(case).into_iter().map(|(_, schema)| schema);
             parts.reduce(|left, right| Rc::new(self.both_schemas(&left, &right)))
         };
-        let cases = self.resolve(self.upper_bound(self.resolve(ty)));
+        let cases = self.upper_bound(self.resolve(ty));
         let each: Vec<_> = self.union_members(&cases).iter().map(of_case).collect::<Option<_>>()?;
         each.into_iter().reduce(|left, right| Rc::new(self.either_schema(&left, &right)))
     }

@@ -63,7 +63,8 @@ impl Infer<'_> {
             Expr::Generator(_) => KnownClass::GeneratorType,
             _ => KnownClass::Dict,
         };
-        let goals = expected.map_or(Type::NEVER, |expected| db.resolve(expected));
+        let goals =
+            expected.map_or(Type::NEVER, |expected| db.filter_union(db.resolve(expected), |goal| !goal.is_dynamic()));
         let guided = db.union_members(&goals).iter().find_map(|&goal| {
             let slots = self.slots(known, goal)?;
             db.is_assignable(self.quietly().collection_with(expr, known, slots), goal).then_some(slots)
@@ -172,7 +173,7 @@ impl Infer<'_> {
     pub(crate) fn mapping_types(&mut self, mapping: Type, at: TextRange) -> (Type, Type) {
         let db = self.db;
         let types = db.call_dunder(mapping, "keys", &[]).ok().and_then(|keys| {
-            let key = db.iterate(keys, false).elements.element_union(db);
+            let key = Some(db.iterate(keys, false)).filter(|keys| keys.is_valid)?.elements.element_union(db);
             Some((key, db.call_dunder(mapping, "__getitem__", &[key]).ok()?))
         });
         types.unwrap_or_else(|| {

@@ -179,7 +179,12 @@ impl Infer<'_> {
 
     fn lambda(&mut self, lambda: &ast::ExprLambda, expected: Option<Type>) -> Type {
         let db = self.db;
-        let Some(scope) = self.index().scope_of(lambda) else { return db.gradual_callable(Type::UNKNOWN) };
+        // In a quoted annotation it has no scope, so only its defaults can be read.
+        let Some(scope) = self.index().scope_of(lambda) else {
+            let parameters = lambda.parameters.iter().flat_map(|list| list.iter());
+            parameters.filter_map(|parameter| parameter.default()).for_each(|default| self.visit(default));
+            return db.gradual_callable(Type::UNKNOWN);
+        };
         let wanted = expected.and_then(|expected| {
             db.union_members(&db.resolve(expected)).iter().find_map(|&member| match db.kind(db.as_callable(member)?) {
                 Kind::Callable(callable) if callable.signatures.len() == 1 => Some(&callable.signatures[0]),

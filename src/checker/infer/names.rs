@@ -137,8 +137,28 @@ impl Infer<'_> {
                 db.captured_symbol(self.module, found, id, captured)
             }
             _ if found.is_global || found.is_nonlocal => outer(),
+            ScopeKind::Function(_) if !self.is_deferred && self.is_settled_outside(parent_id, name) => {
+                self.at_flow(search.place, Some(found), captured, outer)
+            }
             _ => db.symbol_anywhere(self.module, found, parent.kind.is_class().then_some(search.range)).or_else(outer),
         }
+    }
+
+    /// Whether `name` is a local of a function around the scope `id` that nothing assigns once that scope exists, so
+    /// that what a test there finds out stays true.
+    fn is_settled_outside(&self, id: ScopeId, name: &str) -> bool {
+        let mut around = self
+            .index()
+            .ancestors(id)
+            .skip(1)
+            .filter(|(owner, scope)| *owner != ScopeId::MODULE && !scope.kind.is_class());
+        around.find_map(|(_, scope)| scope.symbol(name).filter(|info| info.is_local() || info.is_global)).is_some_and(
+            |info| {
+                info.is_local()
+                    && info.nested_bindings.is_empty()
+                    && !info.definitions.iter().any(|&index| self.index().scope(id).precedes(index))
+            },
+        )
     }
 
     /// Names that Python puts in a class's body or a method by itself.

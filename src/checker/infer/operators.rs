@@ -38,7 +38,7 @@ impl Infer<'_> {
     pub(super) fn binary(&mut self, operation: &ast::ExprBinOp, expected: Option<Type>) -> Type {
         let db = self.db;
         // In `[None] * n` and `[a] + [b]`, the displays are what is expected of the whole.
-        let of_display = |operand: &Expr| expected.filter(|_| is_display(operand) || operand.is_list_comp_expr());
+        let of_display = |operand: &Expr| expected.filter(|_| is_made_of_displays(operand));
         let merged = (operation.op == Operator::BitOr && operation.left.is_dict_expr())
             .then(|| self.merge_context(self.quietly().expression(&operation.right), &operation.left, false))
             .flatten();
@@ -142,4 +142,12 @@ impl Infer<'_> {
 
 fn is_display(expr: &Expr) -> bool {
     matches!(expr, Expr::List(_) | Expr::Set(_) | Expr::Dict(_))
+}
+
+/// Whether `expr` is a display or a list comprehension, or an operation on one.
+fn is_made_of_displays(expr: &Expr) -> bool {
+    match expr {
+        Expr::BinOp(operation) => is_made_of_displays(&operation.right) || is_made_of_displays(&operation.left),
+        _ => is_display(expr) || matches!(expr, Expr::ListComp(_) | Expr::Tuple(_)),
+    }
 }

@@ -2,6 +2,7 @@
 
 use crate::checker::prelude::*;
 use crate::checker::syntax::is_dunder;
+use crate::checker::types::Tail;
 
 impl Db {
     /// The attribute `name` of the class object, leaving its bases aside.
@@ -43,7 +44,9 @@ impl Db {
         };
         // A callable under a special name is taken to be a method.
         let is_special = is_dunder(name);
-        let takes_receiver = |signature: &Signature| !signature.parameters.is_empty();
+        let takes_receiver = |signature: &Signature| {
+            !signature.positional().is_empty() || matches!(signature.tail(self), Some(Tail::Gradual(_)))
+        };
         symbol.map(|_| match self.kind(ty) {
             Kind::Callable(Callable { signatures, flavor: Flavor::Plain })
                 if is_special && signatures.iter().all(takes_receiver) =>

@@ -175,8 +175,14 @@ impl Infer<'_> {
         self.check_item_qualifiers(declaration.qualifiers, &*assign.annotation);
         match &*assign.target {
             Expr::Attribute(attribute) => return self.check_annotated_attribute(assign, attribute, declaration),
-            Expr::Subscript(subscript) => {
-                [&subscript.value, &subscript.slice].into_iter().for_each(|part| self.visit(part))
+            Expr::Subscript(item) => {
+                self.report(Rule::InvalidTypeForm, &*assign.annotation, format_args!("An item cannot be annotated"));
+                let Some(value) = &assign.value else {
+                    return [&item.value, &item.slice].into_iter().for_each(|part| self.visit(part));
+                };
+                let expected = self.quietly().expected_for_member(&assign.target, value);
+                let value = self.assigned_value(value, expected);
+                return self.check_item_change(item, Some(value));
             }
             _ => {}
         }

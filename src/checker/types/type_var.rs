@@ -138,8 +138,8 @@ impl Db {
     /// The bound of `var`, or the union of its constraints.
     pub(crate) fn bound_of(&self, var: TypeVar) -> Type {
         match self.limit(var) {
-            Limit::Bound(bound) => bound,
-            Limit::Constraints(constraints) => self.union(constraints.iter().copied()),
+            Limit::Bound(bound) => self.resolve(bound),
+            Limit::Constraints(constraints) => self.resolve(self.union(constraints.iter().copied())),
         }
     }
 

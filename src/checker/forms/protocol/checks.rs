@@ -10,7 +10,7 @@ impl Infer<'_> {
         if !db.is_protocol(class) {
             return;
         }
-        for (base, &value) in node.bases().iter().zip(db.bases(class).iter()) {
+        for (base, value) in db.infer_in_header(class.0).bases(node) {
             if db
                 .class_of_class_object(value)
                 .is_some_and(|base| !db.is_protocol(base) && !db.is_known(base, KnownClass::Object))

@@ -102,7 +102,7 @@ impl Db {
     /// The values that a key of type `key` can have, as a union.
     pub(super) fn key_cases(&self, key: Type) -> Type {
         self.map_union(self.resolve(key), |case| match self.kind(case) {
-            Kind::TypeVar(_) => self.resolve(self.upper_bound(case)),
+            Kind::TypeVar(_) => self.upper_bound(case),
             Kind::Intersection { positive, .. } => {
                 let mut parts = positive.iter().copied();
                 parts.find(|&part| self.as_str(part).is_some() || part.is_dynamic()).unwrap_or(case)

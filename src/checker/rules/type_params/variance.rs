@@ -26,8 +26,7 @@ impl Infer<'_> {
         declared: Variance,
     ) -> bool {
         let db = self.db;
-        let bases = db.bases(class);
-        let conflict = node.bases().iter().zip(bases.iter()).find_map(|(written, &base)| {
+        let conflict = db.infer_in_header(class.0).bases(node).into_iter().find_map(|(written, base)| {
             let used = db.variance_in(db.instance_of_class_object(base)?, param);
             (used.join(declared) != declared).then_some((written, used))
         });
