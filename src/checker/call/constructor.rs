@@ -100,7 +100,8 @@ impl Db {
 
     /// The stub of `tuple` lets its argument be left out, which only makes an empty one.
     fn needs_elements(&self, target: &Target) -> bool {
-        self.tuple_shape(target.instance).is_some_and(|shape| shape.min_len() > 0)
+        !matches!(self.kind(target.class_object), Kind::SubclassOf(_))
+            && self.tuple_shape(target.instance).is_some_and(|shape| shape.min_len() > 0)
             && self.defining_class(target.class, "__new__").is_some_and(|owner| self.is_known(owner, KnownClass::Tuple))
     }
 

@@ -89,7 +89,10 @@ impl Binder<'_> {
     }
 
     fn stage(&self, demand: &Demand) -> Stage {
-        let kind = demand.argument.map(|position| self.db.kind(self.call.arguments[position].ty));
+        let kind = demand
+            .argument
+            .filter(|_| demand.given.is_none())
+            .map(|position| self.db.kind(self.call.arguments[position].ty));
         let is_function =
             matches!(kind, Some(Kind::Function(_) | Kind::BoundMethod { .. } | Kind::Callable(_) | Kind::Class(_)));
         match self.expr(demand) {

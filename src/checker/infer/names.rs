@@ -140,7 +140,14 @@ impl Infer<'_> {
             ScopeKind::Function(_) if !self.is_deferred && self.is_settled_outside(parent_id, name) => {
                 self.at_flow(search.place, Some(found), captured, outer)
             }
-            _ => db.symbol_anywhere(self.module, found, parent.kind.is_class().then_some(search.range)).or_else(outer),
+            _ => {
+                // Code that uses what only another platform or version defines is taken to run only there.
+                let is_written =
+                    |&index: &DefIndex| !matches!(self.index().definition(index).kind, DefinitionKind::StarImport(_));
+                let is_elsewhere = parent_id == ScopeId::MODULE && found.definitions.iter().any(is_written);
+                let symbol = db.symbol_anywhere(self.module, found, parent.kind.is_class().then_some(search.range));
+                symbol.or_else(outer).or(is_elsewhere.then(|| Symbol::inferred(Type::NEVER)))
+            }
         }
     }
 

@@ -79,7 +79,7 @@ impl Infer<'_> {
 
     fn item_by_method(&mut self, object: Type, key: Type, at: TextRange) -> Type {
         let db = self.db;
-        let of_class = || db.class_of_class_object(object).and_then(|_| db.member(object, "__class_getitem__"));
+        let of_class = || db.instance_of_class_object(object).and_then(|_| db.member(object, "__class_getitem__"));
         let Some(method) = db.dunder(object, "__getitem__").or_else(of_class) else {
             self.report(
                 Rule::NotSubscriptable,

@@ -198,9 +198,15 @@ impl Relation<'_> {
         };
         let given = shape(target, usize::MAX);
         let required = source.positional().iter().filter(|parameter| parameter.is_required()).count();
-        (required..=source.positional().len())
-            .rev()
-            .any(|len| self.attempt(|this| this.tuples(&given, &shape(source, len))))
+        let lengths = (required..=source.positional().len()).rev();
+        // While a call is solved, a `TypeVarTuple` would take every parameter, so what is already known of it decides.
+        let known = self
+            .constraints
+            .as_ref()
+            .map(|constraints| db.substitute(db.tuple(given.clone()), &constraints.partial_solution(db)));
+        let preferred = known
+            .and_then(|known| lengths.clone().find(|&len| self.aside().holds(known, db.tuple(shape(source, len)))));
+        preferred.into_iter().chain(lengths).any(|len| self.attempt(|this| this.tuples(&given, &shape(source, len))))
     }
 
     fn by_position(&mut self, source: &Signature, target: &Signature, is_target_open: bool) -> bool {

@@ -142,6 +142,11 @@ impl<'a> Relation<'a> {
                     || self.is_lenient() && positive.len() > 1 && self.implements(source, target)
             }
             (Kind::Dynamic(_), _) | (_, Kind::Dynamic(_)) => false,
+            (Kind::TypeVar(var), Kind::Callable(list)) | (Kind::Callable(list), Kind::TypeVar(var))
+                if var.kind == TypeVarKind::ParamSpec && list.flavor == Flavor::Parameters =>
+            {
+                self.overloads(&db.parameter_lists(source), &db.parameter_lists(target))
+            }
             (Kind::TypeVar(_), _) => self.holds_by_cases(source, target),
             (_, Kind::TypeVar(var)) => {
                 db.constraints(*var).is_some_and(|all| all.iter().all(|&constraint| db.is_subtype(source, constraint)))

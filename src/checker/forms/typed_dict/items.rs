@@ -8,12 +8,18 @@ impl Infer<'_> {
     pub(crate) fn form_item(&mut self, object: Type, key: Type, at: TextRange) -> Option<Type> {
         let db = self.db;
         let schema = db.readable_schema(object)?;
+        // A dynamic part may have any other key.
+        let dynamic = db.conjuncts(&object).iter().copied().find(|part| part.is_dynamic());
         Some(db.map_union(db.key_cases(key), |key| {
             if key.is_dynamic() {
                 return Type::UNKNOWN;
             }
             if let Some(name) = db.as_str(key) {
-                return schema.item(name).map_or_else(|| self.unknown_key(object, name, at), |item| item.ty);
+                return schema
+                    .item(name)
+                    .map(|item| item.ty)
+                    .or(dynamic)
+                    .unwrap_or_else(|| self.unknown_key(object, name, at));
             }
             let is_string = db.is_assignable(key, db.str());
             if !is_string || schema.extra_items().is_none() {
