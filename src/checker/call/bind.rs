@@ -104,7 +104,8 @@ impl Binder<'_> {
                 gathered.given.get(position).copied().flatten().filter(|given| db.is_assignable(given.ty, expected));
             if accepted.is_none() {
                 let found = self.given(demand, || expected);
-                if !db.is_assignable(found, expected) {
+                let is_run = position + 1 == self.demands.each.len();
+                if !(db.is_assignable(found, expected) || is_run && self.run_adapts(expected, &mut outcome)) {
                     let fault = Fault::Mismatch { expected, found };
                     outcome.errors.push(CallError { fault, argument: demand.argument, source: signature.source });
                 }
@@ -121,6 +122,18 @@ impl Binder<'_> {
             self.forward(var, solution.get(var).map(|list| gathered.constraints.regeneralize(db, list)), &mut outcome);
         }
         outcome
+    }
+
+    /// Whether the arguments for a `TypeVarTuple` fit the tuple `expected` when each is inferred for its element.
+    fn run_adapts(&self, expected: Type, outcome: &mut Outcome) -> bool {
+        let (db, run) = (self.db, &self.demands.run);
+        let elements = db.as_tuple(expected).and_then(|shape| shape.with_len(db, run.len()));
+        let contexts: Vec<_> = run.iter().copied().zip(elements.into_iter().flatten()).collect();
+        let fits =
+            |&(position, element): &(usize, Type)| db.is_assignable(self.call.type_of(position, element), element);
+        let adapts = !contexts.is_empty() && contexts.iter().all(fits);
+        outcome.contexts.extend(contexts.into_iter().filter(|_| adapts));
+        adapts
     }
 
     /// A function that comes back with its own parameters, through a `ParamSpec`, is taken to be a function still.

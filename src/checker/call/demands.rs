@@ -19,6 +19,8 @@ pub(super) struct Demands {
     pub(super) each: Vec<Demand>,
     /// The arguments that `*args: P.args, **kwargs: P.kwargs` take, to be checked once `P` is known.
     pub(super) forwarded: Vec<usize>,
+    /// The arguments that a `TypeVarTuple` takes, unless one is starred. The last demand is for all of them together.
+    pub(super) run: Vec<usize>,
     pub(super) errors: Vec<CallError>,
 }
 
@@ -99,6 +101,9 @@ impl Demands {
                 }
                 let (given, wanted) = (db.tuple(given.finish()), db.tuple(Tuple::homogeneous(run)));
                 self.each.push(Demand { argument: rest.first().copied(), given: Some(given), wanted });
+                if !rest.iter().any(|&position| is_star(position)) {
+                    self.run = rest.to_vec();
+                }
             }
         }
     }

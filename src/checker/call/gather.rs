@@ -94,7 +94,8 @@ impl Binder<'_> {
             .filter(|_| demand.given.is_none())
             .map(|position| self.db.kind(self.call.arguments[position].ty));
         let is_function =
-            matches!(kind, Some(Kind::Function(_) | Kind::BoundMethod { .. } | Kind::Callable(_) | Kind::Class(_)));
+            matches!(kind, Some(Kind::Function(_) | Kind::BoundMethod { .. } | Kind::Callable(_) | Kind::Class(_)))
+                || matches!(self.db.kind(demand.wanted), Kind::Callable(_)) && self.expr(demand).is_none();
         match self.expr(demand) {
             _ if is_function && self.db.as_type_var(demand.wanted).is_none() => Stage::Function,
             Some(_) => Stage::Flexible,

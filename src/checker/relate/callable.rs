@@ -204,8 +204,12 @@ impl Relation<'_> {
             .constraints
             .as_ref()
             .map(|constraints| db.substitute(db.tuple(given.clone()), &constraints.partial_solution(db)));
-        let preferred = known
-            .and_then(|known| lengths.clone().find(|&len| self.aside().holds(known, db.tuple(shape(source, len)))));
+        let preferred = known.and_then(|known| {
+            let fitting = lengths.clone().find(|&len| self.aside().holds(known, db.tuple(shape(source, len))));
+            // A display among the arguments may fit only once it has the parameter's type as its context.
+            let has_len = |&len: &usize| db.as_tuple(known).is_some_and(|known| known.with_len(db, len).is_some());
+            fitting.or_else(|| lengths.clone().find(has_len))
+        });
         preferred.into_iter().chain(lengths).any(|len| self.attempt(|this| this.tuples(&given, &shape(source, len))))
     }
 
