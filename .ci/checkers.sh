@@ -69,6 +69,7 @@ if [[ ! -d $shared ]]; then
   echo "$shared is absent, so the corpus scores are not checked"
   exit
 fi
+score "$(awk '$1 == "ty-with-packages" { print $3 }' .ci/floors.toml)" 34 "$shared/ty/external" --install-deps --match codes
 score 4020 4113 "$shared/ty" --checker ty=ty-0.0.74
 for quoted in pyrefly:143 zuban:143 pyright:137 ty:128 mypy:78; do
   score $((${quoted#*:} - 2)) $((${quoted#*:} + 2)) "$shared/typing-conformance" --checker "${quoted%:*}"

@@ -1,8 +1,9 @@
 """Time the embedded checker beside ty 0.0.74, and see how it scales.
 
-Usage: python3 benches/embedded.py MDTEST TY CORPUS
+Usage: python3 benches/embedded.py MDTEST TY CORPUS [--quick]
 
 MDTEST is a release build, and CORPUS the folder of ty's documents. Every figure is a ratio of medians from this run.
+--quick runs each command once, to show that the benchmark works.
 """
 
 import os
@@ -111,9 +112,10 @@ def row(name: str, ours: Cost, other: Cost, target: str) -> None:
 
 
 def main() -> None:
-    if len(sys.argv) != 4:
+    if len(sys.argv) < 4 or sys.argv[4:] not in ([], ["--quick"]):
         sys.exit(__doc__)
-    mdtest, ty, corpus = (str(Path(argument).resolve()) for argument in sys.argv[1:])
+    mdtest, ty, corpus = (str(Path(argument).resolve()) for argument in sys.argv[1:4])
+    repeats, cold_repeats = (1, 1) if sys.argv[4:] else (5, 41)
     ty_check = [ty, "check", "--python-version=3.12", "--output-format=concise", "--exit-zero"]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -125,9 +127,9 @@ def main() -> None:
         (folder / "one.md").write_text(section("One", "reveal_type(len([1]))  # revealed: int\n"))
 
         print("| Beside ty | mdtest | `ty check` | Ratio | At most |\n|---|---|---|---|---|")
-        ours, theirs = compare([[mdtest, corpus, "--match", "codes"], [*ty_check, "plain"]], folder, 5, (0, 1))
+        ours, theirs = compare([[mdtest, corpus, "--match", "codes"], [*ty_check, "plain"]], folder, repeats, (0, 1))
         row(f"The corpus; for ty, its {len(sections):,} single-file sections", ours, theirs, "0.75")
-        ours, theirs = compare([[mdtest, "one.md"], [*ty_check, "line.py"]], folder, 41)
+        ours, theirs = compare([[mdtest, "one.md"], [*ty_check, "line.py"]], folder, cold_repeats)
         row("One section from a cold start; for ty, one line", ours, theirs, "0.5")
 
         print("\n| Ten times | Large | Small | Ratio | At most |\n|---|---|---|---|---|")
@@ -139,7 +141,7 @@ def main() -> None:
         for what, make, small in scaled:
             (folder / "small.md").write_text(make(small))
             (folder / "large.md").write_text(make(small * 10))
-            large, little = compare([[mdtest, "large.md"], [mdtest, "small.md"]], folder, 5)
+            large, little = compare([[mdtest, "large.md"], [mdtest, "small.md"]], folder, repeats)
             row(f"{small * 10:,} {what}, against {small:,}", large, little, "12")
 
 

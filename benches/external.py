@@ -1,9 +1,10 @@
 """Time mdtest on 200 small sections against each checker alone, and against pytest-typing.
 
-Usage: python3 benches/external.py MDTEST [CHECKER...]
+Usage: python3 benches/external.py MDTEST [CHECKER...] [--quick]
 
 The checkers are taken from PATH, and so is a `pytest` that has pytest-typing, if there is one.
 `.ci/checkers.sh --install` prints a folder with all of them.
+--quick takes two sections and one turn, to show that the benchmark works.
 """
 
 import os
@@ -16,10 +17,11 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-SECTIONS = 200
+QUICK = "--quick" in sys.argv
+SECTIONS = 2 if QUICK else 200
 # pytest-typing starts a process for each section, so a sample gives its time for all.
-PYTEST_SECTIONS = 10
-REPEATS = 5
+PYTEST_SECTIONS = 1 if QUICK else 10
+REPEATS = 1 if QUICK else 5
 
 ALONE = {
     "ty": ["ty", "check", "--python-version=3.11", "--ignore=undefined-reveal"],
@@ -104,10 +106,11 @@ def measure(mdtest: str, checker: str, root: Path) -> str:
 
 
 def main() -> None:
-    if len(sys.argv) < 2 or not set(sys.argv[2:]) <= ALONE.keys():
+    checkers = [argument for argument in sys.argv[2:] if argument != "--quick"]
+    if len(sys.argv) < 2 or not set(checkers) <= ALONE.keys():
         sys.exit(__doc__)
     print("| Checker | Alone | mdtest | pytest-typing |\n|---|---|---|---|")
-    for checker in sys.argv[2:] or ALONE:
+    for checker in checkers or ALONE:
         with tempfile.TemporaryDirectory() as root:
             print(measure(os.path.abspath(sys.argv[1]), checker, Path(root)), flush=True)
 

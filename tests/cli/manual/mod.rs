@@ -13,7 +13,7 @@
 //! On a page with a `console` fence, a fence after a paragraph that ends in `` `name.ext`: `` is saved in that folder.
 //! What needs an external checker runs in an ignored test, for `.ci/checkers.sh`.
 //!
-//! Two things do not run: a workflow's `uses:` steps, which need GitHub, and the benchmarks, which take minutes.
+//! Only a workflow's `uses:` steps do not run, since they need GitHub.
 
 mod page;
 mod scenes;

@@ -38,8 +38,7 @@ fn ci_runs_every_other_command() {
     let mut missing = Vec::new();
     for page in Page::all() {
         for command in page.commands.iter().filter(|command| !command.line.starts_with("mdtest")) {
-            let is_benchmark = command.line.starts_with("python3 benches/");
-            if !(is_benchmark || command.line == ENTRY || lines.iter().any(|line| runs(line, command))) {
+            if !(command.line == ENTRY || lines.iter().any(|line| runs(line, command))) {
                 missing.push(format!("{}: {}", page.path, command.line));
             }
         }
