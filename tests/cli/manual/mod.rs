@@ -29,6 +29,8 @@ use crate::{Folder, PASSING, ROOT};
 
 fn follow(page: &Page, has_checkers: bool) {
     let folder = Folder::with(&[]);
+    // A generated page is a copy of a spec, which runs with its own settings.
+    let is_copy = page.text.contains("<!-- Generated from");
     let is_session = !page.tagged(&["console"]).is_empty();
     for Fence { tag, file, text } in &page.fences {
         eprintln!("{}: {}", page.path, text.lines().next().unwrap_or_default());
@@ -36,14 +38,14 @@ fn follow(page: &Page, has_checkers: bool) {
             ("console", _) => type_commands(&folder, text),
             ("markdown" | "yaml", Some(file)) if is_session => folder.write(file, text),
             ("markdown", _) => run_document(text, has_checkers),
+            ("toml", _) if is_copy => {}
             ("toml", _) => use_settings(text, has_checkers),
             ("rust", _) => find_in_source(text),
             ("py" | "python" | "pyi" | "sh" | "yaml" | "json" | "text", _) => {}
             _ => panic!("{}: no test is known for a fence tagged `{tag}`", page.path),
         }
     }
-    // A generated page is a copy of a spec, which runs with its own settings.
-    if !page.tagged(&["py", "python", "pyi"]).is_empty() && !page.text.contains("<!-- Generated from") {
+    if !page.tagged(&["py", "python", "pyi"]).is_empty() && !is_copy {
         folder.mdtest(&[&format!("{ROOT}/{}", page.path)]).exits(0);
     }
     scenes::play(page, &folder, has_checkers);
