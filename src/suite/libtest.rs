@@ -9,9 +9,10 @@ use std::time::Duration;
 
 use libtest_mimic::{Arguments, Completion, Trial};
 
+use super::load::Loaded;
 use super::options::{CheckerChoice, Options};
 use super::plan::Test;
-use super::session::{Loaded, Session};
+use super::session::Session;
 use crate::backend::Checker;
 use crate::matching::MatchMode;
 use crate::report::{self, Outcome, TestResult};

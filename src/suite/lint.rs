@@ -4,9 +4,8 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::PathBuf;
 
-use super::load::Spec;
+use super::load::{Loaded, Spec};
 use super::names::known_codes;
-use super::session::Loaded;
 use super::snapshot_file::SnapshotFile;
 use crate::assertion::line_shapes;
 use crate::document::{CodeBlock, DocumentError};

@@ -1,5 +1,6 @@
 //! Files to parsed documents with their configuration.
 
+use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use super::config::{Config, Configs};
@@ -22,15 +23,23 @@ pub(crate) struct Spec {
     line_starts: OnceLock<Vec<usize>>,
 }
 
-/// Loads `files` in parallel. Those that are malformed go to `errors`, and those without tests nowhere.
+/// The documents that could be loaded, and what is wrong with the others.
+pub(crate) struct Loaded {
+    pub(crate) specs: Vec<Arc<Spec>>,
+    /// The files that are well formed and hold no test.
+    pub(crate) without_tests: Vec<PathBuf>,
+    pub(crate) errors: Vec<DocumentError>,
+}
+
+/// Loads `files` in parallel. What is wrong with them is added to the `errors` of their discovery.
 ///
 /// `checkers` are the names in this run, which documents may use beside the stock and configured ones.
 pub(crate) fn load(
     files: Vec<Found>,
     checkers: Vec<String>,
     workers: &mut Workers,
-    errors: &mut Vec<DocumentError>,
-) -> Result<Vec<Arc<Spec>>, String> {
+    mut errors: Vec<DocumentError>,
+) -> Result<Loaded, String> {
     let mut configs = Configs::default();
     let mut configured = Vec::new();
     for found in files {
@@ -39,7 +48,7 @@ pub(crate) fn load(
             Err(error) => errors.push(error),
         }
     }
-    let mut specs = Vec::new();
+    let (mut specs, mut without_tests) = (Vec::new(), Vec::new());
     for loaded in workers.map(configured, move |(found, config)| Spec::load(found, config, &checkers))? {
         match loaded {
             Ok(spec) if !spec.document.sections.is_empty() => specs.push(Arc::new(spec)),
@@ -50,13 +59,13 @@ pub(crate) fn load(
                     "this document has no tests: no fence is tagged `py`, `python` or `pyi`",
                 ));
             }
-            Ok(_) => {}
+            Ok(spec) => without_tests.push(spec.found.file),
             Err(found) => errors.extend(found),
         }
     }
     errors.sort();
     errors.dedup();
-    Ok(specs)
+    Ok(Loaded { specs, without_tests, errors })
 }
 
 impl Spec {

@@ -1,18 +1,16 @@
 //! A whole run: load, plan, execute, bless, compare with the baseline.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use super::checkers::Checkers;
 use super::discovery::{Found, discover};
 use super::execute::execute;
-use super::load::{Spec, load};
+use super::load::{Loaded, load};
 use super::options::{CheckerChoice, Options};
 use super::outcome::Finished;
 use super::plan::{Test, plan};
 use super::workers::Workers;
 use super::{bless, tracking};
-use crate::document::DocumentError;
 use crate::report::{Excerpt, Report, ShardInfo, matrix_name};
 use crate::text::{display_path, printable};
 
@@ -21,12 +19,6 @@ pub(crate) struct Session {
     pub(super) options: Options,
     pub(super) checkers: Checkers,
     workers: Workers,
-}
-
-/// The documents that could be loaded, and what is wrong with the others.
-pub(crate) struct Loaded {
-    pub(crate) specs: Vec<Arc<Spec>>,
-    pub(crate) errors: Vec<DocumentError>,
 }
 
 impl Session {
@@ -65,8 +57,7 @@ impl Session {
         let mut files = discover(&self.options.paths, &mut errors);
         files.retain(wanted);
         let names = self.options.checkers.iter().map(|choice| choice.name().to_owned()).collect();
-        let specs = load(files, names, &mut self.workers, &mut errors)?;
-        Ok(Loaded { specs, errors })
+        load(files, names, &mut self.workers, errors)
     }
 
     /// The tests that pass the filters, of every shard.

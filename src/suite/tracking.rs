@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
+use super::load::Loaded;
 use super::options::Options;
 use super::plan::Test;
-use super::session::Loaded;
 use crate::report::{Baseline, BaselineKey, Outcome, Report};
 use crate::text::{counted, display_path};
 
@@ -52,7 +52,7 @@ impl Tracker {
                 return !run.contains(&(&*key.path, key.section.clone()));
             }
             let file = resolve(&folder.join(&key.path));
-            !file.exists() && roots.iter().any(|root| file.starts_with(root))
+            loaded.without_tests.contains(&file) || !file.exists() && roots.iter().any(|root| file.starts_with(root))
         };
         let obsolete = baseline.keys().filter(|_| is_whole).filter(is_gone).cloned().collect();
         Ok(Some(Self { path, baseline, update: options.update_baseline, paths, obsolete }))

@@ -14,8 +14,9 @@ use std::time::Duration;
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::config::CONFIG_FILE;
+use super::load::Loaded;
 use super::plan::Test;
-use super::session::{Loaded, Session};
+use super::session::Session;
 use super::snapshot_file::SnapshotFile;
 use crate::document::DocumentError;
 use crate::report::Report;

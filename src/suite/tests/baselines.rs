@@ -101,6 +101,15 @@ fn an_update_keeps_a_malformed_documents_entries_and_drops_a_deleted_ones() {
 }
 
 #[test]
+fn an_update_drops_the_entries_of_a_document_that_has_lost_all_its_tests() {
+    let project = tracked(&section("A", "undefined"));
+    project.write("b.md", section("B", "x"));
+    project.write("a.md", "# A\n\nProse alone.\n");
+    assert!(project.run().remarks().iter().any(|remark| remark.contains("tests that are gone")));
+    assert_eq!((update(&project, |_| {}), entries(&project).len()), (0, 0));
+}
+
+#[test]
 fn a_baseline_that_cannot_be_read_stops_the_run() {
     let project = tracked(&section("A", "x"));
     for (content, cause) in [
