@@ -47,6 +47,13 @@ impl Db {
             Some(List | Dict | ByteArray | DefaultDict | Deque | OrderedDict | ChainMap)
         ) || self.class_of(container).is_some_and(|class| self.is_typed_dict(class))
     }
+
+    pub(crate) fn expected_by_attribute(&self, object: Type, name: &str) -> Option<Type> {
+        match self.attribute_write(object, name) {
+            Write::Store(symbol) => symbol.is_declared.then_some(symbol.ty),
+            _ => self.writable_type(object, name),
+        }
+    }
 }
 
 impl Infer<'_> {
@@ -57,10 +64,7 @@ impl Infer<'_> {
             _ if !super::calls::depends_on_context(value) => None,
             Expr::Attribute(attribute) => {
                 let object = self.expression(&attribute.value);
-                db.union_members(&object).iter().find_map(|&member| match db.attribute_write(member, &attribute.attr) {
-                    Write::Store(symbol) => symbol.is_declared.then_some(symbol.ty),
-                    _ => db.writable_type(member, &attribute.attr),
-                })
+                db.union_members(&object).iter().find_map(|&case| db.expected_by_attribute(case, &attribute.attr))
             }
             Expr::Subscript(subscript) => {
                 let (object, key) = (self.expression(&subscript.value), self.expression(&subscript.slice));

@@ -6,7 +6,7 @@ use crate::checker::call::{Argument, ArgumentKind, Call, Fault, Outcome};
 use crate::checker::prelude::*;
 
 /// Whether the type of `expr` can change with what is expected of it.
-pub(super) fn depends_on_context(expr: &Expr) -> bool {
+pub(crate) fn depends_on_context(expr: &Expr) -> bool {
     match expr {
         Expr::List(_) | Expr::Set(_) | Expr::Dict(_) | Expr::ListComp(_) | Expr::SetComp(_) | Expr::DictComp(_) => true,
         Expr::Generator(_) | Expr::Lambda(_) | Expr::Call(_) | Expr::Await(_) => true,

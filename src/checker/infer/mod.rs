@@ -40,6 +40,7 @@ mod unpack;
 use std::fmt::Arguments;
 
 pub(crate) use self::annotation::Declaration;
+pub(crate) use self::calls::depends_on_context;
 pub(crate) use self::functions::Decorators;
 use super::bind::Index;
 use super::finding::Finding;

@@ -3,6 +3,7 @@
 use ruff_python_ast::token::{Token, TokenKind};
 use ruff_text_size::TextSize;
 
+use super::members::Stored;
 use crate::checker::bind::Source;
 use crate::checker::prelude::*;
 use crate::checker::syntax::TYPE_CHECKING;
@@ -33,6 +34,9 @@ impl Infer<'_> {
             Some(def) if target.is_name_expr() => {
                 self.check_binding(def, value, self.with_parentheses(written, target.end()))
             }
+            _ if target.is_attribute_expr() || target.is_subscript_expr() => {
+                self.check_store(target, Stored { ty: value, written: Some(written) })
+            }
             _ => self.check_target(target, value),
         }
     }
@@ -45,14 +49,14 @@ impl Infer<'_> {
 
     /// Checks that each place in `target` can take its part of `value`.
     pub(crate) fn check_target(&mut self, target: &Expr, value: Type) {
-        self.unpack(target, value, &mut |infer, place, part| infer.check_store(place, part));
+        self.unpack(target, value, &mut |infer, place, part| infer.check_store(place, part.into()));
     }
 
-    fn check_store(&mut self, place: &Expr, value: Type) {
+    fn check_store(&mut self, place: &Expr, value: Stored) {
         match (place, self.module.def_of(place)) {
             (Expr::Attribute(attribute), _) => self.check_attribute_store(attribute, value),
             (Expr::Subscript(subscript), _) => self.check_item_change(subscript, Some(value)),
-            (_, Some(def)) => self.check_binding(def, value, place.range()),
+            (_, Some(def)) => self.check_binding(def, value.ty, place.range()),
             (_, None) => {}
         }
     }
@@ -65,7 +69,7 @@ impl Infer<'_> {
         // The target has been read, so only what is wrong with storing is new.
         let is_new =
             |rule| matches!(rule, Rule::InvalidAssignment | Rule::InvalidAttributeAccess | Rule::UnsoundAssignment);
-        self.keeping(|finding| is_new(finding.rule), |infer| infer.check_store(&assign.target, value));
+        self.keeping(|finding| is_new(finding.rule), |infer| infer.check_store(&assign.target, value.into()));
     }
 
     /// Checks that the name which `def` binds can take `value`.
@@ -182,7 +186,7 @@ impl Infer<'_> {
                 };
                 let expected = self.quietly().expected_for_member(&assign.target, value);
                 let value = self.assigned_value(value, expected);
-                return self.check_item_change(item, Some(value));
+                return self.check_item_change(item, Some(value.into()));
             }
             _ => {}
         }

@@ -4,8 +4,23 @@ mod deprecation;
 mod qualifiers;
 
 use crate::checker::call::{Failure, Outcome};
+use crate::checker::infer::depends_on_context;
 use crate::checker::members::Write;
 use crate::checker::prelude::*;
+
+/// The value that an attribute or item is given.
+#[derive(Clone, Copy)]
+pub(super) struct Stored<'e> {
+    pub(super) ty: Type,
+    /// The expression, if the whole of it is stored.
+    pub(super) written: Option<&'e Expr>,
+}
+
+impl From<Type> for Stored<'_> {
+    fn from(ty: Type) -> Self {
+        Self { ty, written: None }
+    }
+}
 
 impl Infer<'_> {
     /// Checks what a call needs of `callee` besides arguments that fit.
@@ -17,7 +32,7 @@ impl Infer<'_> {
         }
     }
 
-    pub(super) fn check_attribute_store(&mut self, target: &ast::ExprAttribute, value: Type) {
+    pub(super) fn check_attribute_store(&mut self, target: &ast::ExprAttribute, value: Stored) {
         let object = self.expression(&target.value);
         if !target.attr.is_empty() {
             self.check_type_erasure(target, object);
@@ -29,28 +44,44 @@ impl Infer<'_> {
     pub(super) fn check_attribute_update(&mut self, target: &ast::ExprAttribute, value: Type) {
         let object = self.quietly().expression(&target.value);
         if self.db.union_members(&object).iter().all(|&case| self.db.member(case, &target.attr).is_some()) {
-            self.check_writes(target, object, value, true);
+            self.check_writes(target, object, value.into(), true);
         }
     }
 
-    fn check_writes(&mut self, target: &ast::ExprAttribute, object: Type, value: Type, was_read: bool) {
+    /// Each member of a union `object` may expect another type of a display, so the value is read anew for each.
+    fn stored_in_case(&self, object: Type, value: Stored, expected: impl FnOnce(&mut Self) -> Option<Type>) -> Type {
+        let is_union = self.db.union_members(&object).len() > 1;
+        let Some(written) = value.written.filter(|&written| is_union && depends_on_context(written)) else {
+            return value.ty;
+        };
+        let mut quiet = self.quietly();
+        let expected = expected(&mut quiet);
+        quiet.expression_with(written, expected)
+    }
+
+    fn check_writes(&mut self, target: &ast::ExprAttribute, object: Type, value: Stored, was_read: bool) {
         let (db, name) = (self.db, &target.attr.id);
         let cases = db.union_members(&object);
-        let writes: Vec<_> = cases.iter().flat_map(|&case| db.attribute_writes(case, name)).collect();
-        for write in &writes {
+        let mut writes = Vec::new();
+        for &case in cases {
+            let value = self.stored_in_case(object, value, |_| db.expected_by_attribute(case, name));
+            writes.extend(db.attribute_writes(case, name).into_iter().map(|write| (write, value)));
+        }
+        for (write, _) in &writes {
             if let Write::Call { setter, .. } = write {
                 self.check_deprecated(*setter, target.attr.range);
             }
         }
-        if !was_read && writes.iter().any(|write| matches!(write, Write::Store(symbol) if !symbol.is_certain)) {
+        if !was_read && writes.iter().any(|(write, _)| matches!(write, Write::Store(symbol) if !symbol.is_certain)) {
             self.report(
                 Rule::PossiblyMissingAttribute,
                 target,
                 format_args!("`{}` may have no attribute `{name}`", db.show(object)),
             );
         }
-        if let Some((rule, problem)) =
-            writes.into_iter().find_map(|write| self.store_problem(target, object, write, value))
+        if let Some(((rule, problem), value)) = writes
+            .into_iter()
+            .find_map(|(write, value)| Some((self.store_problem(target, object, write, value)?, value)))
         {
             let is_composite = cases.len() > 1
                 || rule == Rule::UnresolvedAttribute && matches!(db.kind(object), Kind::Intersection { .. });
@@ -135,10 +166,12 @@ impl Infer<'_> {
     }
 
     /// `target = value`, or `del target` if there is no value.
-    pub(super) fn check_item_change(&mut self, target: &ast::ExprSubscript, value: Option<Type>) {
+    pub(super) fn check_item_change(&mut self, target: &ast::ExprSubscript, value: Option<Stored>) {
         let db = self.db;
         let (object, key) = (self.expression(&target.value), self.expression(&target.slice));
         for &case in db.union_members(&object) {
+            let expected = |infer: &mut Self| Some(infer.item_type(case, key, target.range));
+            let value = value.map(|value| self.stored_in_case(object, value, expected));
             if self.form_item_change(case, key, value, target.range).is_some() {
                 continue;
             }

@@ -91,7 +91,7 @@ impl Infer<'_> {
             let Some(value) = &assign.value else { return self.visit(&target.value) };
             let expected = self.quietly().expected_for_member(&assign.target, value);
             let value = self.assigned_value(value, expected);
-            return self.check_attribute_store(target, value);
+            return self.check_attribute_store(target, value.into());
         };
         self.visit(&target.value);
         let Some(value) = &assign.value else { return };
