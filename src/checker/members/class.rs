@@ -25,6 +25,12 @@ impl Db {
         })
     }
 
+    /// The classes among the [bases](Self::bases).
+    pub(crate) fn base_classes(&self, class: ClassId) -> impl Iterator<Item = ClassId> {
+        let bases = self.bases(class);
+        (0..bases.len()).filter_map(move |position| self.class_of_class_object(bases[position]))
+    }
+
     pub(crate) fn class_type_params(&self, class: ClassId) -> Rc<[TypeVar]> {
         static PARAMS: Query<ClassId, Rc<[TypeVar]>> = Query::new();
         self.query(&PARAMS, class, Rc::default, || {

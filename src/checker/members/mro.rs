@@ -169,24 +169,14 @@ impl Db {
 
     /// The class at which a walk through the bases of `class` first comes back to where it has been.
     fn first_cycle(&self, class: ClassId) -> Option<ClassId> {
-        let next = |&class: &ClassId| {
-            self.bases(class)
-                .iter()
-                .filter_map(|&base| self.class_of_class_object(base))
-                .find(|&base| !self.has_finite_ancestry(base))
-        };
+        let next = |&class: &ClassId| self.base_classes(class).find(|&base| !self.has_finite_ancestry(base));
         let mut seen = FxHashSet::default();
         std::iter::successors(Some(class), next).find(|&class| !seen.insert(class))
     }
 
     fn has_finite_ancestry(&self, class: ClassId) -> bool {
         static FINITE: Query<ClassId, bool> = Query::new();
-        let compute = || {
-            self.bases(class)
-                .iter()
-                .filter_map(|&base| self.class_of_class_object(base))
-                .all(|base| self.has_finite_ancestry(base))
-        };
+        let compute = || self.base_classes(class).all(|base| self.has_finite_ancestry(base));
         class.0.module.is_bundled() || self.query(&FINITE, class, || false, compute)
     }
 

@@ -40,7 +40,7 @@ impl Infer<'_> {
     /// With several bases, a method of one can hide that of another which it knows nothing of.
     pub(super) fn check_inherited_methods(&mut self, class: ClassId, at: TextRange) {
         let db = self.db;
-        let bases: Vec<_> = db.bases(class).iter().filter_map(|&base| db.class_of_class_object(base)).collect();
+        let bases: Vec<_> = db.base_classes(class).collect();
         if bases.len() < 2 {
             return;
         }

@@ -69,8 +69,7 @@ impl Infer<'_> {
         let (db, is_frozen) = (self.db, style.has(Options::FROZEN));
         let takes_sides = |style: &Style| style.origin != Origin::TransformRoot;
         let nearest_style = |base| db.mro(base).classes(db).find_map(|base| Some((base, db.dataclass_style(base)?)));
-        let bases = db.bases(class);
-        let mut dataclasses = bases.iter().filter_map(|&base| nearest_style(db.class_of_class_object(base)?));
+        let mut dataclasses = db.base_classes(class).filter_map(nearest_style);
         let Some((base, _)) =
             dataclasses.find(|(_, other)| takes_sides(other) && other.has(Options::FROZEN) != is_frozen)
         else {

@@ -5,7 +5,6 @@ mod config;
 mod lax;
 mod validation;
 
-use self::validation::Alias;
 use super::fields::{Field, Role};
 use crate::checker::call::Outcome;
 use crate::checker::prelude::*;
@@ -26,7 +25,11 @@ enum Initializer {
 
 impl Db {
     pub(super) fn is_model(&self, class: ClassId) -> bool {
-        self.mro(class).classes(self).any(|base| self.is_installed(base.0, "pydantic.main", "BaseModel"))
+        self.inherits_installed(class, "pydantic.main", "BaseModel")
+    }
+
+    fn inherits_installed(&self, class: ClassId, module: &str, name: &str) -> bool {
+        self.mro(class).classes(self).any(|base| self.is_installed(base.0, module, name))
     }
 
     /// Whether `callee` is Pydantic's `Field`.
@@ -51,7 +54,7 @@ impl Db {
     }
 
     pub(super) fn is_frozen_model_field(&self, class: ClassId, name: &str) -> bool {
-        let is_frozen = |field: &Field| self.is_frozen_model(class) || self.validation(class, field).is_frozen;
+        let is_frozen = |field: &Field| self.is_frozen_model(class) || self.validation(field).is_frozen;
         self.is_model(class) && self.model_fields(class).iter().find(|field| field.name == name).is_some_and(is_frozen)
     }
 
@@ -65,14 +68,16 @@ impl Db {
         };
         let config = self.model_config(class);
         let mut takes_others = config.extra(self) != Some("forbid") || self.inherits_dynamic(class);
+        let is_validated_early = self.early_validation(class);
         for field in self.model_fields(class) {
-            let validation = self.validation(class, &field);
+            let mut validation = self.validation(&field);
+            validation.is_preprocessed |= is_validated_early(&field.name);
             let input = self.field_input(&field, &validation, &config);
             if initializer == Initializer::Root {
                 return Ok(self.root_parameters(input, validation.default));
             }
             let names = config.accepted_names(self, &field.name, &validation.alias);
-            let is_open = validation.alias == Alias::Unknown || config.may_rename(&validation.alias);
+            let is_open = config.may_rename(&validation.alias);
             takes_others |= is_open;
             // No signature can say that one of two names is needed.
             let may_be_omitted = is_open || names.len() > 1 || matches!(initializer, Initializer::Settings(_));
@@ -132,13 +137,20 @@ impl Db {
         vec![root.with_default(default.or(Some(Type::UNKNOWN))), items]
     }
 
+    /// The keywords that `class` makes use of, if it is sure to drop all others.
+    fn kept_keywords(&self, class: ClassId) -> Option<Rc<[Name]>> {
+        static KEPT: Query<ClassId, Option<Rc<[Name]>>> = Query::new();
+        let compute = || {
+            let parameters = self.discards_extras(class).then(|| self.model_parameters(class))?.ok()?;
+            Some(parameters.into_iter().filter(|one| one.kind.is_named()).map(|one| one.name).collect())
+        };
+        self.query(&KEPT, class, || None, compute)
+    }
+
     /// Whether a keyword that names no field of `class` is sure to be dropped without anything seeing it.
     fn discards_extras(&self, class: ClassId) -> bool {
         let config = self.model_config(class);
-        let has_unknown_name = |field: &Field| {
-            let alias = self.validation(class, field).alias;
-            alias == Alias::Unknown || config.may_rename(&alias)
-        };
+        let has_unknown_name = |field: &Field| config.may_rename(&self.validation(field).alias);
         config.extra(self) == Some("ignore")
             && self.final_binding(class, "__init__").is_none()
             && self.inherited_initializer(class).0 == Initializer::Plain
@@ -155,11 +167,9 @@ impl Infer<'_> {
         let is_exact = matches!(db.kind(callee), Kind::Class(_) | Kind::GenericAlias(_));
         let is_candidate = is_exact && !call.arguments.keywords.is_empty() && outcome.errors.is_empty();
         let class = db.class_of_class_object(callee).filter(|&class| is_candidate && db.is_model(class));
-        let Some(class) = class.filter(|&class| db.discards_extras(class)) else { return };
-        let Ok(parameters) = db.model_parameters(class) else { return };
-        let signature = Signature::new(parameters, Type::NONE);
+        let Some((class, kept)) = class.and_then(|class| Some((class, db.kept_keywords(class)?))) else { return };
         for keyword in &call.arguments.keywords {
-            if let Some(name) = keyword.arg.as_ref().filter(|name| signature.position_of(name).is_none()) {
+            if let Some(name) = keyword.arg.as_ref().filter(|name| !kept.contains(&name.id)) {
                 let message = format_args!("`{}` has no field `{name}`, and drops this argument", db.class_name(class));
                 self.report(Rule::PydanticDiscardedExtraArgument, keyword, message);
             }

@@ -28,7 +28,11 @@ impl Config {
     /// Whether a field with this `alias` may go by a name that only running the code would tell.
     pub(super) fn may_rename(&self, alias: &Alias) -> bool {
         let generator = self.values.get("alias_generator");
-        *alias == Alias::None && generator.map_or(self.is_open, |&generator| generator != Type::NONE)
+        match alias {
+            Alias::None => generator.map_or(self.is_open, |&generator| generator != Type::NONE),
+            Alias::Named(_) => false,
+            Alias::Unknown => true,
+        }
     }
 
     /// The keywords that are known to give the field `name`.
@@ -91,9 +95,8 @@ impl Db {
             let Some(node) = self.class_node(class).filter(|_| self.mro(class).error.is_none()) else {
                 return Rc::new(config);
             };
-            let bases = self.bases(class);
-            let bases = bases.iter().filter_map(|&base| self.class_of_class_object(base));
-            for inherited in bases.filter(|&base| !self.is_standard_class(base)).map(|base| self.model_config(base)) {
+            let bases = self.base_classes(class).filter(|&base| !self.is_standard_class(base));
+            for inherited in bases.map(|base| self.model_config(base)) {
                 if inherited.is_open {
                     config.forget();
                 }
@@ -117,10 +120,8 @@ impl Db {
         };
         let owners: Vec<_> = self.mro(nested).classes(self).filter(|&owner| !self.is_standard_class(owner)).collect();
         for owner in owners.into_iter().rev() {
-            let setting = |name: Name| Some((self.body_symbol(owner, &name)?.ty, name));
-            config
-                .values
-                .extend(self.own_names(owner).into_iter().filter_map(setting).map(|(value, name)| (name, value)));
+            let setting = |name: Name| self.body_symbol(owner, &name).map(|symbol| (name, symbol.ty));
+            config.values.extend(self.own_names(owner).into_iter().filter_map(setting));
         }
     }
 }

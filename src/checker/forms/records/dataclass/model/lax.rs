@@ -59,8 +59,7 @@ impl Db {
             return self.denoted_type(alias.ty);
         }
         if self.is_model(class) {
-            let is_root =
-                self.mro(class).classes(self).any(|base| self.is_installed(base.0, "pydantic.root_model", "RootModel"));
+            let is_root = self.inherits_installed(class, "pydantic.root_model", "RootModel");
             let takes_any_object = is_root || self.model_config(class).flag(self, "from_attributes") == Some(true);
             // An instance with other type arguments is validated again.
             let fields = self.known_generic(KnownClass::Mapping, &[self.str(), Type::ANY]);

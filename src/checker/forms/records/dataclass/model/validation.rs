@@ -8,7 +8,7 @@ use crate::checker::syntax::items;
 const MAX_WRAPPERS: usize = 16;
 const VALIDATORS: &str = "pydantic.functional_validators";
 
-#[derive(PartialEq, Default)]
+#[derive(Default)]
 pub(super) enum Alias {
     #[default]
     None,
@@ -84,8 +84,8 @@ impl Validation {
 }
 
 impl Db {
-    /// For `field` as the model `class` has it.
-    pub(super) fn validation(&self, class: ClassId, field: &Field) -> Validation {
+    /// What the declaration of `field` says.
+    pub(super) fn validation(&self, field: &Field) -> Validation {
         let mut validation = Validation::default();
         let declared =
             self.body_definitions(field.owner, &field.name).into_iter().rfind(|&def| self.is_annotation(def));
@@ -97,11 +97,16 @@ impl Db {
             statement.value.iter().for_each(|value| validation.read_call(&mut infer, value));
         }
         validation.default = field.default.or(validation.default);
-        validation.is_preprocessed |= self.early_validators(class, "field_validator").iter().any(|(def, call)| {
-            let mut names = call.arguments.args.iter().map(|name| self.as_str(self.infer_at(*def).expression(name)));
-            names.any(|name| name.is_none_or(|name| name == "*" || field.name == name))
-        });
         validation
+    }
+
+    /// The test of whether a validator of the model `class` gets the field of that name first.
+    pub(super) fn early_validation(&self, class: ClassId) -> impl Fn(&str) -> bool {
+        let mut names = Vec::new();
+        for (def, call) in self.early_validators(class, "field_validator") {
+            names.extend(call.arguments.args.iter().map(|name| self.as_str(self.infer_at(def).expression(name))));
+        }
+        move |field| names.iter().any(|name| name.is_none_or(|name| name == "*" || name == field))
     }
 
     /// Whether a validator of the model gets all the arguments before the fields take theirs.
