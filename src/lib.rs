@@ -27,6 +27,7 @@ mod edit;
 #[doc(hidden)]
 pub mod fuzzing;
 mod matching;
+mod portable;
 mod report;
 mod settings;
 mod suite;

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::portable::Finding;
 use crate::text::Range;
 
 /// One finding of a checker: a fault, or the answer to a `reveal_type`.
@@ -67,6 +68,32 @@ impl Diagnostic {
     pub fn with_note(mut self, note: impl Into<String>) -> Self {
         self.notes.push(note.into());
         self
+    }
+}
+
+impl Finding for Diagnostic {
+    fn code(&self) -> Option<&str> {
+        self.code.as_deref()
+    }
+
+    fn message(&self) -> &str {
+        &self.message
+    }
+
+    fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    fn range(&self) -> Range {
+        self.range
+    }
+
+    fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    fn revealed(&self) -> Option<&str> {
+        self.revealed.as_deref()
     }
 }
 

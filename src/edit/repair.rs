@@ -2,7 +2,8 @@
 
 use crate::assertion::{Assertion, Expectation, parse_assertions};
 use crate::backend::Diagnostic;
-use crate::matching::{Claim, MatchMode, Matcher, Observed, in_force, portable};
+use crate::matching::{Claim, MatchMode, Matcher, Observed, in_force};
+use crate::portable;
 
 /// An assertion as it should be.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -6,7 +6,8 @@ use ruff_text_size::Ranged;
 use crate::assertion::{line_shapes, parse_assertions, parse_marks};
 use crate::backend::{Diagnostic, Input, SourceFile, external};
 use crate::document::{Document, Section};
-use crate::matching::{self, MatchMode, Matcher, portable};
+use crate::matching::{self, MatchMode, Matcher};
+use crate::portable;
 use crate::text::{LineIndex, Range, normalize_line_ends};
 
 const SNIPPET: &str = "/src/mdtest_snippet.py";

@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Claim, LineMatch, MatchMode, Matcher, Observed, portable};
+use super::{Claim, LineMatch, MatchMode, Matcher, Observed};
 use crate::assertion::Expectation;
 use crate::backend::Diagnostic;
+use crate::portable;
 
 /// One thing that did not hold.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

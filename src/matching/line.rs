@@ -1,9 +1,10 @@
 //! Which assertion on a line takes which diagnostic.
 
 use super::assignment::maximum_matching;
-use super::{MatchMode, Observed, portable};
+use super::{MatchMode, Observed};
 use crate::assertion::Expectation;
 use crate::backend::Diagnostic;
+use crate::portable;
 
 /// The rules of comparison for one checker in one mode.
 #[derive(Clone, Copy, Debug)]

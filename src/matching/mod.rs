@@ -6,7 +6,6 @@ mod group;
 mod line;
 mod locate;
 mod marks;
-pub(crate) mod portable;
 mod snapshot;
 
 use std::collections::BTreeMap;

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use super::config::Config;
 use crate::document::{Document, DocumentError};
-use crate::matching::portable;
+use crate::portable;
 use crate::settings::STOCK_CHECKERS;
 use crate::text::{closest, did_you_mean, is_near};
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::process::Output;
 use super::workspace::Workspace;
 use crate::backend::{CheckError, CheckResult, Diagnostic, Input};
-use crate::matching::portable;
+use crate::portable;
 use crate::settings::{Analysis, Dialect, RuleLevel, Settings};
 
 /// Runs one kind of checker and reads its output.

@@ -13,7 +13,7 @@ use super::mypy_cache::StdlibCache;
 use super::process::{self, Program};
 use super::workspace::Workspace;
 use crate::backend::{CheckResult, Diagnostic, Input, RuleSet, Severity};
-use crate::matching::portable;
+use crate::portable;
 use crate::text::{LineIndex, Position, Range};
 
 /// A module of ours in every run. mypy prints nothing for clean code, and also for code that it

@@ -184,7 +184,7 @@ fn revealed(message: &str) -> Option<&str> {
     // expression before it, and a type after it.
     let fits = |&&place: &&usize| {
         let is_valid = |text| ruff_python_parser::parse_expression(text).is_ok();
-        is_valid(&both[..place]) && crate::matching::portable::is_type(&both[place + MIDDLE.len()..])
+        is_valid(&both[..place]) && crate::portable::is_type(&both[place + MIDDLE.len()..])
     };
     let place = match &places[..] {
         [only] => only,

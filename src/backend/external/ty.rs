@@ -13,7 +13,7 @@ use super::process::{self, Program, QUERY_LIMIT};
 use super::workspace::Workspace;
 use super::{packages, ty_output};
 use crate::backend::{CheckError, CheckResult, Diagnostic, Input, RuleSet, Severity};
-use crate::matching::portable;
+use crate::portable;
 use crate::settings::Settings;
 use crate::text::TextFile;
 

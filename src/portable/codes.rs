@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use serde::Deserialize;
 
-use crate::backend::{Diagnostic, Severity};
+use super::Finding;
 
 /// For each of ty's rules, how each family of checkers reports the same fault.
 static RULES: LazyLock<BTreeMap<String, BTreeMap<String, Vec<Pattern>>>> =
@@ -47,9 +47,9 @@ impl From<String> for Pattern {
 }
 
 impl Pattern {
-    fn matches(&self, diagnostic: &Diagnostic) -> bool {
-        let code = diagnostic.code.as_deref().or((diagnostic.severity == Severity::Error).then_some(NO_CODE));
-        let has = |text: &String| diagnostic.message.contains(text);
+    fn matches(&self, diagnostic: &impl Finding) -> bool {
+        let code = diagnostic.code().or(diagnostic.is_error().then_some(NO_CODE));
+        let has = |text: &String| diagnostic.message().contains(text);
         code == Some(&self.code) && has(&self.text) && !self.unless.as_ref().is_some_and(has)
     }
 }
@@ -127,8 +127,8 @@ fn translations(code: &str, checker: &str) -> Vec<&'static [Pattern]> {
 }
 
 /// Whether `diagnostic` has the code of a plain assertion, as the checker's own or translated.
-pub(crate) fn code_matches(expected: &str, diagnostic: &Diagnostic, checker: &str) -> bool {
-    let has_code = |code: &str| diagnostic.code.as_ref().is_some_and(|actual| same_rule(code, actual, checker));
+pub(crate) fn code_matches(expected: &str, diagnostic: &impl Finding, checker: &str) -> bool {
+    let has_code = |code: &str| diagnostic.code().is_some_and(|actual| same_rule(code, actual, checker));
     if has_code(expected) {
         true
     } else if speaks_ty(checker) {
@@ -161,26 +161,27 @@ pub(crate) fn switches_for(rule: &str, checker: &str) -> Vec<&'static str> {
 /// Whether `other`, which no assertion took, is more about the fault that `matched` reports.
 ///
 /// Both are on one line. `expected` is the code of the assertion that took `matched`.
-pub(crate) fn same_fault(expected: Option<&str>, matched: &Diagnostic, other: &Diagnostic, checker: &str) -> bool {
-    if matched.revealed.is_some() || other.revealed.is_some() {
+pub(crate) fn same_fault<F: Finding>(expected: Option<&str>, matched: &F, other: &F, checker: &str) -> bool {
+    if matched.revealed().is_some() || other.revealed().is_some() {
         return false;
     }
     let is_syntax = |diagnostic| code_matches("invalid-syntax", diagnostic, checker);
-    let same_kind = expected.map_or(matched.code == other.code, |code| code_matches(code, other, checker));
-    let overlap = matched.range.start <= other.range.end && other.range.start <= matched.range.end;
+    let same_kind = expected.map_or(matched.code() == other.code(), |code| code_matches(code, other, checker));
+    let overlap = matched.range().start <= other.range().end && other.range().start <= matched.range().end;
     let mut companions = CHECKERS.companions.get(family(checker)).into_iter().flatten();
     let mut consequences = CHECKERS.consequences.get(family(checker)).into_iter().flatten();
     let are_paired =
         |[a, b]: &[Pattern; 2]| (a.matches(matched) && b.matches(other)) || (b.matches(matched) && a.matches(other));
     (is_syntax(matched) && is_syntax(other))
-        || (same_kind && matched.range == other.range)
+        || (same_kind && matched.range() == other.range())
         || (overlap && companions.any(are_paired))
-        || (matched.severity == Severity::Error && consequences.any(|pattern| pattern.matches(other)))
+        || (matched.is_error() && consequences.any(|pattern| pattern.matches(other)))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::backend::Diagnostic;
     use crate::text::{Position, Range};
 
     fn error(code: &str, message: &str) -> Diagnostic {

@@ -2,6 +2,7 @@
 
 mod codes;
 mod compare;
+mod finding;
 mod lexer;
 mod parser;
 mod print;
@@ -12,17 +13,16 @@ mod tests;
 pub(crate) use codes::{
     code_matches, earlier_ty_name, is_translatable, known_codes, later_ty_names, same_fault, same_rule, switches_for,
 };
+pub(crate) use finding::Finding;
 use shape::Type;
-
-use crate::backend::Diagnostic;
 
 /// The note on a revealed type that is a class, although it is spelt as a function.
 pub(crate) const CLASS_OBJECT_NOTE: &str = "this is a class, shown as its constructor";
 
 /// Whether `diagnostic` reveals a type that means the same as the one in a plain `# revealed:`.
-pub(crate) fn reveals(expected: &str, diagnostic: &Diagnostic) -> bool {
+pub(crate) fn reveals(expected: &str, diagnostic: &impl Finding) -> bool {
     let is_expected = |class: Type| parser::parse(expected).is_some_and(|wanted| compare::same(&wanted, &class));
-    diagnostic.revealed.as_ref().is_some_and(|actual| same_type(expected, actual))
+    diagnostic.revealed().is_some_and(|actual| same_type(expected, actual))
         || class_object(diagnostic).is_some_and(is_expected)
 }
 
@@ -32,10 +32,10 @@ fn same_type(expected: &str, actual: &str) -> bool {
 }
 
 /// The type that `diagnostic` reveals, as `--bless` should write it in a plain assertion.
-pub(crate) fn plain_reveal(diagnostic: &Diagnostic, checker: &str) -> Option<String> {
+pub(crate) fn plain_reveal(diagnostic: &impl Finding, checker: &str) -> Option<String> {
     match class_object(diagnostic) {
         Some(class) => Some(class.to_string()),
-        None => Some(plain_spelling(diagnostic.revealed.as_ref()?, checker)),
+        None => Some(plain_spelling(diagnostic.revealed()?, checker)),
     }
 }
 
@@ -55,9 +55,9 @@ pub(crate) fn constructed_class(spelling: &str) -> Option<String> {
     parser::parse(spelling)?.constructed()?.0.last().cloned()
 }
 
-fn class_object(diagnostic: &Diagnostic) -> Option<Type> {
-    diagnostic.notes.iter().find(|note| *note == CLASS_OBJECT_NOTE)?;
-    let constructor = parser::parse(diagnostic.revealed.as_ref()?)?;
+fn class_object(diagnostic: &impl Finding) -> Option<Type> {
+    diagnostic.notes().iter().find(|note| *note == CLASS_OBJECT_NOTE)?;
+    let constructor = parser::parse(diagnostic.revealed()?)?;
     let (path, arguments) = constructor.constructed()?;
     Some(Type::class_of(Type::named(path.to_vec(), arguments.to_vec())?))
 }

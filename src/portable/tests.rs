@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::backend::Diagnostic;
 use crate::text::Range;
 
 /// Each row spells one type, and no two rows spell the same one.

@@ -1,0 +1,16 @@
+//! What this module needs to know of a diagnostic. It lies below `backend`, so it cannot name that type.
+
+use crate::text::Range;
+
+/// Something that a checker reported.
+pub(crate) trait Finding {
+    /// The checker's own code for the rule.
+    fn code(&self) -> Option<&str>;
+    fn message(&self) -> &str;
+    fn notes(&self) -> &[String];
+    fn range(&self) -> Range;
+    /// Whether it is an error, and not a warning or a remark.
+    fn is_error(&self) -> bool;
+    /// The type in the checker's spelling, if this answers a `reveal_type`.
+    fn revealed(&self) -> Option<&str>;
+}
