@@ -36,7 +36,8 @@ mod testing;
 mod text;
 
 pub use backend::{
-    CheckError, CheckResult, Checker, Diagnostic, Input, PythonEnvironment, RuleSet, Severity, SourceFile,
+    Capabilities, CheckError, CheckResult, Checker, Diagnostic, Input, PythonEnvironment, RuleSet, Severity,
+    SourceFile, UnappliedRule,
 };
 #[doc(hidden)]
 pub use cli::run_command_line;

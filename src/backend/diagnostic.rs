@@ -23,6 +23,8 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     /// The type, in the checker's spelling, if this answers a `reveal_type`.
     pub revealed: Option<String>,
+    /// The whole line as mypy printed it, with its path from `/src`. Only a `MypyCase` asks for it.
+    pub(crate) printed: Option<String>,
 }
 
 impl Diagnostic {
@@ -36,6 +38,7 @@ impl Diagnostic {
             message: message.into(),
             notes: Vec::new(),
             revealed: None,
+            printed: None,
         }
     }
 

@@ -1,5 +1,6 @@
 //! What a checker is given.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -20,6 +21,23 @@ pub struct Input {
     pub environment: Option<Arc<PythonEnvironment>>,
     /// How long the checker may work on this section. The checker keeps to it by itself.
     pub timeout: Duration,
+    /// Whether each needless ignore comment of [the checker's own](crate::Capabilities::ignore_comments)
+    /// must be reported. Those of other tools must not be, since another checker may need them.
+    pub reports_needless_ignores: bool,
+    /// Set if the section is a case of pytest-mypy-plugins.
+    pub(crate) mypy_case: Option<MypyCase>,
+}
+
+/// What a case of pytest-mypy-plugins asks of a checker that [runs such cases](crate::Capabilities::runs_mypy_cases).
+///
+/// That checker gives one diagnostic for each line that it prints, in its own order, with the line
+/// itself in `Diagnostic::printed`. Notes are among them, and so are findings in imported files.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct MypyCase {
+    /// The case's `mypy_config`, which is laid over the user's configuration file.
+    pub(crate) config: Option<String>,
+    /// The case's environment variables.
+    pub(crate) env: BTreeMap<String, String>,
 }
 
 impl Input {
@@ -34,6 +52,8 @@ impl Input {
             rule_set: RuleSet::Strict,
             environment: None,
             timeout: Self::DEFAULT_TIMEOUT,
+            reports_needless_ignores: false,
+            mypy_case: None,
         }
     }
 

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "builtin")]
 pub(crate) mod builtin;
+mod capabilities;
 mod diagnostic;
 mod environment;
 pub(crate) mod external;
@@ -11,8 +12,10 @@ mod render;
 use std::fmt;
 use std::time::Duration;
 
+pub use capabilities::{Capabilities, UnappliedRule};
 pub use diagnostic::{Diagnostic, Severity};
 pub use environment::PythonEnvironment;
+pub(crate) use input::MypyCase;
 pub use input::{Input, RuleSet, SourceFile};
 
 /// A Python type checker that documents can run against.
@@ -41,6 +44,18 @@ pub trait Checker: Send + Sync {
     /// The checker's own version, for reports.
     fn version(&self) -> Option<String> {
         None
+    }
+
+    /// How the harness should treat this checker. One that takes a stock checker's name is treated like it.
+    fn capabilities(&self) -> Capabilities {
+        Capabilities::of(self.name())
+    }
+
+    /// The entries of the input's `[rules]` that turn on a rule which this checker will not apply.
+    ///
+    /// A section that passes without such a rule has not shown what it claims, so it is counted as unchecked.
+    fn unapplied_rules(&self, _input: &Input) -> Vec<UnappliedRule> {
+        Vec::new()
     }
 }
 

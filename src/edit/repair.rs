@@ -62,7 +62,7 @@ impl<'a> Repair<'a> {
         let plain_users = || self.witnesses.iter().filter(|witness| !self.has_own(&slots, witness));
         // Plain assertions are best in ty's words, which are the ones that translate to every checker.
         let mut authors: Vec<&Witness> = plain_users().collect();
-        authors.sort_by_key(|witness| !MatchMode::is_exact_by_default(witness.matcher.checker));
+        authors.sort_by_key(|witness| !witness.matcher.capabilities.speaks_plain_assertions);
         let agreed = authors.into_iter().map(|witness| self.mend(&slots, witness, None));
         let keep_plain = plain_users().any(|witness| self.holds(&slots, witness)).then(|| self.split(&slots, true));
         agreed.chain(keep_plain).chain([self.split(&slots, false)]).find(holds_for_all)

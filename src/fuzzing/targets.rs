@@ -74,7 +74,8 @@ pub(crate) fn output(text: &str) {
             diagnostic.render(SNIPPET, &LineIndex::new(source), false);
         }
         let observed = matching::locate(section, checker, &input, diagnostics);
-        let verdict = matching::judge(section, &input, &observed, Matcher { checker, mode: MatchMode::Portable });
+        let matcher = Matcher { checker, capabilities: crate::Capabilities::of(checker), mode: MatchMode::Portable };
+        let verdict = matching::judge(section, &input, &observed, matcher);
         assert!(!verdict.failures.is_empty() || text.contains("NeverPrinted"));
     }
 }

@@ -3,13 +3,15 @@
 use super::assignment::maximum_matching;
 use super::{MatchMode, Observed};
 use crate::assertion::Expectation;
-use crate::backend::Diagnostic;
+use crate::backend::{Capabilities, Diagnostic};
 use crate::portable;
 
 /// The rules of comparison for one checker in one mode.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Matcher<'a> {
+    /// The name by which assertions and blocks address it.
     pub(crate) checker: &'a str,
+    pub(crate) capabilities: Capabilities,
     pub(crate) mode: MatchMode,
 }
 
@@ -61,7 +63,7 @@ impl Matcher<'_> {
 
     /// Whether the text of snapshots is compared. Only the embedded checker's wording is ours to keep.
     pub(crate) fn compares_snapshots(self) -> bool {
-        self.mode == MatchMode::Exact && self.checker == "builtin"
+        self.mode == MatchMode::Exact && self.capabilities.has_stable_wording
     }
 
     pub(crate) fn match_line(self, claims: &[Claim<'_>], observed: &[&Observed]) -> LineMatch {
@@ -126,7 +128,9 @@ impl Matcher<'_> {
 
     fn same_text(self, expected: &str, actual: &str) -> bool {
         expected == actual
-            || (self.checker == "ty" && expected.contains("@Todo(") && without_todo_reasons(expected) == actual)
+            || (self.capabilities.hides_todo_reasons
+                && expected.contains("@Todo(")
+                && without_todo_reasons(expected) == actual)
     }
 }
 

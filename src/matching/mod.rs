@@ -36,11 +36,6 @@ pub enum MatchMode {
 }
 
 impl MatchMode {
-    /// Whether `checker` has the codes and spellings that plain assertions are written in.
-    pub(crate) fn is_exact_by_default(checker: &str) -> bool {
-        ["builtin", "ty"].contains(&checker)
-    }
-
     pub(crate) const fn as_str(self) -> &'static str {
         match self {
             Self::Exact => "exact",

@@ -61,6 +61,14 @@ impl Default for Settings {
     }
 }
 
+impl Settings {
+    /// The entries of `rules` that turn a rule on.
+    pub(crate) fn enabled_rules(&self) -> impl Iterator<Item = (&str, RuleLevel)> {
+        let levels = self.rules.iter().map(|(rule, level)| (rule.as_str(), *level));
+        levels.filter(|(_, level)| *level != RuleLevel::Ignore)
+    }
+}
+
 /// The `[analysis]` table. `None` leaves the choice to the checker.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]

@@ -11,7 +11,6 @@ use super::plan::Test;
 use super::session::Session;
 use crate::document::DocumentError;
 use crate::edit::{self, Draft, LineEdits, Testimony};
-use crate::matching::Matcher;
 use crate::report::{Outcome, Report};
 use crate::text::{TextFile, counted, display_from_here, write_atomically};
 
@@ -91,8 +90,7 @@ impl Session {
             }
             let testimonies = runs.iter().filter_map(|(test, finished)| {
                 let evidence = finished.evidence.as_ref()?;
-                let matcher =
-                    Matcher { checker: self.options.checkers[test.checker].name(), mode: self.options.mode() };
+                let matcher = self.options.matcher(test.checker);
                 Some(Testimony { matcher, observed: &evidence.observed, snapshots: &evidence.snapshots })
             });
             edit::bless_section(&document, runs[0].0.section(), &testimonies.collect::<Vec<_>>(), &mut edits);

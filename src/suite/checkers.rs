@@ -47,7 +47,7 @@ impl Checkers {
 
     pub(super) fn key(&self, test: &Test) -> InstanceKey {
         let (choice, config) = (&self.choices[test.checker], &test.spec.config);
-        let is_external = matches!(choice, CheckerChoice::Named { name, .. } if name != "builtin");
+        let is_external = matches!(choice, CheckerChoice::Named { .. }) && !choice.capabilities().is_embedded;
         let is_shaped = config.checkers.contains_key(choice.name()) || config.environment.is_some();
         (test.checker, (is_external && is_shaped).then(|| config.folder.clone()))
     }

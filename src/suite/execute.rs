@@ -104,7 +104,7 @@ fn run_batch(checker: &dyn Checker, batch: Vec<Ready>, judge: &Judge) -> Vec<(us
                 MatchMode::Exact | MatchMode::Codes => RuleSet::Strict,
             };
             let timeout = judge.options.timeout.unwrap_or(Input::DEFAULT_TIMEOUT);
-            let input = Input { files: test.files(checker.name()), settings, rule_set, environment, timeout };
+            let input = Input { settings, rule_set, environment, timeout, ..Input::new(test.files(checker.name())) };
             ((position, test), input)
         })
         .unzip();

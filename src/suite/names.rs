@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use super::config::Config;
+use crate::backend::Capabilities;
 use crate::document::{Document, DocumentError};
 use crate::portable;
 use crate::settings::STOCK_CHECKERS;
@@ -21,7 +22,7 @@ pub(super) fn unknown_names(document: &Document, config: &Config, running: &[Str
         };
         errors.push(DocumentError::at(document.path(), *line, format!("unknown checker `{name}`; {hint}")));
     }
-    let knows_every_rule = !config.has_own_checker() && running.iter().all(|name| name == "builtin");
+    let knows_every_rule = !config.has_own_checker() && running.iter().all(|name| Capabilities::of(name).is_embedded);
     errors.extend(unknown_rules(document.path(), &document.named_rules, knows_every_rule));
     errors.extend(unknown_rules(&config.name, &config.named_rules, knows_every_rule));
     errors

@@ -7,8 +7,8 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::backend::Checker;
-use crate::matching::MatchMode;
+use crate::backend::{Capabilities, Checker};
+use crate::matching::{MatchMode, Matcher};
 use crate::report::Shard;
 use crate::settings::PythonVersion;
 use crate::text::{display_path, shell_word};
@@ -38,9 +38,15 @@ pub(crate) struct Options {
 
 impl Options {
     pub(crate) fn mode(&self) -> MatchMode {
-        let speaks_ty = |choice: &CheckerChoice| MatchMode::is_exact_by_default(choice.name());
-        let default = if self.checkers.iter().all(speaks_ty) { MatchMode::Exact } else { MatchMode::Portable };
+        let is_plain = |choice: &CheckerChoice| choice.capabilities().speaks_plain_assertions;
+        let default = if self.checkers.iter().all(is_plain) { MatchMode::Exact } else { MatchMode::Portable };
         self.mode.unwrap_or(default)
+    }
+
+    /// The rules of comparison for the checker at `index`.
+    pub(crate) fn matcher(&self, index: usize) -> Matcher<'_> {
+        let choice = &self.checkers[index];
+        Matcher { checker: choice.name(), capabilities: choice.capabilities(), mode: self.mode() }
     }
 
     /// The command that runs one section again as it ran here.
@@ -54,7 +60,7 @@ impl Options {
         let path = if path.starts_with('-') { format!("./{path}") } else { path.to_owned() };
         let mut words = vec!["mdtest".to_owned(), path.clone()];
         let mut flag = |name: &str, value: String| words.extend([name.to_owned(), value]);
-        if checker.name() != "builtin" {
+        if !checker.capabilities().is_embedded {
             flag("--checker", checker.to_string());
         }
         let alone = Self { checkers: vec![checker.clone()], ..Self::default() };
@@ -100,6 +106,14 @@ impl CheckerChoice {
             Self::Own(checker) => checker.name(),
         }
     }
+
+    /// Known without starting the checker, so that documents can be loaded and listed first.
+    pub(crate) fn capabilities(&self) -> Capabilities {
+        match self {
+            Self::Named { name, .. } => Capabilities::of(name),
+            Self::Own(checker) => checker.capabilities(),
+        }
+    }
 }
 
 impl FromStr for CheckerChoice {
@@ -109,7 +123,9 @@ impl FromStr for CheckerChoice {
         let (name, program) = text.split_once('=').map_or((text, None), |(name, program)| (name, Some(program)));
         match (name.trim(), program) {
             ("", _) | (_, Some("")) => Err("write `NAME` or `NAME=PROGRAM`".to_owned()),
-            ("builtin", Some(_)) => Err("`builtin` is part of mdtest, and takes no program".to_owned()),
+            (name, Some(_)) if Capabilities::of(name).is_embedded => {
+                Err(format!("`{name}` is part of mdtest, and takes no program"))
+            }
             (name, program) => Ok(Self::Named { name: name.to_owned(), program: program.map(PathBuf::from) }),
         }
     }

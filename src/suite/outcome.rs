@@ -8,7 +8,7 @@ use super::plan::Test;
 use super::quote::quote_source;
 use super::snapshot_file::SnapshotFile;
 use crate::backend::{CheckError, CheckResult, Input};
-use crate::matching::{self, Failure, FailureKind, Matcher, Observed};
+use crate::matching::{self, Failure, FailureKind, Observed};
 use crate::report::{Outcome, TestResult};
 
 /// A test that has run.
@@ -61,7 +61,7 @@ impl Judge {
                 finished.result.failures.push(Failure::new(FailureKind::Section, section.line(), message, "no panic"));
             }
             (Ok(diagnostics), None) => {
-                let matcher = Matcher { checker, mode: self.options.mode() };
+                let matcher = self.options.matcher(test.checker);
                 let observed = matching::locate(section, checker, input, diagnostics);
                 let mut verdict = matching::judge(section, input, &observed, matcher);
                 if section.directives.snapshot_diagnostics && matcher.compares_snapshots() {

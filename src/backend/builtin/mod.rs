@@ -15,7 +15,7 @@ pub(crate) use real_files::{check_files, checked_source};
 pub(crate) use rule_list::{is_configurable_rule, rules};
 use run::{Run, Target};
 
-use super::{CheckError, CheckResult, Checker, Input};
+use super::{CheckError, CheckResult, Checker, Input, UnappliedRule};
 use crate::checker::options::Dialect;
 use crate::checker::script;
 
@@ -32,9 +32,17 @@ impl Checker for Builtin {
         Some(env!("CARGO_PKG_VERSION").to_owned())
     }
 
+    fn unapplied_rules(&self, input: &Input) -> Vec<UnappliedRule> {
+        let unknown = input.settings.enabled_rules().filter(|(rule, _)| !options::is_rule(rule));
+        unknown.map(|(rule, _)| UnappliedRule::new(rule, "builtin has no such rule")).collect()
+    }
+
     fn check(&self, input: &Input) -> CheckResult {
         let files = SectionFiles::new(input);
         let mut options = options::from_settings(&input.settings, input.rule_set);
+        if input.reports_needless_ignores {
+            options::report_needless_ignores(&mut options);
+        }
         options.search.roots = vec![SOURCE_ROOT.to_owned()];
         options.search.installed.clone_from(&files.installed);
         if input.settings.dialect.is_none() && input.checked_files().any(|file| options::imports_knot(&file.text)) {

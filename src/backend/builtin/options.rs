@@ -68,6 +68,16 @@ fn rules(settings: &Settings, rule_set: RuleSet) -> RuleSelection {
     rules
 }
 
+pub(super) fn is_rule(code: &str) -> bool {
+    Rule::from_code(code).is_some()
+}
+
+pub(super) fn report_needless_ignores(options: &mut Options) {
+    for rule in [Rule::UnusedIgnoreComment, Rule::UnusedTypeIgnoreComment] {
+        options.rules.set(rule, Some(Severity::Error));
+    }
+}
+
 /// Whether `source` imports `knot_extensions`, which selects the `knot` dialect.
 pub(super) fn imports_knot(source: &str) -> bool {
     const MODULE: &str = "knot_extensions";

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::process::Output;
 use super::workspace::Workspace;
-use crate::backend::{CheckError, CheckResult, Diagnostic, Input};
+use crate::backend::{CheckError, CheckResult, Diagnostic, Input, UnappliedRule};
 use crate::portable;
 use crate::settings::{Analysis, Dialect, RuleLevel, Settings};
 
@@ -16,6 +16,11 @@ pub(super) trait Driver: Send + Sync {
 
     fn sharing(&self) -> Sharing {
         Sharing::OneRoot
+    }
+
+    /// See [`Checker::unapplied_rules`](crate::Checker::unapplied_rules).
+    fn unapplied_rules(&self, _input: &Input) -> Vec<UnappliedRule> {
+        Vec::new()
     }
 
     /// Checks the workspace, and gives a result for each of its sections.
@@ -114,6 +119,20 @@ pub(super) fn enabled_rules(name: &str, settings: &Settings) -> Vec<(&'static st
             codes.into_iter().map(move |code| (code, level))
         })
         .collect()
+}
+
+/// The entries of `[rules]` for which the checker `name`, which is not ty, has no switch.
+pub(super) fn rules_without_switch(name: &str, settings: &Settings) -> Vec<UnappliedRule> {
+    let mut unapplied = Vec::new();
+    if settings.all_rules.is_some_and(|level| level != RuleLevel::Ignore) {
+        unapplied.push(UnappliedRule::new("all", format!("{name} cannot turn every rule on")));
+    }
+    for (rule, _) in settings.enabled_rules() {
+        if portable::switches_for(rule, name).is_empty() {
+            unapplied.push(UnappliedRule::new(rule, format!("{name} has no such rule")));
+        }
+    }
+    unapplied
 }
 
 /// Drops the findings of the rules that the section turns off.

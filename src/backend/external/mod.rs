@@ -38,7 +38,7 @@ use process::Program;
 #[cfg(any(test, feature = "_fuzzing"))]
 pub(crate) use readers::read_as_each;
 
-use super::{CheckResult, Checker, Input, PythonEnvironment};
+use super::{CheckResult, Checker, Input, PythonEnvironment, UnappliedRule};
 use crate::settings::STOCK_CHECKERS;
 
 /// Enough sections to hide a slow start, and few enough that a large suite fills several cores.
@@ -95,6 +95,10 @@ impl Checker for External {
 
     fn check_batch(&self, inputs: &[Input]) -> Vec<CheckResult> {
         batch::check(self.driver.as_ref(), inputs)
+    }
+
+    fn unapplied_rules(&self, input: &Input) -> Vec<UnappliedRule> {
+        self.driver.unapplied_rules(input)
     }
 
     fn version(&self) -> Option<String> {

@@ -95,6 +95,10 @@ impl Driver for Mypy {
         Sharing::OneRootIfValid
     }
 
+    fn unapplied_rules(&self, input: &Input) -> Vec<crate::backend::UnappliedRule> {
+        super::driver::rules_without_switch("mypy", &input.settings)
+    }
+
     fn run(&self, workspace: &Workspace<'_>) -> Result<Vec<CheckResult>, Failure> {
         let config = config_file(&self.program, workspace)?;
         workspace.write(WITNESS, "reveal_type(0)\n")?;

@@ -15,6 +15,10 @@ impl Driver for Pyrefly {
         driver::needs_ty("pyrefly", input).or_else(|| driver::has_pattern_in_path("pyrefly", input))
     }
 
+    fn unapplied_rules(&self, input: &Input) -> Vec<crate::backend::UnappliedRule> {
+        super::driver::rules_without_switch("pyrefly", &input.settings)
+    }
+
     fn run(&self, workspace: &Workspace<'_>) -> Result<Vec<CheckResult>, Failure> {
         let settings = workspace.settings();
         // With no configuration at all, pyrefly would look for few kinds of fault.

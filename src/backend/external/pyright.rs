@@ -57,6 +57,10 @@ impl Driver for Pyright {
         }
     }
 
+    fn unapplied_rules(&self, input: &Input) -> Vec<crate::backend::UnappliedRule> {
+        super::driver::rules_without_switch(&self.0.name, &input.settings)
+    }
+
     fn run(&self, workspace: &Workspace<'_>) -> Result<Vec<CheckResult>, Failure> {
         let config = self.configuration(workspace)?.to_string();
         let mut command = self.0.isolated_command(workspace.folder());

@@ -18,6 +18,10 @@ impl Driver for Zuban {
         mypy::refusal("zuban", input)
     }
 
+    fn unapplied_rules(&self, input: &Input) -> Vec<crate::backend::UnappliedRule> {
+        super::driver::rules_without_switch("zuban", &input.settings)
+    }
+
     fn run(&self, workspace: &Workspace<'_>) -> Result<Vec<CheckResult>, Failure> {
         let interpreter = match workspace.interpreter() {
             Some(interpreter) => interpreter.to_owned(),
