@@ -28,6 +28,7 @@ mod edit;
 pub mod fuzzing;
 mod matching;
 mod portable;
+mod project;
 mod report;
 mod settings;
 mod suite;

@@ -84,7 +84,8 @@ fn the_tables_list_the_folders() {
 #[test]
 fn the_checker_does_no_input_or_output() {
     let outside = Regex::new(r"\b(fs|io|process|env|net)::|print(ln)?!").unwrap();
-    for (path, text) in sources().iter().filter(|(path, _)| path.starts_with("checker/") && !path.contains("tests")) {
+    let is_inside = |path: &str| path.starts_with("checker/") || path.starts_with("project/");
+    for (path, text) in sources().iter().filter(|(path, _)| is_inside(path) && !path.contains("tests")) {
         assert!(!outside.is_match(&product_code(text)), "{path}");
     }
 }

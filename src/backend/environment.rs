@@ -4,7 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::settings::PythonVersion;
+use super::disk::{DiskFiles, source_path};
+use crate::project::PythonVersion;
+use crate::project::environment::{ImportPaths, Layout, prefix_of_interpreter, version_in_name};
 
 /// A Python installation or virtual environment on disk.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -14,7 +16,8 @@ pub struct PythonEnvironment {
     pub prefix: PathBuf,
     /// Its interpreter, if it has one.
     pub interpreter: Option<PathBuf>,
-    /// The folders of installed packages, in search order. `.pth` files in them are not expanded.
+    /// The folders of installed packages, in search order. The plain folders that their `.pth` files name are
+    /// not among them.
     pub site_packages: Vec<PathBuf>,
     /// Its version, if its layout tells.
     pub version: Option<PythonVersion>,
@@ -40,17 +43,23 @@ impl PythonEnvironment {
                 .find(|candidate| candidate.is_file());
             (absolute, interpreter)
         } else {
-            (prefix_of(&absolute).to_owned(), Some(absolute))
+            (PathBuf::from(prefix_of_interpreter(&source_path(&absolute))), Some(absolute))
         };
         let wanted = interpreter.as_deref().and_then(interpreter_version);
-        let (mut site_packages, version) = package_folders(&prefix, wanted);
-        if site_packages.is_empty() {
+        let disk = DiskFiles::default();
+        let layout = Layout::of(&disk, &source_path(&prefix), wanted);
+        if layout.own.is_empty() {
             return Err(refuse("is not a Python environment: it has no site-packages folder"));
         }
-        for base in inherited_prefixes(&prefix) {
-            site_packages.extend(package_folders(&base, version).0);
-        }
+        let version = layout.version;
+        let site_packages = distinct_folders(ImportPaths::new(&disk, &layout.site_packages()).site_packages);
         Ok(Self { prefix, interpreter, site_packages, version })
+    }
+
+    /// Everything that the environment can import now.
+    pub(super) fn import_paths(&self, disk: &DiskFiles) -> ImportPaths {
+        let site_packages: Vec<String> = self.site_packages.iter().map(|folder| source_path(folder)).collect();
+        ImportPaths::new(disk, &site_packages)
     }
 
     /// The environment that `--python` names.
@@ -59,67 +68,21 @@ impl PythonEnvironment {
     }
 }
 
-fn prefix_of(interpreter: &Path) -> &Path {
-    let folder = interpreter.parent().unwrap_or(interpreter);
-    match folder.parent() {
-        Some(prefix) if folder.ends_with("bin") || folder.ends_with("Scripts") => prefix,
-        _ => folder,
-    }
-}
-
 fn interpreter_version(interpreter: &Path) -> Option<PythonVersion> {
-    version_in_name(&fs::canonicalize(interpreter).ok()?)
+    version_in_name(fs::canonicalize(interpreter).ok()?.file_name()?.to_str()?)
 }
 
-/// The version in a name such as `python3.13t` or `pypy3.10`.
-fn version_in_name(path: &Path) -> Option<PythonVersion> {
-    let name = path.file_name()?.to_str()?;
-    let number = name.strip_prefix("python").or(name.strip_prefix("pypy"))?;
-    number.trim_end_matches('t').parse().ok()
-}
-
-/// The package folders under `prefix`, for the version `wanted` if it is there, or else the newest.
-fn package_folders(prefix: &Path, wanted: Option<PythonVersion>) -> (Vec<PathBuf>, Option<PythonVersion>) {
-    let libraries: Vec<(PythonVersion, PathBuf)> = ["local/lib", "lib", "lib64"]
-        .iter()
-        .filter_map(|lib| fs::read_dir(prefix.join(lib)).ok())
-        .flatten()
-        .filter_map(|entry| {
-            let path = entry.ok()?.path();
-            Some((version_in_name(&path)?, path))
-        })
-        .collect();
-    let versions = || libraries.iter().map(|(version, _)| *version);
-    let version = versions().find(|&v| Some(v) == wanted).or(versions().max());
-    let candidates = libraries
-        .iter()
-        .filter(|(found, _)| Some(*found) == version)
-        .flat_map(|(_, path)| [path.join("site-packages"), path.join("dist-packages")])
-        .chain(["lib/python3/dist-packages", "Lib/site-packages"].map(|name| prefix.join(name)));
+/// `folders` without second names for one folder: `lib64` is often a link to `lib`.
+fn distinct_folders(folders: Vec<String>) -> Vec<PathBuf> {
     let mut seen = Vec::new();
-    let mut folders = Vec::new();
-    for candidate in candidates {
-        // `lib64` is often a link to `lib`.
-        if let Ok(real) = fs::canonicalize(&candidate)
+    let mut distinct = Vec::new();
+    for folder in folders {
+        if let Ok(real) = fs::canonicalize(&folder)
             && !seen.contains(&real)
         {
             seen.push(real);
-            folders.push(candidate);
+            distinct.push(PathBuf::from(folder));
         }
     }
-    (folders, version)
-}
-
-/// The other environments whose packages a virtual environment also sees.
-fn inherited_prefixes(prefix: &Path) -> Vec<PathBuf> {
-    let config = fs::read_to_string(prefix.join("pyvenv.cfg")).unwrap_or_default();
-    let value = |wanted: &str| {
-        let mut pairs = config.lines().filter_map(|line| line.split_once('='));
-        pairs.find(|(key, _)| key.trim() == wanted).map(|(_, value)| value.trim())
-    };
-    let sees_system = value("include-system-site-packages").is_some_and(|flag| flag.eq_ignore_ascii_case("true"));
-    let system =
-        value("home").filter(|_| sees_system).map(|home| prefix_of(&Path::new(home).join("python")).to_owned());
-    // `uv run --with` lays its environment over the project's.
-    value("extends-environment").map(PathBuf::from).into_iter().chain(system).collect()
+    distinct
 }

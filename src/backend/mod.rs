@@ -4,6 +4,7 @@
 pub(crate) mod builtin;
 mod capabilities;
 mod diagnostic;
+mod disk;
 mod environment;
 pub(crate) mod external;
 mod input;

@@ -3,7 +3,6 @@
 mod bind;
 mod call;
 mod db;
-pub(crate) mod files;
 pub(crate) mod finding;
 mod forms;
 mod infer;
@@ -13,7 +12,6 @@ pub(crate) mod options;
 mod prelude;
 mod relate;
 pub(crate) mod rules;
-pub(crate) mod script;
 mod syntax;
 mod types;
 
@@ -26,6 +24,8 @@ use files::FileSource;
 use finding::Finding;
 use modules::Resolver;
 use options::Options;
+
+use crate::project::files;
 
 /// Enough to recurse through the deepest tree that parsing allows. Only pages in use cost memory.
 const STACK_SIZE: usize = 192 << 20;

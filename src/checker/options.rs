@@ -6,6 +6,7 @@ use ruff_python_ast::PythonVersion;
 
 use super::modules::ModulePatterns;
 use super::rules::RuleSelection;
+use crate::project::environment::ImportPaths;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Options {
@@ -134,6 +135,6 @@ pub(crate) struct SearchPaths {
     pub(crate) typeshed: Option<String>,
     /// A Python environment, or its interpreter.
     pub(crate) python: Option<String>,
-    /// Further directories of installed packages, searched last.
-    pub(crate) installed: Vec<String>,
+    /// Further installed packages, searched last.
+    pub(crate) installed: ImportPaths,
 }

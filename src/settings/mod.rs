@@ -1,14 +1,18 @@
 //! The settings under which a section is checked.
 
+#[cfg(feature = "builtin")]
+mod script;
 mod table;
-mod version;
 
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+#[cfg(feature = "builtin")]
+pub(crate) use script::ScriptSettings;
 pub(crate) use table::{EnvironmentTable, ProjectTable, SettingsTable, System, parse_toml};
-pub use version::PythonVersion;
+
+pub use crate::project::PythonVersion;
 
 /// The checkers that need no `[checkers.NAME]` table.
 pub(crate) const STOCK_CHECKERS: &[&str] = &["builtin", "ty", "mypy", "pyright", "basedpyright", "pyrefly", "zuban"];

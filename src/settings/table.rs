@@ -141,13 +141,16 @@ impl SettingsTable {
 
 /// Reads TOML. The error is a line of `source` and a message that shows the mend where it can.
 pub(crate) fn parse_toml<T: DeserializeOwned>(source: &str) -> Result<T, (usize, String)> {
-    toml::from_str(source).map_err(|error| {
-        let span = error.span().unwrap_or_default();
-        let index = LineIndex::new(source);
-        let line = index.line_of(span.start).min(index.line_count().max(1));
-        let value = source.get(span).unwrap_or_default();
-        (line, explain(error.message().trim_end(), value, index.line(line)))
-    })
+    toml::from_str(source).map_err(|error| locate_toml_error(source, &error))
+}
+
+/// The line of `source` that `error` is about, and a message for it.
+pub(super) fn locate_toml_error(source: &str, error: &toml::de::Error) -> (usize, String) {
+    let span = error.span().unwrap_or_default();
+    let index = LineIndex::new(source);
+    let line = index.line_of(span.start).min(index.line_count().max(1));
+    let value = source.get(span).unwrap_or_default();
+    (line, explain(error.message().trim_end(), value, index.line(line)))
 }
 
 fn explain(message: &str, value: &str, line: &str) -> String {

@@ -5,6 +5,7 @@ mod options;
 mod real_files;
 mod rule_list;
 mod run;
+mod script;
 #[cfg(test)]
 mod tests;
 
@@ -17,7 +18,6 @@ use run::{Run, Target};
 
 use super::{CheckError, CheckResult, Checker, Input, UnappliedRule};
 use crate::checker::options::Dialect;
-use crate::checker::script;
 
 /// The embedded checker.
 #[derive(Debug)]
@@ -52,9 +52,9 @@ impl Checker for Builtin {
         let mut project = Vec::new();
         let mut diagnostics = Vec::new();
         for file in input.checked_files() {
-            let target =
+            let mut target =
                 Target::new(file.path.clone(), file.path.clone(), Arc::clone(&file.text)).map_err(CheckError::Crash)?;
-            match script::options(&target.source, &options) {
+            match script::own_options(&mut target, &input.settings, &options) {
                 Some(own) => diagnostics.extend(run.together(&[&target], &own)?),
                 None => project.push(target),
             }

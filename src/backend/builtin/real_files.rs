@@ -4,13 +4,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::files::{DiskFiles, checker_path};
-use super::options;
 use super::run::{Run, Target};
+use super::{options, script};
+use crate::backend::disk::{DiskFiles, source_path};
 use crate::backend::{CheckError, CheckResult, PythonEnvironment, RuleSet};
-use crate::checker::files::{FileSource, ancestors, join};
 use crate::checker::options::{Dialect, Options};
-use crate::checker::script;
+use crate::project::files::{FileSource, ancestors, join};
 use crate::settings::Settings;
 use crate::text::TextFile;
 
@@ -26,9 +25,9 @@ pub(crate) fn check_files(
 ) -> Vec<CheckResult> {
     let disk = DiskFiles::default();
     let mut options = options::from_settings(settings, RuleSet::Everyday);
-    options.search.installed = disk.import_paths(environment);
-    options.search.roots = first_party_roots(&disk, &checker_path(Path::new(".")));
-    options.search.roots.retain(|root| !options.search.installed.contains(root));
+    options.search.installed = environment.map(|found| found.import_paths(&disk)).unwrap_or_default();
+    options.search.roots = first_party_roots(&disk, &source_path(Path::new(".")));
+    options.search.roots.retain(|root| !options.search.installed.folders.contains(root));
     let run = Run { files: Arc::new(disk), timeout: timeout_per_file };
 
     let mut results = Vec::new();
@@ -36,7 +35,7 @@ pub(crate) fn check_files(
     for file in files {
         results.push(match read_target(file) {
             Err(cause) => Some(Err(CheckError::Unsupported(cause))),
-            Ok(target) => match own_options(&target.source, settings, &options) {
+            Ok(mut target) => match own_options(&mut target, settings, &options) {
                 Some(own) => run.isolating_faults(&[&target], &own).pop(),
                 None => {
                     project.push(target);
@@ -55,7 +54,7 @@ pub(crate) fn checked_source(file: &Path) -> Option<Arc<str>> {
 }
 
 fn read_target(file: &Path) -> Result<Target, String> {
-    let path = checker_path(file);
+    let path = source_path(file);
     let text = TextFile::read_lossy(Path::new(&path)).map_err(|error| error.message)?;
     Target::new(path, file.display().to_string(), text.into())
 }
@@ -70,9 +69,9 @@ fn first_party_roots(disk: &DiskFiles, working: &str) -> Vec<String> {
 }
 
 /// The options of a real file that cannot share those of its project.
-fn own_options(source: &str, settings: &Settings, project: &Options) -> Option<Options> {
-    let mut own = script::options(source, project);
-    if settings.dialect.is_none() && options::imports_knot(source) {
+fn own_options(target: &mut Target, settings: &Settings, project: &Options) -> Option<Options> {
+    let mut own = script::own_options(target, settings, project);
+    if settings.dialect.is_none() && options::imports_knot(&target.source) {
         own.get_or_insert_with(|| project.clone()).dialect = Dialect::KNOT;
     }
     own

@@ -4,30 +4,31 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::backend::{CheckError, CheckResult, Diagnostic, Severity};
-use crate::checker::files::FileSource;
 use crate::checker::finding::Finding;
-use crate::checker::modules::notebook::Notebook;
 use crate::checker::options::Options;
 use crate::checker::rules::{self, Rule, RuleSelection};
 use crate::checker::{self, Abort};
+use crate::project::files::FileSource;
+use crate::project::notebook::Notebook;
 use crate::text::LineIndex;
 
 /// A file to check.
 pub(super) struct Target {
     path: String,
     /// The path that its diagnostics carry.
-    shown_as: String,
+    pub(super) shown_as: String,
     /// The text that the ranges of its findings refer to.
     pub(super) source: Arc<str>,
+    /// What is wrong with its script metadata, which the checker itself does not read.
+    pub(super) metadata_faults: Vec<Diagnostic>,
 }
 
 impl Target {
     pub(super) fn new(path: String, shown_as: String, mut source: Arc<str>) -> Result<Self, String> {
         if Notebook::has_extension(&path) {
-            let notebook = Notebook::from_json(&source).map_err(|error| format!("this is not a notebook: {error}"))?;
-            source = notebook.source.into();
+            source = Notebook::parse(&source).map_err(|(_, cause)| cause)?.python().source.into();
         }
-        Ok(Self { path, shown_as, source })
+        Ok(Self { path, shown_as, source, metadata_faults: Vec::new() })
     }
 
     fn diagnostics(&self, findings: Vec<Finding>, rules: &RuleSelection) -> Vec<Diagnostic> {
@@ -45,7 +46,7 @@ impl Target {
             };
             Some(Diagnostic { notes, severity, ..diagnostic })
         };
-        findings.into_iter().filter_map(convert).collect()
+        self.metadata_faults.iter().cloned().chain(findings.into_iter().filter_map(convert)).collect()
     }
 }
 

@@ -3,8 +3,8 @@
 use std::fs;
 use std::time::Duration;
 
-use super::files::checker_path;
 use super::*;
+use crate::backend::disk::source_path;
 use crate::backend::{Diagnostic, PythonEnvironment, RuleSet, Severity, SourceFile};
 use crate::checker::modules::Resolver;
 use crate::checker::options::Options;
@@ -75,6 +75,27 @@ fn each_real_file_gets_its_own_result() {
 }
 
 #[test]
+fn a_scripts_settings_are_read_like_any_others() {
+    let check = |toml: &str| {
+        let block: String = toml.lines().map(|line| format!("# {line}\n")).collect();
+        Builtin.check(&input(&format!("missing\n# /// script\n{block}# ///\n")))
+    };
+    let for_ty = "[tool.ty]\nterminal.error-on-warning = true\nenvironment.root = ['.']\nrules.all = 'ignore'";
+    assert_eq!(places(&check(for_ty)), [""; 0]);
+    for (toml, code, hint) in [
+        ("[tool.ty]\nrule.all = 'ignore'", "invalid-script-metadata", "did you mean `rules`"),
+        ("[tool.ty.analysis]\nstrict-generic-narowing = true", "invalid-script-metadata", "`strict-generic-narrowing`"),
+        ("[tool.ty.rules]\nall = 'ignored'", "invalid-script-metadata", "did you mean `ignore`"),
+        ("[tool]\nty = 1", "invalid-script-metadata", "must be a table"),
+        ("[tool.ty.rules]\nunresolved-referense = 'ignore'", "unknown-rule", "`unresolved-reference`"),
+    ] {
+        let result = check(toml);
+        assert_eq!(places(&result), [&format!("4:1 {code}"), "1:1 unresolved-reference"], "{toml}");
+        assert!(result.unwrap()[0].message.contains(hint), "{toml}");
+    }
+}
+
+#[test]
 fn a_section_sees_only_the_environment_on_disk() {
     let directory = tempfile::tempdir().unwrap();
     let site_packages = "env/lib/python3.12/site-packages";
@@ -91,7 +112,7 @@ fn a_section_sees_only_the_environment_on_disk() {
     let files = SectionFiles::new(&Input { environment: Some(Arc::new(environment)), ..input("") });
     let mut options = Options::default();
     options.search.installed.clone_from(&files.installed);
-    options.search.extra_paths = vec![checker_path(&directory.path().join("other"))];
+    options.search.extra_paths = vec![source_path(&directory.path().join("other"))];
     let resolver = Resolver::new(Arc::new(files), &options);
     let found = ["installed", "editable", "hidden", "Installed"].map(|name| resolver.resolve(name, None).is_some());
     assert_eq!(found, [true, true, false, false]);

@@ -1,8 +1,6 @@
 //! From the name in an import to a file, and from a file to its syntax tree.
 
-pub(crate) mod environment;
 mod nesting;
-pub(crate) mod notebook;
 pub(crate) mod parse;
 mod patterns;
 mod resolver;
@@ -16,8 +14,9 @@ use std::sync::Arc;
 
 pub(crate) use patterns::ModulePatterns;
 pub(crate) use resolver::Resolver;
-
 pub(crate) use typeshed::{BundledId, resolve_bundled};
+
+pub(crate) use crate::project::notebook;
 
 /// Where a module's text is.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -6,8 +6,8 @@ use ruff_python_ast::{ModModule, PySourceType, PythonVersion};
 use ruff_python_parser::{ParseOptions, Parsed, parse_cells_unchecked, parse_unchecked};
 use ruff_text_size::{TextRange, TextSize};
 
-use super::notebook::Notebook;
 use super::{BundledId, nesting};
+use crate::project::notebook::JoinedCells;
 
 pub(crate) fn parse(source: &str, is_stub: bool, version: PythonVersion) -> Parsed<ModModule> {
     let kind = if is_stub { PySourceType::Stub } else { PySourceType::Python };
@@ -20,12 +20,14 @@ pub(crate) fn parse_bundled(id: BundledId, version: PythonVersion) -> Parsed<Mod
 }
 
 /// Each cell must be valid alone, and may use IPython's magics.
-pub(super) fn parse_notebook(notebook: &Notebook, version: PythonVersion) -> Parsed<ModModule> {
-    if is_too_deep(&notebook.source) || notebook.cells.iter().any(|&cell| is_too_deep(&notebook.source[cell])) {
+pub(super) fn parse_notebook(notebook: &JoinedCells, version: PythonVersion) -> Parsed<ModModule> {
+    if is_too_deep(&notebook.source) || notebook.cells.iter().any(|cell| is_too_deep(&notebook.source[cell.clone()])) {
         return parse_trusted("", PySourceType::Python, version);
     }
     let options = ParseOptions::from(PySourceType::Ipynb).with_target_version(version);
-    parse_cells_unchecked(&notebook.source, notebook.cells.iter().copied(), &options)
+    let offset = |at: usize| TextSize::try_from(at).expect("the parser takes no text over 4 GiB");
+    let cells = notebook.cells.iter().map(|cell| TextRange::new(offset(cell.start), offset(cell.end)));
+    parse_cells_unchecked(&notebook.source, cells, &options)
 }
 
 /// Whether `source` is unsafe to parse. Ask before parsing the text of a string annotation.

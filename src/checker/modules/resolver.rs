@@ -1,16 +1,18 @@
 //! The order in which imports are looked for, and the module name of a file.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use ruff_python_ast::{ModModule, PythonVersion};
 use ruff_python_parser::Parsed;
 
-use super::notebook::Notebook;
 use super::search::{Search, Tier, source_file};
 use super::versions::Versions;
-use super::{ModuleFile, ResolvedModule, environment, parse};
-use crate::checker::files::{FileSource, ancestors, join, relative_to, split};
+use super::{ModuleFile, ResolvedModule, parse};
 use crate::checker::options::{Options, SearchPaths};
+use crate::project;
+use crate::project::environment::{ImportPaths, Layout};
+use crate::project::files::{FileSource, ancestors, join, relative_to, split};
+use crate::project::notebook::Notebook;
 
 /// Modules that no file can shadow: those compiled into the interpreter, and two that the
 /// standard library's stubs cannot do without.
@@ -58,7 +60,7 @@ pub(crate) struct Resolver {
     version: PythonVersion,
     paths: SearchPaths,
     custom_stdlib: Option<(String, Option<Versions>)>,
-    site_packages: OnceLock<Vec<String>>,
+    installed: ImportPaths,
 }
 
 impl Resolver {
@@ -68,13 +70,8 @@ impl Resolver {
             let versions = files.read(&join(&stdlib, "VERSIONS"));
             (stdlib, versions.map(|text| Versions::parse(&text)))
         });
-        Self {
-            files,
-            version: options.version,
-            paths: options.search.clone(),
-            custom_stdlib,
-            site_packages: OnceLock::new(),
-        }
+        let installed = installed_packages(&*files, options);
+        Self { files, version: options.version, paths: options.search.clone(), custom_stdlib, installed }
     }
 
     pub(crate) fn has_custom_typeshed(&self) -> bool {
@@ -107,7 +104,7 @@ impl Resolver {
     pub(crate) fn parse_file(&self, path: &str) -> Option<(Arc<str>, Parsed<ModModule>)> {
         let text = self.files.read(path)?;
         if Notebook::has_extension(path) {
-            let notebook = Notebook::from_json(&text).ok()?;
+            let notebook = Notebook::parse(&text).ok()?.python();
             let parsed = parse::parse_notebook(&notebook, self.version);
             return Some((notebook.source.into(), parsed));
         }
@@ -116,15 +113,7 @@ impl Resolver {
     }
 
     fn search(&self) -> Search<'_> {
-        Search { files: &*self.files, version: self.version }
-    }
-
-    fn site_packages(&self) -> &[String] {
-        self.site_packages.get_or_init(|| {
-            let python = self.paths.python.iter();
-            let found = python.flat_map(|python| environment::import_paths(&*self.files, python, self.version));
-            found.chain(self.paths.installed.iter().cloned()).collect()
-        })
+        Search { files: &*self.files, version: self.version, redirects: &self.installed.redirects }
     }
 
     fn on_search_paths(&self, name: &str) -> Option<ResolvedModule> {
@@ -144,9 +133,8 @@ impl Resolver {
         if UNSHADOWABLE.contains(&top) {
             return self.search().find(name, [standard]);
         }
-        let installed = std::iter::once_with(|| Tier::Directories(self.site_packages()));
-        let tiers = [extra, Tier::Directories(&self.paths.roots), standard];
-        self.search().find(name, tiers.into_iter().chain(installed))
+        let first_party = Tier::Directories(&self.paths.roots);
+        self.search().find(name, [extra, first_party, standard, Tier::Installed(&self.installed.folders)])
     }
 
     /// The last resort. Scripts and tests are run with a directory above them on `sys.path`.
@@ -156,7 +144,9 @@ impl Resolver {
         }
         let is_inside = |path: &str, roots: &[String]| roots.iter().any(|root| relative_to(path, root).is_some());
         let stdlib = self.custom_stdlib.as_ref().map(|(stdlib, _)| std::slice::from_ref(stdlib));
-        if is_inside(importer, self.site_packages()) || is_inside(importer, stdlib.unwrap_or_default()) {
+        let is_library =
+            is_inside(importer, &self.installed.folders) || is_inside(importer, stdlib.unwrap_or_default());
+        if is_library || (self.redirected_names(importer).next().is_some() && !is_inside(importer, &self.paths.roots)) {
             return None;
         }
         let find_in = |directory: &str| self.search().find(name, [Tier::Directories(&[directory.to_owned()])]);
@@ -176,9 +166,10 @@ impl Resolver {
         let first_party = self.paths.extra_paths.iter().chain(&self.paths.roots);
         // A root may lie inside another, as `src` does, and then it gives the name that is meant.
         let mut roots: Vec<&String> =
-            first_party.chain(self.site_packages()).filter(|root| relative_to(path, root).is_some()).collect();
+            first_party.chain(&self.installed.folders).filter(|root| relative_to(path, root).is_some()).collect();
         roots.sort_by_key(|root| std::cmp::Reverse(root.len()));
-        let names: Vec<String> = roots.iter().filter_map(|root| module_name(path, root)).collect();
+        let below_roots = roots.iter().filter_map(|root| module_name(path, root));
+        let names: Vec<String> = self.redirected_names(path).chain(below_roots).collect();
         if let Some(name) = names.iter().find(|name| is_this_file(self.resolve(name, None))) {
             return name.clone();
         }
@@ -189,6 +180,18 @@ impl Resolver {
             .or_else(|| names.into_iter().next())
             .or_else(|| module_name(path, self.above_packages(path)))
             .unwrap_or_else(|| "__main__".to_owned())
+    }
+
+    /// The names under which import hooks serve the file at `path`.
+    fn redirected_names(&self, path: &str) -> impl Iterator<Item = String> {
+        self.installed.redirects.iter().filter_map(move |redirect| {
+            let inside = match without_extension(path).strip_prefix(&redirect.target)? {
+                "" => "",
+                rest if rest.starts_with('/') => rest,
+                _ => return None,
+            };
+            module_name(&format!("/{}{inside}", redirect.module.replace('.', "/")), "/")
+        })
     }
 
     /// The nearest directory above `path` that is no importable package.
@@ -208,8 +211,21 @@ impl Resolver {
 
     /// Whether the file at `path` comes with an installed package, and not with the project.
     pub(crate) fn is_installed(&self, path: &str) -> bool {
-        self.site_packages().iter().chain(&self.paths.extra_paths).any(|root| relative_to(path, root).is_some())
+        let mut roots = self.installed.folders.iter().chain(&self.paths.extra_paths);
+        roots.any(|root| relative_to(path, root).is_some()) || self.redirected_names(path).next().is_some()
     }
+}
+
+/// What the environment in the settings can import, followed by the further packages of `options`.
+fn installed_packages(files: &dyn FileSource, options: &Options) -> ImportPaths {
+    let further = options.search.installed.clone();
+    let Some(python) = &options.search.python else { return further };
+    let version = project::PythonVersion::new(options.version.major, options.version.minor);
+    let mut installed = ImportPaths::new(files, &Layout::of(files, python, Some(version)).site_packages());
+    installed.folders.extend(further.folders);
+    installed.site_packages.extend(further.site_packages);
+    installed.redirects.extend(further.redirects);
+    installed
 }
 
 /// The dotted name of `path` below `root`. The file itself may have any name, as a script's may.

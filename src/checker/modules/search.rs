@@ -8,12 +8,15 @@ use ruff_python_ast::{Expr, PythonVersion, Stmt};
 use super::parse::parse;
 use super::versions::Versions;
 use super::{BundledId, ModuleFile, ResolvedModule};
-use crate::checker::files::{FileSource, join};
+use crate::project::environment::Redirect;
+use crate::project::files::{FileSource, join};
 
 /// Search paths of equal rank. Within a tier, stub packages come before all else.
 #[derive(Clone, Copy)]
 pub(super) enum Tier<'a> {
     Directories(&'a [String]),
+    /// The environment's directories, and after them the top-level modules that its import hooks serve.
+    Installed(&'a [String]),
     Bundled,
     /// A custom typeshed's `stdlib`. Without a `VERSIONS` file, every module in it exists.
     CustomStandard(&'a str, Option<&'a Versions>),
@@ -22,6 +25,7 @@ pub(super) enum Tier<'a> {
 pub(super) struct Search<'a> {
     pub(super) files: &'a dyn FileSource,
     pub(super) version: PythonVersion,
+    pub(super) redirects: &'a [Redirect],
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -33,8 +37,8 @@ enum Shape {
 
 struct Candidate<'a> {
     tier: Tier<'a>,
-    /// Where its submodules are.
-    directory: String,
+    /// Where its submodules are. A bundled package has none, and nor has one that only holds redirected modules.
+    directory: Option<String>,
     file: ModuleFile,
     shape: Shape,
     in_stub_package: bool,
@@ -58,7 +62,7 @@ impl Search<'_> {
         let mut candidates = Vec::new();
         for tier in tiers {
             self.add_top_level(top, tier, &mut candidates);
-            // Later tiers cannot matter now, and an environment is costly to explore.
+            // Once a module is found, later tiers cannot matter.
             let is_last = !name.contains('.');
             if candidates
                 .iter()
@@ -81,7 +85,7 @@ impl Search<'_> {
                 ModuleFile::Path(path) => path.ends_with(".pyi"),
                 ModuleFile::Namespace => false,
             },
-            is_standard: !matches!(best.tier, Tier::Directories(_)),
+            is_standard: matches!(best.tier, Tier::Bundled | Tier::CustomStandard(..)),
         })
     }
 
@@ -91,12 +95,15 @@ impl Search<'_> {
             Tier::CustomStandard(directory, _) => {
                 candidates.extend(self.on_disk(tier, join(directory, name), name, false))
             }
-            Tier::Directories(directories) => {
+            Tier::Directories(directories) | Tier::Installed(directories) => {
                 for (entry, is_stubs) in [(&*format!("{name}-stubs"), true), (name, false)] {
                     let found = directories
                         .iter()
                         .filter_map(|directory| self.on_disk(tier, join(directory, entry), name, is_stubs));
                     candidates.extend(found.filter(|found| !is_stubs || found.shape != Shape::Module));
+                    if let Tier::Installed(_) = tier {
+                        candidates.extend(self.redirected(name, is_stubs));
+                    }
                 }
             }
         }
@@ -111,7 +118,37 @@ impl Search<'_> {
                 None => {}
             }
         }
+        // An import hook is asked about a submodule wherever its package was found.
+        if let Some(parent) = parents.iter().find(|parent| parent.shape != Shape::Module) {
+            children.extend(self.redirected(name, parent.in_stub_package));
+        }
         children
+    }
+
+    /// What import hooks serve as `name`: a module, or else a namespace package that holds one.
+    fn redirected<'a>(&self, name: &str, in_stub_package: bool) -> Vec<Candidate<'a>> {
+        if self.redirects.is_empty() {
+            return Vec::new();
+        }
+        let tier = Tier::Installed(&[]);
+        let (top, below) = name.split_at(name.find('.').unwrap_or(name.len()));
+        let listed = if in_stub_package { format!("{top}-stubs{below}") } else { name.to_owned() };
+        let exact = self.redirects.iter().filter(|redirect| redirect.module == listed);
+        let mut found: Vec<_> =
+            exact.filter_map(|redirect| self.on_disk(tier, redirect.target.clone(), name, in_stub_package)).collect();
+        let inside = format!("{listed}.");
+        if found.is_empty() && self.redirects.iter().any(|redirect| redirect.module.starts_with(&inside)) {
+            found.push(Candidate {
+                tier,
+                directory: None,
+                file: ModuleFile::Namespace,
+                shape: Shape::Namespace,
+                in_stub_package,
+                is_partial: false,
+                in_regular_package: false,
+            });
+        }
+        found
     }
 
     fn child<'a>(&self, parent: &Candidate<'a>, name: &str) -> Option<Candidate<'a>> {
@@ -121,11 +158,11 @@ impl Search<'_> {
         if let Tier::Bundled = parent.tier {
             return self.bundled(name);
         }
-        let path = join(&parent.directory, name.rsplit('.').next()?);
+        let path = join(parent.directory.as_ref()?, name.rsplit('.').next()?);
         let mut child = self.on_disk(parent.tier, path, name, parent.in_stub_package)?;
         child.in_regular_package |= parent.in_regular_package;
         if child.in_stub_package {
-            child.is_partial = self.says_partial(&child.directory).unwrap_or(parent.is_partial);
+            child.is_partial = self.says_partial(child.directory.as_ref()?).unwrap_or(parent.is_partial);
         }
         Some(child)
     }
@@ -136,7 +173,7 @@ impl Search<'_> {
         let is_partial = matches!(name, "pyanalyze" | "pycroscope");
         Some(Candidate {
             tier: Tier::Bundled,
-            directory: String::new(),
+            directory: None,
             file: ModuleFile::Bundled(id),
             shape: match (is_partial, id.is_package()) {
                 (true, _) => Shape::Namespace,
@@ -174,7 +211,7 @@ impl Search<'_> {
             in_stub_package,
             is_partial: in_stub_package && self.says_partial(&path) == Some(true),
             in_regular_package: shape == Shape::Package,
-            directory: path,
+            directory: Some(path),
         })
     }
 

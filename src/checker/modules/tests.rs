@@ -1,8 +1,10 @@
 //! Tests of import resolution, on files in memory.
 
-use super::*;
-use crate::checker::files::MemoryFiles;
+use std::sync::Arc;
+
+use super::{ModuleFile, ModulePatterns, ResolvedModule, Resolver, absolute_name};
 use crate::checker::options::Options;
+use crate::project::files::MemoryFiles;
 
 const SITE: &str = "/env/lib/python3.12/site-packages";
 
@@ -177,6 +179,32 @@ fn an_environment_reaches_editables_and_its_parents() {
         ("d", "/usr/lib/python3/dist-packages/d.py"),
     ];
     assert_places(&resolver, &expected);
+}
+
+#[test]
+fn an_import_hook_serves_its_modules_and_not_their_neighbours() {
+    let hook = "$/__editable___w_finder.py=MAPPING = {'renamed': '/w/lib', 'renamed.extra': '/w/other', \
+        'corp.deep.tools': '/w/tools', 'single': '/w/single', 'shadowed': '/w/lib', 'typed-stubs': '/w/stubs'}";
+    let served = [
+        ("renamed", "/w/lib/__init__.py"),
+        ("renamed.sub", "/w/lib/sub.py"),
+        ("renamed.extra.sub", "/w/other/sub.py"),
+        ("corp.deep.tools", "/w/tools/__init__.py"),
+        ("single", "/w/single.pyi"),
+        ("shadowed", "$/shadowed.py"),
+        ("typed", "/w/stubs/__init__.pyi"),
+    ];
+    let mut files = vec![hook, "/w/setup.py", "$/typed.py", "$/corp/plain.py"];
+    files.extend(served.map(|(_, path)| path));
+    let resolver = resolver(&files);
+    assert_places(&resolver, &served);
+    let others =
+        [("corp.deep", "namespace"), ("corp.plain", "$/corp/plain.py"), ("setup", "missing"), ("lib", "missing")];
+    assert_places(&resolver, &others);
+    for (name, path) in served {
+        assert_eq!(&*resolver.module_of_file(&path.replace('$', SITE)).name, name);
+    }
+    assert_eq!(place(resolver.resolve("setup", Some("/w/lib/sub.py"))), "missing");
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! The checker's only access to files.
+//! A tree of files, real or virtual, and the paths in it. This is the embedded checker's only access to files.
 
 use std::sync::Arc;
 
@@ -25,20 +25,26 @@ pub(crate) fn split(path: &str) -> Option<(&str, &str)> {
 }
 
 /// The directories above `path`, nearest first.
+#[cfg(any(feature = "builtin", test))]
 pub(crate) fn ancestors(path: &str) -> impl Iterator<Item = &str> {
     std::iter::successors(Some(path), |path| Some(split(path)?.0)).skip(1)
 }
 
 /// What is left of `path` below `directory`.
+#[cfg(any(feature = "builtin", test))]
 pub(crate) fn relative_to<'a>(path: &'a str, directory: &str) -> Option<&'a str> {
     path.strip_prefix(directory.trim_end_matches('/'))?.strip_prefix('/')
+}
+
+/// Whether `path` starts at a root, as Unix or Windows spells it.
+pub(crate) fn is_absolute(path: &str) -> bool {
+    path.starts_with(['/', '\\']) || matches!(path.get(1..3), Some(":/" | ":\\"))
 }
 
 /// `path`, taken from `base` if it is relative, without `.`, `..` or doubled separators.
 pub(crate) fn absolute(base: &str, path: &str) -> String {
     let path = path.replace('\\', "/");
-    let has_drive = path.get(1..3) == Some(":/");
-    let path = if has_drive || path.starts_with('/') { path } else { join(base, &path) };
+    let path = if is_absolute(&path) { path } else { join(base, &path) };
     let (root, rest) = path.split_once('/').unwrap_or((&path, ""));
     let mut parts = Vec::new();
     for part in rest.split('/') {
@@ -52,9 +58,11 @@ pub(crate) fn absolute(base: &str, path: &str) -> String {
 }
 
 /// Files held in memory.
+#[cfg(any(feature = "builtin", test))]
 #[derive(Default)]
 pub(crate) struct MemoryFiles(std::collections::BTreeMap<String, Arc<str>>);
 
+#[cfg(any(feature = "builtin", test))]
 impl MemoryFiles {
     pub(crate) fn insert(&mut self, path: &str, text: impl Into<Arc<str>>) {
         self.0.insert(absolute("/", path), text.into());
@@ -68,6 +76,7 @@ impl MemoryFiles {
     }
 }
 
+#[cfg(any(feature = "builtin", test))]
 impl FileSource for MemoryFiles {
     fn read(&self, path: &str) -> Option<Arc<str>> {
         self.0.get(path).cloned()

@@ -22,6 +22,22 @@ impl PythonVersion {
     pub const fn new(major: u8, minor: u8) -> Self {
         Self { major, minor }
     }
+
+    /// The version of Python 3 at the start of text such as `3.13.2` or `3.13t`.
+    pub(crate) fn leading(text: &str) -> Option<Self> {
+        let minor = text.strip_prefix("3.")?.split(|c: char| !c.is_ascii_digit()).next()?;
+        Some(Self::new(3, minor.parse().ok()?))
+    }
+
+    /// The lowest version that a `requires-python` such as `>=3.11, <4` allows, if it has a lower bound.
+    #[cfg(feature = "builtin")]
+    pub(crate) fn lowest_allowed(specifiers: &str) -> Option<Self> {
+        let lower_bound = |clause: &str| {
+            let number = clause.trim().strip_prefix(['>', '=', '~'])?;
+            Self::leading(number.trim_start_matches('=').trim_start())
+        };
+        specifiers.split(',').filter_map(lower_bound).max()
+    }
 }
 
 impl fmt::Display for PythonVersion {
