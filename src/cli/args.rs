@@ -9,7 +9,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use crate::matching::MatchMode;
 use crate::report::{Format, Shard};
 use crate::settings::PythonVersion;
-use crate::suite::{CheckerChoice, Options, Selection};
+use crate::suite::{CheckerChoice, Options, PrepareCommand, PythonFiles, RunChoices, Selection};
 use crate::text::{TextFile, display_path};
 
 /// Test Python type checking with Markdown spec documents.
@@ -69,6 +69,11 @@ pub(super) struct RunArgs {
     /// How assertions are compared [default: exact for builtin and ty, portable with any other]
     #[arg(long = "match", value_enum, help_heading = "Checking")]
     pub(super) mode: Option<MatchMode>,
+    /// Fail if a claim was left unchecked; --no-deny-unchecked overrides mdtest.toml
+    #[arg(long, overrides_with = "no_deny_unchecked", help_heading = "Checking")]
+    pub(super) deny_unchecked: bool,
+    #[arg(long, hide = true)]
+    pub(super) no_deny_unchecked: bool,
     /// Install each section's `[project] dependencies`, instead of skipping the section
     #[arg(long, help_heading = "Checking")]
     pub(super) install_deps: bool,
@@ -79,8 +84,11 @@ pub(super) struct RunArgs {
     /// Let the failures that this file lists pass
     #[arg(long, value_name = "FILE")]
     pub(super) baseline: Option<PathBuf>,
+    /// Leave out the baseline that mdtest.toml names
+    #[arg(long, conflicts_with_all = ["baseline", "update_baseline"])]
+    pub(super) no_baseline: bool,
     /// Record this run's failures in the baseline
-    #[arg(long, requires = "baseline")]
+    #[arg(long)]
     pub(super) update_baseline: bool,
     /// Rewrite assertions and snapshots to what the checkers say
     #[arg(long, help_heading = "Authoring")]
@@ -91,10 +99,56 @@ pub(super) struct RunArgs {
 }
 
 #[derive(Debug, Args)]
-pub(super) struct SelectArgs {
-    /// Documents, folders and Python files with `# E` comments
-    #[arg(value_name = "PATH", default_value = "mdtest")]
+pub(super) struct SourceArgs {
+    /// Documents, test files and folders [default: `paths` under `[run]` in mdtest.toml, or the folder mdtest]
+    #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
+    /// Python files that are tests even with no assertion in them; may be repeated
+    #[arg(long, value_name = "PATTERN", help_heading = "Reading")]
+    python_files: Vec<String>,
+    /// Check every block of documentation, not only the sections with a claim; --no-all-blocks overrides mdtest.toml
+    #[arg(long, overrides_with = "no_all_blocks", help_heading = "Reading")]
+    all_blocks: bool,
+    #[arg(long, hide = true)]
+    no_all_blocks: bool,
+    /// Let test files run code, through plug-ins, `env` and --prepare; --no-trusted overrides mdtest.toml
+    #[arg(long, overrides_with = "no_trusted", help_heading = "Reading")]
+    trusted: bool,
+    #[arg(long, hide = true)]
+    no_trusted: bool,
+    /// A command that may add files and configuration to each YAML case
+    #[arg(long, value_name = "COMMAND", help_heading = "Reading")]
+    prepare: Option<String>,
+}
+
+impl SourceArgs {
+    pub(super) fn choices(self) -> Result<RunChoices, String> {
+        let here = std::env::current_dir().map_err(|error| format!("cannot find the working folder: {error}"))?;
+        let prepare = match self.prepare.as_deref().map(shlex::split) {
+            None => None,
+            Some(Some(words)) if !words.is_empty() => Some(PrepareCommand { words, folder: here.clone() }),
+            Some(_) => return Err("`--prepare` takes a program and its arguments, quoted as for a shell".to_owned()),
+        };
+        Ok(RunChoices {
+            paths: self.paths,
+            python_files: PythonFiles::new(&here, &self.python_files)?,
+            all_blocks: switch(self.all_blocks, self.no_all_blocks),
+            trusted: switch(self.trusted, self.no_trusted),
+            prepare,
+            ..RunChoices::default()
+        })
+    }
+}
+
+/// The value of a pair of flags such as `--trusted` and `--no-trusted`, if either was given.
+pub(super) fn switch(on: bool, off: bool) -> Option<bool> {
+    (on || off).then_some(on)
+}
+
+#[derive(Debug, Args)]
+pub(super) struct SelectArgs {
+    #[command(flatten)]
+    source: SourceArgs,
     /// Only the tests whose names contain this; may be repeated
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, group = "filters")]
     filter: Vec<String>,
@@ -116,15 +170,14 @@ pub(super) struct SelectArgs {
 }
 
 impl SelectArgs {
-    /// The options of a run of these tests.
-    pub(super) fn options(self) -> Result<Options, String> {
+    /// The options of a run of these tests, with the choices that `other` flags make.
+    pub(super) fn options(self, other: impl FnOnce(RunChoices) -> RunChoices) -> Result<Options, String> {
         let filters = self.filter_file.as_deref().map_or(Ok(self.filter), read_filters)?;
+        let choices =
+            RunChoices { checkers: self.checker, python_versions: self.python_version, ..self.source.choices()? };
         Ok(Options {
-            paths: self.paths,
             selection: Selection { filters, exact: self.exact, shard: self.shard },
-            checkers: self.checker,
-            python_versions: self.python_version,
-            ..Options::default()
+            ..Options::from_choices(other(choices))?
         })
     }
 }
@@ -186,9 +239,8 @@ pub(super) struct ListArgs {
 
 #[derive(Debug, Args)]
 pub(super) struct LintArgs {
-    /// Documents, folders and Python files with `# E` comments
-    #[arg(value_name = "PATH", default_value = "mdtest")]
-    pub(super) paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub(super) source: SourceArgs,
     /// Exit with status 1 if there is a warning
     #[arg(long)]
     pub(super) deny_warnings: bool,

@@ -9,7 +9,7 @@ use crate::suite::{self, Options, Session};
 use crate::text::counted;
 
 pub(super) fn list(args: ListArgs) -> Status {
-    let options = args.select.options()?;
+    let options = args.select.options(|choices| choices)?;
     let shard = options.selection.shard;
     let mut session = Session::new(options)?;
     let (loaded, mut tests) = session.select()?;
@@ -33,7 +33,7 @@ pub(super) fn list(args: ListArgs) -> Status {
 }
 
 pub(super) fn lint(args: LintArgs) -> Status {
-    let mut session = Session::new(Options { paths: args.paths, ..Options::default() })?;
+    let mut session = Session::new(Options::from_choices(args.source.choices()?)?)?;
     let (loaded, _) = session.select()?;
     let (errors, warnings) = (&loaded.errors, suite::lint(&loaded));
     let findings =

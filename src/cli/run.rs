@@ -4,24 +4,31 @@ use std::path::Path;
 
 use clap::{Command, CommandFactory};
 
-use super::args::{Cli, OutputArgs, ReportArgs, RunArgs};
+use super::args::{Cli, OutputArgs, ReportArgs, RunArgs, switch};
 use super::{Status, conclude};
 use crate::report::{self, Comparison, Format, Report, read_report};
-use crate::suite::{Options, Session, Watch};
+use crate::suite::{DEFAULT_FOLDER, Options, RunChoices, Session, Watch};
 use crate::text::{closest, display_path, write_atomically};
 
 pub(super) fn run(args: RunArgs) -> Status {
-    let selected = args.select.options()?;
+    let deny_unchecked = switch(args.deny_unchecked, args.no_deny_unchecked);
+    let mut selected = args.select.options(|choices| RunChoices {
+        mode: args.mode,
+        baseline: args.baseline,
+        deny_unchecked,
+        ..choices
+    })?;
+    if args.no_baseline {
+        selected.baseline = None;
+    }
     if let Some(mistake) = selected.paths.iter().find_map(|path| mistaken_path(path)) {
         return Err(mistake);
     }
     let mut session = Session::new(Options {
         python: args.python,
-        mode: args.mode,
         jobs: args.limits.jobs,
         timeout: args.limits.timeout,
         install_dependencies: args.install_deps,
-        baseline: args.baseline,
         update_baseline: args.update_baseline,
         bless: args.bless,
         keep_code: args.output.format.shows_code(),
@@ -37,7 +44,7 @@ pub(super) fn run(args: RunArgs) -> Status {
 fn mistaken_path(path: &Path) -> Option<String> {
     let word = path.to_str().filter(|_| !path.exists())?;
     let grammar = Cli::command();
-    let hint = if word == "mdtest" {
+    let hint = if word == DEFAULT_FOLDER {
         "name the documents to run, or start with `mdtest init`".to_owned()
     } else if ["run", "test"].contains(&word) {
         "`mdtest PATH` runs documents, with no command before the path".to_owned()

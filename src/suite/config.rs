@@ -10,6 +10,7 @@ use toml::Spanned;
 
 use super::discovery::Found;
 use super::neighbours::mount;
+use super::run_table::{RunChoices, RunTable};
 use crate::backend::external::CheckerConfig;
 use crate::backend::{PythonEnvironment, SourceFile};
 use crate::document::{DocumentError, resolve_virtual_path};
@@ -32,6 +33,7 @@ pub(crate) struct Config {
     pub(crate) settings: SettingsTable,
     pub(crate) named_rules: Vec<(usize, String)>,
     pub(crate) checkers: BTreeMap<String, CheckerConfig>,
+    pub(crate) run: Option<RunChoices>,
     /// The real environment that `python` names.
     pub(crate) environment: Option<Arc<PythonEnvironment>>,
     /// The real folders among the `extra-paths`, and their files as virtual ones.
@@ -39,11 +41,12 @@ pub(crate) struct Config {
     pub(crate) mounted_files: Vec<SourceFile>,
 }
 
-/// A section's keys and two more. Serde cannot both flatten a table and refuse unknown keys.
+/// A section's keys and three more. Serde cannot both flatten a table and refuse unknown keys.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct ConfigTable {
     version: Option<IgnoredAny>,
+    run: Option<RunTable>,
     checkers: BTreeMap<String, CheckerConfig>,
     environment: EnvironmentTable,
     rules: BTreeMap<String, Spanned<RuleLevel>>,
@@ -130,7 +133,7 @@ impl Config {
             accept_format_version("this file", *version.get_ref(), VERSION)
                 .map_err(|cause| (index.line_of(version.span().start), cause))?;
         }
-        let ConfigTable { checkers, environment, rules, analysis, project, verbose, log, system, .. } =
+        let ConfigTable { run, checkers, environment, rules, analysis, project, verbose, log, system, .. } =
             parse_toml(source)?;
         let settings = SettingsTable { environment, rules, analysis, project, verbose, log, system };
         let mut config = Self {
@@ -138,6 +141,7 @@ impl Config {
             named_rules: settings.rule_lines(source),
             settings,
             checkers,
+            run: run.map(|table| table.into_choices(folder, &index)).transpose()?,
             ..Self::default()
         };
         let line_of =

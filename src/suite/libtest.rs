@@ -12,6 +12,7 @@ use libtest_mimic::{Arguments, Completion, Trial};
 use super::load::Loaded;
 use super::options::{CheckerChoice, Options};
 use super::plan::Test;
+use super::run_table::RunChoices;
 use super::session::Session;
 use crate::backend::Checker;
 use crate::matching::MatchMode;
@@ -27,11 +28,18 @@ use crate::text::{printable, shell_word};
 /// }
 /// ```
 ///
+/// What its methods leave open comes from the `[run]` table of `mdtest.toml`, as it does for the command.
 /// Beside the usual arguments of a test binary, it takes `--bless` and `--update-baseline`.
 #[derive(Debug)]
 #[must_use]
 pub struct Suite {
-    options: Options,
+    choices: RunChoices,
+    python: Option<PathBuf>,
+    timeout: Option<Duration>,
+    install_dependencies: bool,
+    skip_missing_checkers: bool,
+    bless: bool,
+    update_baseline: bool,
     /// The first argument that was wrong, which fails the run.
     mistake: Option<String>,
 }
@@ -39,27 +47,41 @@ pub struct Suite {
 impl Suite {
     /// The documents at or under `path`, which are found when the tests run.
     ///
-    /// With no checker added, they run against the embedded one.
+    /// With no checker added, they run against those of `[run]`, or else the embedded one.
     pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { options: Options::default(), mistake: None }.path(path)
+        Self::configured().path(path)
+    }
+
+    /// What `mdtest` runs when it is given no path: the `paths` of `[run]`, or else the folder `mdtest`.
+    pub fn configured() -> Self {
+        Self {
+            choices: RunChoices::default(),
+            python: None,
+            timeout: None,
+            install_dependencies: false,
+            skip_missing_checkers: false,
+            bless: false,
+            update_baseline: false,
+            mistake: None,
+        }
     }
 
     /// Adds a document, a folder or an `# E` file.
     pub fn path(mut self, path: impl Into<PathBuf>) -> Self {
-        self.options.paths.push(path.into());
+        self.choices.paths.push(path.into());
         self
     }
 
     /// Adds a checker of your own.
     pub fn checker(mut self, checker: impl Checker + 'static) -> Self {
-        self.options.checkers.push(CheckerChoice::Own(Arc::new(checker)));
+        self.choices.checkers.push(CheckerChoice::Own(Arc::new(checker)));
         self
     }
 
     /// Adds a checker as `--checker` names it: `builtin`, `mypy` or `ty=path/to/ty`.
     pub fn named_checker(mut self, name: &str) -> Self {
         match name.parse() {
-            Ok(choice) => self.options.checkers.push(choice),
+            Ok(choice) => self.choices.checkers.push(choice),
             Err(cause) => self.mistake = self.mistake.or(Some(format!("checker `{name}`: {cause}"))),
         }
         self
@@ -67,43 +89,61 @@ impl Suite {
 
     /// Shows the tests of a checker that is not installed as ignored, instead of failing.
     pub fn ignore_missing_checkers(mut self) -> Self {
-        self.options.skip_missing_checkers = true;
+        self.skip_missing_checkers = true;
         self
     }
 
     /// Adds a version for the sections that set none. Several make a matrix.
     pub fn python_version(mut self, version: PythonVersion) -> Self {
-        self.options.python_versions.push(version);
+        self.choices.python_versions.push(version);
         self
     }
 
     /// Makes the packages of this environment or interpreter importable.
     pub fn python(mut self, path: impl Into<PathBuf>) -> Self {
-        self.options.python = Some(path.into());
+        self.python = Some(path.into());
         self
     }
 
     /// Sets how assertions are compared, as `--match` does.
     pub fn match_mode(mut self, mode: MatchMode) -> Self {
-        self.options.mode = Some(mode);
+        self.choices.mode = Some(mode);
         self
     }
 
     /// Sets how long one section may take.
     pub fn timeout(mut self, timeout: Duration) -> Self {
-        self.options.timeout = Some(timeout);
+        self.timeout = Some(timeout);
         self
     }
 
     /// Installs the `[project] dependencies` of sections, instead of skipping those sections.
     pub fn install_dependencies(mut self) -> Self {
-        self.options.install_dependencies = true;
+        self.install_dependencies = true;
         self
     }
 
     /// Lets the failures that this file lists pass.
     pub fn baseline(mut self, path: impl Into<PathBuf>) -> Self {
-        self.options.baseline = Some(path.into());
+        self.choices.baseline = Some(path.into());
+        self
+    }
+
+    /// Sets whether a claim that no checker was asked about fails the run, as `--deny-unchecked` does.
+    pub fn deny_unchecked(mut self, deny: bool) -> Self {
+        self.choices.deny_unchecked = Some(deny);
+        self
+    }
+
+    /// Sets whether every block of documentation is code, as `--all-blocks` does.
+    pub fn all_blocks(mut self, all: bool) -> Self {
+        self.choices.all_blocks = Some(all);
+        self
+    }
+
+    /// Sets whether test files may run code, as `--trusted` does.
+    pub fn trusted(mut self, trusted: bool) -> Self {
+        self.choices.trusted = Some(trusted);
         self
     }
 
@@ -111,8 +151,8 @@ impl Suite {
     pub fn run(mut self) -> ExitCode {
         let mut words: Vec<OsString> = std::env::args_os().collect();
         let mut take = |flag: &str| words.extract_if(1.., |word| word == flag).count() > 0;
-        self.options.bless = take("--bless");
-        self.options.update_baseline = take("--update-baseline");
+        self.bless = take("--bless");
+        self.update_baseline = take("--update-baseline");
         let arguments = Arguments::from_iter(words);
         match self.trials(&arguments) {
             Ok(trials) => libtest_mimic::run(&arguments, trials).exit_code(),
@@ -123,17 +163,34 @@ impl Suite {
         }
     }
 
-    /// Runs the selected tests all at once, so that they are batched; each trial then tells its result.
-    fn trials(mut self, arguments: &Arguments) -> Result<Vec<Trial>, String> {
+    fn into_options(self) -> Result<Options, String> {
         if let Some(mistake) = self.mistake {
             return Err(mistake);
         }
-        if self.options.update_baseline && self.options.baseline.is_none() {
-            return Err("`--update-baseline` needs a suite with `.baseline(FILE)`".to_owned());
+        let chosen = Options::from_choices(self.choices)?;
+        if self.update_baseline && chosen.baseline.is_none() {
+            return Err(
+                "`--update-baseline` needs a suite with `.baseline(FILE)`, or `baseline` under `[run]`".to_owned()
+            );
         }
-        self.options.jobs = arguments.test_threads.and_then(NonZeroUsize::new);
-        self.options.run_skipped = arguments.ignored || arguments.include_ignored;
-        let mut session = Session::new(self.options)?;
+        Ok(Options {
+            python: self.python,
+            timeout: self.timeout,
+            install_dependencies: self.install_dependencies,
+            skip_missing_checkers: self.skip_missing_checkers,
+            bless: self.bless,
+            update_baseline: self.update_baseline,
+            ..chosen
+        })
+    }
+
+    /// Runs the selected tests all at once, so that they are batched; each trial then tells its result.
+    fn trials(self, arguments: &Arguments) -> Result<Vec<Trial>, String> {
+        let mut session = Session::new(Options {
+            jobs: arguments.test_threads.and_then(NonZeroUsize::new),
+            run_skipped: arguments.ignored || arguments.include_ignored,
+            ..self.into_options()?
+        })?;
         let (loaded, tests) = match arguments.filter.as_ref().filter(|_| arguments.exact) {
             Some(name) => select_for(name, &mut session)?,
             None => session.select()?,

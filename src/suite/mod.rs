@@ -15,7 +15,10 @@ mod outcome;
 mod panics;
 mod plan;
 mod progress;
+mod python_files;
 mod quote;
+mod rerun;
+mod run_table;
 mod session;
 mod snapshot_file;
 #[cfg(test)]
@@ -29,6 +32,8 @@ pub(crate) use discovery::{is_python, walk};
 pub use libtest::Suite;
 pub(crate) use lint::lint;
 pub(crate) use options::{CheckerChoice, Options, Selection};
+pub(crate) use python_files::PythonFiles;
+pub(crate) use run_table::{DEFAULT_FOLDER, PrepareCommand, RunChoices};
 pub(crate) use session::Session;
 pub(crate) use watch::Watch;
 #[cfg(feature = "builtin")]

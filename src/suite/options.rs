@@ -2,16 +2,18 @@
 
 use std::fmt;
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::python_files::PythonFiles;
+use super::run_table::{PrepareCommand, ProjectRun};
 use crate::backend::{Capabilities, Checker};
 use crate::matching::{MatchMode, Matcher};
 use crate::report::Shard;
 use crate::settings::PythonVersion;
-use crate::text::{display_path, shell_word};
+use crate::text::path_from_here;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Options {
@@ -28,6 +30,17 @@ pub(crate) struct Options {
     pub(crate) baseline: Option<PathBuf>,
     pub(crate) update_baseline: bool,
     pub(crate) bless: bool,
+    /// A claim that no checker was asked about fails the run.
+    pub(crate) deny_unchecked: bool,
+    /// Blocks in the forms of documentation are code even in a section where none of them holds a claim.
+    pub(crate) all_blocks: bool,
+    /// The Python files that are tests whether or not they hold an assertion.
+    pub(crate) python_files: PythonFiles,
+    /// Test files may run code: a case's `env` and plug-ins, and `prepare`.
+    pub(crate) trusted: bool,
+    pub(crate) prepare: Option<PrepareCommand>,
+    /// The `[run]` table that gave the defaults of these options, if one did.
+    pub(crate) project: Option<ProjectRun>,
     /// The report is to carry each section's code.
     pub(crate) keep_code: bool,
     /// Sections run in spite of their `skip` directives.
@@ -48,40 +61,6 @@ impl Options {
         let choice = &self.checkers[index];
         Matcher { checker: choice.name(), capabilities: choice.capabilities(), mode: self.mode() }
     }
-
-    /// The command that runs one section again as it ran here.
-    pub(crate) fn rerun_command(
-        &self,
-        path: &str,
-        title: &str,
-        checker: &CheckerChoice,
-        version: Option<PythonVersion>,
-    ) -> String {
-        let path = if path.starts_with('-') { format!("./{path}") } else { path.to_owned() };
-        let mut words = vec!["mdtest".to_owned(), path.clone()];
-        let mut flag = |name: &str, value: String| words.extend([name.to_owned(), value]);
-        if !checker.capabilities().is_embedded {
-            flag("--checker", checker.to_string());
-        }
-        let alone = Self { checkers: vec![checker.clone()], ..Self::default() };
-        if self.mode() != alone.mode() {
-            flag("--match", self.mode().as_str().to_owned());
-        }
-        if let Some(version) = version {
-            flag("--python-version", version.to_string());
-        }
-        if let Some(python) = &self.python {
-            flag("--python", display_path(python));
-        }
-        if let Some(timeout) = self.timeout {
-            flag("--timeout", timeout.as_secs_f64().to_string());
-        }
-        if self.install_dependencies {
-            words.push("--install-deps".to_owned());
-        }
-        words.extend(["--exact", "--filter", if title.is_empty() { &path } else { title }].map(str::to_owned));
-        words.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")
-    }
 }
 
 /// One column of the matrix.
@@ -98,6 +77,18 @@ pub(crate) enum CheckerChoice {
 impl CheckerChoice {
     pub(crate) fn builtin() -> Self {
         Self::Named { name: "builtin".to_owned(), program: None }
+    }
+
+    /// Reads the path of its program from `folder`. A bare name is still looked for on `PATH`.
+    pub(super) fn with_program_from(self, folder: &Path) -> Self {
+        match self {
+            Self::Named { name, program: Some(program) } if program.components().count() > 1 => {
+                let program = if program.is_absolute() { program } else { path_from_here(&folder.join(program)) };
+                let is_bare = program.components().count() == 1;
+                Self::Named { name, program: Some(if is_bare { Path::new(".").join(program) } else { program }) }
+            }
+            other => other,
+        }
     }
 
     pub(crate) fn name(&self) -> &str {

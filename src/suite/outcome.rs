@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::options::Options;
 use super::plan::Test;
 use super::quote::quote_source;
+use super::rerun::rerun_command;
 use super::snapshot_file::SnapshotFile;
 use crate::backend::{CheckError, CheckResult, Input};
 use crate::matching::{self, Failure, FailureKind, Observed};
@@ -118,9 +119,7 @@ impl Judge {
             return finished;
         }
         quote_source(test, &mut result.failures);
-        let version = (!test.pinned && !self.options.python_versions.is_empty()).then_some(test.python_version);
-        let checker = &self.options.checkers[test.checker];
-        result.rerun = Some(self.options.rerun_command(&result.path, &test.section().title(), checker, version));
+        result.rerun = Some(rerun_command(&self.options, test));
         finished
     }
 }

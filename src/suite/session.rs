@@ -1,6 +1,6 @@
 //! A whole run: load, plan, execute, bless, compare with the baseline.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::checkers::Checkers;
 use super::discovery::{Found, discover};
@@ -23,6 +23,9 @@ pub(crate) struct Session {
 
 impl Session {
     pub(crate) fn new(mut options: Options) -> Result<Self, String> {
+        if options.update_baseline && options.baseline.is_none() {
+            return Err("`--update-baseline` needs `--baseline FILE`, or `baseline` under `[run]`".to_owned());
+        }
         if options.checkers.is_empty() {
             options.checkers.push(CheckerChoice::builtin());
         }
@@ -101,6 +104,7 @@ impl Session {
             report.shard = Some(ShardInfo { shard, total_tests: tests.len() });
             tests.retain(|test| test.is_in(shard));
         }
+        report.notices.extend(self.unused_run_tables(&loaded));
         let tracker = tracking::Tracker::open(&self.options, &loaded, &tests)?;
         report.errors = loaded.errors;
         // From here on only its tests hold a document, so it is freed when the last has run.
@@ -122,6 +126,15 @@ impl Session {
             tracker.apply(&mut report)?;
         }
         Ok(report)
+    }
+
+    /// A notice for each `[run]` table that lies above some of the documents, and is not that of this run.
+    fn unused_run_tables(&self, loaded: &Loaded) -> BTreeSet<String> {
+        let used = self.options.project.as_ref().map(|project| &project.folder);
+        let configs = loaded.specs.iter().map(|spec| &spec.config);
+        let unused = configs.filter(|config| config.run.is_some() && Some(&config.folder) != used);
+        let notice = "applies only to a run of paths under its folder, and so not to this one";
+        unused.map(|config| format!("the `[run]` table of `{}` {notice}", config.name)).collect()
     }
 
     pub(super) fn execute(&mut self, tests: Vec<Test>) -> Result<Vec<Finished>, String> {

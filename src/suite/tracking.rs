@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use super::load::Loaded;
 use super::options::Options;
 use super::plan::Test;
 use crate::report::{Baseline, BaselineKey, Outcome, Report};
-use crate::text::{counted, display_path};
+use crate::text::{counted, display_path, relative_path};
 
 pub(super) struct Tracker {
     path: PathBuf,
@@ -36,8 +36,11 @@ impl Tracker {
         };
         let file = resolve(&path);
         let folder = file.parent().unwrap_or(&file);
-        let paths: BTreeMap<String, String> =
-            loaded.specs.iter().map(|spec| (spec.found.name.clone(), relative(&spec.found.file, folder))).collect();
+        let paths: BTreeMap<String, String> = loaded
+            .specs
+            .iter()
+            .map(|spec| (spec.found.name.clone(), display_path(&relative_path(&spec.found.file, folder))))
+            .collect();
 
         // Only a run of everything under its paths can tell that something is gone.
         let sections = loaded.specs.iter().map(|spec| spec.document.sections().len()).sum::<usize>();
@@ -99,11 +102,4 @@ fn resolve(path: &Path) -> PathBuf {
         (Some(parent), Some(name)) => resolve(parent).join(name),
         _ => path.clone(),
     })
-}
-
-/// The way from `folder` to `file`, so that a baseline reads the same from any working folder.
-fn relative(file: &Path, folder: &Path) -> String {
-    let shared = file.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
-    let up = folder.components().skip(shared).map(|_| Component::ParentDir);
-    display_path(&up.chain(file.components().skip(shared)).collect::<PathBuf>())
 }

@@ -1,7 +1,7 @@
 //! Counts, paths and text from outside, as messages and reports show them.
 
 use std::borrow::Cow;
-use std::path::Path;
+use std::path::{Component, Path, PathBuf};
 
 /// "1 test" or "2 tests".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
@@ -48,6 +48,23 @@ pub(crate) fn display_path(path: &Path) -> String {
 pub(crate) fn display_from_here(path: &Path) -> String {
     let here = std::env::current_dir().unwrap_or_default();
     display_path(path.strip_prefix(here).unwrap_or(path))
+}
+
+/// The way from `folder` to `path`, both of which are absolute.
+pub(crate) fn relative_path(path: &Path, folder: &Path) -> PathBuf {
+    let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
+    if shared == 0 {
+        // There is no way from one drive to another.
+        return path.to_owned();
+    }
+    let up = folder.components().skip(shared).map(|_| Component::ParentDir);
+    let way: PathBuf = up.chain(path.components().skip(shared)).collect();
+    if way == Path::new("") { PathBuf::from(".") } else { way }
+}
+
+/// The way from the working folder to the absolute `path`.
+pub(crate) fn path_from_here(path: &Path) -> PathBuf {
+    relative_path(path, &std::fs::canonicalize(".").unwrap_or_default())
 }
 
 /// `text` on one line, with one blank between its words.

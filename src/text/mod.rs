@@ -7,7 +7,9 @@ mod position;
 mod suggest;
 
 pub(crate) use atomic::write_atomically;
-pub(crate) use display::{counted, display_from_here, display_path, printable, shell_word, single_spaced};
+pub(crate) use display::{
+    counted, display_from_here, display_path, path_from_here, printable, relative_path, shell_word, single_spaced,
+};
 pub(crate) use encoding::{ReadError, TextFile, normalize_line_ends};
 pub(crate) use position::LineIndex;
 pub use position::{Position, Range};

@@ -7,6 +7,7 @@ mod limits;
 #[cfg(unix)]
 mod manual;
 mod own_specs;
+mod run_table;
 #[path = "../support/mod.rs"]
 mod support;
 
