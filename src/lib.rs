@@ -26,6 +26,8 @@ mod edit;
 #[cfg(any(test, feature = "_fuzzing"))]
 #[doc(hidden)]
 pub mod fuzzing;
+#[cfg(feature = "lsp")]
+mod lsp;
 mod matching;
 mod portable;
 mod project;

@@ -8,7 +8,7 @@ use super::PythonEnvironment;
 use crate::settings::Settings;
 
 /// One section, ready to check.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Input {
     /// The section's files. `/src` is the root of its own modules.

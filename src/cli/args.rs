@@ -50,6 +50,13 @@ pub(super) enum Command {
         #[arg(long, value_enum, default_value_t)]
         format: PlainFormat,
     },
+    /// Run a language server for editors, over standard input and output
+    #[cfg(feature = "lsp")]
+    Lsp {
+        /// Has no effect. Some editors pass it to every server
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Merge, convert or compare reports of `--format json`
     Report(ReportArgs),
     /// Print a completion script for a shell

@@ -29,6 +29,8 @@ pub fn run_command_line() -> ExitCode {
         Some(Command::Check(args)) => check::check(&args),
         #[cfg(feature = "builtin")]
         Some(Command::Rules { format }) => rules::rules(format),
+        #[cfg(feature = "lsp")]
+        Some(Command::Lsp { stdio: _ }) => crate::lsp::serve(),
         Some(Command::List(args)) => inspect::list(args),
         Some(Command::Lint(args)) => inspect::lint(args),
         Some(Command::Init { folder }) => init::init(&folder),

@@ -23,6 +23,13 @@ impl Draft {
         Ok(Self { path: path.to_owned(), text: saved.text.clone(), saved })
     }
 
+    /// The text of an editor's buffer. It has no file, so it cannot be saved.
+    #[cfg(feature = "lsp")]
+    pub(crate) fn unsaved(text: &str) -> Self {
+        let saved = TextFile { text: String::new(), encoding: Default::default() };
+        Self { path: PathBuf::new(), saved, text: text.to_owned() }
+    }
+
     pub(crate) fn text(&self) -> &str {
         &self.text
     }

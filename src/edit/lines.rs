@@ -26,6 +26,12 @@ impl LineEdits {
         self.0.is_empty()
     }
 
+    /// Drops the edits of all but these lines.
+    #[cfg(feature = "lsp")]
+    pub(crate) fn keep_only(&mut self, lines: &[usize]) {
+        self.0.retain(|line, _| lines.contains(line));
+    }
+
     pub(super) fn replace(&mut self, line: usize, text: String) {
         self.0.entry(line).or_default().replacement = Some(text);
     }

@@ -15,6 +15,9 @@ pub(crate) struct Failure {
     /// The column of the document, if the failure is at one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) column: Option<usize>,
+    /// How many characters it covers from there, if it ends on its line. Only editors are told.
+    #[serde(skip)]
+    pub(crate) width: Option<usize>,
     #[serde(default)]
     pub(crate) kind: FailureKind,
     /// The whole failure in one line.
@@ -75,7 +78,9 @@ impl Failure {
     fn pointing_at(mut self, found: &Observed) -> Self {
         let diagnostic = &found.diagnostic;
         self.line = found.line;
-        self.column = Some(diagnostic.range.start.column);
+        let (start, end) = (diagnostic.range.start, diagnostic.range.end);
+        self.column = Some(start.column);
+        self.width = (end.line == start.line).then(|| end.column.saturating_sub(start.column));
         if diagnostic.revealed.is_none() {
             self.notes.extend(diagnostic.message.lines().skip(1).map(|line| line.trim().to_owned()));
         }

@@ -77,6 +77,15 @@ fn is_own(code: &str, checker: &str) -> bool {
     is_listed(family(checker)) || is_listed(checker) || (speaks_ty(checker) && CHECKERS.renamed.contains_key(code))
 }
 
+/// Every code of one external checker.
+#[cfg(feature = "lsp")]
+pub(crate) fn own_codes(checker: &str) -> Vec<&'static str> {
+    let mut codes: Vec<_> = codes_of(family(checker)).chain(codes_of(checker)).collect();
+    codes.sort_unstable();
+    codes.dedup();
+    codes
+}
+
 /// Every code of every external checker.
 pub(crate) fn known_codes() -> Vec<&'static str> {
     let listed = CHECKERS.codes.keys().flat_map(|family| codes_of(family));

@@ -10,6 +10,8 @@ mod shape;
 #[cfg(test)]
 mod tests;
 
+#[cfg(feature = "lsp")]
+pub(crate) use codes::own_codes;
 pub(crate) use codes::{
     code_matches, earlier_ty_name, is_translatable, known_codes, later_ty_names, same_fault, same_rule, switches_for,
 };

@@ -28,6 +28,14 @@ struct Revision {
     edits: LineEdits,
 }
 
+/// How much an editor asks to have blessed.
+#[cfg(feature = "lsp")]
+#[derive(Clone, Copy)]
+pub(super) enum BlessScope<'a> {
+    Sections,
+    Lines(&'a [usize]),
+}
+
 impl Session {
     /// Blesses what `finished` shows to be wrong, and brings it and `tests` up to date.
     pub(super) fn bless(
@@ -51,15 +59,7 @@ impl Session {
                 }
             }
         }
-        for _ in 0..MAX_ROUNDS {
-            revisions.retain_mut(|revision| revision.advance().map_err(|error| report.errors.push(error)).is_ok());
-            let changed = revisions.iter().filter(|revision| revision.finished.is_empty());
-            let mut results = self.execute(changed.flat_map(|revision| revision.tests.clone()).collect())?.into_iter();
-            for revision in revisions.iter_mut().filter(|revision| revision.finished.is_empty()) {
-                revision.finished = results.by_ref().take(revision.tests.len()).collect();
-                revision.edits = self.edits(&revision.tests, &revision.finished);
-            }
-        }
+        self.settle(&mut revisions, &mut report.errors)?;
         let mut written = 0;
         for mut revision in revisions {
             let name = &revision.tests[0].spec.found.name;
@@ -76,6 +76,37 @@ impl Session {
         written += self.write_snapshot_files(tests, finished, report)?;
         report.notices.push(format!("blessed {}", counted(written, "file")));
         Ok(())
+    }
+
+    /// Applies edits and runs the tests again until nothing changes. A revision that goes wrong is dropped.
+    fn settle(&mut self, revisions: &mut Vec<Revision>, errors: &mut Vec<DocumentError>) -> Result<(), String> {
+        for _ in 0..MAX_ROUNDS {
+            revisions.retain_mut(|revision| revision.advance().map_err(|error| errors.push(error)).is_ok());
+            let changed = revisions.iter().filter(|revision| revision.finished.is_empty());
+            let mut results = self.execute(changed.flat_map(|revision| revision.tests.clone()).collect())?.into_iter();
+            for revision in revisions.iter_mut().filter(|revision| revision.finished.is_empty()) {
+                revision.finished = results.by_ref().take(revision.tests.len()).collect();
+                revision.edits = self.edits(&revision.tests, &revision.finished);
+            }
+        }
+        Ok(())
+    }
+
+    /// What blessing `tests` would make of `text`, their document as an editor has it. `None` changes nothing.
+    #[cfg(feature = "lsp")]
+    pub(super) fn blessed_text(&mut self, tests: &[Test], text: &str, scope: BlessScope) -> Option<String> {
+        let finished = self.execute(tests.to_vec()).ok()?;
+        let (draft, edits) = (Draft::unsaved(text), self.edits(tests, &finished));
+        let mut revisions = vec![Revision { range: 0..tests.len(), draft, tests: tests.to_vec(), finished, edits }];
+        match scope {
+            BlessScope::Sections => self.settle(&mut revisions, &mut Vec::new()).ok()?,
+            BlessScope::Lines(lines) => {
+                revisions[0].edits.keep_only(lines);
+                revisions[0].advance().ok()?;
+            }
+        }
+        let blessed = revisions.first()?.draft.text();
+        (blessed != text).then(|| blessed.to_owned())
     }
 
     /// The edits that one document needs, given how its tests finished.

@@ -23,6 +23,15 @@ pub(crate) struct Found {
     pub(crate) named: bool,
 }
 
+#[cfg(feature = "lsp")]
+impl Found {
+    /// The file that an editor has open at the absolute `path`. It may not have been saved yet.
+    pub(super) fn in_editor(path: &Path) -> Self {
+        let file = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        Self { name: display_path(path), file, is_python: is_python(path), named: false }
+    }
+}
+
 /// The documents and Python test files at or under `paths`, each once, sorted by name.
 pub(crate) fn discover(paths: &[PathBuf], errors: &mut Vec<DocumentError>) -> Vec<Found> {
     let mut candidates = Vec::new();

@@ -31,6 +31,14 @@ pub(crate) struct Loaded {
     pub(crate) errors: Vec<DocumentError>,
 }
 
+#[cfg(feature = "lsp")]
+impl Loaded {
+    /// One document alone.
+    pub(super) fn of(spec: Arc<Spec>) -> Self {
+        Self { specs: vec![spec], without_tests: Vec::new(), errors: Vec::new() }
+    }
+}
+
 /// Loads `files` in parallel. What is wrong with them is added to the `errors` of their discovery.
 ///
 /// `checkers` are the names in this run, which documents may use beside the stock and configured ones.
@@ -71,12 +79,22 @@ pub(crate) fn load(
 impl Spec {
     fn load(found: Found, config: Arc<Config>, checkers: &[String]) -> Result<Self, Vec<DocumentError>> {
         let read = TextFile::read(&found.file).map_err(|error| vec![DocumentError::unreadable(&found.name, error)])?;
+        Self::from_text(found, config, checkers, &read.text)
+    }
+
+    /// The file `found`, as if it held `text`.
+    pub(super) fn from_text(
+        found: Found,
+        config: Arc<Config>,
+        checkers: &[String],
+        text: &str,
+    ) -> Result<Self, Vec<DocumentError>> {
         let (document, siblings) = if found.is_python {
-            let document = Document::parse_python(&found.name, &read.text)?;
+            let document = Document::parse_python(&found.name, text)?;
             let siblings = imported_siblings(&found.file, &document.text).map_err(|error| vec![error])?;
             (document, siblings)
         } else {
-            (Document::parse(&found.name, &read.text)?, Vec::new())
+            (Document::parse(&found.name, text)?, Vec::new())
         };
         let spec = Self { found, document, config, siblings, line_starts: OnceLock::new() };
         let errors = unknown_names(&spec.document, &spec.config, checkers);

@@ -4,6 +4,8 @@ mod bless;
 mod checkers;
 mod config;
 mod discovery;
+#[cfg(feature = "lsp")]
+mod editing;
 mod execute;
 mod libtest;
 mod lint;
@@ -29,6 +31,8 @@ mod workers;
 
 pub(crate) use config::CONFIG_FILE;
 pub(crate) use discovery::{is_python, walk};
+#[cfg(feature = "lsp")]
+pub(crate) use editing::{Editing, ExternalAnswers, OpenDocument};
 pub use libtest::Suite;
 pub(crate) use lint::lint;
 pub(crate) use options::{CheckerChoice, Options, Selection};

@@ -41,6 +41,8 @@ pub(crate) struct Options {
     pub(crate) prepare: Option<PrepareCommand>,
     /// The `[run]` table that gave the defaults of these options, if one did.
     pub(crate) project: Option<ProjectRun>,
+    /// The run is for an editor, on text that may not be saved, so it must write no file.
+    pub(crate) is_preview: bool,
     /// The report is to carry each section's code.
     pub(crate) keep_code: bool,
     /// Sections run in spite of their `skip` directives.

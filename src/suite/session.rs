@@ -38,6 +38,14 @@ impl Session {
         Ok(Self { checkers: Checkers::new(&options)?, workers: Workers::new(options.jobs), options })
     }
 
+    /// Takes other options, and keeps the threads.
+    #[cfg(feature = "lsp")]
+    pub(super) fn reconfigure(&mut self, options: Options) -> Result<(), String> {
+        let fresh = Self::new(options)?;
+        (self.options, self.checkers) = (fresh.options, fresh.checkers);
+        Ok(())
+    }
+
     /// Runs everything that the options select. The error is one that stops the whole run.
     pub(crate) fn run(&mut self) -> Result<Report, String> {
         let (loaded, tests) = self.select()?;
@@ -119,7 +127,9 @@ impl Session {
             report.code = self.code_of(&tests);
             self.execute(tests)?
         };
-        bless::leave_pending_snapshots(&finished);
+        if !self.options.is_preview {
+            bless::leave_pending_snapshots(&finished);
+        }
         report.tests = finished.into_iter().map(|finished| finished.result).collect();
         report.checkers = self.checkers.infos();
         if let Some(tracker) = tracker {

@@ -13,6 +13,8 @@ use std::sync::Arc;
 
 use files::{SOURCE_ROOT, SectionFiles};
 pub(crate) use real_files::{check_files, checked_source};
+#[cfg(feature = "lsp")]
+pub(crate) use rule_list::RuleInfo;
 pub(crate) use rule_list::{is_configurable_rule, rules};
 use run::{Run, Target};
 

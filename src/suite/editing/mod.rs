@@ -1,0 +1,198 @@
+//! Runs of one document that is open in an editor, on text that may not be saved.
+//!
+//! Each run loads, plans, judges and accounts for the whole document, just as the command does. What makes it quick is
+//! that the checkers are [`Remembering`]: only a section whose input has changed reaches the embedded checker.
+//! External checkers are asked only by an [`ExternalRun`]. Their answers then stand for as long as a section's input
+//! stays the same, wherever the section moves.
+
+mod external_run;
+mod remembering;
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+pub(crate) use external_run::{ExternalAnswers, ExternalRun};
+use remembering::Remembering;
+
+use super::bless::BlessScope;
+use super::config::{Config, Configs};
+use super::discovery::Found;
+use super::load::{Loaded, Spec};
+use super::options::{CheckerChoice, Options};
+use super::plan::Test;
+use super::run_table::RunChoices;
+use super::session::Session;
+use crate::backend::builtin::Builtin;
+use crate::document::{DocumentError, Section};
+use crate::report::Report;
+
+/// How long the embedded checker may keep the editor waiting for one section.
+const TIME_LIMIT: Duration = Duration::from_secs(10);
+
+/// The thread on which the embedded checker stays warm, for every open document.
+pub(crate) struct Editing {
+    session: Session,
+}
+
+/// A document that is open, and what the checkers have said about it.
+pub(crate) struct OpenDocument {
+    found: Found,
+    project: Result<Project, DocumentError>,
+    embedded: Arc<Remembering>,
+    /// The external checkers that have answered, by their entry in `[run]`.
+    external: BTreeMap<String, Arc<Remembering>>,
+}
+
+/// What the `mdtest.toml` files on disk say about a document.
+struct Project {
+    /// The options of the command, if it were given the document's path.
+    options: Options,
+    config: Arc<Config>,
+}
+
+/// What the text of a document would be after each way of blessing it at one line. `None` changes nothing.
+#[derive(Default)]
+pub(crate) struct Blessings {
+    pub(crate) line: Option<String>,
+    pub(crate) section: Option<String>,
+}
+
+impl OpenDocument {
+    /// The document at `path`, which is absolute and need not exist.
+    pub(crate) fn new(path: &Path) -> Self {
+        let found = Found::in_editor(path);
+        let embedded = Arc::new(Remembering::new(Arc::new(Builtin), Some(TIME_LIMIT)));
+        Self { project: Project::of(&found), found, embedded, external: BTreeMap::new() }
+    }
+
+    /// The path that the document has in reports.
+    pub(crate) fn name(&self) -> &str {
+        &self.found.name
+    }
+
+    /// Reads the configuration again, and forgets the answers that other files on disk may have changed.
+    pub(crate) fn reload(&mut self) {
+        self.project = Project::of(&self.found);
+        self.embedded.forget_what_the_disk_decides();
+    }
+
+    /// The run that asks the project's external checkers about `text`, if there is anything to ask.
+    pub(crate) fn external_run(&self, text: &str) -> Option<ExternalRun> {
+        let project = self.project.as_ref().ok()?;
+        ExternalRun::new(project.options.clone(), self.load(project, text).ok()?)
+    }
+
+    /// Replaces all that external checkers have said.
+    pub(crate) fn set_external_answers(&mut self, answers: ExternalAnswers) {
+        self.external = answers.checkers;
+    }
+
+    fn load(&self, project: &Project, text: &str) -> Result<Arc<Spec>, Vec<DocumentError>> {
+        let names: Vec<String> = project.options.checkers.iter().map(|choice| choice.name().to_owned()).collect();
+        Spec::from_text(self.found.clone(), Arc::clone(&project.config), &names, text).map(Arc::new)
+    }
+
+    /// The project's options, changed so that a run starts no program and writes no file.
+    fn options_while_typing(&self, project: &Project) -> Options {
+        let remembering = |choice: &CheckerChoice| {
+            let is_embedded = choice.capabilities().is_embedded;
+            let checker = if is_embedded { &self.embedded } else { self.external.get(&choice.to_string())? };
+            Some(CheckerChoice::Own(Arc::clone(checker) as _))
+        };
+        Options {
+            checkers: project.options.checkers.iter().filter_map(remembering).collect(),
+            jobs: Some(NonZeroUsize::MIN),
+            trusted: false,
+            prepare: None,
+            ..project.options.clone()
+        }
+    }
+}
+
+impl Project {
+    fn of(found: &Found) -> Result<Self, DocumentError> {
+        let config = Configs::default().for_found(found)?;
+        let on_disk = found.file.ancestors().find(|path| path.exists());
+        let choices = RunChoices { paths: on_disk.map(Path::to_owned).into_iter().collect(), ..RunChoices::default() };
+        let mut options = Options::from_choices(choices).map_err(|cause| DocumentError::of_file(&found.name, cause))?;
+        if options.checkers.is_empty() {
+            options.checkers.push(CheckerChoice::builtin());
+        }
+        // The default depends on the checkers, of which a run in the editor has only some.
+        options.mode = Some(options.mode());
+        options.deny_unchecked = false;
+        options.baseline = options.baseline.filter(|path| path.exists());
+        options.paths = vec![found.file.clone()];
+        options.is_preview = true;
+        Ok(Self { options, config })
+    }
+
+    /// Whether `spec` is only prose to the project: `[run]` has paths that leave it out, and it asserts nothing.
+    fn ignores(&self, spec: &Spec) -> bool {
+        let paths = self.options.project.as_ref().map_or(&[][..], |project| &project.choices.paths);
+        let mut roots = paths.iter().filter_map(|path| fs::canonicalize(path).ok());
+        let mut blocks = spec.document.sections().iter().flat_map(Section::blocks);
+        !paths.is_empty()
+            && !roots.any(|root| spec.found.file.starts_with(root))
+            && blocks.all(|block| block.assertions.is_empty())
+    }
+}
+
+impl Editing {
+    pub(crate) fn new() -> Result<Self, String> {
+        Ok(Self { session: Session::new(Options { jobs: Some(NonZeroUsize::MIN), ..Options::default() })? })
+    }
+
+    /// The report that the command would give if the document held `text`.
+    pub(crate) fn check(&mut self, document: &OpenDocument, text: &str) -> Report {
+        let report = self.plan(document, text).and_then(|tests| {
+            let Some(first) = tests.first() else { return Ok(Report::default()) };
+            let loaded = Loaded::of(Arc::clone(&first.spec));
+            let report = self.session.run_tests(loaded, tests);
+            document.embedded.forget_unused();
+            report.map_err(|cause| vec![DocumentError::of_file(document.name(), cause)])
+        });
+        report.unwrap_or_else(|errors| Report { errors, ..Report::default() })
+    }
+
+    /// What `--bless` would make of the section at `line` of `text`, and of that line alone.
+    pub(crate) fn blessings(&mut self, document: &OpenDocument, text: &str, line: usize) -> Blessings {
+        let tests = self.tests_at(document, text, line);
+        let Some(first) = tests.first() else { return Blessings::default() };
+        let assertions = || first.section().blocks().iter().flat_map(|block| &block.assertions);
+        // An assertion on a line of its own belongs with the code below it.
+        let target = assertions().find(|assertion| assertion.line == line).map_or(line, |assertion| assertion.target);
+        let above = assertions().filter(|assertion| assertion.target == target).map(|assertion| assertion.line);
+        let lines: Vec<usize> = above.chain([target]).collect();
+
+        self.session.options.bless = true;
+        Blessings {
+            line: self.session.blessed_text(&tests, text, BlessScope::Lines(&lines)),
+            section: self.session.blessed_text(&tests, text, BlessScope::Sections),
+        }
+    }
+
+    /// Sets the session up for `document`, and gives the tests in `text`.
+    fn plan(&mut self, document: &OpenDocument, text: &str) -> Result<Vec<Test>, Vec<DocumentError>> {
+        let project = document.project.as_ref().map_err(|error| vec![error.clone()])?;
+        let spec = document.load(project, text)?;
+        let options = document.options_while_typing(project);
+        if options.checkers.is_empty() || project.ignores(&spec) {
+            return Ok(Vec::new());
+        }
+        self.session.reconfigure(options).map_err(|cause| vec![DocumentError::of_file(document.name(), cause)])?;
+        Ok(self.session.plan(&Loaded::of(spec)))
+    }
+
+    /// The tests of the last section that starts at or above `line`.
+    fn tests_at(&mut self, document: &OpenDocument, text: &str, line: usize) -> Vec<Test> {
+        let mut tests = self.plan(document, text).unwrap_or_default();
+        let section = tests.iter().rfind(|test| test.section().line() <= line).map(|test| test.section_index);
+        tests.retain(|test| Some(test.section_index) == section);
+        tests
+    }
+}
