@@ -73,6 +73,9 @@ pub(super) struct RunArgs {
     /// An environment or interpreter whose packages can be imported
     #[arg(long, value_name = "PATH", help_heading = "Checking")]
     pub(super) python: Option<PathBuf>,
+    /// The same, for the documents whose mdtest.toml names no `python`
+    #[arg(long, value_name = "PATH", help_heading = "Checking")]
+    pub(super) default_python: Option<PathBuf>,
     /// How assertions are compared [default: exact for builtin and ty, portable with any other]
     #[arg(long = "match", value_enum, help_heading = "Checking")]
     pub(super) mode: Option<MatchMode>,
@@ -161,7 +164,7 @@ pub(super) struct SelectArgs {
     filter: Vec<String>,
     /// Read filters from this file, one on each line
     #[arg(long, value_name = "FILE", group = "filters")]
-    filter_file: Option<PathBuf>,
+    pub(super) filter_file: Option<PathBuf>,
     /// A filter must be a test's whole name, or all of it after the path
     #[arg(long, requires = "filters")]
     exact: bool,

@@ -5,6 +5,7 @@ mod args;
 mod check;
 mod init;
 mod inspect;
+mod output;
 #[cfg(feature = "builtin")]
 mod rules;
 mod run;

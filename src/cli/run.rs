@@ -8,9 +8,10 @@ use super::args::{Cli, OutputArgs, ReportArgs, RunArgs, switch};
 use super::{Status, conclude};
 use crate::report::{self, Comparison, Format, Report, read_report};
 use crate::suite::{DEFAULT_FOLDER, Options, RunChoices, Session, Watch};
-use crate::text::{closest, display_path, write_atomically};
+use crate::text::closest;
 
 pub(super) fn run(args: RunArgs) -> Status {
+    let filter_file = args.select.filter_file.clone();
     let deny_unchecked = switch(args.deny_unchecked, args.no_deny_unchecked);
     let mut selected = args.select.options(|choices| RunChoices {
         mode: args.mode,
@@ -26,6 +27,7 @@ pub(super) fn run(args: RunArgs) -> Status {
     }
     let mut session = Session::new(Options {
         python: args.python,
+        default_python: args.default_python,
         jobs: args.limits.jobs,
         timeout: args.limits.timeout,
         install_dependencies: args.install_deps,
@@ -37,7 +39,10 @@ pub(super) fn run(args: RunArgs) -> Status {
     if args.watch {
         return watch(Watch::new(session)?, &args.output);
     }
-    emit(&session.run()?, &args.output)
+    let (loaded, tests) = session.select()?;
+    args.output.refuse_to_replace(&[session.files_read(&loaded), Vec::from_iter(filter_file)].concat())?;
+    args.output.warn_of_extension();
+    emit(&session.run_tests(loaded, tests)?, &args.output)
 }
 
 /// What the user may have meant by a path that does not exist.
@@ -75,11 +80,16 @@ fn watch(mut watch: Watch, output: &OutputArgs) -> Status {
 }
 
 pub(super) fn report(args: &ReportArgs) -> Status {
+    // Merging a report into one of its parts loses nothing.
+    let inputs =
+        if args.output.format == Format::Json { &args.compare } else { &[&args.reports[..], &args.compare].concat() };
+    args.output.refuse_to_replace(inputs)?;
+    args.output.warn_of_extension();
     let read = |path: &Path| read_report(path).map_err(|error| error.to_string());
     if let [old, new] = &args.compare[..] {
         let (old, new) = (read(old)?, read(new)?);
         let comparison = Comparison::of(&old, &new);
-        write(&comparison.render(args.output.format)?, &args.output)?;
+        args.output.write(&comparison.render(args.output.format)?)?;
         return conclude(&new.errors, comparison.exit_status() != 0);
     }
     let reports = args.reports.iter().map(|path| read(path)).collect::<Result<_, _>>()?;
@@ -98,18 +108,6 @@ fn emit(report: &Report, output: &OutputArgs) -> Status {
     } else if output.format != Format::Pretty {
         report::print_remarks(report);
     }
-    write(&output.format.render(report)?, output)?;
+    output.write(&output.format.render(report)?)?;
     Ok(report.exit_status())
-}
-
-fn write(text: &str, output: &OutputArgs) -> Result<(), String> {
-    match (&output.output, output.format) {
-        (None, Format::Pretty) => report::print_styled(text),
-        (None, _) => report::print(text),
-        (Some(path), format) => {
-            let plain = (format == Format::Pretty).then(|| anstream::adapter::strip_str(text).to_string());
-            write_atomically(path, plain.as_deref().unwrap_or(text).as_bytes())
-                .map_err(|error| format!("cannot write `{}`: {error}", display_path(path)))
-        }
-    }
 }

@@ -1,8 +1,24 @@
 //! Writes, updates and removes `snapshot` fences.
 
 use super::LineEdits;
-use crate::document::CodeBlock;
+use crate::document::{CodeBlock, Document};
 use crate::text::LineIndex;
+
+/// Removes each `snapshot` fence of `new` whose last assertion was in `old`, and has been blessed away.
+///
+/// A run that does not compare snapshots would not notice the fence, and the next run that does would fail on it.
+pub(crate) fn remove_orphaned_fences(old: &Document, new: &Document, lines: &LineIndex<'_>) -> LineEdits {
+    let has_assertion = |block: &CodeBlock| block.assertions.iter().any(|found| found.expectation.is_snapshot());
+    let [old_blocks, new_blocks] =
+        [old, new].map(|document| document.sections().iter().flat_map(|section| section.blocks()));
+    let mut edits = LineEdits::default();
+    for (old, new) in old_blocks.zip(new_blocks) {
+        if new.snapshot.is_some() && has_assertion(old) && !has_assertion(new) {
+            write_snapshot(lines, new, "", &mut edits);
+        }
+    }
+    edits
+}
 
 /// Makes the block's `snapshot` fence hold `rendered`, or removes it if that is empty.
 pub(super) fn write_snapshot(document: &LineIndex<'_>, block: &CodeBlock, rendered: &str, edits: &mut LineEdits) {

@@ -12,6 +12,7 @@ mod repair;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub(crate) use draft::{Draft, diff};
+pub(crate) use fences::remove_orphaned_fences;
 pub(crate) use lines::LineEdits;
 
 use crate::document::Section;

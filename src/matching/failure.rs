@@ -37,6 +37,9 @@ pub(crate) struct Failure {
     /// What a baseline knows it by: no line number, and no wording that a checker may improve.
     #[serde(skip)]
     pub(crate) identity: String,
+    /// For a plain assertion with the wrong code, the one for this checker alone that would hold.
+    #[serde(skip)]
+    pub(crate) own_assertion: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -163,6 +166,12 @@ pub(super) fn describe_line(
             if failure.kind == FailureKind::WrongError {
                 failure.notes.push(hint);
             }
+        } else if let Some(diagnostic) = partner.map(|index| &observed[index].diagnostic)
+            && let (Some(expected), Some(actual)) = (claim.expectation.code(), &diagnostic.code)
+            && !claim.own
+            && !matcher.has_code(claim, expected, diagnostic)
+        {
+            failure.own_assertion = Some(format!("# {}-error: [{actual}]", matcher.checker));
         }
         failures.push(failure);
     }

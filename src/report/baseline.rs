@@ -50,6 +50,11 @@ impl Baseline {
         Self::parse(&normalize_line_ends(&text)).map_err(|(line, cause)| DocumentError::at(&name, line, cause))
     }
 
+    /// Whether `text` starts as a baseline does.
+    pub(crate) fn is_text_of_one(text: &str) -> bool {
+        text.trim_start().starts_with(HEADER)
+    }
+
     fn parse(text: &str) -> Result<Self, (usize, String)> {
         let mut lines = (1..).zip(text.lines().map(str::trim_end)).filter(|(_, line)| !line.is_empty());
         let mut baseline = Self::default();

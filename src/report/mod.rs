@@ -21,7 +21,9 @@ pub(crate) use json::read_report;
 pub(crate) use model::{CheckerInfo, Excerpt, Outcome, Report, Tally, TestResult, matrix_name};
 pub(crate) use pretty::failure_text;
 pub(crate) use shard::{Shard, ShardInfo, merge};
-pub(crate) use terminal::{labelled, print, print_error, print_note, print_remarks, print_styled};
+pub(crate) use terminal::{
+    labelled, print, print_error, print_note, print_remarks, print_styled, print_warning, without_styles,
+};
 
 /// A way to write a report.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -42,6 +44,18 @@ pub(crate) enum Format {
 }
 
 impl Format {
+    /// Its name after `--format`.
+    pub(crate) fn as_str(self) -> &'static str {
+        match self {
+            Self::Pretty => "pretty",
+            Self::Json => "json",
+            Self::Junit => "junit",
+            Self::Github => "github",
+            Self::Markdown => "markdown",
+            Self::Html => "html",
+        }
+    }
+
     /// Whether the report should carry each section's code.
     pub(crate) fn shows_code(self) -> bool {
         matches!(self, Self::Json | Self::Html)

@@ -28,9 +28,13 @@ pub(crate) fn print(text: &str) -> Result<(), String> {
 pub(crate) fn print_styled(text: &str) -> Result<(), String> {
     match anstream::AutoStream::choice(&io::stdout()) {
         // Stripping up front makes one write of what would be one for each styled piece.
-        anstream::ColorChoice::Never => print(&anstream::adapter::strip_str(text).to_string()),
+        anstream::ColorChoice::Never => print(&without_styles(text)),
         _ => write_out(&mut anstream::stdout().lock(), text),
     }
+}
+
+pub(crate) fn without_styles(text: &str) -> String {
+    anstream::adapter::strip_str(text).to_string()
 }
 
 fn write_out(stream: &mut impl Write, text: &str) -> Result<(), String> {
@@ -50,6 +54,10 @@ pub(crate) fn labelled(level: &str, message: &str) -> String {
 
 pub(crate) fn print_error(message: &str) {
     print_aside(&labelled("error", message));
+}
+
+pub(crate) fn print_warning(message: &str) {
+    print_aside(&labelled("warning", message));
 }
 
 pub(crate) fn print_note(message: &str) {

@@ -2,10 +2,12 @@
 //!
 //! One round is not enough, because an added line moves the line numbers in snapshots and messages.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::import_hint::{how_to_find, unresolved_modules};
 use super::outcome::Finished;
 use super::plan::Test;
 use super::session::Session;
@@ -67,6 +69,8 @@ impl Session {
                 Ok(diff) => {
                     report.blessed += &diff;
                     written += 1;
+                    let before = &finished[revision.range.clone()];
+                    report.notices.extend(self.recorded_imports(&revision.tests, before, &revision.finished));
                     tests[revision.range.clone()].swap_with_slice(&mut revision.tests);
                     finished[revision.range].swap_with_slice(&mut revision.finished);
                 }
@@ -107,6 +111,32 @@ impl Session {
         }
         let blessed = revisions.first()?.draft.text();
         (blessed != text).then(|| blessed.to_owned())
+    }
+
+    /// A warning for each unresolved import that failed `before` and is asserted `after`.
+    ///
+    /// It is more often a missing setting than the point of a test, and it makes all that it imports `Unknown`.
+    fn recorded_imports(&self, tests: &[Test], before: &[Finished], after: &[Finished]) -> Vec<String> {
+        let mut warnings = BTreeMap::new();
+        for ((test, before), after) in tests.iter().zip(before).zip(after) {
+            let (Some(old), Some(new)) = (&before.evidence, &after.evidence) else { continue };
+            let fails_at = |run: &Finished, line| run.result.failures.iter().any(|failure| failure.line == line);
+            let checker = self.options.checkers[test.checker].name();
+            for found in new.observed.iter().filter(|found| !fails_at(after, found.line)) {
+                let Some(modules) = unresolved_modules(test, checker, found) else { continue };
+                let mut earlier = old.observed.iter().filter(|old| old.diagnostic.message == found.diagnostic.message);
+                if earlier.any(|old| fails_at(before, old.line)) {
+                    let environment = self.checkers.given_environment(&test.spec.config);
+                    let hint =
+                        modules.iter().find_map(|module| how_to_find(test, environment.map(Arc::as_ref), module));
+                    let hint = hint.as_deref().unwrap_or("if it should resolve, set `--python` or `extra-paths`");
+                    let place = format!("{}:{}", test.spec.found.name, found.line);
+                    let warning = format!("warning: {place}: `--bless` recorded an unresolved import; {hint}");
+                    warnings.insert(found.line, warning);
+                }
+            }
+        }
+        warnings.into_values().collect()
     }
 
     /// The edits that one document needs, given how its tests finished.
@@ -183,7 +213,14 @@ impl Revision {
                 format!("`--bless` left the file alone, because the result would be malformed: {cause}"),
             )
         };
-        let spec = Arc::new(old.with_text(self.draft.text()).map_err(|errors| refuse(&errors[0].to_string()))?);
+        let parse = |text: &str| old.with_text(text).map_err(|errors| refuse(&errors[0].to_string()));
+        let mut spec = parse(self.draft.text())?;
+        let orphans = edit::remove_orphaned_fences(&old.document, &spec.document, &spec.lines());
+        if !orphans.is_empty() {
+            self.draft.apply(&orphans);
+            spec = parse(self.draft.text())?;
+        }
+        let spec = Arc::new(spec);
         if spec.document.sections().len() != old.document.sections().len() {
             return Err(refuse("its sections would change"));
         }

@@ -23,6 +23,7 @@ pub(super) struct Checkers {
     /// The names in reports, which differ even where two programs go by one name.
     pub(super) labels: Vec<String>,
     python: Option<Arc<PythonEnvironment>>,
+    default_python: Option<Arc<PythonEnvironment>>,
     instances: BTreeMap<InstanceKey, Result<Arc<dyn Checker>, String>>,
     installed: BTreeMap<(Vec<String>, PythonVersion), Environment>,
 }
@@ -39,6 +40,7 @@ impl Checkers {
         Ok(Self {
             labels: labels.collect(),
             python: options.python.as_deref().map(PythonEnvironment::from_flag).transpose()?,
+            default_python: options.default_python.as_deref().map(PythonEnvironment::from_flag).transpose()?,
             choices,
             instances: BTreeMap::new(),
             installed: BTreeMap::new(),
@@ -105,17 +107,22 @@ impl Checkers {
                 ))
             }
             _ => {
-                let environment = self.python.as_deref().or(config.environment.as_deref());
+                let environment = self.given_environment(config).map(Arc::as_ref);
                 let config = table.map(|table| (table, &*config.folder));
                 external::create(&external::Request { name, program, config, environment }).map(Arc::from)
             }
         }
     }
 
+    /// The environment that the flags, or else `config`, name.
+    pub(super) fn given_environment<'a>(&'a self, config: &'a Config) -> Option<&'a Arc<PythonEnvironment>> {
+        self.python.as_ref().or(config.environment.as_ref()).or(self.default_python.as_ref())
+    }
+
     /// The real environment of a test, installed now if it has dependencies.
     pub(super) fn environment(&mut self, test: &Test, settings: &Settings) -> Option<Environment> {
         if settings.dependencies.is_empty() {
-            return self.python.as_ref().or(test.spec.config.environment.as_ref()).cloned().map(Ok);
+            return self.given_environment(&test.spec.config).cloned().map(Ok);
         }
         let entry = self.installed.entry((settings.dependencies.clone(), settings.python_version));
         let install = || external::install_dependencies(&settings.dependencies, settings.python_version).map(Arc::new);

@@ -7,6 +7,8 @@ mod discovery;
 #[cfg(feature = "lsp")]
 mod editing;
 mod execute;
+mod hints;
+mod import_hint;
 mod libtest;
 mod lint;
 mod load;

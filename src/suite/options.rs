@@ -22,6 +22,8 @@ pub(crate) struct Options {
     pub(crate) checkers: Vec<CheckerChoice>,
     pub(crate) python_versions: Vec<PythonVersion>,
     pub(crate) python: Option<PathBuf>,
+    /// The environment of the documents for which neither `python` nor `mdtest.toml` names one.
+    pub(crate) default_python: Option<PathBuf>,
     pub(crate) mode: Option<MatchMode>,
     pub(crate) selection: Selection,
     pub(crate) jobs: Option<NonZeroUsize>,

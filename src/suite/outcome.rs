@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use super::hints;
 use super::options::Options;
 use super::plan::Test;
 use super::quote::quote_source;
@@ -77,6 +78,7 @@ impl Judge {
                 } else if section.directives.snapshot_diagnostics {
                     verdict.not_compared.snapshots += 1;
                 }
+                hints::explain(test, checker, input, &observed, &mut verdict.failures);
                 finished.result.failures = verdict.failures;
                 finished.result.not_compared = verdict.not_compared;
                 if self.options.bless && xfail.is_none() && section.marks.is_none() {

@@ -32,6 +32,8 @@ pub(super) fn rerun_command(options: &Options, test: &Test) -> String {
     }
     if let Some(python) = &options.python {
         flag("--python", display_path(python));
+    } else if let (Some(python), None) = (&options.default_python, &test.spec.config.environment) {
+        flag("--python", display_path(python));
     }
     if let Some(timeout) = options.timeout {
         flag("--timeout", timeout.as_secs_f64().to_string());

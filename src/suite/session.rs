@@ -1,6 +1,7 @@
 //! A whole run: load, plan, execute, bless, compare with the baseline.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
 
 use super::checkers::Checkers;
 use super::discovery::{Found, discover};
@@ -10,7 +11,7 @@ use super::options::{CheckerChoice, Options};
 use super::outcome::Finished;
 use super::plan::{Test, plan};
 use super::workers::Workers;
-use super::{bless, tracking};
+use super::{bless, hints, tracking};
 use crate::report::{Excerpt, Report, ShardInfo, matrix_name};
 use crate::text::{display_path, printable};
 
@@ -47,6 +48,7 @@ impl Session {
     }
 
     /// Runs everything that the options select. The error is one that stops the whole run.
+    #[cfg(test)]
     pub(crate) fn run(&mut self) -> Result<Report, String> {
         let (loaded, tests) = self.select()?;
         self.run_tests(loaded, tests)
@@ -74,6 +76,18 @@ impl Session {
     /// The tests that pass the filters, of every shard.
     pub(super) fn plan(&self, loaded: &Loaded) -> Vec<Test> {
         plan(&loaded.specs, &self.options)
+    }
+
+    /// The documents, the configuration files and the baseline of this run.
+    pub(crate) fn files_read(&self, loaded: &Loaded) -> Vec<PathBuf> {
+        let mut files = BTreeSet::from_iter(self.options.baseline.clone());
+        files.extend(loaded.errors.iter().map(|error| PathBuf::from(&error.path)));
+        for spec in &loaded.specs {
+            files.insert(spec.found.file.clone());
+            let own_configs = spec.config.checkers.values().filter_map(|table| table.config.as_ref());
+            files.extend(own_configs.map(|file| spec.config.folder.join(file)));
+        }
+        files.into_iter().collect()
     }
 
     /// What reports call the checker of `test`.
@@ -104,7 +118,7 @@ impl Session {
     }
 
     /// Runs those of `tests` that are in the options' shard.
-    pub(super) fn run_tests(&mut self, loaded: Loaded, mut tests: Vec<Test>) -> Result<Report, String> {
+    pub(crate) fn run_tests(&mut self, loaded: Loaded, mut tests: Vec<Test>) -> Result<Report, String> {
         let mut report = Report { python_versions: self.options.python_versions.clone(), ..Report::default() };
         // A shard with no tests must still say which checkers the run has.
         self.checkers.prepare(&tests);
@@ -135,6 +149,7 @@ impl Session {
         if let Some(tracker) = tracker {
             tracker.apply(&mut report)?;
         }
+        hints::conclude(&mut report);
         Ok(report)
     }
 

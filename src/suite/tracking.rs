@@ -8,7 +8,7 @@ use super::load::Loaded;
 use super::options::Options;
 use super::plan::Test;
 use crate::report::{Baseline, BaselineKey, Outcome, Report};
-use crate::text::{counted, display_path, relative_path};
+use crate::text::{UpdateLock, counted, display_path, relative_path};
 
 pub(super) struct Tracker {
     path: PathBuf,
@@ -57,12 +57,19 @@ impl Tracker {
             let file = resolve(&folder.join(&key.path));
             loaded.without_tests.contains(&file) || !file.exists() && roots.iter().any(|root| file.starts_with(root))
         };
-        let obsolete = baseline.keys().filter(|_| is_whole).filter(is_gone).cloned().collect();
+        let obsolete = if is_whole { baseline.keys().filter(is_gone).cloned().collect() } else { Vec::new() };
         Ok(Some(Self { path, baseline, update: options.update_baseline, paths, obsolete }))
     }
 
     /// Turns the known failures of `report` into expected ones, after recording them if asked to.
     pub(super) fn apply(mut self, report: &mut Report) -> Result<(), String> {
+        let name = display_path(&self.path);
+        let cannot_write = |error| format!("cannot write the baseline `{name}`: {error}");
+        // Another run, such as another shard, may have updated the file since this one read it.
+        let _turn = if self.update { Some(UpdateLock::acquire(&self.path).map_err(cannot_write)?) } else { None };
+        if self.update && self.path.exists() {
+            self.baseline = Baseline::read(&self.path).map_err(|error| error.to_string())?;
+        }
         let before = self.baseline.clone();
         let mut obsolete: usize = self.obsolete.iter().map(|key| self.baseline.remove(key)).sum();
         for test in report.tests.iter_mut().filter(|test| test.outcome != Outcome::Skipped) {
@@ -75,12 +82,9 @@ impl Tracker {
             }
             self.baseline.excuse(&key, test);
         }
-        let name = display_path(&self.path);
         if self.update {
             if self.baseline != before || !self.path.exists() {
-                self.baseline
-                    .write(&self.path)
-                    .map_err(|error| format!("cannot write the baseline `{name}`: {error}"))?;
+                self.baseline.write(&self.path).map_err(cannot_write)?;
             }
             report
                 .notices

@@ -3,14 +3,16 @@
 mod atomic;
 mod display;
 mod encoding;
+mod interrupt;
 mod position;
 mod suggest;
 
-pub(crate) use atomic::write_atomically;
+pub(crate) use atomic::{UpdateLock, write_atomically};
 pub(crate) use display::{
     counted, display_from_here, display_path, path_from_here, printable, relative_path, shell_word, single_spaced,
 };
 pub(crate) use encoding::{ReadError, TextFile, normalize_line_ends};
+pub(crate) use interrupt::on_interrupt;
 pub(crate) use position::LineIndex;
 pub use position::{Position, Range};
 pub(crate) use suggest::{closest, did_you_mean, is_near};

@@ -6,7 +6,9 @@ mod commands;
 mod limits;
 #[cfg(unix)]
 mod manual;
+mod nothing_lost;
 mod own_specs;
+mod released;
 mod run_table;
 #[path = "../support/mod.rs"]
 mod support;

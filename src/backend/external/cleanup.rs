@@ -4,10 +4,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 use std::time::Duration;
-use std::{env, fs, io, process, thread};
+use std::{env, fs, io, mem, thread};
 
-/// What shells report for a program that Ctrl-C ended.
-const INTERRUPTED: i32 = 130;
+use crate::text::on_interrupt;
 
 /// A folder that is removed with all that it holds.
 #[derive(Debug)]
@@ -86,17 +85,16 @@ static LIVE: Mutex<Live> = Mutex::new(Live { folders: Vec::new(), processes: Vec
 
 fn live() -> MutexGuard<'static, Live> {
     static HANDLER: Once = Once::new();
-    // This fails only in a host program that has a handler of its own, which then decides.
-    HANDLER.call_once(|| drop(ctrlc::set_handler(interrupt)));
+    HANDLER.call_once(|| on_interrupt(interrupt));
     LIVE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn interrupt() {
-    // The lock is held until the exit, so that no other thread starts anything new.
     let live = LIVE.lock().unwrap_or_else(PoisonError::into_inner);
     live.processes.iter().copied().for_each(kill_tree);
     live.folders.iter().for_each(|folder| remove(folder));
-    process::exit(INTERRUPTED);
+    // The lock stays held until the exit, so that no other thread starts anything new.
+    mem::forget(live);
 }
 
 fn remove(folder: &Path) {

@@ -16,7 +16,7 @@ pub(crate) struct CheckerConfig {
     #[serde(default)]
     pub(super) args: Vec<String>,
     /// The checker's own configuration file.
-    pub(super) config: Option<PathBuf>,
+    pub(crate) config: Option<PathBuf>,
     /// Environment variables for the checker.
     #[serde(default)]
     pub(super) env: BTreeMap<String, String>,
