@@ -21,6 +21,7 @@ use server::Server;
 use transport::{Malformed, MessageReader};
 
 use crate::suite::ExternalAnswers;
+use crate::text::clean_up_and_exit;
 
 /// Something for the server to act on.
 enum Event {
@@ -30,7 +31,7 @@ enum Event {
     EndOfInput,
 }
 
-/// Serves one editor until it says `exit` or goes away, and gives the exit status.
+/// Serves one editor until it says `exit` or goes away, and then ends the process. It returns only if it cannot start.
 pub(crate) fn serve() -> Result<u8, String> {
     let (sender, events) = mpsc::channel();
     let server = Server::new(sender.clone())?;
@@ -41,5 +42,5 @@ pub(crate) fn serve() -> Result<u8, String> {
         let _ = sender.send(Event::EndOfInput);
     };
     thread::Builder::new().spawn(read).map_err(|error| format!("cannot start a thread: {error}"))?;
-    Ok(server.run(&events))
+    clean_up_and_exit(server.run(&events).into())
 }

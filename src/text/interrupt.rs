@@ -30,8 +30,13 @@ fn cleanups() -> MutexGuard<'static, Vec<fn()>> {
 }
 
 fn interrupt() {
+    clean_up_and_exit(INTERRUPTED);
+}
+
+/// Ends the process as Ctrl-C does, but with `status`, for when other threads may still be running checkers.
+pub(crate) fn clean_up_and_exit(status: i32) -> ! {
     // The lock is held until the exit, so that no other thread starts to write.
     let cleanups = CLEANUPS.lock().unwrap_or_else(PoisonError::into_inner);
     cleanups.iter().for_each(|cleanup| cleanup());
-    process::exit(INTERRUPTED);
+    process::exit(status);
 }

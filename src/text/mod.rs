@@ -12,6 +12,8 @@ pub(crate) use display::{
     counted, display_from_here, display_path, path_from_here, printable, relative_path, shell_word, single_spaced,
 };
 pub(crate) use encoding::{ReadError, TextFile, normalize_line_ends};
+#[cfg(feature = "lsp")]
+pub(crate) use interrupt::clean_up_and_exit;
 pub(crate) use interrupt::on_interrupt;
 pub(crate) use position::LineIndex;
 pub use position::{Position, Range};

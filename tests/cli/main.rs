@@ -2,6 +2,10 @@
 
 mod authoring;
 mod commands;
+#[cfg(unix)]
+mod editable_installs;
+#[cfg(feature = "lsp")]
+mod editor;
 #[cfg(target_os = "linux")]
 mod limits;
 #[cfg(unix)]

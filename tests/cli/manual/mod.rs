@@ -6,6 +6,7 @@
 //! | `markdown` | it passes as a document, also under mypy if it has assertions for mypy |
 //! | `py`, `python`, `pyi` | the page itself passes as a document |
 //! | `toml` | a document passes with it as `mdtest.toml`. pytest's settings are run by `python/tests/` |
+//! | an editor's settings | `tests/cli/editor` starts the server with them |
 //! | `rust` | it stands in a file that is compiled |
 //! | `json`, `text` | [`scenes`] compares it with real output, or feeds it to `mdtest` |
 //! | `sh`, `yaml`, commands in inline code | [`scenes`] types those of `mdtest`, and [`scripts`] holds CI to the others |
@@ -39,6 +40,7 @@ fn follow(page: &Page, has_checkers: bool) {
             ("markdown" | "yaml", Some(file)) if is_session => folder.write(file, text),
             ("markdown", _) => run_document(text, has_checkers),
             ("toml", _) if is_copy => {}
+            ("lua" | "toml", _) if page.path == "docs/editor.md" => {}
             ("toml", _) => use_settings(text, has_checkers),
             ("rust", _) => find_in_source(text),
             ("py" | "python" | "pyi" | "sh" | "yaml" | "json" | "text", _) => {}
