@@ -25,6 +25,10 @@ pub struct Diagnostic {
     pub revealed: Option<String>,
     /// The whole line as mypy printed it, with its path from `/src`. Only a `MypyCase` asks for it.
     pub(crate) printed: Option<String>,
+    /// Expected types, each with whether the revealed type is that one by meaning.
+    pub(crate) settled: Vec<(String, bool)>,
+    /// It is a style lint that nobody asked for, so it needs no assertion.
+    pub(crate) is_optional: bool,
 }
 
 impl Diagnostic {
@@ -39,6 +43,8 @@ impl Diagnostic {
             notes: Vec::new(),
             revealed: None,
             printed: None,
+            settled: Vec::new(),
+            is_optional: false,
         }
     }
 
@@ -97,6 +103,10 @@ impl Finding for Diagnostic {
 
     fn revealed(&self) -> Option<&str> {
         self.revealed.as_deref()
+    }
+
+    fn settled(&self, expected: &str) -> Option<bool> {
+        self.settled.iter().find(|(spelling, _)| spelling == expected).map(|(_, is_same)| *is_same)
     }
 }
 

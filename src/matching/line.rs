@@ -4,7 +4,7 @@ use super::assignment::maximum_matching;
 use super::{MatchMode, Observed};
 use crate::assertion::Expectation;
 use crate::backend::{Capabilities, Diagnostic};
-use crate::portable;
+use crate::portable::{self, Finding};
 
 /// The rules of comparison for one checker in one mode.
 #[derive(Clone, Copy, Debug)]
@@ -74,7 +74,7 @@ impl Matcher<'_> {
                 let mut accepted: Vec<usize> =
                     (0..observed.len()).filter(|&i| self.accepts(claim, diagnostic(i))).collect();
                 // What may go without an assertion is the last choice.
-                accepted.sort_by_key(|&index| is_undefined_reveal(diagnostic(index)));
+                accepted.sort_by_key(|&index| is_undefined_reveal(diagnostic(index)) || diagnostic(index).is_optional);
                 accepted
             })
             .collect();
@@ -89,7 +89,8 @@ impl Matcher<'_> {
                         portable::same_fault(claim.expectation.code(), diagnostic(index), other, self.checker)
                     })
             };
-            (reveals && is_undefined_reveal(other))
+            other.is_optional
+                || (reveals && is_undefined_reveal(other))
                 || (self.mode == MatchMode::Portable
                     && other.revealed.is_none()
                     && claims.iter().zip(&taken).any(same_fault))
@@ -102,9 +103,14 @@ impl Matcher<'_> {
     pub(crate) fn accepts(self, claim: &Claim<'_>, diagnostic: &Diagnostic) -> bool {
         match claim.expectation {
             Expectation::Revealed(expected) => {
-                diagnostic.revealed.as_deref().is_some_and(|actual| self.same_text(expected, actual))
+                let is_same_text =
+                    diagnostic.revealed.as_deref().is_some_and(|actual| self.same_text(expected, actual));
+                // A plain assertion means what its names mean in the file, even if the checker prints the same text.
+                (is_same_text && (claim.own || diagnostic.settled(expected).is_none()))
                     || (self.mode == MatchMode::Portable && portable::reveals(expected, diagnostic))
             }
+            // A style lint is no fault, so only an assertion that names it can take it.
+            Expectation::Error { code: None, text: None, .. } if diagnostic.is_optional => false,
             Expectation::Snapshot { code } => code.as_ref().is_none_or(|code| self.has_code(claim, code, diagnostic)),
             Expectation::Error { column, code, text, .. } => {
                 let details_hold = || {

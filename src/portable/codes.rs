@@ -23,6 +23,8 @@ struct Checkers {
     renamed: BTreeMap<String, Vec<String>>,
     companions: BTreeMap<String, Vec<[Pattern; 2]>>,
     consequences: BTreeMap<String, Vec<Pattern>>,
+    lints: BTreeMap<String, Vec<Pattern>>,
+    harmless_in_probes: Vec<Pattern>,
 }
 
 /// `code`, `code: text` or `code: text ! unless`, as `rules.toml` explains.
@@ -66,6 +68,21 @@ fn family(checker: &str) -> &'static str {
 
 pub(super) fn speaks_ty(checker: &str) -> bool {
     family(checker) == "ty"
+}
+
+pub(super) fn prints_modules(checker: &str) -> bool {
+    family(checker) == "mypy"
+}
+
+/// Whether `finding` is a remark on style that `checker` makes when it has no configuration.
+pub(crate) fn is_default_lint(finding: &impl Finding, checker: &str) -> bool {
+    let mut lints = [family(checker), checker].into_iter().filter_map(|name| CHECKERS.lints.get(name)).flatten();
+    lints.any(|lint| lint.matches(finding))
+}
+
+/// Whether an error about `cast(T, 0)` leaves `T` a valid type.
+pub(super) fn is_harmless_in_probe(finding: &impl Finding) -> bool {
+    CHECKERS.harmless_in_probes.iter().chain(CHECKERS.lints.values().flatten()).any(|pattern| pattern.matches(finding))
 }
 
 fn codes_of(family: &str) -> impl Iterator<Item = &'static str> + use<> {

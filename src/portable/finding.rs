@@ -13,4 +13,6 @@ pub(crate) trait Finding {
     fn is_error(&self) -> bool;
     /// The type in the checker's spelling, if this answers a `reveal_type`.
     fn revealed(&self) -> Option<&str>;
+    /// Whether the revealed type is `expected`, if that was settled with the file's names in view.
+    fn settled(&self, expected: &str) -> Option<bool>;
 }

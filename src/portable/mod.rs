@@ -1,11 +1,21 @@
 //! Comparison by meaning: each checker's spellings of types, and its codes for rules.
+//!
+//! A revealed type is compared in up to three steps. `parser` reads both spellings, and `compare` matches
+//! their shapes. `question` then decides, from the names that the file binds, whether that settles it.
+//! If not, `probe` writes a copy of the file that asks the checker, and reads the answer.
 
+mod annotation;
 mod codes;
 mod compare;
 mod finding;
 mod lexer;
+mod lints;
+mod names;
 mod parser;
 mod print;
+mod probe;
+mod question;
+mod scope;
 mod shape;
 #[cfg(test)]
 mod tests;
@@ -13,16 +23,25 @@ mod tests;
 #[cfg(feature = "lsp")]
 pub(crate) use codes::own_codes;
 pub(crate) use codes::{
-    code_matches, earlier_ty_name, is_translatable, known_codes, later_ty_names, same_fault, same_rule, switches_for,
+    code_matches, earlier_ty_name, is_default_lint, is_translatable, known_codes, later_ty_names, same_fault,
+    same_rule, switches_for,
 };
 pub(crate) use finding::Finding;
+pub(crate) use lints::{comment_turns_on, configuration_turns_on};
+pub(crate) use probe::{Answer, Probe, Questions};
+pub(crate) use question::Surroundings;
 use shape::Type;
 
 /// The note on a revealed type that is a class, although it is spelt as a function.
 pub(crate) const CLASS_OBJECT_NOTE: &str = "this is a class, shown as its constructor";
 
 /// Whether `diagnostic` reveals a type that means the same as the one in a plain `# revealed:`.
+///
+/// Unless that was [settled](Finding::settled) with the file's names in view, the spellings alone decide.
 pub(crate) fn reveals(expected: &str, diagnostic: &impl Finding) -> bool {
+    if let Some(is_same) = diagnostic.settled(expected) {
+        return is_same;
+    }
     let is_expected = |class: Type| parser::parse(expected).is_some_and(|wanted| compare::same(&wanted, &class));
     diagnostic.revealed().is_some_and(|actual| same_type(expected, actual))
         || class_object(diagnostic).is_some_and(is_expected)
@@ -35,15 +54,18 @@ fn same_type(expected: &str, actual: &str) -> bool {
 
 /// The type that `diagnostic` reveals, as `--bless` should write it in a plain assertion.
 pub(crate) fn plain_reveal(diagnostic: &impl Finding, checker: &str) -> Option<String> {
-    match class_object(diagnostic) {
-        Some(class) => Some(class.to_string()),
-        None => Some(plain_spelling(diagnostic.revealed()?, checker)),
-    }
+    let actual = diagnostic.revealed()?;
+    let plain = class_object(diagnostic).map_or_else(|| plain_spelling(actual, checker), |class| class.to_string());
+    // Without its modules, the spelling may mean another class that the file imports.
+    Some(if reveals(&plain, diagnostic) { plain } else { actual.to_owned() })
 }
 
 /// A spelling without what is peculiar to `checker`, such as module prefixes.
 fn plain_spelling(actual: &str, checker: &str) -> String {
-    let plain = parser::parse(actual).filter(|_| !codes::speaks_ty(checker)).map(|parsed| parsed.to_string());
+    if codes::speaks_ty(checker) {
+        return actual.to_owned();
+    }
+    let plain = parser::parse(actual).map(|parsed| parsed.to_string());
     plain.filter(|plain| same_type(plain, actual)).unwrap_or_else(|| actual.to_owned())
 }
 

@@ -3,7 +3,7 @@
 //! One grammar takes them all, because a plain assertion may use any checker's spelling.
 
 use super::lexer::{Token, tokens};
-use super::shape::{Function, Kind, Parameter, Type, Value};
+use super::shape::{Function, Kind, Parameter, Type, Value, standard_name};
 
 /// Deeper spellings are compared as text, which keeps every walk over a type within the stack.
 const DEPTH_LIMIT: usize = 64;
@@ -15,6 +15,10 @@ pub(super) fn parse(text: &str) -> Option<Type> {
 fn parse_within(text: &str, depth: usize) -> Option<Type> {
     let tokens = tokens(text)?;
     let mut parser = Parser { rest: &tokens, depth };
+    if let [Token::Text(_)] = parser.rest {
+        parser.depth += 1;
+        return parser.quoted_type();
+    }
     let parsed = parser.union()?;
     // pyrefly adds what it knows of a narrowed value's parts, as in `A (_.tag: int)`.
     if matches!(parser.rest, [Token::Symbol("("), Token::Word("_"), ..]) {
@@ -87,7 +91,10 @@ impl<'a> Parser<'a> {
                 self.eat(",");
                 self.eat_words(&["and"]);
             }
-            Some(members).filter(|members| members.len() > 1).map(Type::intersection)?
+            if members.len() < 2 {
+                return None;
+            }
+            Type::intersection(members)
         } else {
             return None;
         };
@@ -130,7 +137,14 @@ impl<'a> Parser<'a> {
         if !self.eat("[") {
             return Type::named(path, Vec::new());
         }
-        let parsed = match name {
+        let parsed = match standard_name(&path).unwrap_or_default() {
+            "Annotated" => {
+                let annotated = self.union()?;
+                while !self.at("]") {
+                    self.skip_group()?;
+                }
+                annotated
+            }
             "Literal" => Type::union(self.separated(",", Self::literal)?),
             "Module" if path.len() == 1 => Type::Module(self.path()?.join(".")),
             _ => {
@@ -139,17 +153,33 @@ impl<'a> Parser<'a> {
                     // mypy shows a named tuple as its items, and then its class.
                     if self.eat_words(&["fallback"]) {
                         self.expect("=")?;
-                        return self.union().filter(|_| self.eat("]"));
+                        let class = self.union()?;
+                        return self.eat("]").then_some(class);
                     }
-                    arguments.push(self.union()?);
+                    arguments.push(self.argument()?);
                     if !self.eat(",") {
                         break;
                     }
                 }
-                Type::named(path, Some(arguments).filter(|all| !all.is_empty())?)?
+                if arguments.is_empty() {
+                    return None;
+                }
+                Type::named(path, arguments)?
             }
         };
         self.eat("]").then_some(parsed)
+    }
+
+    /// A type argument. A value may be one too, since the name before the bracket may stand for `Literal`.
+    fn argument(&mut self) -> Option<Type> {
+        let is_value = match self.rest.first()? {
+            Token::Word(word) => word.starts_with(|c: char| c.is_ascii_digit()),
+            token => matches!(token, Token::Text(_) | Token::Bytes(_) | Token::Symbol("-")),
+        };
+        if is_value && let Type::Literal(value) = self.literal()? {
+            return Some(Type::Constant(value));
+        }
+        self.union()
     }
 
     /// A dotted name, without what only tells its scope: `T@f`, ``T`1`` and `Local@12`.
@@ -258,7 +288,9 @@ impl<'a> Parser<'a> {
         while !(self.at(",") || self.at(")") || self.at("]")) {
             self.skip_group()?;
         }
-        Some(match literal.filter(|_| ahead.rest.len() == self.rest.len()) {
+        let is_whole_default = ahead.rest.len() == self.rest.len();
+        Some(match literal {
+            _ if !is_whole_default => String::new(),
             Some(Type::Literal(value)) => value.to_string(),
             Some(other) => other.to_string(),
             None => String::new(),
@@ -354,7 +386,7 @@ fn parameters_as_type(mut parameters: Vec<Parameter>) -> Type {
 
 /// Gives the many spellings of a trailing `ParamSpec` or `...` one form.
 fn with_rest(mut parameters: Vec<Parameter>) -> Vec<Parameter> {
-    let is = |each: &Parameter, kind, name| each.kind == kind && each.annotation.as_word() == Some(name);
+    let is = |each: &Parameter, kind, name| each.kind == kind && each.annotation.is(name);
     let component = |each: &Parameter, wanted: &str| match &each.annotation {
         Type::Named(path, _) if path.len() > 1 && path[path.len() - 1] == wanted => {
             Some(Type::word(&path[path.len() - 2]))

@@ -2,15 +2,16 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
-use super::compare::without_module;
-use super::shape::{Kind, Parameter, Type, Value};
+use super::names;
+use super::shape::{Kind, Parameter, Type, Value, standard_name};
 
 impl Display for Type {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Named(path, arguments) if arguments.is_empty() => f.write_str(&without_module(path).join(".")),
-            Self::Named(path, arguments) => write!(f, "{}[{}]", without_module(path).join("."), list(arguments)),
+            Self::Named(path, arguments) if arguments.is_empty() => f.write_str(&plain_name(path)),
+            Self::Named(path, arguments) => write!(f, "{}[{}]", plain_name(path), list(arguments)),
             Self::Literal(value) => write!(f, "Literal[{value}]"),
+            Self::Constant(value) => write!(f, "{value}"),
             Self::Union(members) => f.write_str(&union(members)),
             Self::Intersection(members) => f.write_str(&members.iter().map(operand).collect::<Vec<_>>().join(" & ")),
             Self::Not(inner) => write!(f, "~{}", operand(inner)),
@@ -32,7 +33,7 @@ impl Display for Value {
             Self::Bytes(bytes) => write!(f, "b\"{}\"", bytes.escape_ascii()),
             Self::Member(path) => {
                 let (class, member) = path.split_at(path.len() - 1);
-                write!(f, "{}.{}", without_module(class).join("."), member[0])
+                write!(f, "{}.{}", plain_name(class), member[0])
             }
             Self::Text(text) => {
                 f.write_char('"')?;
@@ -46,6 +47,17 @@ impl Display for Value {
                 f.write_char('"')
             }
         }
+    }
+}
+
+/// Without its module, unless it would then be taken for one of Python's own types.
+fn plain_name(path: &[String]) -> String {
+    match (standard_name(path), names::without_module(path)) {
+        // `Set` alone could be either of two classes.
+        (Some("Set"), _) => names::last(path).to_owned(),
+        (Some(name), _) => name.to_owned(),
+        (None, class @ [_]) if names::is_reserved(&class[0]) || names::canonical(class) != class[0] => path.join("."),
+        (None, class) => class.join("."),
     }
 }
 

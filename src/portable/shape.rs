@@ -1,30 +1,14 @@
 //! A type apart from its spelling. The constructors give equal types one form.
 
-/// Modules whose names add nothing, and that checkers disagree on.
-const PLAIN_MODULES: &[&str] = &["builtins", "typing", "typing_extensions"];
-
-/// Names that stand for another.
-const ALIASES: &[(&str, &str)] = &[
-    ("AbstractSet", "Set"),
-    ("CoroutineType", "Coroutine"),
-    ("DefaultDict", "defaultdict"),
-    ("Deque", "deque"),
-    ("Dict", "dict"),
-    ("FrozenSet", "frozenset"),
-    ("List", "list"),
-    ("NoReturn", "Never"),
-    ("NoneType", "None"),
-    ("Text", "str"),
-    ("Tuple", "tuple"),
-    ("Type", "type"),
-    ("Unknown", "Any"),
-];
+use super::names;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Type {
-    /// A class, special form or type variable: its dotted name, and its arguments.
+    /// A class, special form or type variable: its dotted name as it is spelt, and its arguments.
     Named(Vec<String>, Vec<Type>),
     Literal(Value),
+    /// A value as the argument of a name that may stand for `Literal`, as in `L[1]`.
+    Constant(Value),
     /// Two or more members, sorted, of which none is a union.
     Union(Vec<Type>),
     /// Two or more members, sorted.
@@ -80,6 +64,11 @@ pub(super) enum Kind {
     Rest,
 }
 
+/// The canonical name of `path`, unless it is in a library's module.
+pub(super) fn standard_name(path: &[String]) -> Option<&str> {
+    (path.len() == 1 || names::is_standard(path)).then(|| names::canonical(path))
+}
+
 impl Parameter {
     pub(super) fn unnamed(kind: Kind, annotation: Type) -> Self {
         Self { kind, name: None, annotation, default: None }
@@ -99,18 +88,34 @@ impl Type {
         }
     }
 
+    /// Whether this is Python's own `name`, under any of its spellings, with no arguments.
+    pub(super) fn is(&self, name: &str) -> bool {
+        matches!(self, Self::Named(path, arguments) if arguments.is_empty() && standard_name(path) == Some(name))
+    }
+
+    /// The first part of this type, or the whole, that passes `test`.
+    pub(super) fn find(&self, test: &dyn Fn(&Self) -> bool) -> Option<&Self> {
+        fn in_parameters<'a>(parameters: &'a [Parameter], test: &dyn Fn(&Type) -> bool) -> Option<&'a Type> {
+            parameters.iter().find_map(|parameter| parameter.annotation.find(test))
+        }
+        match self {
+            _ if test(self) => Some(self),
+            Self::Named(_, parts) | Self::Union(parts) | Self::Intersection(parts) | Self::Overloads(parts) => {
+                parts.iter().find_map(|part| part.find(test))
+            }
+            Self::Not(inner) | Self::Unpack(inner) => inner.find(test),
+            Self::Function(function) => {
+                in_parameters(&function.parameters, test).or_else(|| function.returns.find(test))
+            }
+            Self::Parameters(parameters) => in_parameters(parameters, test),
+            Self::Literal(_) | Self::Constant(_) | Self::Module(_) | Self::Ellipsis => None,
+        }
+    }
+
     /// `path[arguments]`, with special forms resolved. `None` if one of them is misused.
-    pub(super) fn named(mut path: Vec<String>, mut arguments: Vec<Self>) -> Option<Self> {
-        let is_typing = path.len() == 1 || path[0].starts_with("typing");
-        if path.len() == 2 && PLAIN_MODULES.contains(&path[0].as_str()) {
-            path.remove(0);
-        }
-        let last = path.last_mut()?;
-        let is_renamed = is_typing || matches!(last.as_str(), "CoroutineType" | "NoneType");
-        if let Some((_, name)) = ALIASES.iter().find(|(alias, _)| is_renamed && alias == last) {
-            path = vec![(*name).to_owned()];
-        }
-        Some(match (path.last()?.as_str(), arguments.len()) {
+    pub(super) fn named(path: Vec<String>, mut arguments: Vec<Self>) -> Option<Self> {
+        Some(match (standard_name(&path).unwrap_or_default(), arguments.len()) {
+            ("None", 0) => Self::word("None"),
             ("Union", 1..) => Self::union(arguments),
             ("Optional", 1) => Self::union([arguments.pop()?, Self::word("None")]),
             ("type", 1) => Self::class_of(arguments.pop()?),

@@ -8,7 +8,7 @@ use crate::text::Range;
 
 /// Each row spells one type, and no two rows spell the same one.
 const ROWS: &[&[&str]] = &[
-    &["int", "builtins.int", "(int)", "int*", "int | builtins.int"],
+    &["int", "builtins.int", "(int)", "int*", "'int'", "Annotated[int, Gt(0), 'x']"],
     &["Any", "Unknown", "typing.Any"],
     &["object"],
     &["Never", "NoReturn"],
@@ -28,10 +28,21 @@ const ROWS: &[&[&str]] = &[
     &["Literal[1, 2]", "Literal[2] | Literal[1]", "Literal[Literal[1], 2]"],
     &["Literal[Color.RED]", "Literal[m.Color.RED]?"],
     &["Literal[Shade.RED]"],
-    &["A", "m.A", "m.A@92", "f.A", "TypedDict(m.A, {'x'?: int})", "TypedDict('m.A', {})", "tuple[int, fallback=m.A]"],
+    &["A", "m.A", "m.A@92", "TypedDict(m.A, {'x'?: int})", "TypedDict('m.A', {})", "tuple[int, fallback=m.A]"],
     &["A.Inner", "m.A.Inner", "A.Inner (_.tag: Literal['a'], _[0]: int)"],
     &["type[A & B]", "type[B] & type[A]"],
     &["B.Inner"],
+    &["queue.Queue[str]"],
+    &["asyncio.Queue[str]"],
+    &["multiprocessing.queue.Queue[str]"],
+    &["numpy.bool"],
+    &["fields.Any"],
+    &["fields.Dict[int, str]"],
+    &["fields.Optional[int]"],
+    &["set[str]", "typing.Set[str]"],
+    &["AbstractSet[str]", "collections.abc.Set[str]", "typing.AbstractSet[str]"],
+    &["Sequence[str]", "collections.abc.Sequence[str]", "typing.Sequence[str]"],
+    &["L[1, 'a']", "L[0x1, \"a\"]"],
     &["type[A]", "<class 'A'>", "Type[m.A]", "builtins.type[m.A]"],
     &["type[A | B]", "type[B] | type[A]"],
     &["T", "T@f", "T`-1"],
@@ -107,6 +118,7 @@ fn a_plain_spelling_drops_what_is_peculiar() {
     let actual = "None | builtins.list[m.A] | Literal['a']? | Literal[1]";
     assert_eq!(plain_spelling(actual, "zuban"), "list[A] | Literal[1, \"a\"] | None");
     assert_eq!(plain_spelling("<class 'A'>", "ty"), "<class 'A'>");
+    assert_eq!(plain_spelling("numpy.bool[builtins.bool] | m.Dict", "mypy"), "m.Dict | numpy.bool[bool]");
     assert_eq!(plain_spelling("<nothing>", "mypy"), "<nothing>");
 }
 

@@ -3,12 +3,15 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::ask::check;
 use super::checkers::{Checkers, InstanceKey};
+use super::meaning::settle_reveals;
 use super::options::Options;
 use super::outcome::{Finished, Judge};
 use super::panics::catch_panic;
 use super::plan::Test;
 use super::progress::Progress;
+use super::style::mark_style_lints;
 use super::workers::Workers;
 use crate::backend::{CheckError, CheckResult, Checker, Input, PythonEnvironment, RuleSet};
 use crate::matching::MatchMode;
@@ -108,24 +111,16 @@ fn run_batch(checker: &dyn Checker, batch: Vec<Ready>, judge: &Judge) -> Vec<(us
             ((position, test), input)
         })
         .unzip();
-    let results = check(checker, &inputs);
+    let mut results = check(checker, &inputs);
+    if let Some((_, first)) = tests.first() {
+        let matcher = judge.options.matcher(first.checker);
+        let sections: Vec<_> = tests.iter().map(|(_, test)| test.section()).collect();
+        settle_reveals(checker, matcher, &sections, &inputs, &mut results);
+        mark_style_lints(matcher, &first.spec.config, &inputs, &mut results);
+    }
     let finish = |(((position, test), input), result): (((usize, Test), Input), CheckResult)| {
         let finished = catch_panic(|| judge.finish(&test, &input, result));
         (position, finished.unwrap_or_else(|panic| judge.not_run(&test, CheckError::Crash(panic))))
     };
     tests.into_iter().zip(inputs).zip(results).map(finish).collect()
-}
-
-/// One result for each input, whatever the checker does.
-fn check(checker: &dyn Checker, inputs: &[Input]) -> Vec<CheckResult> {
-    match catch_panic(|| checker.check_batch(inputs)) {
-        Ok(results) if results.len() == inputs.len() => results,
-        Ok(results) => {
-            let cause = format!("it gave {} results for {} sections", results.len(), inputs.len());
-            vec![Err(CheckError::Crash(cause)); inputs.len()]
-        }
-        Err(panic) if inputs.len() == 1 => vec![Err(CheckError::Crash(panic))],
-        // Halving finds the sections that are to blame.
-        Err(_) => inputs.chunks(inputs.len().div_ceil(2)).flat_map(|half| check(checker, half)).collect(),
-    }
 }

@@ -1,5 +1,6 @@
 //! Discovery, selection and scheduling: from paths to a report.
 
+mod ask;
 mod bless;
 mod checkers;
 mod config;
@@ -12,6 +13,7 @@ mod import_hint;
 mod libtest;
 mod lint;
 mod load;
+mod meaning;
 mod names;
 mod neighbours;
 mod options;
@@ -25,6 +27,7 @@ mod rerun;
 mod run_table;
 mod session;
 mod snapshot_file;
+mod style;
 #[cfg(test)]
 mod tests;
 mod tracking;
