@@ -33,10 +33,25 @@ enum Context {
 /// The shape of each line of `source`, whose lines end in `\n`.
 pub(crate) fn line_shapes(source: &str) -> Vec<LineShape> {
     let mut open = Vec::new();
-    source.split_terminator('\n').map(|line| scan_line(line.as_bytes(), &mut open)).collect()
+    source.split_terminator('\n').map(|line| scan_line(line.as_bytes(), &mut open, |_| {})).collect()
 }
 
-fn scan_line(line: &[u8], open: &mut Vec<Context>) -> LineShape {
+/// `source` with blanks for its comments and for the text of its strings. Offsets and lines stay the same.
+pub(crate) fn code_only(source: &str) -> String {
+    let mut code: Vec<u8> = source.bytes().map(|byte| if byte == b'\n' { byte } else { b' ' }).collect();
+    let mut open = Vec::new();
+    let mut line_start = 0;
+    for line in source.split_terminator('\n').map(str::as_bytes) {
+        // What is not ASCII can only be part of a name.
+        let keep = |at: usize| code[line_start + at] = if line[at].is_ascii() { line[at] } else { b'_' };
+        scan_line(line, &mut open, keep);
+        line_start += line.len() + 1;
+    }
+    code.into_iter().map(char::from).collect()
+}
+
+/// `visit_code` gets the offset of each byte of code. Of a string, that is the opening quote and the fields.
+fn scan_line(line: &[u8], open: &mut Vec<Context>, mut visit_code: impl FnMut(usize)) -> LineShape {
     let mut shape = LineShape { has_code: in_text(open), in_string: in_text(open), ..LineShape::default() };
     let mut at = 0;
     while let Some(&byte) = line.get(at) {
@@ -48,7 +63,12 @@ fn scan_line(line: &[u8], open: &mut Vec<Context>) -> LineShape {
         at += match open.last().copied() {
             Some(Context::String(quote)) => step_in_string(&line[at..], quote, open),
             Some(Context::FormatSpec(quote)) => step_in_format_spec(byte, quote, open),
-            _ => step_in_code(line, at, open),
+            // The brace that ends a field belongs to the string, like the one that starts it.
+            Some(Context::Field(_, 0)) if byte == b'}' => step_in_code(line, at, open),
+            _ => {
+                visit_code(at);
+                step_in_code(line, at, open)
+            }
         };
     }
     // An escape steps over the line end.

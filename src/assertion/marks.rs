@@ -1,5 +1,7 @@
 //! The `# E` comments of the typing specification's conformance suite.
 
+use std::fmt;
+
 use super::line_shapes;
 
 /// An `# E` comment.
@@ -19,31 +21,30 @@ pub(crate) enum MarkKind {
     Tagged { tag: String, several: bool },
 }
 
+/// The mark as it is written, without any text after it.
+impl fmt::Display for MarkKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Required => f.write_str("# E"),
+            Self::Optional => f.write_str("# E?"),
+            Self::Tagged { tag, several } => write!(f, "# E[{tag}{}]", if *several { "+" } else { "" }),
+        }
+    }
+}
+
 /// The marks of `source`. The error is a line and a cause.
 pub(crate) fn parse_marks(source: &str) -> Result<Vec<Mark>, (usize, String)> {
     let mut marks = Vec::new();
     for (index, (text, shape)) in source.split('\n').zip(line_shapes(source)).enumerate() {
         let line = index + 1;
         // A mark after commented-out code is itself commented out.
-        let Some(start) = shape.comment.filter(|_| shape.has_code) else { continue };
+        let (true, Some(start)) = (shape.has_code, shape.comment) else { continue };
         for part in text[start..].split('#') {
             let kind = parse_mark(part.trim()).map_err(|cause| (line, cause))?;
             marks.extend(kind.map(|kind| Mark { line, kind }));
         }
     }
     Ok(marks)
-}
-
-/// The lines that end in `# E` or `# E: text`. Unlike the other marks, those are hardly ever prose.
-pub(crate) fn plainly_marked_lines(source: &str) -> Vec<usize> {
-    let is_plain = |comment: &str| comment.trim_end() == "# E" || comment.starts_with("# E: ");
-    if !source.contains("# E") {
-        return Vec::new();
-    }
-    let lines = (1..).zip(source.split('\n').zip(line_shapes(source)));
-    let marked =
-        lines.filter(|(_, (text, shape))| shape.has_code && shape.comment.is_some_and(|at| is_plain(&text[at..])));
-    marked.map(|(line, _)| line).collect()
 }
 
 fn parse_mark(part: &str) -> Result<Option<MarkKind>, String> {

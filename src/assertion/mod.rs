@@ -1,6 +1,8 @@
 //! Python comments to assertions.
 
+mod assert_type;
 mod comments;
+mod condition;
 mod marks;
 mod syntax;
 #[cfg(test)]
@@ -9,18 +11,24 @@ mod tests;
 use std::fmt;
 use std::ops::{Range, RangeInclusive};
 
+pub(crate) use assert_type::{assert_type_calls, assert_type_offsets};
 pub(crate) use comments::{LineShape, line_shapes};
-pub(crate) use marks::{Mark, MarkKind, parse_marks, plainly_marked_lines};
+pub(crate) use condition::Condition;
+pub(crate) use marks::{Mark, MarkKind, parse_marks};
 pub(crate) use syntax::reads_as_assertion;
 
 /// The most assertions that one line of code may have. Matching them takes cubic time at worst.
 const MAX_PER_LINE: usize = 500;
 
-/// A claim about what a checker reports on one line.
+/// A statement of what a checker reports on one line.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Assertion {
     /// The one checker that it is for, as in `# mypy-error:`.
     pub(crate) checker: Option<String>,
+    /// Where it applies, as in `# error(mypy, >=3.12):`.
+    pub(crate) condition: Condition,
+    /// The diagnostic may be absent, as in `# error?:`.
+    pub(crate) optional: bool,
     pub(crate) expectation: Expectation,
     /// The line of its comment.
     pub(crate) line: usize,
@@ -33,8 +41,37 @@ pub(crate) struct Assertion {
 }
 
 impl Assertion {
+    /// An assertion for every checker and version, which stands on `line` and applies to it.
+    pub(crate) fn new(expectation: Expectation, line: usize) -> Self {
+        Self {
+            checker: None,
+            condition: Condition::default(),
+            optional: false,
+            expectation,
+            line,
+            span: 0..0,
+            target: line,
+            python_lines: line..=line,
+        }
+    }
+
+    /// The checkers that it names, before its keyword or in its condition.
+    pub(crate) fn named_checkers(&self) -> impl Iterator<Item = &String> {
+        self.checker.iter().chain(&self.condition.checkers)
+    }
+
     fn aim_at(&mut self, target: usize) {
         (self.target, self.python_lines) = (target, self.line..=target);
+    }
+}
+
+/// The assertion as a comment.
+impl fmt::Display for Assertion {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let plain = self.expectation.to_string();
+        let (keyword, body) = plain.split_at(plain.find(':').unwrap_or(plain.len()));
+        let prefix = self.checker.as_ref().map_or_else(String::new, |checker| format!("{checker}-"));
+        write!(f, "# {prefix}{keyword}{}{}{body}", if self.optional { "?" } else { "" }, self.condition)
     }
 }
 
@@ -52,6 +89,10 @@ pub(crate) enum Expectation {
     Snapshot {
         code: Option<String>,
     },
+    /// A note that contains this text, whether it stands alone or explains an error.
+    Note {
+        text: String,
+    },
 }
 
 impl Expectation {
@@ -65,7 +106,7 @@ impl Expectation {
 
     pub(crate) fn code(&self) -> Option<&str> {
         match self {
-            Self::Revealed(_) => None,
+            Self::Revealed(_) | Self::Note { .. } => None,
             Self::Error { code, .. } | Self::Snapshot { code } => code.as_deref(),
         }
     }
@@ -76,6 +117,7 @@ impl fmt::Display for Expectation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Revealed(spelling) => write!(f, "revealed: {spelling}"),
+            Self::Note { text } => write!(f, "note: \"{text}\""),
             Self::Snapshot { code: None } => f.write_str("snapshot"),
             Self::Snapshot { code: Some(code) } => write!(f, "snapshot: {code}"),
             Self::Error { column, code, text, quoted } => {
@@ -112,12 +154,11 @@ pub(crate) fn parse_assertions(source: &str) -> (Vec<Assertion>, Vec<(usize, Str
             }
             match syntax::parse_comment(comment, shape.has_code) {
                 Ok(found) => assertions.extend(found.into_iter().map(|parsed| Assertion {
-                    checker: parsed.checker,
-                    expectation: parsed.expectation,
                     line,
                     span: start + parsed.span.start..start + parsed.span.end,
                     target: line,
                     python_lines: line..=line,
+                    ..parsed
                 })),
                 Err(cause) => problems.push((line, cause)),
             }

@@ -1,33 +1,24 @@
 //! The grammar of assertions within one comment.
 
-use std::ops::Range;
-
-use super::Expectation;
+use super::{Assertion, Condition, Expectation};
 use crate::settings::STOCK_CHECKERS;
 use crate::text::is_near;
 
-/// One assertion in a comment.
-#[derive(Debug, PartialEq, Eq)]
-pub(super) struct Parsed {
-    pub(super) checker: Option<String>,
-    pub(super) expectation: Expectation,
-    /// Its bytes in the comment, from its `#`.
-    pub(super) span: Range<usize>,
-}
+const NO_CODE_OR_TEXT: &str = "`# error:` needs a `[code]`, a quoted \"text\" or both";
 
-/// The assertions in `comment`, which starts with `#`.
-pub(super) fn parse_comment(comment: &str, follows_code: bool) -> Result<Vec<Parsed>, String> {
+/// The assertions in `comment`, which starts with `#`. Their spans count from there, and their lines are not set.
+pub(super) fn parse_comment(comment: &str, follows_code: bool) -> Result<Vec<Assertion>, String> {
     let mut found = Vec::new();
     let mut start = 0;
     while start < comment.len() {
         let part = comment[start + 1..].trim_start();
         let rest = match parse_part(part, follows_code)? {
-            Some((checker, expectation, rest)) => {
+            Some((assertion, rest)) => {
                 let end = comment[..comment.len() - rest.len()].trim_end().len();
-                found.push(Parsed { checker, expectation, span: start..end });
+                found.push(Assertion { span: start..end, ..assertion });
                 rest
             }
-            // Commented-out code and notes on future results may quote assertions.
+            // Commented-out code and notes on future results may quote assertions. The ledger tells them from prose.
             None if part.starts_with("TODO") || !(follows_code || is_pragma(part)) => break,
             None => part,
         };
@@ -70,31 +61,78 @@ pub(crate) fn reads_as_assertion(part: &str) -> bool {
     }
 }
 
-type Part<'a> = (Option<String>, Expectation, &'a str);
-
 /// The assertion at the start of `part`, and the text after it.
-fn parse_part(part: &str, follows_code: bool) -> Result<Option<Part<'_>>, String> {
-    let (word, rest) = split_word(part);
-    let rest = rest.trim_start();
-    let body = rest.strip_prefix(':').map(str::trim_start);
+fn parse_part(part: &str, follows_code: bool) -> Result<Option<(Assertion, &str)>, String> {
+    let (word, after_word) = split_word(part);
     let (checker, keyword) = match word.rsplit_once('-') {
         Some((checker, keyword)) if !checker.is_empty() => (Some(checker), keyword),
         _ => (None, word),
     };
+    let (qualifiers, rest) = split_qualifiers(after_word);
+    let body = rest.strip_prefix(':').map(str::trim_start);
+    let is_plain = checker.is_none() && qualifiers == Qualifiers::default();
+    let is_for_stock_checker = checker.is_some_and(|name| STOCK_CHECKERS.contains(&name));
     let (expectation, rest) = match (keyword, body) {
         ("revealed", Some(body)) => parse_revealed(body)?,
-        ("error", Some(body)) if checker.is_none() || starts_like_error(body) => parse_error(body)?,
-        ("snapshot", Some(body)) if checker.is_none() => parse_snapshot(body)?,
-        ("snapshot", None) if checker.is_none() && ends_part(rest) => (Expectation::Snapshot { code: None }, rest),
+        ("error", Some(body)) if is_plain || starts_like_error(body) => parse_error(body)?,
+        ("note", Some(body)) if is_for_stock_checker || (checker.is_some() && body.starts_with('"')) => {
+            parse_note(body)?
+        }
+        ("snapshot", Some(body)) if is_plain => parse_snapshot(body)?,
+        ("snapshot", None) if is_plain && ends_part(rest) => (Expectation::Snapshot { code: None }, rest),
         _ => {
             let keyword = keyword.rsplit('_').next().unwrap_or(keyword);
-            return match near_miss(checker, keyword, rest, follows_code) {
+            // A condition that names a checker or a version shows that the comment is no prose.
+            let after_keyword = if qualifiers.are_deliberate() { rest } else { after_word.trim_start() };
+            if keyword == "error" && body.is_some() && qualifiers.are_deliberate() {
+                return Err(NO_CODE_OR_TEXT.to_owned());
+            }
+            return match near_miss(checker, keyword, after_keyword, follows_code) {
                 Some(form) => Err(format!("`# {word}` is nearly an assertion; did you mean `{form}`?")),
                 None => Ok(None),
             };
         }
     };
-    Ok(Some((checker.map(str::to_owned), expectation, rest)))
+    if qualifiers.optional && keyword != "error" {
+        return Err("only an error can be optional, as in `# error?: [code]`".to_owned());
+    }
+    let condition: Condition = qualifiers.condition.map(str::parse).transpose()?.unwrap_or_default();
+    if checker.is_some() && !condition.checkers.is_empty() {
+        return Err(format!("`# {word}` already names its checker, so its condition can only give versions"));
+    }
+    let checker = checker.map(str::to_owned);
+    Ok(Some((Assertion { checker, condition, optional: qualifiers.optional, ..Assertion::new(expectation, 0) }, rest)))
+}
+
+/// What may stand between a keyword and its colon.
+#[derive(Default, PartialEq, Eq)]
+struct Qualifiers<'a> {
+    optional: bool,
+    /// The text between the parentheses.
+    condition: Option<&'a str>,
+}
+
+impl Qualifiers<'_> {
+    fn are_deliberate(&self) -> bool {
+        let is_ours = |item: &str| STOCK_CHECKERS.contains(&item) || item.starts_with(['<', '>', '=', '!']);
+        self.condition.is_some_and(|list| list.split(',').map(str::trim).any(is_ours))
+    }
+}
+
+/// The `?` and the condition at the start of `text`, in either order, and the text after them.
+fn split_qualifiers(text: &str) -> (Qualifiers<'_>, &str) {
+    let mut qualifiers = Qualifiers::default();
+    let mut rest = text.trim_start();
+    if let Some(after) = rest.strip_prefix('?') {
+        (qualifiers.optional, rest) = (true, after.trim_start());
+    }
+    if let Some((list, after)) = rest.strip_prefix('(').and_then(|inside| inside.split_once(')')) {
+        (qualifiers.condition, rest) = (Some(list), after.trim_start());
+    }
+    if let Some(after) = rest.strip_prefix('?') {
+        (qualifiers.optional, rest) = (true, after.trim_start());
+    }
+    (qualifiers, rest)
 }
 
 /// The form that a comment seems to aim at.
@@ -169,9 +207,16 @@ fn parse_error(body: &str) -> Result<(Expectation, &str), String> {
     }
     let (text, quoted, rest) = parse_text(rest, code.is_some())?;
     if code.is_none() && text.is_none() {
-        return Err("`# error:` needs a `[code]`, a quoted \"text\" or both".to_owned());
+        return Err(NO_CODE_OR_TEXT.to_owned());
     }
     Ok((Expectation::Error { column, code, text, quoted }, rest))
+}
+
+fn parse_note(body: &str) -> Result<(Expectation, &str), String> {
+    match parse_text(body, false)? {
+        (Some(text), _, rest) => Ok((Expectation::Note { text }, rest)),
+        (None, ..) => Err("a note needs a quoted \"text\"".to_owned()),
+    }
 }
 
 fn parse_text(body: &str, has_code: bool) -> Result<(Option<String>, bool, &str), String> {

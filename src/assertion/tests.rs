@@ -2,17 +2,14 @@
 
 use proptest::prelude::*;
 
-use super::*;
+use super::{Assertion, MarkKind, assert_type_calls, parse_assertions, parse_marks};
 use crate::testing::{pieces, seeded};
 
 /// Each assertion as `TARGET: TEXT`.
 fn read(source: &str) -> Vec<String> {
     let (assertions, problems) = parse_assertions(source);
     assert_eq!(problems, [], "in {source:?}");
-    let describe = |found: &Assertion| {
-        let checker = found.checker.as_ref().map_or_else(String::new, |name| format!("{name}-"));
-        format!("{}: {checker}{}", found.target, found.expectation)
-    };
+    let describe = |found: &Assertion| format!("{}: {}", found.target, &found.to_string()["# ".len()..]);
     assertions.iter().map(describe).collect()
 }
 
@@ -36,6 +33,12 @@ fn each_form_reads_back_as_written() {
         "my-own-error: [code]",
         "snapshot",
         "snapshot: invalid-assignment",
+        "error(mypy, ty): [code]",
+        "error?: [code]",
+        "error?(ty, >=3.11, <3.13): \"text\"",
+        "revealed(!=3.12): int",
+        "mypy-revealed(<=3.12): int",
+        "mypy-note: \"text\"",
     ] {
         assert_eq!(read(&format!("x  # {form}")), [format!("1: {form}")]);
         assert_eq!(read(&format!("x  # {form}  # type: ignore")), [format!("1: {form}")]);
@@ -75,6 +78,10 @@ fn prose_and_strings_hold_no_assertions() {
         "x  # reversed: the other way",
         "x  # snapshot of the state",
         "x  # type-error: prose",
+        "x  # error(s): none so far",
+        "x  # error?",
+        "x  # note: \"quoted\" prose",
+        "x  # side-note: prose",
         "x  # see `# error: [a]`",
         "x  # TODO: should be  # revealed: int",
         "# reveal_type(x)  # revealed: int\nx",
@@ -120,6 +127,16 @@ fn malformed_and_nearly_spelt_assertions_name_their_cause() {
         ("error: [a] \"\"", "match anything"),
         ("error: [a] “b”", "curly quotes"),
         ("snapshot: [a]", "without brackets"),
+        ("error(3.12): [a]", "not a list of checkers and versions"),
+        ("error(): [a]", "not a list of checkers and versions"),
+        ("error(>=3): [a]", "not a Python version"),
+        ("error(>=3.12, <3.12): [a]", "no version of Python"),
+        ("error(mypy): prose", "needs a `[code]`"),
+        ("error(mypy) [a]", "did you mean"),
+        ("eror(mypy): [a]", "did you mean"),
+        ("mypy-error(ty): [a]", "already names its checker"),
+        ("revealed?: int", "only an error can be optional"),
+        ("mypy-note: no quotes", "needs a quoted"),
     ] {
         let found = problem(&format!("x  # {comment}"));
         assert!(found.contains(cause), "`{comment}` gave: {found}");
@@ -135,6 +152,15 @@ fn marks_need_code_on_their_line() {
     let tagged = MarkKind::Tagged { tag: "t".to_owned(), several: true };
     assert_eq!(found, [(1, MarkKind::Required), (2, MarkKind::Optional), (3, tagged)]);
     assert_eq!(parse_marks("a\nb  # E[t").unwrap_err().0, 2);
+}
+
+#[test]
+fn calls_of_assert_type_are_found_in_code_alone() {
+    let source = "def assert_type(a, b): ...\n'assert_type(a, b)'  # assert_type(a, b)\n\
+                  t.assert_type(\n  f(é, ','),  # a, b\n  dict[a, b],\n)\nf'{assert_type(a)}'\nassert_type(a, (\n";
+    let calls = assert_type_calls(source);
+    let found: Vec<_> = calls.into_iter().map(|call| (call.lines, call.expected.map(|at| &source[at]))).collect();
+    assert_eq!(found, [(3..=6, Some("  # a, b\n  dict[a, b]")), (7..=7, None), (8..=8, None)]);
 }
 
 const PYTHON_PIECES: &[&str] = &[
@@ -192,6 +218,8 @@ const COMMENT_PIECES: &[&str] = &[
     "\n",
     "E",
     "?",
+    "(ty, <3.12)",
+    "note",
     "type: ignore",
     "# error: [a] ",
     "# revealed: ",

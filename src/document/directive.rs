@@ -1,6 +1,7 @@
 //! HTML comments that change how a section runs.
 
-use super::Audience;
+use crate::assertion::Condition;
+use crate::settings::PythonVersion;
 use crate::text::{is_near, single_spaced};
 
 /// The directives in force in a section: its own and those above it.
@@ -9,23 +10,23 @@ pub(crate) struct Directives {
     pub(crate) snapshot_diagnostics: bool,
     /// The text that the checker's crash must contain, which may be empty.
     pub(crate) expect_panic: Option<String>,
-    xfail: Vec<(Audience, String)>,
-    skip: Vec<(Audience, String)>,
+    xfail: Vec<(Condition, String)>,
+    skip: Vec<(Condition, String)>,
 }
 
 impl Directives {
     /// Why `checker` is expected to fail, if it is.
-    pub(crate) fn xfail(&self, checker: &str) -> Option<&str> {
-        nearest_reason(&self.xfail, checker)
+    pub(crate) fn xfail(&self, checker: &str, version: PythonVersion) -> Option<&str> {
+        nearest_reason(&self.xfail, checker, version)
     }
 
     /// Why `checker` is not to run, if it is not.
-    pub(crate) fn skip(&self, checker: &str) -> Option<&str> {
-        nearest_reason(&self.skip, checker)
+    pub(crate) fn skip(&self, checker: &str, version: PythonVersion) -> Option<&str> {
+        nearest_reason(&self.skip, checker, version)
     }
 
     /// Takes in a comment, which may be prose, and gives the checkers that it names.
-    pub(super) fn read(&mut self, comment: &str) -> Result<Audience, String> {
+    pub(super) fn read(&mut self, comment: &str) -> Result<Vec<String>, String> {
         let (head, argument) = match comment.split_once(':') {
             Some((head, argument)) => (head.trim_end(), Some(argument.trim())),
             None => (comment, None),
@@ -39,9 +40,9 @@ impl Directives {
             ("expect-panic", None, text) => self.expect_panic = Some(text.unwrap_or_default().to_owned()),
             ("pull-types", None, Some("skip")) => {}
             ("xfail" | "skip", ..) => {
-                let audience = match list.map(|list| list.strip_suffix(')')) {
-                    None => Audience::default(),
-                    Some(Some(list)) => Audience::only(list)?,
+                let condition = match list.map(|list| list.strip_suffix(')')) {
+                    None => Condition::default(),
+                    Some(Some(list)) => list.parse()?,
                     Some(None) => return Err(format!("write `<!-- {name}(CHECKER, ...): reason -->`")),
                 };
                 let Some(reason) = argument.filter(|reason| !reason.is_empty()) else {
@@ -49,9 +50,9 @@ impl Directives {
                 };
                 let reason = single_spaced(reason);
                 let directives = if name == "xfail" { &mut self.xfail } else { &mut self.skip };
-                directives.retain(|(earlier, _)| *earlier != audience);
-                directives.push((audience.clone(), reason));
-                return Ok(audience);
+                directives.retain(|(earlier, _)| *earlier != condition);
+                directives.push((condition.clone(), reason));
+                return Ok(condition.checkers);
             }
             _ => {
                 if let Some(meant) = near_miss(name, list.is_some() || argument.is_some()) {
@@ -59,12 +60,12 @@ impl Directives {
                 }
             }
         }
-        Ok(Audience::default())
+        Ok(Vec::new())
     }
 }
 
-fn nearest_reason<'a>(directives: &'a [(Audience, String)], checker: &str) -> Option<&'a str> {
-    let found = directives.iter().rev().find(|(audience, _)| audience.includes(checker));
+fn nearest_reason<'a>(directives: &'a [(Condition, String)], checker: &str, version: PythonVersion) -> Option<&'a str> {
+    let found = directives.iter().rev().find(|(condition, _)| condition.holds(checker, version));
     found.map(|(_, reason)| reason.as_str())
 }
 

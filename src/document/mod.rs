@@ -1,15 +1,19 @@
-//! Markdown to sections, files, settings and a source map.
+//! Test files to sections, files, settings and a source map, and the ledger that accounts for their claims.
 //!
 //! Every line number here is a line of the document, from 1, so later stages need no other.
 
 mod builder;
 mod directive;
 mod fence;
+mod ledger;
 mod markdown;
 mod notebook;
 mod python_file;
+mod settings_block;
+mod sybil;
 #[cfg(test)]
 mod tests;
+mod transcript;
 mod virtual_path;
 
 use std::fmt;
@@ -18,8 +22,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use builder::Promotion;
 pub(crate) use directive::Directives;
 pub(crate) use fence::Audience;
+pub(crate) use ledger::{Account, Bystander, Ledger, fold_errors};
 pub(crate) use notebook::Notebook;
 pub(crate) use virtual_path::{expand_site_packages, resolve_virtual_path};
 
@@ -43,21 +49,59 @@ pub struct Document {
     pub(crate) named_rules: Vec<(usize, String)>,
     /// What is allowed but suspect, for `mdtest lint`.
     pub(crate) warnings: Vec<DocumentError>,
+    /// The sections in which the documentation forms are code. Reading an edited text with it keeps them so.
+    pub(crate) promotion: Promotion,
 }
 
 impl Document {
+    /// What every reader ends with. `ledger` is the scan of `text`, with what the reader knows of the lines outside
+    /// its blocks. The claims in the blocks are accounted for here, and any claim that is left rejects the document.
+    pub(crate) fn new(
+        path: &str,
+        text: String,
+        sections: Vec<Section>,
+        mut ledger: Ledger,
+    ) -> Result<Self, Vec<DocumentError>> {
+        let mut named_checkers = Vec::new();
+        for section in &sections {
+            ledger.read_section(section);
+            for assertion in section.blocks.iter().flat_map(|block| &block.assertions) {
+                named_checkers.extend(assertion.named_checkers().map(|name| (assertion.line, name.clone())));
+            }
+        }
+        ledger.close(path, &text)?;
+        Ok(Self {
+            path: path.to_owned(),
+            text,
+            sections,
+            named_checkers,
+            named_rules: Vec::new(),
+            warnings: Vec::new(),
+            promotion: Promotion::default(),
+        })
+    }
+
     /// Parses Markdown. `path` is only used in names and messages.
     ///
     /// # Errors
     ///
     /// Everything that is malformed, in the order of the lines.
     pub fn parse(path: &str, markdown: &str) -> Result<Self, Vec<DocumentError>> {
-        builder::build(path, normalize_line_ends(markdown).into_owned())
+        Self::parse_markdown(path, markdown, &Promotion::default())
+    }
+
+    /// Parses Markdown, with the documentation forms as code in the sections of `promotion` too.
+    pub(crate) fn parse_markdown(
+        path: &str,
+        markdown: &str,
+        promotion: &Promotion,
+    ) -> Result<Self, Vec<DocumentError>> {
+        builder::build(path, normalize_line_ends(markdown).into_owned(), promotion).map_err(fold_errors)
     }
 
     /// Parses a Python file that is a test by itself.
     pub(crate) fn parse_python(path: &str, source: &str) -> Result<Self, Vec<DocumentError>> {
-        python_file::build(path, normalize_line_ends(source).into_owned())
+        python_file::build(path, normalize_line_ends(source).into_owned()).map_err(fold_errors)
     }
 
     /// The path that the document was parsed under.
@@ -92,9 +136,17 @@ pub struct Section {
     pub(crate) directives: Directives,
     /// The `# E` comments, if the section is a Python file that is judged by them.
     pub(crate) marks: Option<Vec<Mark>>,
+    /// The claims in the blocks that a `skip: next` or `skip: start` leaves out, each with its line.
+    pub(crate) skipped_claims: Vec<(usize, String)>,
 }
 
 impl Section {
+    /// A section with no settings, directives or marks.
+    pub(crate) fn new(headings: Vec<String>, line: usize, blocks: Vec<CodeBlock>) -> Self {
+        let directives = Directives::default();
+        Self { headings, line, blocks, settings: None, directives, marks: None, skipped_claims: Vec::new() }
+    }
+
     /// The headings from the top down. The last has a suffix such as ` (2)` if the name repeats.
     pub fn headings(&self) -> &[String] {
         &self.headings
@@ -105,7 +157,7 @@ impl Section {
         self.line
     }
 
-    /// The fences that are files, or parts of files, in order.
+    /// The fences that are files, or parts of files, in order. Shared blocks from above come first.
     pub fn blocks(&self) -> &[CodeBlock] {
         &self.blocks
     }
@@ -122,7 +174,7 @@ impl Section {
 }
 
 /// A fence that is a file. Blocks with one path are joined, in order.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct CodeBlock {
     path: String,
     text: String,
@@ -133,15 +185,35 @@ pub struct CodeBlock {
     pub(crate) assertions: Vec<Assertion>,
     pub(crate) snapshot: Option<SnapshotFence>,
     pub(crate) notebook: Option<Notebook>,
+    /// The line of the document for each line of the text, if they do not simply follow one another.
+    pub(crate) line_map: Option<Vec<usize>>,
 }
 
 impl CodeBlock {
+    /// A checked block for every checker, whose `text` starts on `line` of the document. It has no assertions yet.
+    pub(crate) fn new(path: String, text: String, line: usize) -> Self {
+        let audience = Audience::default();
+        Self {
+            path,
+            text,
+            line,
+            checked: true,
+            audience,
+            assertions: Vec::new(),
+            snapshot: None,
+            notebook: None,
+            line_map: None,
+        }
+    }
+
     /// The absolute virtual path of its file. `<path-to-site-packages>` is not expanded.
     pub fn path(&self) -> &str {
         &self.path
     }
 
     /// Its content, without the indentation of any list or quote around it.
+    ///
+    /// Of a `>>>` session it is the code, with no prompts and with empty lines for the output.
     pub fn text(&self) -> &str {
         &self.text
     }
@@ -163,13 +235,16 @@ impl CodeBlock {
 
     /// The line of the document that holds `line` of its Python.
     pub(crate) fn document_line(&self, line: usize) -> usize {
+        if let Some(mapped) = self.line_map.as_ref().and_then(|lines| lines.get(line - 1).or(lines.last())) {
+            return *mapped;
+        }
         let offset = self.notebook.as_ref().map_or(line, |notebook| notebook.json_line(line));
         self.line + offset - 1
     }
 }
 
 /// A `snapshot` fence.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct SnapshotFence {
     pub(crate) text: String,
     pub(crate) opening_line: usize,

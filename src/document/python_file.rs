@@ -1,6 +1,6 @@
 //! A `.py` or `.pyi` file that is a test by itself.
 
-use super::{Audience, CodeBlock, Directives, Document, DocumentError, Section};
+use super::{CodeBlock, Document, DocumentError, Ledger, Section};
 use crate::assertion::{parse_assertions, parse_marks};
 
 /// The file is judged by its `# E` marks, unless it has the assertions of documents instead.
@@ -20,31 +20,10 @@ pub(super) fn build(path: &str, text: String) -> Result<Document, Vec<DocumentEr
         let cause = "this assertion would never be checked, because the file has `# E` marks; use one kind";
         return Err(vec![error((first.line, cause.to_owned()))]);
     }
-    let named = assertions.iter().filter_map(|found| Some((found.line, found.checker.clone()?)));
-    let named_checkers = named.collect();
-    let section = Section {
-        headings: Vec::new(),
-        line: 1,
-        settings: None,
-        directives: Directives::default(),
-        marks: assertions.is_empty().then_some(marks),
-        blocks: vec![CodeBlock {
-            path: format!("/src/{}", path.rsplit('/').next().unwrap_or(path)),
-            text: text.clone(),
-            line: 1,
-            checked: true,
-            audience: Audience::default(),
-            assertions,
-            snapshot: None,
-            notebook: None,
-        }],
-    };
-    Ok(Document {
-        path: path.to_owned(),
-        text,
-        sections: vec![section],
-        named_checkers,
-        named_rules: Vec::new(),
-        warnings: Vec::new(),
-    })
+    let marks = assertions.is_empty().then_some(marks);
+    let file = format!("/src/{}", path.rsplit('/').next().unwrap_or(path));
+    let block = CodeBlock { assertions, ..CodeBlock::new(file, text.clone(), 1) };
+    let section = Section { marks, ..Section::new(Vec::new(), 1, vec![block]) };
+    let ledger = Ledger::scan(&text);
+    Document::new(path, text, vec![section], ledger)
 }

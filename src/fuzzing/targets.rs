@@ -22,7 +22,10 @@ pub(crate) fn document(markdown: &str) {
                 for (offset, code) in block.text().lines().enumerate() {
                     assert!(lines[block.line() - 1 + offset].ends_with(code.trim_start()));
                 }
-                assert!(lines[block.closing_line() - 1].trim_end().ends_with(['`', '~']));
+                // An indented `>>>` session has no fence.
+                let is_session =
+                    lines[block.line() - 1..block.closing_line() - 1].iter().any(|line| line.contains(">>>"));
+                assert!(is_session || lines[block.closing_line() - 1].trim_end().ends_with(['`', '~', ':']));
             }
         }
         Err(errors) => {

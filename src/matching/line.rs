@@ -111,6 +111,7 @@ impl Matcher<'_> {
             }
             // A style lint is no fault, so only an assertion that names it can take it.
             Expectation::Error { code: None, text: None, .. } if diagnostic.is_optional => false,
+            Expectation::Note { text } => contains_text(&diagnostic.message, text),
             Expectation::Snapshot { code } => code.as_ref().is_none_or(|code| self.has_code(claim, code, diagnostic)),
             Expectation::Error { column, code, text, .. } => {
                 let details_hold = || {

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 use walkdir::WalkDir;
 
+use super::bystanders;
 use crate::assertion::{parse_assertions, parse_marks};
 use crate::document::DocumentError;
 use crate::text::{TextFile, display_path, normalize_line_ends};
@@ -33,16 +34,23 @@ impl Found {
 }
 
 /// The documents and Python test files at or under `paths`, each once, sorted by name.
+///
+/// Every other file there is scanned for claims, which go to `errors`.
 pub(crate) fn discover(paths: &[PathBuf], errors: &mut Vec<DocumentError>) -> Vec<Found> {
     let mut candidates = Vec::new();
+    let mut walked = Vec::new();
     for path in paths {
         if path.is_dir() {
-            let files = walk(path, |file| is_markdown(file) || is_python_test(file), errors);
-            candidates.extend(without_plain_python(files).map(|file| (file, false)));
+            let files = walk(path, |file| file.is_file() || is_markdown(file) || is_python_test(file), errors);
+            let may_be_tests = files.iter().filter(|file| is_markdown(file) || is_python_test(file));
+            candidates.extend(without_plain_python(may_be_tests.cloned().collect()).map(|file| (file, false)));
+            walked.extend(files);
         } else if is_markdown(path) || is_python_test(path) || !path.exists() {
             candidates.push((path.clone(), true));
-        } else if !is_python(path) {
-            let cause = "this is not a test file; those end in `.md`, `.markdown`, `.py` or `.pyi`";
+        } else if is_python(path) {
+            walked.push(path.clone());
+        } else {
+            let cause = "this is not a test file; those end in `.md`, `.markdown`, `.mdx`, `.qmd`, `.py` or `.pyi`";
             errors.push(DocumentError::of_file(&display_path(path), cause));
         }
     }
@@ -53,6 +61,11 @@ pub(crate) fn discover(paths: &[PathBuf], errors: &mut Vec<DocumentError>) -> Ve
             Ok(file) if !seen.insert(file.clone()) => {}
             Ok(file) => found.push(Found { name: display_path(&path), file, is_python: is_python(&path), named }),
             Err(error) => errors.push(DocumentError::unreachable(&path, error)),
+        }
+    }
+    for path in walked {
+        if fs::canonicalize(&path).is_ok_and(|file| seen.insert(file)) {
+            errors.extend(bystanders::audit(&path));
         }
     }
     found.sort_by(|a, b| a.name.cmp(&b.name));
@@ -117,7 +130,7 @@ fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 }
 
 pub(crate) fn is_markdown(path: &Path) -> bool {
-    has_extension(path, &["md", "markdown"])
+    has_extension(path, &["md", "markdown", "mdx", "qmd"])
 }
 
 pub(crate) fn is_python(path: &Path) -> bool {

@@ -7,9 +7,10 @@ use super::config::{Config, Configs};
 use super::discovery::Found;
 use super::names::unknown_names;
 use super::neighbours::imported_siblings;
+use super::options::Options;
 use super::workers::Workers;
 use crate::backend::SourceFile;
-use crate::document::{Document, DocumentError};
+use crate::document::{Document, DocumentError, Promotion, fold_errors};
 use crate::text::{LineIndex, TextFile};
 
 /// A document that is ready to run.
@@ -40,11 +41,9 @@ impl Loaded {
 }
 
 /// Loads `files` in parallel. What is wrong with them is added to the `errors` of their discovery.
-///
-/// `checkers` are the names in this run, which documents may use beside the stock and configured ones.
 pub(crate) fn load(
     files: Vec<Found>,
-    checkers: Vec<String>,
+    options: Options,
     workers: &mut Workers,
     mut errors: Vec<DocumentError>,
 ) -> Result<Loaded, String> {
@@ -57,7 +56,7 @@ pub(crate) fn load(
         }
     }
     let (mut specs, mut without_tests) = (Vec::new(), Vec::new());
-    for loaded in workers.map(configured, move |(found, config)| Spec::load(found, config, &checkers))? {
+    for loaded in workers.map(configured, move |(found, config)| Spec::load(found, config, &options))? {
         match loaded {
             Ok(spec) if !spec.document.sections.is_empty() => specs.push(Arc::new(spec)),
             Ok(spec) if spec.found.named => {
@@ -77,16 +76,16 @@ pub(crate) fn load(
 }
 
 impl Spec {
-    fn load(found: Found, config: Arc<Config>, checkers: &[String]) -> Result<Self, Vec<DocumentError>> {
+    fn load(found: Found, config: Arc<Config>, options: &Options) -> Result<Self, Vec<DocumentError>> {
         let read = TextFile::read(&found.file).map_err(|error| vec![DocumentError::unreadable(&found.name, error)])?;
-        Self::from_text(found, config, checkers, &read.text)
+        Self::from_text(found, config, options, &read.text)
     }
 
     /// The file `found`, as if it held `text`.
     pub(super) fn from_text(
         found: Found,
         config: Arc<Config>,
-        checkers: &[String],
+        options: &Options,
         text: &str,
     ) -> Result<Self, Vec<DocumentError>> {
         let (document, siblings) = if found.is_python {
@@ -94,18 +93,24 @@ impl Spec {
             let siblings = imported_siblings(&found.file, &document.text).map_err(|error| vec![error])?;
             (document, siblings)
         } else {
-            (Document::parse(&found.name, text)?, Vec::new())
+            (Document::parse_markdown(&found.name, text, &Promotion::of_all_blocks(options.all_blocks))?, Vec::new())
         };
         let spec = Self { found, document, config, siblings, line_starts: OnceLock::new() };
-        let errors = unknown_names(&spec.document, &spec.config, checkers);
+        // A document may name the checkers of this run, beside the stock and configured ones.
+        let running: Vec<String> = options.checkers.iter().map(|choice| choice.name().to_owned()).collect();
+        let errors = fold_errors(unknown_names(&spec.document, &spec.config, &running));
         if errors.is_empty() { Ok(spec) } else { Err(errors) }
     }
 
     /// The same file with other content.
     pub(crate) fn with_text(&self, text: &str) -> Result<Self, Vec<DocumentError>> {
-        let parse = if self.found.is_python { Document::parse_python } else { Document::parse };
+        let document = if self.found.is_python {
+            Document::parse_python(&self.found.name, text)?
+        } else {
+            Document::parse_markdown(&self.found.name, text, &self.document.promotion)?
+        };
         Ok(Self {
-            document: parse(&self.found.name, text)?,
+            document,
             found: self.found.clone(),
             config: Arc::clone(&self.config),
             siblings: self.siblings.clone(),

@@ -2,6 +2,7 @@
 
 mod ask;
 mod bless;
+mod bystanders;
 mod checkers;
 mod config;
 mod discovery;

@@ -54,7 +54,7 @@ impl Judge {
         let section = test.section();
         let checker = self.options.checkers[test.checker].name();
         let mut finished = self.passed(test);
-        let xfail = section.directives.xfail(checker);
+        let xfail = section.directives.xfail(checker, test.python_version);
         match (answer, &section.directives.expect_panic) {
             (Err(CheckError::Crash(cause)), Some(text)) if cause.contains(text) => {}
             (Err(error), _) => return self.not_run(test, error),

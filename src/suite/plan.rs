@@ -69,10 +69,11 @@ impl Test {
     /// Why the document keeps `checker` from this section, if it does.
     pub(crate) fn skip_reason(&self, checker: &str, run_skipped: bool) -> Option<String> {
         let section = self.section();
-        let directive = section.directives.skip(checker).filter(|_| !run_skipped);
+        let directive = if run_skipped { None } else { section.directives.skip(checker, self.python_version) };
         let has_checked_files = section.blocks().iter().any(|block| block.checked);
         match directive {
             Some(reason) => Some(reason.to_owned()),
+            None if section.blocks().is_empty() => Some("a `skip` comment leaves out its blocks".to_owned()),
             None if !has_checked_files => Some("the section has no Python file under `/src`".to_owned()),
             None if section.blocks_for(checker).any(|block| block.checked) => None,
             None => Some(format!("`only=` or `skip=` leaves no code for {checker}")),

@@ -69,8 +69,7 @@ impl Session {
         let mut errors = Vec::new();
         let mut files = discover(&self.options.paths, &mut errors);
         files.retain(wanted);
-        let names = self.options.checkers.iter().map(|choice| choice.name().to_owned()).collect();
-        load(files, names, &mut self.workers, errors)
+        load(files, self.options.clone(), &mut self.workers, errors)
     }
 
     /// The tests that pass the filters, of every shard.

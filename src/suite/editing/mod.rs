@@ -92,8 +92,7 @@ impl OpenDocument {
     }
 
     fn load(&self, project: &Project, text: &str) -> Result<Arc<Spec>, Vec<DocumentError>> {
-        let names: Vec<String> = project.options.checkers.iter().map(|choice| choice.name().to_owned()).collect();
-        Spec::from_text(self.found.clone(), Arc::clone(&project.config), &names, text).map(Arc::new)
+        Spec::from_text(self.found.clone(), Arc::clone(&project.config), &project.options, text).map(Arc::new)
     }
 
     /// The project's options, changed so that a run starts no program and writes no file.

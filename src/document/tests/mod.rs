@@ -2,7 +2,11 @@
 
 use proptest::prelude::*;
 
-use super::*;
+use super::{Document, Section};
+use crate::settings::PythonVersion;
+
+mod documentation;
+
 use crate::testing::{pieces, seeded};
 
 fn parse(markdown: &str) -> Document {
@@ -54,6 +58,14 @@ fn every_kind_of_fence_counts() {
 }
 
 #[test]
+fn a_shared_block_comes_before_the_code_of_each_subsection() {
+    let [a, b, e] = ["a", "b", "e"].map(|name| format!("\n```py shared\n{name}\n```\n"));
+    let document = parse(&format!("# A{a}## Prose\n## B{b}{CODE}### C{CODE}# D{CODE}# E{e}"));
+    let code = |section: &Section| section.blocks().iter().map(|block| block.text().trim()).collect::<String>();
+    assert_eq!(document.sections().iter().map(code).collect::<Vec<_>>(), ["abx", "abx", "x", "e"]);
+}
+
+#[test]
 fn a_label_is_a_whole_paragraph() {
     let markdown = "`p/../a.py`:\n\n```py\n```\n- `/b.cfg`:\n  ```cfg\n  ```\n\nSee\n`c.py`:\n\n```pyi\n```\n";
     let paths: Vec<String> = blocks(markdown).into_iter().map(|(path, ..)| path).collect();
@@ -63,7 +75,7 @@ fn a_label_is_a_whole_paragraph() {
 #[test]
 fn assertions_may_be_shown_in_prose() {
     let shown = "x  # revealed: int";
-    for info in ["markdown", "ignore", "py ignore", "py {data-mdtest=\"ignore\"}", "text"] {
+    for info in ["markdown", "ignore", "py ignore", "py {data-mdtest=\"ignore\"}", "md"] {
         assert_eq!(names(&format!("`{shown}`\n\n```{info}\n{shown}\n```\n")), [""; 0]);
     }
 }
@@ -82,11 +94,10 @@ fn settings_and_directives_reach_down_but_not_across() {
     let [b, c, d] = document.sections() else { panic!("three sections") };
     let verbose = |section: &Section| section.settings.as_ref().and_then(|table| table.verbose);
     assert_eq!([verbose(b), verbose(c), verbose(d)], [Some(true), None, None]);
-    assert_eq!(
-        [c.directives.xfail("ty"), c.directives.xfail("zuban"), d.directives.xfail("ty")],
-        [Some("why"), None, None]
-    );
-    assert_eq!([c.directives.skip("ty"), d.directives.skip("ty")], [None, Some("no")]);
+    let version = PythonVersion::DEFAULT;
+    let xfails = [(c, "ty"), (c, "zuban"), (d, "ty")].map(|(section, name)| section.directives.xfail(name, version));
+    assert_eq!(xfails, [Some("why"), None, None]);
+    assert_eq!([c, d].map(|section| section.directives.skip("ty", version)), [None, Some("no")]);
 }
 
 #[test]
@@ -134,10 +145,15 @@ fn rejections_name_the_line_and_the_cause() {
         ("<details>\n```py\nimport a\n```\n", 2, "inside HTML"),
         ("<details>\n  ~~~~py\nimport a\n~~~~\n", 2, "inside HTML"),
         ("```\nx\nx  # error: \"a\"\n```\n", 3, "has no tag"),
-        ("```py3\nx  # mypy-error: [a]\n```\n", 2, "did you mean `python`"),
+        ("```pyton\nx  # mypy-error: [a]\n```\n", 2, "did you mean `python`"),
         ("```py onyl=ty\n```\n", 1, "did you mean `only=`"),
         ("```py,skip=ty\nx  # ty-error: [a]\n```\n", 2, "not for `ty`"),
         ("```toml only=ty\n```\n```py\n```\n", 1, "apply to every checker"),
+        ("```py only=ty skip=ty\n```\n", 1, "no checker can get this block"),
+        ("```py shard\n```\n", 1, "did you mean `shared`"),
+        ("```py only=ty\nx  # error(mypy): [a]\n```\n", 2, "not for `mypy`"),
+        ("<!-- skip: end -->\n```py\n```\n", 1, "follows no `skip: start`"),
+        ("# A\n`a.py`:\n```py shared\n```\n## B\n`a.py`:\n```py\n```\n", 6, "used twice"),
         ("```py only=\n```\n", 1, "list of checkers"),
         ("```py skip=ty\nx  # ty-error: [a]\n```\n", 2, "not for `ty`"),
         ("```snapshot\n```\n", 1, "follows no Python block"),
@@ -175,6 +191,8 @@ fn wrong_settings_show_the_mend() {
         ("[environment]\npython-platform = \"--help\"", 3, "not a platform"),
         ("[environment]\nextra-paths = [\"../..\"]", 3, "climbs out"),
         ("[project]\ndependencies = [\"--index-url=x\"]", 3, "not a requirement"),
+        ("[env]\npython-version = \"3.12\"", 2, "unknown setting `env`"),
+        ("[project]\ndependences = []", 3, "did you mean `dependencies`"),
         ("[checkers.ty]", 2, "unknown setting `checkers`"),
         ("verbose\u{a0}= true", 2, "no-break space"),
         ("```\n```toml", 3, "already has a `toml` block"),
@@ -208,6 +226,12 @@ const MARKDOWN_PIECES: &[&str] = &[
     "-->",
     "xfail: a",
     "<div>",
+    "!!! a\n",
+    "````{note}\n",
+    "````\n",
+    "```py shared\n",
+    "<!-- skip: next -->\n",
+    ">>> ",
     "---\n",
     "é",
     "[a]: ",
