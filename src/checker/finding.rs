@@ -2,7 +2,7 @@
 
 use ruff_text_size::{Ranged, TextRange};
 
-use super::rules::Rule;
+use super::registry::Rule;
 
 /// A breach of a rule, or a revealed type. Its severity comes from the rule selection.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,33 +2,37 @@
 
 mod bind;
 mod call;
+mod classes;
 mod db;
 pub(crate) mod finding;
-mod forms;
 mod infer;
+mod limits;
 mod members;
 pub(crate) mod modules;
+mod narrow;
 pub(crate) mod options;
-mod prelude;
+mod plugins;
+mod queries;
+pub(crate) mod registry;
 mod relate;
-pub(crate) mod rules;
+mod rules;
+mod solve;
 mod syntax;
 mod types;
 
+use limits::STACK_SIZE;
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use db::{Db, Exhausted, Target};
-use files::FileSource;
+use bind::Target;
+use db::{Db, Exhausted};
+
 use finding::Finding;
 use modules::Resolver;
 use options::Options;
 
-use crate::project::files;
-
-/// Enough to recurse through the deepest tree that parsing allows. Only pages in use cost memory.
-const STACK_SIZE: usize = 192 << 20;
+use crate::project::files::FileSource;
 
 /// Why there are no findings.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -58,9 +62,9 @@ fn check_each(files: Arc<dyn FileSource>, options: &Options, paths: &[String]) -
     with_db(Resolver::new(files, options), options, |db| {
         let check_one = |path: &String| {
             let module = db.module(db.module_of_file(path));
-            let mut findings = rules::syntax::check_file(path, module.parsed(), module.source(), options);
+            let mut findings = rules::check_syntax(path, module.parsed(), module.source(), options);
             findings.extend(rules::check_module(db, module));
-            rules::suppress::apply(findings, module.parsed(), module.source(), options)
+            rules::suppress(findings, module.parsed(), module.source(), options)
         };
         paths.iter().map(check_one).collect()
     })

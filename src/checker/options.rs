@@ -5,7 +5,7 @@ use std::time::Instant;
 use ruff_python_ast::PythonVersion;
 
 use super::modules::ModulePatterns;
-use super::rules::RuleSelection;
+use super::registry::RuleSelection;
 use crate::project::environment::ImportPaths;
 
 #[derive(Clone, Debug)]

@@ -1,6 +1,17 @@
 //! Questions about syntax alone, which several phases ask.
 
+use std::cmp::Ordering;
+
 use ruff_python_ast::{self as ast, Expr, Pattern, Stmt};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) enum ParameterKind {
+    PositionalOnly,
+    Standard,
+    Variadic,
+    KeywordOnly,
+    Keywords,
+}
 
 /// Any variable of this name is true to a checker and false at run time, whichever module defines it.
 pub(crate) const TYPE_CHECKING: &str = "TYPE_CHECKING";
@@ -77,4 +88,46 @@ pub(crate) fn captured_name(pattern: &Pattern) -> Option<&ast::Identifier> {
         Pattern::MatchMapping(mapping) => mapping.rest.as_ref(),
         _ => None,
     }
+}
+
+impl ParameterKind {
+    pub(crate) fn is_positional(self) -> bool {
+        matches!(self, Self::PositionalOnly | Self::Standard)
+    }
+
+    pub(crate) fn is_named(self) -> bool {
+        matches!(self, Self::Standard | Self::KeywordOnly)
+    }
+
+    pub(crate) fn is_star(self) -> bool {
+        matches!(self, Self::Variadic | Self::Keywords)
+    }
+
+    /// The parameters of a `def` or lambda in order, each with its default and kind.
+    pub(crate) fn list(parameters: &ast::Parameters) -> impl Iterator<Item = (&ast::Parameter, Option<&Expr>, Self)> {
+        fn plain(
+            list: &[ast::ParameterWithDefault],
+            kind: ParameterKind,
+        ) -> impl Iterator<Item = (&ast::Parameter, Option<&Expr>, ParameterKind)> {
+            list.iter().map(move |item| (&item.parameter, item.default.as_deref(), kind))
+        }
+        plain(&parameters.posonlyargs, Self::PositionalOnly)
+            .chain(plain(&parameters.args, Self::Standard))
+            .chain(parameters.vararg.as_deref().map(|parameter| (parameter, None, Self::Variadic)))
+            .chain(plain(&parameters.kwonlyargs, Self::KeywordOnly))
+            .chain(parameters.kwarg.as_deref().map(|parameter| (parameter, None, Self::Keywords)))
+    }
+}
+
+/// Whether `left op right` holds, given how `left` compares with `right`.
+pub(crate) fn satisfies(order: Ordering, op: ast::CmpOp) -> Option<bool> {
+    Some(match op {
+        ast::CmpOp::Eq => order.is_eq(),
+        ast::CmpOp::NotEq => order.is_ne(),
+        ast::CmpOp::Lt => order.is_lt(),
+        ast::CmpOp::LtE => order.is_le(),
+        ast::CmpOp::Gt => order.is_gt(),
+        ast::CmpOp::GtE => order.is_ge(),
+        _ => return None,
+    })
 }

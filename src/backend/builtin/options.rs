@@ -6,7 +6,7 @@ use ruff_python_ast::{PythonVersion, Stmt};
 use crate::backend::RuleSet;
 use crate::checker::modules::{ModulePatterns, parse};
 use crate::checker::options::{Analysis, Dialect, Options, Platform, SearchPaths};
-use crate::checker::rules::{Rule, RuleSelection, Severity};
+use crate::checker::registry::{Rule, RuleSelection, Severity};
 use crate::settings::{self, EvaluatedAny, RuleLevel, Settings};
 
 /// Everyday rules that report no fault of typing, and so must not fail a `# E` file.

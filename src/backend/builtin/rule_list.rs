@@ -1,6 +1,6 @@
 //! The embedded checker's rules, as the rest of the program knows them.
 
-use crate::checker::rules::{self, Rule, RuleSelection};
+use crate::checker::registry::{self, Rule, RuleSelection};
 use crate::settings::RuleLevel;
 
 /// What `mdtest rules` says about a rule.
@@ -20,7 +20,7 @@ pub(crate) fn rules() -> Vec<RuleInfo> {
     let (everyday, strict) = (RuleSelection::everyday(), RuleSelection::documents());
     let level = |selection: &RuleSelection, rule| match selection.level(rule) {
         None => RuleLevel::Ignore,
-        Some(rules::Severity::Error) => RuleLevel::Error,
+        Some(registry::Severity::Error) => RuleLevel::Error,
         Some(_) => RuleLevel::Warn,
     };
     let info = |rule: Rule| RuleInfo {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use crate::backend::{CheckError, CheckResult, Diagnostic, Severity};
 use crate::checker::finding::Finding;
 use crate::checker::options::Options;
-use crate::checker::rules::{self, Rule, RuleSelection};
+use crate::checker::registry::{self, Rule, RuleSelection};
 use crate::checker::{self, Abort};
 use crate::project::files::FileSource;
 use crate::project::notebook::Notebook;
@@ -36,9 +36,9 @@ impl Target {
         let convert = |Finding { rule, range, message, notes }| {
             let range = lines.range(range.start().to_usize(), range.end().to_usize());
             let severity = match rules.level(rule)? {
-                rules::Severity::Error => Severity::Error,
-                rules::Severity::Warning => Severity::Warning,
-                rules::Severity::Info => Severity::Info,
+                registry::Severity::Error => Severity::Error,
+                registry::Severity::Warning => Severity::Warning,
+                registry::Severity::Info => Severity::Info,
             };
             let diagnostic = match rule {
                 Rule::RevealedType => Diagnostic::reveal(&self.shown_as, range, message),

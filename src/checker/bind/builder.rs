@@ -1,14 +1,19 @@
 //! The walk that indexes a module: its open scopes, and the steps that record definitions and reads.
 
+use ruff_python_ast as ast;
+use ruff_python_ast::name::Name;
+use ruff_text_size::TextRange;
+
+use super::definition::{DefIndex, Definition, DefinitionKind};
+use super::flow::{Condition, ConditionId, ConditionKind, Flow, FlowId, Reach, ReachId};
+use super::known::Known;
 use super::nested_bindings::NestedBinding;
+use super::place::{Place, Step};
+use super::scope::{PlaceId, Scope, ScopeId, ScopeKind};
 use super::state::{PlaceState, State};
 use super::try_statement::{Guard, is_safe_test};
-use super::{
-    Condition, ConditionId, ConditionKind, Context, Definition, Flow, FlowId, Index, Place, PlaceId, Reach, ReachId,
-    Scope, Step, Use,
-};
+use super::{Context, Index, NodeKey, Use};
 use crate::checker::modules::ModuleFile;
-use crate::checker::prelude::*;
 
 #[derive(Default)]
 pub(super) struct LoopExits {
@@ -150,7 +155,7 @@ impl<'ast, 'context> Builder<'ast, 'context> {
         let current = self.current().id;
         let class = {
             // A comprehension or class that binds the name for itself means another object by it.
-            let is_passed = |scope: &super::Scope| {
+            let is_passed = |scope: &Scope| {
                 scope.kind.is_eager() && scope.symbol(root).is_none_or(|info| info.definitions.is_empty())
             };
             let mut scopes = self.index.ancestors(current).skip_while(|(_, scope)| is_passed(scope));

@@ -1,8 +1,14 @@
 //! The statements that say what a new, unannotated collection is for, such as `names.append(name)` after `names = []`.
 
+use ruff_python_ast::{self as ast, Expr, Stmt};
+use rustc_hash::FxHashSet;
+use smallvec::{SmallVec, smallvec};
+
+use super::Index;
 use super::builder::Builder;
-use super::{Flow, FlowId, Index, Place};
-use crate::checker::prelude::*;
+use super::definition::DefIndex;
+use super::flow::{Flow, FlowId};
+use super::place::Place;
 
 #[derive(Clone, Copy)]
 pub(crate) enum CollectionUse<'ast> {
@@ -57,7 +63,10 @@ impl<'ast> Builder<'ast, '_> {
         let place = self.scope().find(&Place::of(collection)?)?;
         let latest = *self.scope().place(place).definitions.last()?;
         let kind = self.index.definition(latest).kind;
-        let is_display = match kind.value().filter(|_| !kind.is_declaration())? {
+        if kind.is_declaration() {
+            return None;
+        }
+        let is_display = match kind.value()? {
             Expr::List(_) | Expr::Set(_) | Expr::Dict(_) => true,
             Expr::Call(call) if call.arguments.is_empty() => false,
             _ => return None,

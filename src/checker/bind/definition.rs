@@ -1,7 +1,13 @@
 //! The ways in which a name or a member gets a value or a declared type.
 
-use super::{ConditionId, FlowId, PlaceId, ReachId, table_id};
-use crate::checker::prelude::*;
+use ruff_python_ast::name::Name;
+use ruff_python_ast::{self as ast, Expr};
+use ruff_text_size::TextRange;
+
+use super::flow::{ConditionId, FlowId, ReachId};
+use super::known::Known;
+use super::scope::{PlaceId, ScopeId};
+use crate::checker::syntax::ParameterKind;
 
 table_id!(
     /// A definition within its module. They are numbered in the order in which they would first run.

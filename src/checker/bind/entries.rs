@@ -1,12 +1,13 @@
 //! The items of a dict: assigning a display gives each a value, and `**` in a call reads them all.
 
-use super::builder::Builder;
-use super::{Place, Step};
-use crate::checker::prelude::*;
+use ruff_python_ast::{self as ast, Expr};
+use ruff_text_size::Ranged;
 
-/// A larger display is a table of data, whose items are not worth following one by one.
-const MAX_ENTRIES: usize = 32;
-const MAX_ENTRY_STEPS: usize = 4;
+use super::NodeKey;
+use super::builder::Builder;
+use super::definition::DefinitionKind;
+use super::place::{Place, Step};
+use crate::checker::limits::{MAX_ENTRY_DEPTH, MAX_NARROWED_ENTRIES};
 
 impl<'ast> Builder<'ast, '_> {
     pub(super) fn define_entries(&mut self, target: &Expr, value: &'ast Expr) {
@@ -20,7 +21,10 @@ impl<'ast> Builder<'ast, '_> {
 
     /// Notes the state of the items of `mapping`, where `keyword` is `**mapping`.
     pub(super) fn read_items(&mut self, keyword: &ast::Keyword) -> Option<()> {
-        let mapping = keyword.arg.is_none().then(|| Place::of(&keyword.value))??;
+        if keyword.arg.is_some() {
+            return None;
+        }
+        let mapping = Place::of(&keyword.value)?;
         let root = self.scope().find(&Place::name(&mapping.root))?;
         let mut items = self.scope().members_of(root);
         items.retain(|item| {
@@ -34,8 +38,8 @@ impl<'ast> Builder<'ast, '_> {
 
     fn define_within(&mut self, place: &mut Place, value: &'ast Expr) {
         match value {
-            _ if place.steps.len() >= MAX_ENTRY_STEPS => {}
-            Expr::Dict(dict) if dict.len() <= MAX_ENTRIES => {
+            _ if place.steps.len() >= MAX_ENTRY_DEPTH => {}
+            Expr::Dict(dict) if dict.len() <= MAX_NARROWED_ENTRIES => {
                 // A computed key or `**` may replace any entry before it.
                 let entry = |item: &'ast ast::DictItem| {
                     let key = item.key.as_ref()?;
@@ -50,7 +54,7 @@ impl<'ast> Builder<'ast, '_> {
                 }
             }
             Expr::List(ast::ExprList { elts, .. }) | Expr::Tuple(ast::ExprTuple { elts, .. })
-                if elts.len() <= MAX_ENTRIES =>
+                if elts.len() <= MAX_NARROWED_ENTRIES =>
             {
                 for (position, element) in (0..).zip(elts.iter().take_while(|element| !element.is_starred_expr())) {
                     place.steps.push(Step::Index(position));

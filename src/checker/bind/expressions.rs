@@ -1,11 +1,16 @@
 //! Expressions: reads of places, and the few that branch, bind or open a scope.
 
+use ruff_python_ast::name::Name;
 use ruff_python_ast::visitor::{self, Visitor};
+use ruff_python_ast::{self as ast, Expr};
+use ruff_text_size::Ranged;
 
+use super::NodeKey;
 use super::builder::Builder;
+use super::definition::{DefinitionKind, Source};
+use super::place::Place;
+use super::scope::{ScopeId, ScopeKind};
 use super::try_statement::is_safe_test;
-use super::{Place, Source};
-use crate::checker::prelude::*;
 
 impl<'ast> Visitor<'ast> for Builder<'ast, '_> {
     fn visit_annotation(&mut self, annotation: &'ast Expr) {

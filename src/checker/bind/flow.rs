@@ -2,28 +2,29 @@
 //!
 //! Each place has its own chain of [`Flow`] nodes, so reading it never walks over unrelated statements.
 
-use super::table_id;
-use crate::checker::prelude::*;
+use ruff_python_ast::{self as ast, Expr};
+use smallvec::SmallVec;
+
+use super::definition::DefIndex;
+use super::scope::ScopeId;
 
 table_id!(FlowId);
+
 table_id!(ReachId);
+
 table_id!(ConditionId);
 
 impl FlowId {
     /// Nothing in this scope has given the place a value.
     pub(crate) const UNBOUND: Self = Self(0);
     /// The place was deleted, or the object that it is a member of was replaced.
-    pub(crate) const CLEARED: Self = Self(1);
+    pub(super) const CLEARED: Self = Self(1);
 }
 
 impl ReachId {
     pub(crate) const ALWAYS: Self = Self(0);
-    pub(crate) const NEVER: Self = Self(1);
+    pub(super) const NEVER: Self = Self(1);
 }
-
-impl Key for FlowId {}
-impl Key for ReachId {}
-impl Key for ConditionId {}
 
 pub(crate) enum Flow {
     Unbound,

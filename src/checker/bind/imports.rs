@@ -1,8 +1,15 @@
 //! Imports, and the statements that change `__all__`.
 
+use ruff_python_ast::name::Name;
+use ruff_python_ast::{self as ast, Expr, Stmt};
+
 use super::builder::Builder;
-use super::{ConditionKind, ExportChange, Place};
-use crate::checker::prelude::*;
+use super::definition::{DefIndex, DefinitionKind};
+use super::flow::ConditionKind;
+use super::place::Place;
+use super::scope::ScopeId;
+use super::{ExportChange, NodeKey};
+use crate::checker::modules;
 use crate::checker::syntax::bound_name;
 
 impl<'ast> Builder<'ast, '_> {
@@ -41,7 +48,7 @@ impl<'ast> Builder<'ast, '_> {
         if !package.is_package || self.current().id != ScopeId::MODULE {
             return;
         }
-        let Some(path) = crate::checker::modules::absolute_name(package, import.level, import.module.as_deref()) else {
+        let Some(path) = modules::absolute_name(package, import.level, import.module.as_deref()) else {
             return;
         };
         let Some(inner) = path.strip_prefix(&*package.name).and_then(|rest| rest.strip_prefix('.')) else { return };

@@ -1,12 +1,17 @@
 //! `while` and `for`.
 
+use ruff_python_ast::name::Name;
 use ruff_python_ast::visitor::{self, Visitor};
+use ruff_python_ast::{self as ast, Expr, Stmt};
+use smallvec::smallvec;
 
 use super::builder::{Builder, LoopExits};
 use super::conditions::captured_names;
+use super::definition::Source;
+use super::flow::{Condition, ConditionId, ConditionKind, Edge, Flow, FlowId, Reach, ReachId};
+use super::place::Place;
+use super::scope::PlaceId;
 use super::state::State;
-use super::{Condition, ConditionId, ConditionKind, Edge, Flow, FlowId, Place, PlaceId, Reach, ReachId, Source};
-use crate::checker::prelude::*;
 use crate::checker::syntax::bound_name;
 
 impl<'ast> Builder<'ast, '_> {

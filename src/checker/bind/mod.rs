@@ -1,5 +1,25 @@
 //! Reads a module once and records its scopes, definitions and control flow. Nothing here knows a type.
 
+/// Declares an index into one of the tables of an [`Index`].
+macro_rules! table_id {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Default)]
+        pub(crate) struct $name(u32);
+
+        impl $name {
+            pub(super) fn push<T>(table: &mut Vec<T>, entry: T) -> Self {
+                table.push(entry);
+                Self(table.len() as u32 - 1)
+            }
+
+            pub(super) fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+
 mod builder;
 mod collection_uses;
 mod conditions;
@@ -8,6 +28,7 @@ mod entries;
 mod expressions;
 mod flow;
 mod imports;
+mod known;
 mod loops;
 mod nested_bindings;
 mod place;
@@ -15,16 +36,24 @@ mod scope;
 mod state;
 mod statements;
 mod static_test;
+mod target;
 mod try_statement;
+
+use ruff_python_ast::name::Name;
+use ruff_python_ast::{self as ast, Stmt};
+use ruff_text_size::TextRange;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::collection_uses::CollectionUse;
 pub(crate) use self::definition::{DefIndex, Definition, DefinitionKind, Source};
-pub(crate) use self::flow::{Condition, ConditionId, ConditionKind, Edge, Flow, FlowId, Reach, ReachId};
+use self::flow::Condition;
+pub(crate) use self::flow::{ConditionId, ConditionKind, Edge, Flow, FlowId, Reach, ReachId};
+pub(crate) use self::known::{EXTENSIONS, Known, KnownClass, KnownFunction, SpecialForm};
 pub(crate) use self::place::{Place, Step};
-pub(crate) use self::scope::{PlaceId, PlaceInfo, Scope, ScopeId, ScopeKind};
-use super::db::Target;
-use super::modules::ResolvedModule;
-use crate::checker::prelude::*;
+use self::scope::PlaceId;
+pub(crate) use self::scope::{PlaceInfo, Scope, ScopeId, ScopeKind};
+pub(crate) use self::target::Target;
+use crate::checker::modules::ResolvedModule;
 
 /// The identity of a syntax node, valid for as long as its module is loaded.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -154,24 +183,3 @@ impl<'ast> Index<'ast> {
         flow
     }
 }
-
-/// Declares an index into one of the tables of an [`Index`].
-macro_rules! table_id {
-    ($(#[$doc:meta])* $name:ident) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Default)]
-        pub(crate) struct $name(u32);
-
-        impl $name {
-            pub(super) fn push<T>(table: &mut Vec<T>, entry: T) -> Self {
-                table.push(entry);
-                Self(table.len() as u32 - 1)
-            }
-
-            pub(super) fn index(self) -> usize {
-                self.0 as usize
-            }
-        }
-    };
-}
-use table_id;

@@ -2,9 +2,13 @@
 //!
 //! From the end of the nested scope on, it may run at any time, so its values stay possible whatever is assigned later.
 
+use smallvec::smallvec;
+
 use super::builder::Builder;
-use super::{Edge, Flow, FlowId, Place, PlaceId, PlaceInfo, ReachId, Scope};
-use crate::checker::prelude::*;
+use super::definition::DefIndex;
+use super::flow::{Edge, Flow, FlowId, ReachId};
+use super::place::Place;
+use super::scope::{PlaceId, PlaceInfo, Scope, ScopeId, ScopeKind};
 
 #[derive(Clone, Copy)]
 pub(super) struct NestedBinding {

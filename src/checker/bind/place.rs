@@ -1,6 +1,7 @@
 //! Expressions whose value control flow can follow: `x`, `x.y`, `x[0]`, `x["key"]` and chains of them.
 
-use crate::checker::prelude::*;
+use ruff_python_ast::name::Name;
+use ruff_python_ast::{self as ast, Expr};
 
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub(crate) struct Place {

@@ -1,9 +1,17 @@
 //! Scopes and the places in them.
 
-use super::{FlowId, Place, ReachId, table_id};
-use crate::checker::prelude::*;
+use ruff_python_ast as ast;
+use ruff_python_ast::name::Name;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::NodeKey;
+use super::definition::DefIndex;
+use super::flow::{FlowId, ReachId};
+use super::place::Place;
 
 table_id!(ScopeId);
+
 table_id!(PlaceId);
 
 impl ScopeId {

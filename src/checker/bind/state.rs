@@ -1,8 +1,12 @@
 //! What each place holds at one point of the walk, and how two ways to a point are joined.
 
+use std::rc::Rc;
+
+use smallvec::smallvec;
+
 use super::builder::Builder;
-use super::{Edge, Flow, FlowId, PlaceId, Reach, ReachId};
-use crate::checker::prelude::*;
+use super::flow::{Edge, Flow, FlowId, Reach, ReachId};
+use super::scope::PlaceId;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct PlaceState {

@@ -1,10 +1,17 @@
 //! Statements that define names.
 
 use ruff_python_ast::visitor::{self, Visitor};
+use ruff_python_ast::{self as ast, Expr, Stmt};
+use ruff_text_size::Ranged;
+use smallvec::{SmallVec, smallvec};
 
+use super::NodeKey;
 use super::builder::Builder;
-use super::{ConditionKind, FlowId, Place, Source};
-use crate::checker::prelude::*;
+use super::definition::{DefinitionKind, Source};
+use super::flow::{ConditionKind, FlowId};
+use super::place::Place;
+use super::scope::{ScopeId, ScopeKind};
+use crate::checker::syntax::ParameterKind;
 
 impl<'ast> Builder<'ast, '_> {
     pub(super) fn body(&mut self, body: &'ast [Stmt]) {
@@ -53,10 +60,12 @@ impl<'ast> Builder<'ast, '_> {
             Stmt::ImportFrom(import) => self.import_from(import),
             Stmt::Global(ast::StmtGlobal { names, .. }) | Stmt::Nonlocal(ast::StmtNonlocal { names, .. }) => {
                 let is_nested = self.current().id != ScopeId::MODULE;
-                for name in names.iter().filter(|_| is_nested) {
-                    let id = self.scope().add(&Place::name(&name.id));
-                    let info = &mut self.scope().places[id.index()];
-                    *if statement.is_global_stmt() { &mut info.is_global } else { &mut info.is_nonlocal } = true;
+                if is_nested {
+                    for name in names.iter() {
+                        let id = self.scope().add(&Place::name(&name.id));
+                        let info = &mut self.scope().places[id.index()];
+                        *if statement.is_global_stmt() { &mut info.is_global } else { &mut info.is_nonlocal } = true;
+                    }
                 }
             }
             Stmt::If(statement) => self.if_statement(statement),
@@ -133,7 +142,9 @@ impl<'ast> Builder<'ast, '_> {
     fn class(&mut self, class: &'ast ast::StmtClassDef) {
         class.decorator_list.iter().for_each(|decorator| self.visit_decorator(decorator));
         self.with_type_params(class.type_params.as_deref(), NodeKey::of(class), |builder| {
-            if let Some(arguments) = class.arguments.as_ref().filter(|_| !builder.is_bundled) {
+            if !builder.is_bundled
+                && let Some(arguments) = class.arguments.as_ref()
+            {
                 builder.visit_arguments(arguments);
             }
             builder.in_scope(ScopeKind::Class(class), class, |builder| builder.body(&class.body));

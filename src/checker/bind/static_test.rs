@@ -4,9 +4,12 @@
 
 use std::cmp::Ordering;
 
-use crate::checker::db::Target;
+use ruff_python_ast::Expr;
+use smallvec::SmallVec;
+
+use super::target::Target;
 use crate::checker::options::Platform;
-use crate::checker::prelude::*;
+use crate::checker::syntax::satisfies;
 
 pub(super) fn decide(test: &Expr, target: &Target) -> Option<bool> {
     match test {
@@ -27,7 +30,7 @@ pub(super) fn decide(test: &Expr, target: &Target) -> Option<bool> {
                 "platform" => platform(target)?.cmp(right.as_string_literal_expr()?.value.to_str()),
                 _ => return None,
             };
-            crate::checker::types::satisfies(order, *op)
+            satisfies(order, *op)
         }
         Expr::Call(call) => {
             let method = call.func.as_attribute_expr().filter(|method| &method.attr == "startswith")?;

@@ -2,12 +2,17 @@
 //!
 //! Ordinary operations can raise. Signals and other interruptions, which could come at any point, are left out.
 
+use ruff_python_ast::name::Name;
 use ruff_python_ast::visitor::Visitor;
+use ruff_python_ast::{self as ast, Expr, Stmt};
 
+use super::NodeKey;
 use super::builder::Builder;
+use super::definition::{DefinitionKind, Source};
+use super::flow::{ConditionKind, Flow, FlowId, Reach, ReachId};
+use super::place::Place;
+use super::scope::PlaceId;
 use super::state::State;
-use super::{ConditionKind, Flow, FlowId, Place, PlaceId, Reach, ReachId, Source};
-use crate::checker::prelude::*;
 
 /// A `try` or `with` whose body is being walked.
 pub(super) struct Guard {

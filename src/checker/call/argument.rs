@@ -1,6 +1,10 @@
 //! What a call is made with.
 
-use crate::checker::prelude::*;
+use ruff_python_ast::Expr;
+use ruff_python_ast::name::Name;
+use ruff_text_size::TextRange;
+
+use crate::checker::types::Type;
 
 #[derive(Clone)]
 pub(crate) struct Argument<'a> {
@@ -47,13 +51,18 @@ impl Argument<'_> {
     }
 }
 
+/// The place where a call is written, which can infer an argument again for each type that is expected of it.
+pub(crate) trait CallSite {
+    fn argument_type(&self, argument: &Expr, expected: Type) -> Type;
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Call<'a> {
     pub(crate) arguments: &'a [Argument<'a>],
     /// The type that the result should have.
     pub(crate) expected: Option<Type>,
     /// Where the arguments' expressions are inferred.
-    pub(crate) site: Option<&'a Infer<'a>>,
+    pub(crate) site: Option<&'a dyn CallSite>,
 }
 
 impl<'a> Call<'a> {
@@ -63,7 +72,7 @@ impl<'a> Call<'a> {
 
     pub(super) fn type_of(&self, argument: usize, expected: Type) -> Type {
         match (self.site, &self.arguments[argument]) {
-            (Some(site), Argument { expr: Some(expr), .. }) => site.quietly().expression_with(expr, Some(expected)),
+            (Some(site), Argument { expr: Some(expr), .. }) => site.argument_type(expr, expected),
             (_, argument) => argument.ty,
         }
     }

@@ -1,9 +1,12 @@
 //! From the pairing of arguments and parameters to the comparisons of types that a call needs.
 
+use ruff_python_ast::name::Name;
+
+use super::argument::{Argument, ArgumentKind};
+use super::fault::{CallError, Fault};
 use super::matching::Matching;
-use super::{Argument, ArgumentKind, CallError, Fault};
-use crate::checker::prelude::*;
-use crate::checker::types::TupleBuilder;
+use crate::checker::db::Db;
+use crate::checker::types::{Signature, Tuple, TupleBuilder, Type};
 
 /// One comparison that a call needs to be right.
 #[derive(Clone, Copy)]
@@ -110,5 +113,8 @@ impl Demands {
 }
 
 fn run_of<'db>(db: &'db Db, argument: &Argument) -> Option<&'db Tuple> {
-    db.as_tuple(argument.ty).filter(|_| argument.kind == ArgumentKind::Star)
+    if argument.kind != ArgumentKind::Star {
+        return None;
+    }
+    db.as_tuple(argument.ty)
 }

@@ -1,6 +1,10 @@
 //! What can be wrong with a call, and how it is put to the user.
 
-use crate::checker::prelude::*;
+use ruff_python_ast::name::Name;
+
+use crate::checker::db::{Db, DefId};
+use crate::checker::registry::Rule;
+use crate::checker::types::Type;
 
 #[derive(Clone)]
 pub(crate) struct CallError {
@@ -28,10 +32,10 @@ pub(crate) enum Fault {
         found: Type,
     },
     NoOverload,
-    /// What the body of an evaluated function says of the call.
-    Evaluation {
+    /// What a plug-in says of the call.
+    Custom {
+        rule: Rule,
         message: Name,
-        is_warning: bool,
     },
     /// Expanding the arguments' unions would take more than `limit` tries.
     TooManyExpansions {
@@ -42,8 +46,7 @@ pub(crate) enum Fault {
 impl CallError {
     pub(crate) fn rule(&self) -> Rule {
         match self.fault {
-            Fault::Evaluation { is_warning: true, .. } => Rule::EvaluationWarning,
-            Fault::Evaluation { .. } => Rule::EvaluationError,
+            Fault::Custom { rule, .. } => rule,
             Fault::NotCallable(_) => Rule::CallNonCallable,
             Fault::TopCallable(_) => Rule::CallTopCallable,
             Fault::Missing(_) => Rule::MissingArgument,
@@ -71,7 +74,7 @@ impl CallError {
             Fault::Mismatch { expected, found } => {
                 format!("This argument has type `{}`, but {callee} takes `{}`", db.show(*found), db.show(*expected))
             }
-            Fault::Evaluation { message, .. } => message.to_string(),
+            Fault::Custom { message, .. } => message.to_string(),
             Fault::NoOverload => format!("No overload of {callee} matches arguments"),
             Fault::TooManyExpansions { limit } => {
                 format!(

@@ -1,10 +1,13 @@
 //! Gathering the constraints of a generic call, in an order that lets one argument say how to read another.
 
-use super::bind::Binder;
+use ruff_python_ast::{self as ast, Expr};
+use smallvec::{SmallVec, smallvec};
+
 use super::demands::Demand;
-use super::{Constraints, Side};
-use crate::checker::prelude::*;
-use crate::checker::relate::Relation;
+use super::signature_check::SignatureCheck;
+use crate::checker::relate::{self, Relation};
+use crate::checker::solve::{Constraints, Side};
+use crate::checker::types::{Contents, Kind, Substitution, Type, Variance};
 
 pub(super) struct Gathered {
     pub(super) constraints: Constraints,
@@ -29,7 +32,7 @@ enum Stage {
     Function,
 }
 
-impl Binder<'_> {
+impl SignatureCheck<'_> {
     /// With `loose`, the type arguments of a flexible argument are only lower bounds.
     pub(super) fn gather(&self, seed: &Constraints, loose: bool) -> Gathered {
         if seed.vars().is_empty() {
@@ -89,10 +92,10 @@ impl Binder<'_> {
     }
 
     fn stage(&self, demand: &Demand) -> Stage {
-        let kind = demand
-            .argument
-            .filter(|_| demand.given.is_none())
-            .map(|position| self.db.kind(self.call.arguments[position].ty));
+        let kind = match (demand.argument, demand.given) {
+            (Some(position), None) => Some(self.db.kind(self.call.arguments[position].ty)),
+            _ => None,
+        };
         let is_function =
             matches!(kind, Some(Kind::Function(_) | Kind::BoundMethod { .. } | Kind::Callable(_) | Kind::Class(_)))
                 || matches!(self.db.kind(demand.wanted), Kind::Callable(_)) && self.expr(demand).is_none();
@@ -116,7 +119,8 @@ impl Binder<'_> {
         let shared = (is_display && db.contains(required, Contents::UNSOLVED)).then(so_far);
         shared
             .filter(|&shared| {
-                !db.contains(shared, Contents::UNSOLVED) && db.is_assignable(self.given(demand, || shared), shared)
+                !db.contains(shared, Contents::UNSOLVED)
+                    && relate::is_assignable(db, self.given(demand, || shared), shared)
             })
             .unwrap_or(required)
     }

@@ -1,12 +1,17 @@
 //! Which argument goes to which parameter, before any type is looked at.
 
-use super::{Argument, ArgumentKind, CallError, Fault};
-use crate::checker::prelude::*;
+use ruff_python_ast::name::Name;
+use smallvec::{SmallVec, smallvec};
 
-pub(super) struct Matching {
+use super::argument::{Argument, ArgumentKind};
+use super::fault::{CallError, Fault};
+use crate::checker::syntax::ParameterKind;
+use crate::checker::types::{Parameter, Signature};
+
+pub(crate) struct Matching {
     /// Positions of an argument and of a parameter that it fills. A starred argument may fill several.
-    pub(super) pairs: SmallVec<[(usize, usize); 6]>,
-    pub(super) errors: Vec<CallError>,
+    pub(crate) pairs: SmallVec<[(usize, usize); 6]>,
+    pub(crate) errors: Vec<CallError>,
 }
 
 struct Matcher<'a> {
@@ -16,7 +21,7 @@ struct Matcher<'a> {
     matching: Matching,
 }
 
-pub(super) fn match_arguments(signature: &Signature, arguments: &[Argument]) -> Matching {
+pub(crate) fn match_arguments(signature: &Signature, arguments: &[Argument]) -> Matching {
     let matching = Matching { pairs: SmallVec::new(), errors: Vec::new() };
     let mut matcher =
         Matcher { signature, arguments, is_filled: smallvec![false; signature.parameters.len()], matching };

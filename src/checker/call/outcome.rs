@@ -1,13 +1,14 @@
 //! What comes of a call.
 
-use super::{CallError, Fault};
-use crate::checker::prelude::*;
+use super::fault::{CallError, Fault};
+use crate::checker::db::{Db, DefId};
+use crate::checker::types::Type;
 
 #[derive(Clone)]
 pub(crate) struct Outcome {
     pub(crate) returns: Type,
     pub(crate) errors: Vec<CallError>,
-    /// What an evaluated function has to say. It is reported, but plays no part in choosing an overload.
+    /// What a plug-in has to say. It is reported, but plays no part in choosing an overload.
     pub(crate) remarks: Vec<CallError>,
     /// For each argument that was inferred again: what was expected of it.
     pub(crate) contexts: Vec<(usize, Type)>,
@@ -61,7 +62,7 @@ impl Outcome {
         }
     }
 
-    /// The outcome as the caller sees it, when the binder put an argument of its own in front.
+    /// The outcome as the caller sees it, when the call checker put an argument of its own in front.
     pub(super) fn without_receiver(mut self) -> Self {
         for error in self.errors.iter_mut().chain(&mut self.remarks) {
             error.argument = error.argument.and_then(|position| position.checked_sub(1));
@@ -70,26 +71,5 @@ impl Outcome {
             notes.retain_mut(|(position, _)| position.checked_sub(1).map(|shifted| *position = shifted).is_some());
         }
         self
-    }
-}
-
-/// Why an implicit call of a special method gave no plain result. The types are the best guess at one.
-#[derive(Clone, Copy)]
-pub(crate) enum Failure {
-    Missing,
-    PossiblyMissing(Type),
-    Rejected(Type),
-}
-
-impl Failure {
-    pub(crate) fn returns(self) -> Option<Type> {
-        match self {
-            Self::Missing => None,
-            Self::PossiblyMissing(returns) | Self::Rejected(returns) => Some(returns),
-        }
-    }
-
-    pub(crate) fn best_guess(self) -> Type {
-        self.returns().unwrap_or(Type::ERROR)
     }
 }

@@ -4,37 +4,28 @@
 //! section; everything else goes with [`Db::end_section`].
 
 mod arena;
-mod interner;
+mod key;
 mod module;
 mod query;
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::time::Instant;
 
-use ruff_python_ast::PythonVersion;
+use rustc_hash::FxHashMap;
 
-use self::arena::Arena;
-use self::interner::Interner;
+pub(crate) use self::arena::Arena;
+pub(crate) use self::key::{Key, Lifetime, plain_key, shorter};
 pub(crate) use self::module::{DefId, Module, ModuleId};
-pub(crate) use self::query::{Answer, Key, Query};
+pub(crate) use self::query::{Answer, Query};
 use self::query::{Frame, Tables};
-use super::modules::{BundledId, Resolver};
-use super::options::{Analysis, Dialect, Options, Platform};
-use super::rules::RuleSelection;
-use super::types::KnownClass;
-use crate::checker::prelude::*;
+use crate::checker::bind::Target;
+use crate::checker::limits::STACK_BUDGET;
+use crate::checker::modules::{BundledId, Resolver};
+use crate::checker::options::{Analysis, Dialect, Options};
+use crate::checker::queries::Interner;
+use crate::checker::registry::{Rule, RuleSelection};
 
-/// How much stack one section may use. Callers give the checker a thread with more than this.
-const STACK_BUDGET: usize = 160 << 20;
 const STEPS_BETWEEN_CLOCK_READS: u32 = 512;
-
-/// Everything that decides what the standard library looks like.
-#[derive(Clone, PartialEq, Eq)]
-pub(crate) struct Target {
-    pub(crate) version: PythonVersion,
-    pub(crate) platform: Platform,
-    pub(crate) dialect: Dialect,
-}
 
 /// The payload with which the checker unwinds when a section is over its budget.
 pub(crate) enum Exhausted {
@@ -46,9 +37,9 @@ pub(crate) struct Db {
     pub(crate) target: Target,
     types: Interner,
     bundled: Box<[OnceCell<Box<Module>>]>,
-    known_classes: Box<[OnceCell<Option<ClassId>>]>,
+
     kept: Tables,
-    /// Whether the running query's answer outlives the section, so that the types it makes must too.
+    /// See [`Db::is_keeping`].
     keeping: Cell<bool>,
     frames: RefCell<Vec<Frame>>,
     section: Section,
@@ -59,8 +50,6 @@ struct Section {
     resolver: Option<Resolver>,
     analysis: Analysis,
     rules: Option<RuleSelection>,
-    /// See [`Db::unless_entered`].
-    entered: RefCell<Vec<Type>>,
     modules: Arena<Module>,
     module_by_path: RefCell<FxHashMap<std::sync::Arc<str>, ModuleId>>,
     tables: Tables,
@@ -75,7 +64,7 @@ impl Db {
             target,
             types: Interner::new(),
             bundled: (0..BundledId::COUNT).map(|_| OnceCell::new()).collect(),
-            known_classes: KnownClass::ALL.iter().map(|_| OnceCell::new()).collect(),
+
             kept: Tables::default(),
             keeping: Cell::new(false),
             frames: RefCell::default(),
@@ -96,6 +85,16 @@ impl Db {
         self.types.end_section();
     }
 
+    #[inline]
+    pub(crate) fn types(&self) -> &Interner {
+        &self.types
+    }
+
+    /// Whether the running query's answer outlives the section, so that the types it makes must too.
+    pub(crate) fn is_keeping(&self) -> bool {
+        self.keeping.get()
+    }
+
     pub(crate) fn dialect(&self) -> Dialect {
         self.target.dialect
     }
@@ -108,32 +107,6 @@ impl Db {
     /// Whether `rule` is reported. Only checks that are costly and usually off need to ask.
     pub(crate) fn is_on(&self, rule: Rule) -> bool {
         self.section.rules.as_ref().is_some_and(|rules| rules.level(rule).is_some())
-    }
-
-    /// Runs `work`, unless it is already running for `key`. This is for recursion whose result cannot be memoised.
-    pub(crate) fn unless_entered<R>(&self, key: Type, work: impl FnOnce() -> R) -> Option<R> {
-        if self.section.entered.borrow().contains(&key) {
-            return None;
-        }
-        self.section.entered.borrow_mut().push(key);
-        let result = work();
-        self.section.entered.borrow_mut().pop();
-        Some(result)
-    }
-
-    /// The class that the standard library defines as `known`, unless this version or typeshed lacks it.
-    pub(crate) fn known_class(&self, known: KnownClass) -> Option<ClassId> {
-        let slot = &self.known_classes[known as usize];
-        if let Some(class) = slot.get() {
-            return *class;
-        }
-        let class = known.modules().iter().find_map(|name| {
-            let module = self.module(self.standard_module(name)?);
-            let place = module.index().scope(ScopeId::MODULE).symbol(known.name())?;
-            let is_class = |&&index: &&DefIndex| module.index().definition(index).known == Some(Known::Class(known));
-            place.definitions.iter().find(is_class).map(|&index| ClassId(DefId { module: module.id, index }))
-        });
-        *slot.get_or_init(|| class)
     }
 
     /// Abandons the section if it is out of time or stack. Every unbounded recursion or loop calls this.

@@ -3,13 +3,20 @@
 use std::cell::{Cell, OnceCell, RefCell};
 use std::sync::{Arc, OnceLock};
 
+use ruff_python_ast::name::Name;
+use ruff_python_ast::{self as ast, Expr};
 use ruff_python_parser::Parsed;
 use ruff_python_parser::typing::{ParsedAnnotation, parse_type_annotation};
+use rustc_hash::FxHashMap;
 
+use super::Db;
 use super::arena::Arena;
-use crate::checker::bind::{self, Definition, Index, PlaceInfo};
+use super::key::{Key, Lifetime};
+use super::query::Query;
+use crate::checker::bind::{
+    self, Context, DefIndex, Definition, DefinitionKind, Index, NodeKey, PlaceInfo, ScopeId, ScopeKind,
+};
 use crate::checker::modules::{self, BundledId, ModuleFile, ResolvedModule, Resolver, parse};
-use crate::checker::prelude::*;
 
 /// Bundled modules come first and keep their number; the section's own follow.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -36,6 +43,16 @@ pub(crate) struct Module {
     is_loading: Cell<bool>,
     quoted: Arena<ParsedAnnotation>,
     quoted_by_node: RefCell<FxHashMap<NodeKey, Option<u32>>>,
+}
+
+/// The name of a module of the standard library, which means the same in every section.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct StandardName(Name);
+
+impl Key for StandardName {
+    fn lifetime(&self, _: &Db) -> Option<Lifetime> {
+        Some(Lifetime::Thread)
+    }
 }
 
 struct Syntax {
@@ -91,6 +108,14 @@ impl Module {
     /// The definition that `node` makes: a statement, a target, a parameter or a call.
     pub(crate) fn def_of(&self, node: &impl ast::HasNodeIndex) -> Option<DefId> {
         self.index().definition_of(node).map(|index| self.def(index))
+    }
+
+    /// The innermost function whose body is `scope` or contains it.
+    pub(crate) fn function_around(&self, scope: ScopeId) -> Option<DefId> {
+        self.index().ancestors(scope).find_map(|(_, scope)| match scope.kind {
+            ScopeKind::Function(function) => self.def_of(function),
+            _ => None,
+        })
     }
 
     /// The expression inside a string annotation, unless it is not one.
@@ -152,7 +177,7 @@ impl Db {
 
     /// A module of the standard library, whatever the section's own files are called.
     pub(crate) fn standard_module(&self, name: &str) -> Option<ModuleId> {
-        static STANDARD: Query<Name, Option<ModuleId>> = Query::new();
+        static STANDARD: Query<StandardName, Option<ModuleId>> = Query::new();
         let resolve = || {
             let resolved = if self.resolver().has_custom_typeshed() {
                 self.resolver().resolve(name, None)
@@ -161,7 +186,7 @@ impl Db {
             };
             Some(self.register(resolved?))
         };
-        self.query(&STANDARD, Name::new(name), || None, resolve)
+        self.query(&STANDARD, StandardName(Name::new(name)), || None, resolve)
     }
 
     fn resolver(&self) -> &Resolver {
@@ -201,7 +226,7 @@ impl Db {
             Some(source) if !self.unloaded(source).is_loading.get() => self.module(source).index().global_names(),
             _ => Vec::new(),
         };
-        let context = bind::Context { module: &module.resolved, target: &self.target, star_names: &star_names };
+        let context = Context { module: &module.resolved, target: &self.target, star_names: &star_names };
         let content = Content::new(self.syntax(module), |syntax| bind::index(syntax.parsed.syntax(), &context));
         module.content.get_or_init(|| content);
         module.is_loading.set(false);

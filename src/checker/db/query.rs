@@ -1,21 +1,39 @@
 //! Memoised computations that may depend on themselves.
 //!
-//! A query that meets itself gets a first guess, and is then run again until its answer stops changing. Whatever was
-//! computed from a guess is provisional: it becomes final when the round that made it turns out to be the last.
+//! A query is a function with a memo table. Most never meet themselves, and are simply computed once. One that does is
+//! solved by iteration, as here, where the type of `x` at the top of the loop depends on itself:
+//!
+//! ```python
+//! x = None
+//! while condition():
+//!     x = 1 if x is None else "a"
+//! ```
+//!
+//! 1. The query for the top of the loop starts, and is marked as running.
+//! 2. It needs the assigned value, which reads `x`, which asks the running query. That read gets a *guess*, here `None`.
+//! 3. The round ends with `None | Literal[1]`. That differs from the guess, so it becomes the next guess.
+//! 4. The second round ends with `None | Literal[1, "a"]`, and the third with the same. The cycle has settled.
+//!
+//! Whatever was computed from a guess, such as the assigned value in step 2, is *provisional*. It is stored with the
+//! round that made it. It becomes final if that round turns out to be the last, and is computed again if not.
+//!
+//! An answer that keeps growing, as with `x = [x]`, is made coarser by [`Answer::widen`]. After [`MAX_CYCLE_ROUNDS`] the
+//! latest answer stands.
 
 use std::any::Any;
 use std::cell::{OnceCell, RefCell};
-use std::hash::Hash;
 use std::marker::PhantomData;
 use std::rc::Rc;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::checker::prelude::*;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-const MAX_QUERIES: usize = 128;
-/// Rounds after which a cycle's latest answer stands, settled or not.
-const MAX_ROUNDS: u32 = 12;
+use super::Db;
+use super::key::{Key, Lifetime};
+use super::module::{DefId, ModuleId};
+use crate::checker::limits::MAX_CYCLE_ROUNDS;
 
 /// Names one memo table. Declare it as a `static` beside the function that fills it.
 pub(crate) struct Query<K, V> {
@@ -26,14 +44,6 @@ pub(crate) struct Query<K, V> {
 impl<K, V> Query<K, V> {
     pub(crate) const fn new() -> Self {
         Self { table: OnceLock::new(), types: PhantomData }
-    }
-}
-
-/// What a query is asked about.
-pub(crate) trait Key: Clone + Eq + Hash + 'static {
-    /// Whether this mentions nothing of the current section, so that the answer can outlive it.
-    fn is_kept(&self, _db: &Db) -> bool {
-        true
     }
 }
 
@@ -54,7 +64,7 @@ impl Db {
         guess: impl FnOnce() -> V,
         mut compute: impl FnMut() -> V,
     ) -> V {
-        let keep = self.keeping.get() || key.is_kept(self);
+        let keep = self.keeping.get() || key.lifetime(self) == Some(Lifetime::Thread);
         let table = if keep { &self.kept } else { &self.section.tables }.get(query);
         let was_keeping = self.keeping.replace(keep);
         let answer = match self.recall(table, &key) {
@@ -118,7 +128,7 @@ impl Db {
                 _ => unreachable!("a query that met itself has a guess"),
             };
             let answer = if answer == previous { answer } else { answer.widen(self, &previous, round) };
-            if answer == previous || round >= MAX_ROUNDS {
+            if answer == previous || round >= MAX_CYCLE_ROUNDS {
                 break answer;
             }
             table.borrow_mut().insert(key.clone(), Slot::Running { depth, guess: Some(answer) });
@@ -169,20 +179,30 @@ impl Db {
     }
 }
 
-/// The memo tables of one lifetime.
-pub(super) struct Tables(Box<[OnceCell<Box<dyn Any>>]>);
+/// The memo tables of one lifetime. They grow through a shared reference, a page at a time.
+pub(super) struct Tables {
+    page: Box<[OnceCell<Box<dyn Any>>; Self::PAGE_SIZE]>,
+    next_page: OnceCell<Box<Tables>>,
+}
 
 impl Default for Tables {
     fn default() -> Self {
-        Self((0..MAX_QUERIES).map(|_| OnceCell::new()).collect())
+        Self { page: Box::new([const { OnceCell::new() }; Self::PAGE_SIZE]), next_page: OnceCell::new() }
     }
 }
 
 impl Tables {
+    const PAGE_SIZE: usize = 128;
+
     fn get<K: Key, V: Answer>(&self, query: &Query<K, V>) -> &Table<K, V> {
         static DECLARED: AtomicUsize = AtomicUsize::new(0);
         let index = *query.table.get_or_init(|| DECLARED.fetch_add(1, Ordering::Relaxed));
-        self.0[index].get_or_init(|| Box::new(Table::<K, V>::default())).downcast_ref().expect("one table per query")
+        let mut tables = self;
+        for _ in 0..index / Self::PAGE_SIZE {
+            tables = tables.next_page.get_or_init(Box::default);
+        }
+        let table = tables.page[index % Self::PAGE_SIZE].get_or_init(|| Box::new(Table::<K, V>::default()));
+        table.downcast_ref().expect("each query has a table of its own")
     }
 }
 
@@ -196,6 +216,7 @@ pub(super) struct Frame {
 }
 
 type Table<K, V> = RefCell<FxHashMap<K, Slot<V>>>;
+
 type Round = Rc<RefCell<Fate>>;
 
 enum Slot<V> {
@@ -227,58 +248,12 @@ fn settle(round: &Round) -> Fate {
     fate
 }
 
-impl Key for Type {
-    fn is_kept(&self, db: &Db) -> bool {
-        db.is_kept(*self)
-    }
-}
-
-impl Key for ModuleId {
-    fn is_kept(&self, _: &Db) -> bool {
-        self.is_bundled()
-    }
-}
-
-impl Key for DefId {
-    fn is_kept(&self, _: &Db) -> bool {
-        self.module.is_bundled()
-    }
-}
-
-impl Key for ClassId {
-    fn is_kept(&self, db: &Db) -> bool {
-        self.0.is_kept(db)
-    }
-}
-
-impl<T: Key> Key for Option<T> {
-    fn is_kept(&self, db: &Db) -> bool {
-        self.as_ref().is_none_or(|key| key.is_kept(db))
-    }
-}
-
-impl<A: Key, B: Key> Key for (A, B) {
-    fn is_kept(&self, db: &Db) -> bool {
-        self.0.is_kept(db) && self.1.is_kept(db)
-    }
-}
-
-impl<A: Key, B: Key, C: Key> Key for (A, B, C) {
-    fn is_kept(&self, db: &Db) -> bool {
-        self.0.is_kept(db) && self.1.is_kept(db) && self.2.is_kept(db)
-    }
-}
-
-impl Key for Name {}
-impl Key for NodeKey {}
-impl Key for ScopeId {}
-impl Key for bool {}
-impl Key for u32 {}
-
 impl Answer for bool {}
+
 impl Answer for DefId {}
-impl Answer for ClassId {}
+
 impl Answer for ModuleId {}
+
 impl<T: PartialEq + ?Sized + 'static> Answer for Rc<T> {}
 
 impl<T: Answer> Answer for Option<T> {
@@ -286,6 +261,23 @@ impl<T: Answer> Answer for Option<T> {
         match (self, previous) {
             (Some(answer), Some(previous)) => Some(answer.widen(db, previous, round)),
             (answer, _) => answer,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Query, Slot, Tables};
+
+    #[test]
+    fn any_number_of_queries_have_tables_of_their_own() {
+        let tables = Tables::default();
+        let queries: Vec<Query<u32, bool>> = (0..3 * Tables::PAGE_SIZE).map(|_| Query::new()).collect();
+        for (key, query) in (0..).zip(&queries) {
+            tables.get(query).borrow_mut().insert(key, Slot::Done(true));
+        }
+        for (key, query) in (0..).zip(&queries) {
+            assert_eq!(tables.get(query).borrow().keys().collect::<Vec<_>>(), [&key]);
         }
     }
 }

@@ -1,6 +1,12 @@
 //! Reading `value.name`.
 
-use crate::checker::prelude::*;
+use ruff_python_ast::{self as ast, Expr};
+
+use super::Infer;
+use super::definitions::binding_type;
+use crate::checker::registry::Rule;
+use crate::checker::types::{Kind, Qualifiers, Symbol, Type, TypeVarKind};
+use crate::checker::{members, queries};
 
 impl Infer<'_> {
     pub(super) fn attribute(&mut self, expr: &Expr, attribute: &ast::ExprAttribute) -> Type {
@@ -9,7 +15,7 @@ impl Infer<'_> {
         if attribute.attr.is_empty() {
             return Type::ERROR;
         }
-        let member = db.member(object, &attribute.attr);
+        let member = members::member(db, object, &attribute.attr);
         if self.is_reporting() {
             self.check_attribute_exists(attribute, object, member);
             member.into_iter().for_each(|member| self.check_attribute_read(attribute, object, member));
@@ -30,8 +36,8 @@ impl Infer<'_> {
         let getter = || {
             let def =
                 member.def.filter(|&def| db.function_node(def).is_some_and(|node| !node.decorator_list.is_empty()))?;
-            let Kind::Property(property) = db.kind(db.binding_type(def)) else { return None };
-            property.getter.filter(|_| !matches!(db.kind(member.ty), Kind::Property(_)))
+            let Kind::Property(property) = db.kind(binding_type(db, def)) else { return None };
+            if !matches!(db.kind(member.ty), Kind::Property(_)) { property.getter } else { None }
         };
         self.check_deprecated(getter().unwrap_or(member.ty), attribute.attr.range);
     }
@@ -41,18 +47,18 @@ impl Infer<'_> {
         let (db, name) = (self.db, &attribute.attr.id);
         let is_exact = matches!(db.kind(object), Kind::Class(_) | Kind::GenericAlias(_));
         let Some(class) = is_exact.then(|| db.class_of_class_object(object)).flatten() else { return };
-        let mut params = db.class_type_params(class).to_vec();
+        let mut params = queries::class_type_params(db, class).to_vec();
         params.retain(|param| param.kind != TypeVarKind::ParamSpec);
         let is_erased = |member: Symbol| {
             member.def.is_some()
                 && !db.has_class_value(member)
                 && !member.qualifiers.contains(Qualifiers::CLASS_VAR)
                 && db.mentions(member.ty, &params)
-                && db.slot_owner(class, name).is_none()
-                && db.descriptor_method(member.ty, "__get__").is_none()
+                && members::slot_owner(db, class, name).is_none()
+                && members::descriptor_method(db, member.ty, "__get__").is_none()
         };
         if !params.is_empty()
-            && db.class_member(db.identity_instance(class), name).is_some_and(|found| is_erased(found.symbol))
+            && members::class_member(db, db.identity_instance(class), name).is_some_and(|found| is_erased(found.symbol))
         {
             self.report(
                 Rule::InvalidAttributeAccess,
@@ -69,17 +75,17 @@ impl Infer<'_> {
         member: Option<Symbol>,
     ) {
         let (db, name) = (self.db, &attribute.attr.id);
-        if member.is_some_and(|member| member.is_certain) {
+        if member.is_some_and(|member| member.is_definitely_bound) {
             return;
         }
         let cases = db.map_union(db.upper_bound(object), |case| match db.kind(case) {
             Kind::NewType(_) if matches!(db.kind(db.fallback(case)), Kind::Union(_)) => db.fallback(case),
             _ => case,
         });
-        let lacking = db.filter_union(cases, |case| db.member(case, name).is_none());
+        let lacking = db.filter_union(cases, |case| members::member(db, case, name).is_none());
         match db.kind(object) {
             Kind::Module { module, .. }
-                if member.is_none() && db.submodule(*module, name, self.module.id).is_some() =>
+                if member.is_none() && members::submodule(db, *module, name, self.module.id).is_some() =>
             {
                 self.report(
                     Rule::PossiblyMissingSubmodule,

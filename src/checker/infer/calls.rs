@@ -1,9 +1,26 @@
-//! Call expressions: gathering the arguments, and reporting what the binder found.
+//! Call expressions: gathering the arguments, and reporting what the call checker found.
 
-use super::flow::Outside;
-use crate::checker::bind::Step;
-use crate::checker::call::{Argument, ArgumentKind, Call, Fault, Outcome};
-use crate::checker::prelude::*;
+use ruff_python_ast::{self as ast, Expr};
+use ruff_text_size::{Ranged, TextRange};
+
+use super::Infer;
+use super::annotation::type_form::expects_type_form;
+use super::flow::{Outside, value_at};
+use super::functions::function_signatures;
+use crate::checker::bind::{KnownFunction, Step};
+use crate::checker::call::{self, Argument, ArgumentKind, Call, CallSite, Fault, Outcome};
+use crate::checker::db::Db;
+use crate::checker::registry::Rule;
+use crate::checker::types::{Kind, Tuple, Type, TypeVarKind};
+use crate::checker::{queries, relate};
+
+/// Which arguments are inferred again for the parameter that they go to.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Contextual {
+    /// Those whose type depends on what is expected, such as displays and lambdas.
+    Dependent,
+    All,
+}
 
 /// Whether the type of `expr` can change with what is expected of it.
 pub(crate) fn depends_on_context(expr: &Expr) -> bool {
@@ -11,11 +28,11 @@ pub(crate) fn depends_on_context(expr: &Expr) -> bool {
         Expr::List(_) | Expr::Set(_) | Expr::Dict(_) | Expr::ListComp(_) | Expr::SetComp(_) | Expr::DictComp(_) => true,
         Expr::Generator(_) | Expr::Lambda(_) | Expr::Call(_) | Expr::Await(_) => true,
         Expr::Tuple(tuple) => tuple.iter().any(depends_on_context),
-        Expr::If(choice) => depends_on_context(&choice.body) || depends_on_context(&choice.orelse),
+        Expr::If(choice) => self::depends_on_context(&choice.body) || self::depends_on_context(&choice.orelse),
         Expr::BoolOp(operation) => operation.values.iter().any(depends_on_context),
         Expr::BinOp(operation) => [&operation.left, &operation.right]
             .into_iter()
-            .any(|operand| !operand.is_call_expr() && depends_on_context(operand)),
+            .any(|operand| !operand.is_call_expr() && self::depends_on_context(operand)),
         _ => false,
     }
 }
@@ -32,7 +49,7 @@ impl<'a> Infer<'a> {
             return result;
         }
         let (outcome, arguments) = self.bind_call(call, callee, expected);
-        self.check_callee(call, callee, &outcome);
+        queries::check_callee(self, call, callee, &outcome);
         self.refine_call(call, callee, &arguments, &outcome).unwrap_or(outcome.returns)
     }
 
@@ -43,8 +60,10 @@ impl<'a> Infer<'a> {
         callee: Type,
         expected: Option<Type>,
     ) -> (Outcome, Vec<Argument<'e>>) {
-        let arguments = self.arguments(&call.arguments, self.db.takes_type_forms(callee));
-        let outcome = self.db.call(callee, Call { arguments: &arguments, expected, site: Some(&self.quietly()) });
+        let contextual = if takes_type_forms(self.db, callee) { Contextual::All } else { Contextual::Dependent };
+        let arguments = self.arguments(&call.arguments, contextual);
+        let outcome =
+            call::call(self.db, callee, Call { arguments: &arguments, expected, site: Some(&self.quietly()) });
         let outcome = self.by_each_shape(call, callee, expected, &arguments).unwrap_or(outcome);
         self.report_call(&arguments, &outcome, call.range());
         (outcome, arguments)
@@ -60,8 +79,7 @@ impl<'a> Infer<'a> {
     ) -> Option<Outcome> {
         let db = self.db;
         let starred = call.arguments.args.iter().find_map(Expr::as_starred_expr)?;
-        let is_overloaded =
-            matches!(db.kind(db.as_callable(callee)?), Kind::Callable(callable) if callable.signatures.len() > 1);
+        let is_overloaded = matches!(db.kind(call::as_callable(db, callee)?), Kind::Callable(callable) if callable.signatures.len() > 1);
         let value = self.quietly().expression(&starred.value);
         let shapes = db.union_members(&value).iter().map(|&member| db.tuple_shape(member));
         let shapes: Vec<_> =
@@ -70,20 +88,21 @@ impl<'a> Infer<'a> {
         let (start, end) = (arguments.iter().position(is_spread)?, arguments.iter().rposition(is_spread)? + 1);
         let each = shapes.into_iter().map(|shape| {
             let arguments = [&arguments[..start], &spread(db, shape, starred.range), &arguments[end..]].concat();
-            let mut outcome = db.call(callee, Call { arguments: &arguments, expected, site: Some(&self.quietly()) });
+            let mut outcome =
+                call::call(db, callee, Call { arguments: &arguments, expected, site: Some(&self.quietly()) });
             outcome.contexts.retain(|&(position, _)| position < start);
             outcome.errors.is_empty().then_some(outcome)
         });
-        let source = db.unbound_signatures(db.as_callable(callee)?).first()?.source;
+        let source = db.unbound_signatures(call::as_callable(db, callee)?).first()?.source;
         let refused = || Outcome::failing(Fault::NoOverload, source);
         Some(each.collect::<Option<_>>().map_or_else(refused, |each| Outcome::either(db, each)))
     }
 
     /// Arguments that depend on their parameter are only guessed at here. [`Infer::report_call`] visits them.
-    pub(crate) fn arguments<'e>(&mut self, written: &'e ast::Arguments, all_depend: bool) -> Vec<Argument<'e>> {
+    pub(crate) fn arguments<'e>(&mut self, written: &'e ast::Arguments, contextual: Contextual) -> Vec<Argument<'e>> {
         let mut arguments = Vec::with_capacity(written.len());
         let plain = |infer: &mut Self, kind, value: &'e Expr, range| {
-            let expr = (all_depend || depends_on_context(value)).then_some(value);
+            let expr = (contextual == Contextual::All || depends_on_context(value)).then_some(value);
             let ty = if expr.is_some() { infer.quietly().expression(value) } else { infer.expression(value) };
             Argument { kind, ty, expr, range: Some(range) }
         };
@@ -116,29 +135,31 @@ impl<'a> Infer<'a> {
         let db = self.db;
         let ty = self.expression(&keyword.value);
         let argument = |(kind, ty)| Argument { kind, ty, expr: None, range: Some(keyword.range) };
-        if let Some(known) = db.form_keywords(ty) {
+        if let Some(known) = call::typed_dict_keywords(db, ty) {
             return arguments.extend(known.into_iter().map(argument));
         }
         let is_kwargs = db.as_type_var(ty).is_some_and(|var| var.kind == TypeVarKind::Kwargs);
         let (key, value) = if is_kwargs { (db.str(), ty) } else { self.mapping_types(ty, keyword.range) };
-        if !db.is_assignable(key, db.str()) {
+        if !relate::is_assignable(db, key, db.str()) {
             self.report(
                 Rule::InvalidArgumentType,
                 keyword,
                 format_args!("Keywords must be strings, and these are `{}`", db.show(key)),
             );
         }
-        for &(item, flow) in self.index().spread_items(keyword).iter().filter(|_| !self.is_deferred) {
-            let place = &self.index().scope(self.scope).place(item).place;
-            if let Some(Step::Key(name)) = place.steps.last() {
-                let ty = db.value_at(self.module, place, flow, Outside::of(value)).ty(db);
-                arguments.extend((ty != value).then(|| argument((ArgumentKind::KnownKey(name.clone()), ty))));
+        if !self.is_deferred {
+            for &(item, flow) in self.index().spread_items(keyword).iter() {
+                let place = &self.index().scope(self.scope).place(item).place;
+                if let Some(Step::Key(name)) = place.steps.last() {
+                    let ty = value_at(db, self.module, place, flow, Outside::of(value)).ty(db);
+                    arguments.extend((ty != value).then(|| argument((ArgumentKind::KnownKey(name.clone()), ty))));
+                }
             }
         }
         arguments.push(argument((ArgumentKind::DoubleStar, value)));
     }
 
-    pub(crate) fn report_call(&mut self, arguments: &[Argument], outcome: &Outcome, at: TextRange) {
+    pub(super) fn report_call(&mut self, arguments: &[Argument], outcome: &Outcome, at: TextRange) {
         if !self.is_reporting() {
             return;
         }
@@ -150,9 +171,11 @@ impl<'a> Infer<'a> {
                 outcome.contexts.iter().find(|(other, _)| *other == position).map(|&(_, context)| context),
             );
         }
-        for &(position, declared) in outcome.classes.iter().filter(|_| outcome.errors.is_empty()) {
-            if let Some(&Argument { ty, range: Some(range), .. }) = arguments.get(position) {
-                self.check_class_object_use(ty, declared, range);
+        if outcome.errors.is_empty() {
+            for &(position, declared) in outcome.classes.iter() {
+                if let Some(&Argument { ty, range: Some(range), .. }) = arguments.get(position) {
+                    queries::check_class_object_use(self, ty, declared, range);
+                }
             }
         }
         for error in outcome.errors.iter().chain(&outcome.remarks) {
@@ -174,7 +197,7 @@ impl<'a> Infer<'a> {
         expected: Option<Type>,
         at: TextRange,
     ) -> Outcome {
-        let outcome = self.db.call(callee, Call { arguments, expected, site: Some(&self.quietly()) });
+        let outcome = call::call(self.db, callee, Call { arguments, expected, site: Some(&self.quietly()) });
         self.report_call(arguments, &outcome, at);
         outcome
     }
@@ -188,17 +211,21 @@ fn spread<'e>(db: &Db, shape: &Tuple, at: TextRange) -> Vec<Argument<'e>> {
     shape.prefix.iter().map(one).chain(run).chain(shape.suffix.iter().map(one)).collect()
 }
 
-impl Db {
-    /// Whether a parameter of `callee` reads its argument as a type expression.
-    fn takes_type_forms(&self, callee: Type) -> bool {
-        let function = match self.kind(callee) {
-            Kind::BoundMethod { function, .. } => *function,
-            Kind::Function(_) => callee,
-            _ => return false,
-        };
-        self.function_signatures(function)
-            .iter()
-            .flat_map(|signature| &signature.parameters)
-            .any(|parameter| self.expects_type_form(parameter.ty))
+/// Whether a parameter of `callee` reads its argument as a type expression.
+fn takes_type_forms(db: &Db, callee: Type) -> bool {
+    let function = match db.kind(callee) {
+        Kind::BoundMethod { function, .. } => *function,
+        Kind::Function(_) => callee,
+        _ => return false,
+    };
+    function_signatures(db, function)
+        .iter()
+        .flat_map(|signature| &signature.parameters)
+        .any(|parameter| expects_type_form(db, parameter.ty))
+}
+
+impl CallSite for Infer<'_> {
+    fn argument_type(&self, argument: &Expr, expected: Type) -> Type {
+        self.quietly().expression_with(argument, Some(expected))
     }
 }

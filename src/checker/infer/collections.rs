@@ -1,15 +1,19 @@
 //! Displays and comprehensions: tuples, lists, sets, dicts and generators.
 
 use ruff_python_ast::visitor::{Visitor, walk_comprehension, walk_expr};
+use ruff_python_ast::{self as ast, Expr};
+use ruff_text_size::{Ranged, TextRange};
 
-use crate::checker::bind::Source;
-use crate::checker::call::Constraints;
-use crate::checker::prelude::*;
-use crate::checker::relate::Relation;
-use crate::checker::types::TupleBuilder;
-
-/// A longer tuple is a table of data, whose literal types would only slow everything down.
-const MAX_LITERAL_ELEMENTS: usize = 64;
+use super::Infer;
+use super::iteration::{IterationMode, iterate};
+use crate::checker::bind::{KnownClass, Source};
+use crate::checker::db::Db;
+use crate::checker::limits::MAX_LITERAL_ELEMENTS;
+use crate::checker::registry::Rule;
+use crate::checker::relate::{self, Relation};
+use crate::checker::solve::Constraints;
+use crate::checker::types::{Contents, TupleBuilder, Type};
+use crate::checker::{call, queries};
 
 /// What is expected of a collection's keys, values or elements.
 #[derive(Clone, Copy, Default)]
@@ -20,9 +24,10 @@ pub(super) struct Slot {
 }
 
 impl Infer<'_> {
-    pub(super) fn tuple_display(&mut self, elements: &[Expr], expected: Option<Type>) -> Type {
+    pub(crate) fn tuple_display(&mut self, elements: &[Expr], expected: Option<Type>) -> Type {
         let db = self.db;
-        let contexts = expected.filter(|_| !elements.iter().any(Expr::is_starred_expr)).map(|expected| {
+        let expected = if elements.iter().any(Expr::is_starred_expr) { None } else { expected };
+        let contexts = expected.map(|expected| {
             let each = |&member: &Type| match db.tuple_shape(member) {
                 Some(shape) => shape.with_len(db, elements.len()),
                 None => Some(vec![self.slots(KnownClass::Tuple, member)?[0].context?; elements.len()]),
@@ -33,7 +38,7 @@ impl Infer<'_> {
         for (position, element) in elements.iter().enumerate() {
             if let Expr::Starred(starred) = element {
                 let ty = self.consumed(&starred.value);
-                builder.extend(db, &self.iterated(ty, starred.range, false));
+                builder.extend(db, &self.iterated(ty, starred.range, IterationMode::Sync));
             } else {
                 let context = contexts
                     .as_ref()
@@ -43,7 +48,7 @@ impl Infer<'_> {
                 let promoted = (elements.len() > MAX_LITERAL_ELEMENTS).then(|| db.promote(ty));
                 builder.push(
                     promoted
-                        .filter(|&wider| context.is_none_or(|context| db.is_assignable(wider, context)))
+                        .filter(|&wider| context.is_none_or(|context| relate::is_assignable(db, wider, context)))
                         .unwrap_or(ty),
                 );
             }
@@ -53,7 +58,7 @@ impl Infer<'_> {
 
     pub(super) fn collection(&mut self, expr: &Expr, expected: Option<Type>) -> Type {
         let db = self.db;
-        if let Some(ty) = expected.and_then(|expected| self.form_display(expr, expected)) {
+        if let Some(ty) = expected.and_then(|expected| queries::typed_dict_display(self, expr, expected)) {
             return ty;
         }
         let known = match expr {
@@ -67,7 +72,7 @@ impl Infer<'_> {
             expected.map_or(Type::NEVER, |expected| db.filter_union(db.resolve(expected), |goal| !goal.is_dynamic()));
         let guided = db.union_members(&goals).iter().find_map(|&goal| {
             let slots = self.slots(known, goal)?;
-            db.is_assignable(self.quietly().collection_with(expr, known, slots), goal).then_some(slots)
+            relate::is_assignable(db, self.quietly().collection_with(expr, known, slots), goal).then_some(slots)
         });
         // The elements still get their context, so that an error names the ones that do not fit.
         let unguided = || {
@@ -82,7 +87,7 @@ impl Infer<'_> {
     pub(super) fn slots(&self, known: KnownClass, goal: Type) -> Option<[Slot; 2]> {
         let db = self.db;
         let class = db.known_class(known)?;
-        let params = db.class_type_params(class);
+        let params = queries::class_type_params(db, class);
         let mut constraints = Constraints::new(&params);
         Relation::inferring(db, &mut constraints).holds(db.identity_instance(class), goal).then(|| {
             // A type that is only partly solved constrains nothing, but its known parts still say what to expect.
@@ -103,7 +108,10 @@ impl Infer<'_> {
 
     /// The type arguments that `known` must have exactly, to be a `goal`. The others are `Unknown`.
     pub(super) fn pinned_arguments(&self, known: KnownClass, goal: Type) -> Option<Vec<Type>> {
-        let pinned = |slot: Slot| slot.context.filter(|_| slot.is_exact).unwrap_or(Type::UNKNOWN);
+        let pinned = |slot: Slot| match slot.context {
+            Some(context) if slot.is_exact => context,
+            _ => Type::UNKNOWN,
+        };
         Some(self.slots(known, goal)?.map(pinned).into())
     }
 
@@ -132,8 +140,9 @@ impl Infer<'_> {
         let argument = |position: usize| {
             let ty = type_argument(db, &columns[position], slots[position]);
             // Tuples that are all written out here are rows of varying length.
-            let tuples =
-                columns[position].iter().filter(|&&item| !db.is_disjoint(item, db.known_instance(KnownClass::Tuple)));
+            let tuples = columns[position]
+                .iter()
+                .filter(|&&item| !relate::is_disjoint(db, item, db.known_instance(KnownClass::Tuple)));
             let written = written_tuples(expr, position);
             let has_rows = || written > 1 && slots[position].context.is_none() && tuples.clone().count() == written;
             if has_rows() { db.promote_tuple_lengths(ty) } else { ty }
@@ -154,7 +163,7 @@ impl Infer<'_> {
             &starred.value,
             slot.context.map(|context| db.known_generic(KnownClass::Iterable, &[context])),
         );
-        self.iterated(ty, starred.range, false).element_union(db)
+        self.iterated(ty, starred.range, IterationMode::Sync).element_union(db)
     }
 
     fn entry(&mut self, key: Option<&Expr>, value: &Expr, slots: [Slot; 2], columns: &mut [Vec<Type>; 2]) {
@@ -172,9 +181,9 @@ impl Infer<'_> {
     /// The key and value types of what follows `**`.
     pub(crate) fn mapping_types(&mut self, mapping: Type, at: TextRange) -> (Type, Type) {
         let db = self.db;
-        let types = db.call_dunder(mapping, "keys", &[]).ok().and_then(|keys| {
-            let key = Some(db.iterate(keys, false)).filter(|keys| keys.is_valid)?.elements.element_union(db);
-            Some((key, db.call_dunder(mapping, "__getitem__", &[key]).ok()?))
+        let types = call::call_dunder(db, mapping, "keys", &[]).ok().and_then(|keys| {
+            let key = Some(iterate(db, keys)).filter(|keys| keys.is_valid)?.elements.element_union(db);
+            Some((key, call::call_dunder(db, mapping, "__getitem__", &[key]).ok()?))
         });
         types.unwrap_or_else(|| {
             self.report(
@@ -188,15 +197,18 @@ impl Infer<'_> {
 
     fn in_comprehension(&mut self, node: &Expr, clauses: &[ast::Comprehension], element: impl FnOnce(&mut Self)) {
         let Some(scope) = self.index().scope_of(node) else { return };
-        for (position, clause) in clauses.iter().enumerate().filter(|_| self.is_reporting()).collect::<Vec<_>>() {
-            let source = Source::Iteration { iterable: &clause.iter, is_async: clause.is_async };
-            let item = self.in_scope(if position == 0 { self.scope } else { scope }, |inner| {
-                inner.source_value(source, &clause.target)
-            });
-            self.in_scope(scope, |inner| {
-                inner.check_target(&clause.target, item);
-                clause.ifs.iter().for_each(|test| _ = inner.test(test));
-            });
+        // The clauses are visited only for their faults: a target gets its type from its definition.
+        if self.is_reporting() {
+            for (position, clause) in clauses.iter().enumerate() {
+                let source = Source::Iteration { iterable: &clause.iter, is_async: clause.is_async };
+                let item = self.in_scope(if position == 0 { self.scope } else { scope }, |inner| {
+                    inner.source_value(source, &clause.target)
+                });
+                self.in_scope(scope, |inner| {
+                    queries::check_target(inner, &clause.target, item);
+                    clause.ifs.iter().for_each(|test| _ = inner.test(test));
+                });
+            }
         }
         self.in_scope(scope, element);
     }
@@ -242,7 +254,7 @@ fn written_tuples(display: &Expr, column: usize) -> usize {
 
 /// The type argument for a mutable collection of `items`.
 fn type_argument(db: &Db, items: &[Type], slot: Slot) -> Type {
-    let fits = |ty| slot.context.is_none_or(|context| db.is_assignable(ty, context));
+    let fits = |ty| slot.context.is_none_or(|context| relate::is_assignable(db, ty, context));
     let solved = slot.context.filter(|&context| !db.contains(context, Contents::UNSOLVED));
     match solved {
         Some(context) if slot.is_exact && items.iter().all(|&item| fits(item)) || items.is_empty() => return context,

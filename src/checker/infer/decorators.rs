@@ -1,21 +1,28 @@
 //! What decorators turn a function or a class into.
 
-use super::Decorators;
-use crate::checker::call::Argument;
-use crate::checker::prelude::*;
+use ruff_text_size::TextRange;
+
+use super::Infer;
+use super::functions::{function_alone, function_info, marked_by, overloads};
+use crate::checker::bind::KnownClass;
+use crate::checker::call::{self, Argument};
+use crate::checker::db::DefId;
+use crate::checker::registry::Rule;
+use crate::checker::types::{ClassId, Decorators, Kind, Type};
+use crate::checker::{queries, relate};
 
 impl Infer<'_> {
     /// What the name of the function `def` is bound to.
     pub(crate) fn decorated_function(&mut self, def: DefId) -> Type {
         let db = self.db;
-        if db.overloads(def).is_empty() {
+        if overloads(db, def).is_empty() {
             return self.apply_decorators(def, db.function(def));
         }
         // Callers see the overloads, each with its own decorators, whatever becomes of the implementation.
         if self.is_reporting() {
-            self.apply_decorators(def, db.function_alone(def));
-            if db.is_decorated(def, Decorators::EVALUATED) {
-                self.check_evaluated(def);
+            self.apply_decorators(def, function_alone(db, def));
+            if db.is_decorated(def, Decorators::COMPUTED) {
+                queries::plugin_check_body(self, def);
             }
         }
         db.function(def)
@@ -23,15 +30,15 @@ impl Infer<'_> {
 
     pub(crate) fn apply_decorators(&mut self, def: DefId, function: Type) -> Type {
         let db = self.db;
-        let info = db.function_info(def);
+        let info = function_info(db, def);
         let decorators = db.definition(def).kind.decorators();
         decorators.iter().rev().fold(function, |decorated, decorator| {
             let callee = self.expression(&decorator.expression);
-            if db.marked_by(callee, info).is_some() {
+            if marked_by(db, callee, info).is_some() {
                 return decorated;
             }
             let result = self.apply_decorator(callee, decorated, decorator.range);
-            let is_seen = db.overloads(def).is_empty() && !info.decorators.contains(Decorators::NO_TYPE_CHECK);
+            let is_seen = overloads(db, def).is_empty() && !info.decorators.contains(Decorators::NO_TYPE_CHECK);
             if result.is_dynamic()
                 && is_seen
                 && !decorated.is_dynamic()
@@ -50,7 +57,7 @@ impl Infer<'_> {
             let is_function = matches!(db.kind(decorated), Kind::Function(_) | Kind::Callable(_));
             let as_method = |member| {
                 matches!(db.kind(member), Kind::Callable(_))
-                    .then(|| db.with_flavor(member, db.function_flavor(decorated)))
+                    .then(|| call::with_callable_kind(db, member, db.callable_kind(decorated)))
                     .flatten()
             };
             if is_function { db.map_union(result, |member| as_method(member).unwrap_or(member)) } else { result }
@@ -69,14 +76,14 @@ impl Infer<'_> {
         decorators.iter().rev().fold(db.class_object(class), |decorated, decorator| {
             let callee = self.expression(&decorator.expression);
             let is_class = matches!(db.kind(decorated), Kind::Class(_))
-                || db.is_assignable(decorated, db.known_instance(KnownClass::Type));
-            if is_class && (db.known_function(callee).is_some() || db.is_form_marker(callee)) {
+                || relate::is_assignable(db, decorated, db.known_instance(KnownClass::Type));
+            if is_class && (db.known_function(callee).is_some() || queries::is_dataclass_marker(db, callee)) {
                 return decorated;
             }
             let result = self.apply_decorator(callee, decorated, decorator.range);
             let is_same_class = !matches!(db.kind(result), Kind::Intersection { .. })
                 && db.instance_of_class_object(result).is_some()
-                && db.is_assignable(decorated, result);
+                && relate::is_assignable(db, decorated, result);
             if is_class && (result.is_dynamic() || is_same_class) { decorated } else { result }
         })
     }

@@ -1,6 +1,14 @@
-//! The calls that speak to the checker: `reveal_type`, `cast`, `assert_type` and `static_assert`.
+//! The calls that speak to the checker: `reveal_type`, `cast` and `assert_type`.
 
-use crate::checker::prelude::*;
+use ruff_python_ast::Expr;
+use ruff_text_size::TextRange;
+
+use super::Infer;
+use crate::checker::bind::KnownClass;
+use crate::checker::db::Db;
+use crate::checker::registry::Rule;
+use crate::checker::types::{CallableKind, Contents, Kind, Literal, Special, Type};
+use crate::checker::{call, relate};
 
 impl Infer<'_> {
     pub(super) fn reveal(&mut self, value: &Expr, expected: Option<Type>) -> Type {
@@ -32,7 +40,10 @@ impl Infer<'_> {
         let target = self.type_form_argument(form);
         if self.is_reporting() {
             let source = self.expression(value);
-            if db.is_equivalent(source, target) && !db.reaches_unknown(source) && !db.reaches_unknown(target) {
+            if relate::is_equivalent(db, source, target)
+                && !relate::reaches_unknown(db, source)
+                && !relate::reaches_unknown(db, target)
+            {
                 self.report(Rule::RedundantCast, at, format_args!("The value already has type `{}`", db.show(target)));
             }
         }
@@ -43,8 +54,8 @@ impl Infer<'_> {
         let db = self.db;
         let (actual, asserted) = (self.expression(value), self.type_form_argument(form));
         if self.is_reporting()
-            && !db.is_equivalent(actual, asserted)
-            && !db.is_equivalent(as_specified(db, actual), as_specified(db, asserted))
+            && !relate::is_equivalent(db, actual, asserted)
+            && !relate::is_equivalent(db, as_specified(db, actual), as_specified(db, asserted))
         {
             let is_unspellable = |&member: &Type| {
                 matches!(
@@ -58,29 +69,12 @@ impl Infer<'_> {
                 ) || matches!(db.known_instance_of(member), Some(KnownClass::Float | KnownClass::Complex))
             };
             let is_only_finer =
-                db.union_members(&actual).iter().any(is_unspellable) && db.is_redundant(actual, asserted);
+                db.union_members(&actual).iter().any(is_unspellable) && relate::is_redundant(db, actual, asserted);
             let rule = if is_only_finer { Rule::AssertTypeUnspellableSubtype } else { Rule::TypeAssertionFailure };
             self.report(rule, at, format_args!("The type is `{}`, not `{}`", db.show(actual), db.show(asserted)));
             self.note_origin(actual);
         }
         actual
-    }
-
-    pub(super) fn static_assert(&mut self, condition: Type, message: Option<&str>, at: TextRange) {
-        let db = self.db;
-        let shown = db.show(condition);
-        if db.try_truthiness(condition).is_none() {
-            self.truth_of(condition, at);
-            return;
-        }
-        let reason = match (db.truthiness(condition), message) {
-            (Truthiness::True, _) => return,
-            (_, Some(message)) => message.to_owned(),
-            _ if db.is_same(condition, Type::FALSE) => "argument evaluates to `False`".to_owned(),
-            (Truthiness::False, _) => format!("argument of type `{shown}` is statically known to be falsy"),
-            (Truthiness::Ambiguous, _) => format!("argument of type `{shown}` has an ambiguous static truthiness"),
-        };
-        self.report(Rule::StaticAssertError, at, format_args!("Static assertion error: {reason}"));
     }
 }
 
@@ -90,8 +84,8 @@ fn as_specified(db: &Db, ty: Type) -> Type {
     db.map_union(ty, |member| match db.kind(member) {
         Kind::Special(Special::TypeVar(_) | Special::Alias(_)) | Kind::Property(_) => db.fallback(member),
         Kind::Instance(_) if db.known_instance_of(member) == Some(KnownClass::Type) => db.subclass_of(Type::ANY),
-        Kind::Callable(callable) if callable.flavor == Flavor::Function => {
-            db.with_flavor(member, Flavor::Plain).unwrap_or(member)
+        Kind::Callable(callable) if callable.callable_kind == CallableKind::Function => {
+            call::with_callable_kind(db, member, CallableKind::Plain).unwrap_or(member)
         }
         Kind::Intersection { positive, negative }
             if negative.iter().all(|&part| matches!(db.as_literal(part), Some(Literal::Enum(..)))) =>

@@ -1,6 +1,13 @@
 //! What an `except` clause catches.
 
-use crate::checker::prelude::*;
+use ruff_python_ast as ast;
+
+use super::Infer;
+use crate::checker::bind::KnownClass;
+use crate::checker::db::Db;
+use crate::checker::registry::Rule;
+use crate::checker::relate;
+use crate::checker::types::Type;
 
 impl Infer<'_> {
     /// The type of the name in an `except` clause.
@@ -20,7 +27,7 @@ impl Infer<'_> {
         if !is_star {
             return caught;
         }
-        let is_plain = db.is_subtype(caught, db.known_instance(KnownClass::Exception));
+        let is_plain = relate::is_subtype(db, caught, db.known_instance(KnownClass::Exception));
         db.known_generic(if is_plain { KnownClass::ExceptionGroup } else { KnownClass::BaseExceptionGroup }, &[caught])
     }
 }
@@ -33,7 +40,8 @@ fn exception_instances(db: &Db, classes: Type, is_valid: &mut bool) -> Type {
         if let Some(tuple) = db.conjuncts(&member).iter().find_map(|&part| db.tuple_shape(part)) {
             return db.union(tuple.parts().map(|part| exception_instances(db, part, is_valid)));
         }
-        let is_exception = db.is_assignable(member, db.subclass_of(db.known_instance(KnownClass::BaseException)));
+        let is_exception =
+            relate::is_assignable(db, member, db.subclass_of(db.known_instance(KnownClass::BaseException)));
         *is_valid &= is_exception;
         db.instance_of_class_object(member)
             .filter(|&instance| is_exception && instance != Type::OBJECT)

@@ -1,7 +1,17 @@
 //! The type of an expression: the dispatch, and the kinds that need no file of their own.
 
-use crate::checker::prelude::*;
-use crate::checker::types::Tail;
+use ruff_python_ast::{self as ast, Expr};
+use ruff_text_size::{Ranged, TextRange};
+
+use super::Infer;
+use super::calls::depends_on_context;
+use super::definitions::binding_type;
+use crate::checker::bind::{KnownClass, NodeKey};
+use crate::checker::db::{ModuleId, Query};
+use crate::checker::registry::Rule;
+use crate::checker::syntax::ParameterKind;
+use crate::checker::types::{CallableKind, Contents, Kind, Parameter, Signature, Tail, Truthiness, Type};
+use crate::checker::{call, queries, relate};
 
 impl Infer<'_> {
     pub(crate) fn expression(&mut self, expr: &Expr) -> Type {
@@ -17,10 +27,8 @@ impl Infer<'_> {
             return form;
         }
         // An argument is inferred once for each signature that is tried. Without a memo, nesting would multiply that.
-        let is_memoised = !self.is_reporting()
-            && !self.is_deferred
-            && self.lambda_parameters.is_empty()
-            && super::calls::depends_on_context(expr);
+        let is_memoised =
+            !self.is_reporting() && !self.is_deferred && self.lambda_parameters.is_empty() && depends_on_context(expr);
         if is_memoised {
             return db.query(
                 &EXPRESSIONS,
@@ -71,8 +79,8 @@ impl Infer<'_> {
                 db.union(branches.into_iter().filter(|&(side, _)| test.may_be(side)).map(|(_, ty)| ty))
             }
             Expr::Named(named) => match self.module.def_of(&*named.target) {
-                Some(def) if self.is_reporting() => self.check_walrus(def, named),
-                Some(def) => db.binding_type(def),
+                Some(def) if self.is_reporting() => queries::check_walrus(self, def, named),
+                Some(def) => binding_type(db, def),
                 None => self.expression(&named.value),
             },
             Expr::Tuple(tuple) => self.tuple_display(&tuple.elts, expected),
@@ -117,10 +125,13 @@ impl Infer<'_> {
         let mut operands = Vec::with_capacity(operation.values.len());
         for value in &operation.values {
             // In `given or []`, the first operand says what the second should be.
-            let first = operands
-                .first()
-                .filter(|_| operation.op.is_or() && matches!(value, Expr::List(_) | Expr::Dict(_) | Expr::Set(_)));
-            let fits = |&hint: &Type| self.db.is_assignable(self.quietly().expression_with(value, Some(hint)), hint);
+            let first = if operation.op.is_or() && matches!(value, Expr::List(_) | Expr::Dict(_) | Expr::Set(_)) {
+                operands.first()
+            } else {
+                None
+            };
+            let fits =
+                |&hint: &Type| relate::is_assignable(self.db, self.quietly().expression_with(value, Some(hint)), hint);
             let context = expected.or_else(|| first.map(|&(ty, _)| ty).filter(fits));
             operands.push((self.expression_with(value, context), value.range()));
         }
@@ -137,7 +148,7 @@ impl Infer<'_> {
                 break;
             }
             let truth = self.truth_of(ty, range);
-            results.push(db.narrow_by_truth(ty, op.is_or()));
+            results.push(queries::narrow_by_truth(db, ty, op.is_or()));
             if !truth.may_be(op.is_and()) {
                 break;
             }
@@ -158,7 +169,9 @@ impl Infer<'_> {
         }
         match parts.iter().map(|&part| db.as_str(part)).collect::<Option<String>>() {
             Some(text) => db.str_literal(&text),
-            None if parts.iter().all(|&part| db.is_subtype(part, Type::LITERAL_STRING)) => Type::LITERAL_STRING,
+            None if parts.iter().all(|&part| relate::is_subtype(db, part, Type::LITERAL_STRING)) => {
+                Type::LITERAL_STRING
+            }
             None => db.str(),
         }
     }
@@ -172,7 +185,7 @@ impl Infer<'_> {
         let value = self.expression(&field.expression);
         field.format_spec.iter().flat_map(|spec| &spec.elements).for_each(|element| _ = self.interpolation(element));
         let is_plain = field.format_spec.is_none() && field.debug_text.is_none() && field.conversion.is_none();
-        db.try_map_union(value, |member| db.literal_text(member))
+        db.try_map_union(value, |member| call::literal_text(db, member))
             .filter(|text| is_plain && !text.is_never())
             .unwrap_or_else(|| db.str())
     }
@@ -186,9 +199,11 @@ impl Infer<'_> {
             return db.gradual_callable(Type::UNKNOWN);
         };
         let wanted = expected.and_then(|expected| {
-            db.union_members(&db.resolve(expected)).iter().find_map(|&member| match db.kind(db.as_callable(member)?) {
-                Kind::Callable(callable) if callable.signatures.len() == 1 => Some(&callable.signatures[0]),
-                _ => None,
+            db.union_members(&db.resolve(expected)).iter().find_map(|&member| {
+                match db.kind(call::as_callable(db, member)?) {
+                    Kind::Callable(callable) if callable.signatures.len() == 1 => Some(&callable.signatures[0]),
+                    _ => None,
+                }
             })
         });
         let mut body = Self { scope, ..self.quietly() };
@@ -209,6 +224,6 @@ impl Infer<'_> {
         }
         let returns =
             self.moved_to(body, |body| body.expression_with(&lambda.body, wanted.map(|wanted| wanted.returns)));
-        db.callable([Signature::new(parameters, returns)], Flavor::Function)
+        db.callable([Signature::new(parameters, returns)], CallableKind::Function)
     }
 }

@@ -1,10 +1,35 @@
 //! What a place holds at one point, found by walking its flow graph back from there.
+//!
+//! `bind` has given each read of a place a node of that place's graph. Nothing flows forward: a read asks its node,
+//! which asks the nodes before it, and each answer is memoised. So only what is read is paid for.
+//!
+//! ```python
+//! def f(x: int | None):   # 1: Defined, the parameter
+//!     if x is None:       # 2: Narrowed(1, holds) and 3: Narrowed(1, fails)
+//!         x = 0           # 4: Defined
+//!     return x            # 5: Join(4, 3)
+//! ```
+//!
+//! The read in the last line asks node 5, which joins its branches, leaving out those that cannot be reached. Node 4
+//! gives `Literal[0]`. Node 3 asks node 1 for `int | None`, and `narrow` takes `None` out of that. The union is `int`.
+//!
+//! A [`Value`] keeps one type for each binding that gets to the node, so that the union is in the order of the source.
+//! The top of a loop depends on itself, and the query engine iterates it until it settles.
 
-use crate::checker::bind::{Edge, Flow, FlowId, Place};
-use crate::checker::prelude::*;
+use std::rc::Rc;
 
-/// Beyond this many, the ways into a join are no longer compared with each other.
-const MAX_SOURCES: usize = 24;
+use rustc_hash::FxHashSet;
+use smallvec::{SmallVec, smallvec};
+
+use super::assigned_members::assigned_member_type;
+use super::definitions::binding_type;
+use super::infer_in;
+use super::reachability::{Calls, is_reachable, reaches};
+use crate::checker::bind::{DefIndex, Edge, Flow, FlowId, Place};
+use crate::checker::db::{Answer, Db, Key, Lifetime, Module, ModuleId, Query};
+use crate::checker::limits::MAX_JOINED_BRANCHES;
+use crate::checker::queries;
+use crate::checker::types::Type;
 
 /// What a place holds at one point.
 #[derive(Clone, PartialEq, Default)]
@@ -40,8 +65,8 @@ impl Outside {
 }
 
 impl Key for Outside {
-    fn is_kept(&self, db: &Db) -> bool {
-        self.ty.is_kept(db)
+    fn lifetime(&self, db: &Db) -> Option<Lifetime> {
+        self.ty.lifetime(db)
     }
 }
 
@@ -102,133 +127,126 @@ impl Answer for Value {
     }
 }
 
-impl Db {
-    pub(super) fn value_at(&self, module: &Module, place: &Place, flow: FlowId, outside: Outside) -> Value {
-        static VALUES: Query<(ModuleId, FlowId, Outside), Value> = Query::new();
-        let at = |flow| self.value_at(module, place, flow, outside);
-        let node = module.index().flow(flow);
-        match *node {
-            Flow::Unbound | Flow::Cleared => return Value::single(None, outside.ty, true),
-            Flow::Defined(index) if outside.overrides => return Value::single(Some(index), outside.ty, false),
-            Flow::Defined(index) if place.steps.is_empty() => {
-                return Value::single(Some(index), self.binding_type(module.def(index)), false);
-            }
-            _ => {}
+pub(super) fn value_at(db: &Db, module: &Module, place: &Place, flow: FlowId, outside: Outside) -> Value {
+    static VALUES: Query<(ModuleId, FlowId, Outside), Value> = Query::new();
+    let at = |flow| value_at(db, module, place, flow, outside);
+    let node = module.index().flow(flow);
+    match *node {
+        Flow::Unbound | Flow::Cleared => return Value::single(None, outside.ty, true),
+        Flow::Defined(index) if outside.overrides => return Value::single(Some(index), outside.ty, false),
+        Flow::Defined(index) if place.steps.is_empty() => {
+            return Value::single(Some(index), binding_type(db, module.def(index)), false);
         }
-        let guess = || match node {
-            Flow::Loop { edges, .. } => Some(at(edges[0].flow))
-                .filter(|entry| entry.may_be_bound() || !entry.ty(self).is_never())
-                .unwrap_or(Value::single(None, Type::DIVERGENT, true)),
-            _ => Value::single(None, Type::DIVERGENT, false),
-        };
-        self.query(&VALUES, (module.id, flow, outside), guess, || match node {
-            Flow::Defined(index) => {
-                Value::single(Some(*index), self.assigned_member_type(module.def(*index), outside.ty), false)
+        _ => {}
+    }
+    let guess = || match node {
+        Flow::Loop { edges, .. } => Some(at(edges[0].flow))
+            .filter(|entry| entry.may_be_bound() || !entry.ty(db).is_never())
+            .unwrap_or(Value::single(None, Type::DIVERGENT, true)),
+        _ => Value::single(None, Type::DIVERGENT, false),
+    };
+    db.query(&VALUES, (module.id, flow, outside), guess, || match node {
+        Flow::Defined(index) => {
+            Value::single(Some(*index), assigned_member_type(db, module.def(*index), outside.ty), false)
+        }
+        Flow::Narrowed { previous, condition, holds } => {
+            let mut value = at(*previous);
+            let mut infer = infer_in(db, module, module.index().condition(*condition).scope);
+            for entry in value.entries.iter_mut().filter(|entry| !entry.ty.is_never() && entry.ty != Type::DIVERGENT) {
+                entry.ty = queries::narrow(&mut infer, place, db.resolve(entry.ty), *condition, *holds);
             }
-            Flow::Narrowed { previous, condition, holds } => {
-                let mut value = at(*previous);
-                let mut infer = self.infer_in(module, module.index().condition(*condition).scope);
-                for entry in
-                    value.entries.iter_mut().filter(|entry| !entry.ty.is_never() && entry.ty != Type::DIVERGENT)
-                {
-                    entry.ty = infer.narrow(place, self.resolve(entry.ty), *condition, *holds);
-                }
-                value
-            }
-            Flow::Loop { edges, position } => {
-                let entry = at(edges[0].flow);
-                // A way back on which nothing was assigned brings nothing that did not come in.
-                let changed = self
-                    .sources(module, &edges[1..])
-                    .into_iter()
-                    .filter(|&source| module.index().without_narrowing(source) != flow);
-                changed.fold(entry, |value, source| value.join(self, at(source).brought_round(*position)))
-            }
-            Flow::Join(edges) => self
-                .sources(module, edges)
+            value
+        }
+        Flow::Loop { edges, position } => {
+            let entry = at(edges[0].flow);
+            // A way back on which nothing was assigned brings nothing that did not come in.
+            let changed = sources(db, module, &edges[1..])
                 .into_iter()
-                .fold(Value::default(), |value, source| value.join(self, at(source))),
-            Flow::Unbound | Flow::Cleared => unreachable!("answered above"),
-        })
-    }
-
-    /// The live ways into a join. The two sides of one test count as what was there before the test.
-    fn sources(&self, module: &Module, edges: &[Edge]) -> Vec<FlowId> {
-        let index = module.index();
-        let mut sources = Vec::new();
-        for edge in edges.iter().filter(|edge| self.is_reachable(module, edge.reach)) {
-            self.add_source(module, edge.flow, &mut sources);
+                .filter(|&source| module.index().without_narrowing(source) != flow);
+            changed.fold(entry, |value, source| value.join(db, at(source).brought_round(*position)))
         }
-        let split = |flow| match *index.flow(flow) {
-            Flow::Narrowed { previous, condition, holds } => Some((previous, condition, holds)),
-            _ => None,
-        };
-        let mut position = 0;
-        while position < sources.len() && sources.len() <= MAX_SOURCES * 2 {
-            position += 1;
-            let Some((previous, condition, holds)) = split(sources[position - 1]) else { continue };
-            if let Some(twin) = sources.iter().position(|&other| split(other) == Some((previous, condition, !holds))) {
-                sources.remove(twin.max(position - 1));
-                sources.remove(twin.min(position - 1));
-                self.add_source(module, previous, &mut sources);
-                position = 0;
+        Flow::Join(edges) => {
+            sources(db, module, edges).into_iter().fold(Value::default(), |value, source| value.join(db, at(source)))
+        }
+        Flow::Unbound | Flow::Cleared => unreachable!("answered above"),
+    })
+}
+
+/// The live ways into a join. The two sides of one test count as what was there before the test.
+fn sources(db: &Db, module: &Module, edges: &[Edge]) -> Vec<FlowId> {
+    let index = module.index();
+    let mut sources = Vec::new();
+    for edge in edges.iter().filter(|edge| is_reachable(db, module, edge.reach)) {
+        add_source(db, module, edge.flow, &mut sources);
+    }
+    let split = |flow| match *index.flow(flow) {
+        Flow::Narrowed { previous, condition, holds } => Some((previous, condition, holds)),
+        _ => None,
+    };
+    let mut position = 0;
+    while position < sources.len() && sources.len() <= MAX_JOINED_BRANCHES * 2 {
+        position += 1;
+        let Some((previous, condition, holds)) = split(sources[position - 1]) else { continue };
+        if let Some(twin) = sources.iter().position(|&other| split(other) == Some((previous, condition, !holds))) {
+            sources.remove(twin.max(position - 1));
+            sources.remove(twin.min(position - 1));
+            add_source(db, module, previous, &mut sources);
+            position = 0;
+        }
+    }
+    let all = sources.clone();
+    let is_covered = |wider: FlowId| {
+        all.contains(&wider)
+            || flattened(db, module, wider).is_some_and(|parts| parts.iter().all(|part| all.contains(part)))
+    };
+    if all.len() > 1 {
+        sources.retain(|&source| {
+            !std::iter::successors(split(source), |step| split(step.0))
+                .take(MAX_JOINED_BRANCHES)
+                .any(|step| is_covered(step.0))
+        });
+    }
+    sources
+}
+
+fn add_source(db: &Db, module: &Module, flow: FlowId, sources: &mut Vec<FlowId>) {
+    let flattened = self::flattened(db, module, flow);
+    for &source in flattened.as_deref().unwrap_or(&[flow]) {
+        if !sources.contains(&source) {
+            sources.push(source);
+        }
+    }
+}
+
+fn flattened(db: &Db, module: &Module, flow: FlowId) -> Option<Rc<[FlowId]>> {
+    static SOURCES: Query<(ModuleId, FlowId), Option<Rc<[FlowId]>>> = Query::new();
+    let Flow::Join(edges) = module.index().flow(flow) else { return None };
+    db.query(
+        &SOURCES,
+        (module.id, flow),
+        || None,
+        || Some(sources(db, module, edges)).filter(|all| all.len() <= MAX_JOINED_BRANCHES).map(Rc::from),
+    )
+}
+
+/// The definitions that get to `flow`, in source order, and whether a way without one does too.
+pub(crate) fn definitions_at(db: &Db, module: &Module, flow: FlowId) -> (SmallVec<[DefIndex; 2]>, bool) {
+    let (mut found, mut may_be_missing) = (SmallVec::<[DefIndex; 2]>::new(), false);
+    let (mut pending, mut seen): (SmallVec<[FlowId; 8]>, FxHashSet<FlowId>) = (smallvec![flow], FxHashSet::default());
+    while let Some(flow) = pending.pop() {
+        match module.index().flow(flow) {
+            Flow::Unbound | Flow::Cleared => may_be_missing = true,
+            Flow::Defined(index) => found.push(*index),
+            Flow::Narrowed { previous, .. } => pending.push(*previous),
+            Flow::Join(edges) | Flow::Loop { edges, .. } if seen.insert(flow) => {
+                pending.extend(
+                    edges.iter().filter(|edge| reaches(db, module, edge.reach, Calls::Ignored)).map(|edge| edge.flow),
+                );
             }
-        }
-        let all = sources.clone();
-        let is_covered = |wider: FlowId| {
-            all.contains(&wider)
-                || self.flattened(module, wider).is_some_and(|parts| parts.iter().all(|part| all.contains(part)))
-        };
-        if all.len() > 1 {
-            sources.retain(|&source| {
-                !std::iter::successors(split(source), |step| split(step.0))
-                    .take(MAX_SOURCES)
-                    .any(|step| is_covered(step.0))
-            });
-        }
-        sources
-    }
-
-    fn add_source(&self, module: &Module, flow: FlowId, sources: &mut Vec<FlowId>) {
-        let flattened = self.flattened(module, flow);
-        for &source in flattened.as_deref().unwrap_or(&[flow]) {
-            if !sources.contains(&source) {
-                sources.push(source);
-            }
+            Flow::Join(_) | Flow::Loop { .. } => {}
         }
     }
-
-    fn flattened(&self, module: &Module, flow: FlowId) -> Option<Rc<[FlowId]>> {
-        static SOURCES: Query<(ModuleId, FlowId), Option<Rc<[FlowId]>>> = Query::new();
-        let Flow::Join(edges) = module.index().flow(flow) else { return None };
-        self.query(
-            &SOURCES,
-            (module.id, flow),
-            || None,
-            || Some(self.sources(module, edges)).filter(|all| all.len() <= MAX_SOURCES).map(Rc::from),
-        )
-    }
-
-    /// The definitions that get to `flow`, in source order, and whether a way without one does too.
-    pub(crate) fn definitions_at(&self, module: &Module, flow: FlowId) -> (SmallVec<[DefIndex; 2]>, bool) {
-        let (mut found, mut may_be_missing) = (SmallVec::<[DefIndex; 2]>::new(), false);
-        let (mut pending, mut seen): (SmallVec<[FlowId; 8]>, FxHashSet<FlowId>) =
-            (smallvec![flow], FxHashSet::default());
-        while let Some(flow) = pending.pop() {
-            match module.index().flow(flow) {
-                Flow::Unbound | Flow::Cleared => may_be_missing = true,
-                Flow::Defined(index) => found.push(*index),
-                Flow::Narrowed { previous, .. } => pending.push(*previous),
-                Flow::Join(edges) | Flow::Loop { edges, .. } if seen.insert(flow) => {
-                    pending.extend(
-                        edges.iter().filter(|edge| self.reaches(module, edge.reach, false)).map(|edge| edge.flow),
-                    );
-                }
-                Flow::Join(_) | Flow::Loop { .. } => {}
-            }
-        }
-        found.sort_unstable();
-        found.dedup();
-        (found, may_be_missing)
-    }
+    found.sort_unstable();
+    found.dedup();
+    (found, may_be_missing)
 }

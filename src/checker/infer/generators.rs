@@ -1,6 +1,16 @@
 //! Generators and coroutines: `yield`, `yield from` and `await`.
 
-use crate::checker::prelude::*;
+use ruff_python_ast as ast;
+use ruff_text_size::{Ranged, TextRange};
+
+use super::Infer;
+use super::functions::declared_return;
+use super::iteration::IterationMode;
+use crate::checker::bind::{KnownClass, ScopeKind};
+use crate::checker::db::Db;
+use crate::checker::registry::Rule;
+use crate::checker::types::{Kind, Type};
+use crate::checker::{call, relate};
 
 /// The three type arguments of a generator.
 #[derive(Clone, Copy)]
@@ -10,44 +20,42 @@ pub(crate) struct GeneratorTypes {
     pub(crate) returns: Type,
 }
 
-impl Db {
-    /// What awaiting a value of `ty` gives, if it can be awaited.
-    pub(crate) fn awaited(&self, ty: Type) -> Option<Type> {
-        self.try_map_union(self.resolve(ty), |member| {
-            if let Kind::Intersection { positive, .. } = self.kind(member) {
-                let each = positive.iter().filter_map(|&part| self.awaited(part));
-                return each.reduce(|one, other| self.intersect(one, other));
-            }
-            let generator = self.call_dunder(member, "__await__", &[]).ok()?;
-            self.try_map_union(generator, |case| Some(self.generator_types(case)?.returns))
-        })
-    }
-
-    /// What `ty` says of a generator that has it, if it is a generator, an iterator or an iterable.
-    pub(crate) fn generator_types(&self, ty: Type) -> Option<GeneratorTypes> {
-        use KnownClass::{AsyncGenerator, AsyncIterable, Generator, Iterable};
-        let ty = self.resolve(ty);
-        match self.kind(ty) {
-            Kind::Dynamic(_) => return Some(GeneratorTypes { yields: ty, sends: ty, returns: ty }),
-            Kind::Intersection { positive, .. } => return positive.iter().find_map(|&part| self.generator_types(part)),
-            Kind::Union(members) => {
-                return members.iter().filter_map(|&member| self.generator_types(member)).reduce(|one, other| {
-                    GeneratorTypes {
-                        yields: self.union([one.yields, other.yields]),
-                        sends: self.union([one.sends, other.sends]),
-                        returns: self.union([one.returns, other.returns]),
-                    }
-                });
-            }
-            _ => {}
+/// What awaiting a value of `ty` gives, if it can be awaited.
+pub(super) fn awaited(db: &Db, ty: Type) -> Option<Type> {
+    db.try_map_union(db.resolve(ty), |member| {
+        if let Kind::Intersection { positive, .. } = db.kind(member) {
+            let each = positive.iter().filter_map(|&part| awaited(db, part));
+            return each.reduce(|one, other| db.intersect(one, other));
         }
-        let base = |known| self.nominal(self.upcast(self.upper_bound(ty), self.known_class(known)?)?);
-        // A class such as `str` is iterable too, but no generator can be one.
-        let iterable = || base(Iterable).or_else(|| base(AsyncIterable)).filter(|_| self.is_protocol_instance(ty));
-        let args = base(Generator).or_else(|| base(AsyncGenerator)).or_else(iterable)?.args;
-        let arg = |position| args.get(position).copied().unwrap_or(Type::NONE);
-        Some(GeneratorTypes { yields: arg(0), sends: arg(1), returns: arg(2) })
+        let generator = call::call_dunder(db, member, "__await__", &[]).ok()?;
+        db.try_map_union(generator, |case| Some(generator_types(db, case)?.returns))
+    })
+}
+
+/// What `ty` says of a generator that has it, if it is a generator, an iterator or an iterable.
+pub(crate) fn generator_types(db: &Db, ty: Type) -> Option<GeneratorTypes> {
+    use KnownClass::{AsyncGenerator, AsyncIterable, Generator, Iterable};
+    let ty = db.resolve(ty);
+    match db.kind(ty) {
+        Kind::Dynamic(_) => return Some(GeneratorTypes { yields: ty, sends: ty, returns: ty }),
+        Kind::Intersection { positive, .. } => return positive.iter().find_map(|&part| generator_types(db, part)),
+        Kind::Union(members) => {
+            return members.iter().filter_map(|&member| generator_types(db, member)).reduce(|one, other| {
+                GeneratorTypes {
+                    yields: db.union([one.yields, other.yields]),
+                    sends: db.union([one.sends, other.sends]),
+                    returns: db.union([one.returns, other.returns]),
+                }
+            });
+        }
+        _ => {}
     }
+    let base = |known| db.nominal(db.upcast(db.upper_bound(ty), db.known_class(known)?)?);
+    // A class such as `str` is iterable too, but no generator can be one.
+    let iterable = || if db.is_protocol_instance(ty) { base(Iterable).or_else(|| base(AsyncIterable)) } else { None };
+    let args = base(Generator).or_else(|| base(AsyncGenerator)).or_else(iterable)?.args;
+    let arg = |position| args.get(position).copied().unwrap_or(Type::NONE);
+    Some(GeneratorTypes { yields: arg(0), sends: arg(1), returns: arg(2) })
 }
 
 impl Infer<'_> {
@@ -57,7 +65,7 @@ impl Infer<'_> {
             &expr.value,
             expected.map(|expected| db.known_generic(KnownClass::Awaitable, &[expected])),
         );
-        db.awaited(ty).unwrap_or_else(|| {
+        awaited(db, ty).unwrap_or_else(|| {
             self.report(
                 Rule::InvalidAwait,
                 &*expr.value,
@@ -68,9 +76,9 @@ impl Infer<'_> {
     }
 
     /// What the enclosing generator is declared to yield, receive and return.
-    pub(crate) fn declared_generator(&self) -> Option<GeneratorTypes> {
+    fn declared_generator(&self) -> Option<GeneratorTypes> {
         let ScopeKind::Function(function) = self.index().scope(self.scope).kind else { return None };
-        self.db.generator_types(self.db.declared_return(self.module.def_of(function)?)?)
+        generator_types(self.db, declared_return(self.db, self.module.def_of(function)?)?)
     }
 
     pub(super) fn yield_expression(&mut self, expr: &ast::ExprYield) -> Type {
@@ -89,12 +97,16 @@ impl Infer<'_> {
             &expr.value,
             declared.map(|declared| db.known_generic(KnownClass::Iterable, &[declared.yields])),
         );
-        let item = self.iterated(ty, expr.value.range(), false).element_union(db);
+        let item = self.iterated(ty, expr.value.range(), IterationMode::Sync).element_union(db);
         self.check_yielded(item, declared, expr.value.range());
         let is_generator =
             db.known_class(KnownClass::Generator).is_some_and(|generator| db.upcast(ty, generator).is_some());
-        let Some(inner) = db.generator_types(ty).filter(|_| is_generator) else { return Type::UNKNOWN };
-        if let Some(sent) = declared.map(|declared| declared.sends).filter(|&sent| !db.is_assignable(sent, inner.sends))
+        if !is_generator {
+            return Type::UNKNOWN;
+        }
+        let Some(inner) = generator_types(db, ty) else { return Type::UNKNOWN };
+        if let Some(sent) =
+            declared.map(|declared| declared.sends).filter(|&sent| !relate::is_assignable(db, sent, inner.sends))
         {
             self.report(
                 Rule::InvalidYield,
@@ -107,10 +119,13 @@ impl Infer<'_> {
 
     fn check_yielded(&mut self, ty: Type, declared: Option<GeneratorTypes>, at: TextRange) {
         let db = self.db;
-        let Some(wanted) = declared.map(|declared| declared.yields).filter(|_| self.is_reporting()) else { return };
-        let rule = if !db.is_assignable(ty, wanted) {
+        if !self.is_reporting() {
+            return;
+        }
+        let Some(wanted) = declared.map(|declared| declared.yields) else { return };
+        let rule = if !relate::is_assignable(db, ty, wanted) {
             Rule::InvalidYield
-        } else if ty != Type::ERROR && db.is_fully_static(wanted) && !db.is_subtype(ty, wanted) {
+        } else if ty != Type::ERROR && db.is_fully_static(wanted) && !relate::is_subtype(db, ty, wanted) {
             Rule::UnsoundYield
         } else {
             return;

@@ -1,11 +1,16 @@
 //! The items that iterating over a value gives.
 
-use super::unpack::Spread;
-use crate::checker::call::Failure;
-use crate::checker::prelude::*;
+use ruff_text_size::TextRange;
 
-/// Longer literal strings are iterated as `LiteralString`.
-const MAX_LITERAL_ITEMS: usize = 128;
+use super::Infer;
+use super::comparisons::identity::runtime_type;
+use super::generators::awaited;
+use super::unpack::Spread;
+use crate::checker::call;
+use crate::checker::db::Db;
+use crate::checker::limits::MAX_ITERATED_CHARACTERS;
+use crate::checker::registry::Rule;
+use crate::checker::types::{CallFailure, Kind, Literal, Tuple, Type};
 
 pub(crate) struct Iteration {
     /// The items in order, as far as that is known.
@@ -13,110 +18,121 @@ pub(crate) struct Iteration {
     pub(crate) is_valid: bool,
 }
 
-impl Db {
-    pub(crate) fn iterate(&self, ty: Type, is_async: bool) -> Iteration {
-        let ty = self.resolve(ty);
-        if let Some(elements) = self.known_items(ty).filter(|_| !is_async) {
-            return Iteration { elements, is_valid: true };
-        }
-        if let Kind::Union(members) = self.kind(ty) {
-            let each: Vec<_> = members.iter().map(|&member| self.iterate(member, is_async)).collect();
-            let len = each[0].elements.min_len();
-            let elements = if each.iter().all(|one| one.elements.as_fixed().is_some_and(|fixed| fixed.len() == len)) {
-                Tuple::fixed((0..len).map(|position| self.union(each.iter().map(|one| one.elements.prefix[position]))))
-            } else {
-                let items = each.iter().map(|one| one.elements.element_union(self));
-                let is_guess = |(item, one): &(Type, &Iteration)| *item == Type::ERROR && !one.is_valid;
-                let known: Vec<_> = items.zip(&each).filter(|pair| !is_guess(pair)).map(|(item, _)| item).collect();
-                Tuple::homogeneous(if known.is_empty() { Type::ERROR } else { self.union(known) })
-            };
-            return Iteration { elements, is_valid: each.iter().all(|one| one.is_valid) };
-        }
-        let item = if is_async { self.async_item(ty) } else { self.item(ty) };
-        Iteration { elements: Tuple::homogeneous(item.unwrap_or_else(|guess| guess)), is_valid: item.is_ok() }
-    }
+/// Which protocol a value is iterated by.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum IterationMode {
+    /// `__iter__` and `__next__`, or `__getitem__`.
+    Sync,
+    /// `__aiter__` and `__anext__`.
+    Async,
+}
 
-    /// The items of `ty`, where more is known of them than its `__iter__` says.
-    fn known_items(&self, ty: Type) -> Option<Tuple> {
-        match self.kind(ty) {
-            Kind::Literal { value: Literal::Str(text), .. } if text.len() < MAX_LITERAL_ITEMS => {
-                Some(Tuple::fixed(text.chars().map(|letter| self.str_literal(letter.encode_utf8(&mut [0; 4])))))
-            }
-            Kind::Literal { value: Literal::Bytes(bytes), .. } if bytes.len() < MAX_LITERAL_ITEMS => {
-                Some(Tuple::fixed(bytes.iter().map(|&byte| self.int_literal(byte.into()))))
-            }
-            Kind::Intersection { positive, .. } => {
-                // Narrowing may have ruled out some of the cases of a type variable.
-                if positive.iter().any(|&part| matches!(self.kind(self.upper_bound(part)), Kind::Union(_))) {
-                    return Some(self.iterate(self.runtime_type(ty), false))
-                        .filter(|all| all.is_valid)
-                        .map(|all| all.elements);
-                }
-                let each = positive.iter().map(|&part| self.iterate(part, false)).filter(|part| part.is_valid);
-                each.map(|part| part.elements).reduce(|one, other| self.common_items(one, &other))
-            }
-            Kind::TypeVar(_) => {
-                let bound = self.upper_bound(ty);
-                let is_known = self.union_members(&bound).iter().all(|&case| self.known_items(case).is_some());
-                is_known.then(|| self.iterate(bound, false).elements)
-            }
-            _ => self.tuple_shape(ty).cloned(),
-        }
-    }
+pub(crate) fn iterate(db: &Db, ty: Type) -> Iteration {
+    iterate_by(db, ty, IterationMode::Sync)
+}
 
-    /// The items of a value that has both shapes.
-    fn common_items(&self, one: Tuple, other: &Tuple) -> Tuple {
-        let both = |first: &[Type], second: &[Type]| -> Vec<Type> {
-            first.iter().zip(second).map(|(&first, &second)| self.intersect(first, second)).collect()
+fn iterate_by(db: &Db, ty: Type, mode: IterationMode) -> Iteration {
+    let ty = db.resolve(ty);
+    if mode == IterationMode::Sync
+        && let Some(elements) = known_items(db, ty)
+    {
+        return Iteration { elements, is_valid: true };
+    }
+    if let Kind::Union(members) = db.kind(ty) {
+        let each: Vec<_> = members.iter().map(|&member| iterate_by(db, member, mode)).collect();
+        let len = each[0].elements.min_len();
+        let elements = if each.iter().all(|one| one.elements.as_fixed().is_some_and(|fixed| fixed.len() == len)) {
+            Tuple::fixed((0..len).map(|position| db.union(each.iter().map(|one| one.elements.prefix[position]))))
+        } else {
+            let items = each.iter().map(|one| one.elements.element_union(db));
+            let is_guess = |(item, one): &(Type, &Iteration)| *item == Type::ERROR && !one.is_valid;
+            let known: Vec<_> = items.zip(&each).filter(|pair| !is_guess(pair)).map(|(item, _)| item).collect();
+            Tuple::homogeneous(if known.is_empty() { Type::ERROR } else { db.union(known) })
         };
-        if let Some(len) = one.as_fixed().or(other.as_fixed()).map(<[Type]>::len) {
-            let elements = one.with_len(self, len).zip(other.with_len(self, len));
-            return elements.map_or(one, |(first, second)| Tuple::fixed(both(&first, &second)));
-        }
-        let (before, after) = (one.prefix.len().max(other.prefix.len()), one.suffix.len().max(other.suffix.len()));
-        let ends = |shape| Some(Spread::of(self, shape, before + 1 + after, Some(before))?.parts);
-        let Some(ends) = ends(&one).zip(ends(other)).map(|(first, second)| both(&first, &second)) else { return one };
-        let runs = one.run_element(self).into_iter().chain(other.run_element(self));
-        Tuple {
-            prefix: ends[..before].to_vec(),
-            variable: Some(self.intersection(runs)),
-            suffix: ends[before + 1..].to_vec(),
-        }
+        return Iteration { elements, is_valid: each.iter().all(|one| one.is_valid) };
     }
+    let item = if mode == IterationMode::Async { async_item(db, ty) } else { self::item(db, ty) };
+    Iteration { elements: Tuple::homogeneous(item.unwrap_or_else(|guess| guess)), is_valid: item.is_ok() }
+}
 
-    fn item(&self, iterable: Type) -> Result<Type, Type> {
-        let next = |iterator| self.call_dunder(iterator, "__next__", &[]).map_err(Failure::best_guess);
-        let by_index = || self.call_dunder(iterable, "__getitem__", &[self.int()]).map_err(Failure::best_guess);
-        match self.call_dunder(iterable, "__iter__", &[]) {
-            Ok(iterator) => next(iterator),
-            Err(Failure::Missing) => by_index(),
-            Err(Failure::Rejected(iterator)) => Err(next(iterator).unwrap_or_else(|guess| guess)),
-            Err(Failure::PossiblyMissing(iterator)) => {
-                let item = next(iterator)?;
-                let with = |other: Type| if other == Type::ERROR { item } else { self.union([item, other]) };
-                by_index().map(with).map_err(with)
+/// The items of `ty`, where more is known of them than its `__iter__` says.
+fn known_items(db: &Db, ty: Type) -> Option<Tuple> {
+    match db.kind(ty) {
+        Kind::Literal { value: Literal::Str(text), .. } if text.len() < MAX_ITERATED_CHARACTERS => {
+            Some(Tuple::fixed(text.chars().map(|letter| db.str_literal(letter.encode_utf8(&mut [0; 4])))))
+        }
+        Kind::Literal { value: Literal::Bytes(bytes), .. } if bytes.len() < MAX_ITERATED_CHARACTERS => {
+            Some(Tuple::fixed(bytes.iter().map(|&byte| db.int_literal(byte.into()))))
+        }
+        Kind::Intersection { positive, .. } => {
+            // Narrowing may have ruled out some of the cases of a type variable.
+            if positive.iter().any(|&part| matches!(db.kind(db.upper_bound(part)), Kind::Union(_))) {
+                return Some(iterate(db, runtime_type(db, ty))).filter(|all| all.is_valid).map(|all| all.elements);
             }
+            let each = positive.iter().map(|&part| iterate(db, part)).filter(|part| part.is_valid);
+            each.map(|part| part.elements).reduce(|one, other| common_items(db, one, &other))
         }
+        Kind::TypeVar(_) => {
+            let bound = db.upper_bound(ty);
+            let is_known = db.union_members(&bound).iter().all(|&case| known_items(db, case).is_some());
+            is_known.then(|| iterate(db, bound).elements)
+        }
+        _ => db.tuple_shape(ty).cloned(),
     }
+}
 
-    fn async_item(&self, iterable: Type) -> Result<Type, Type> {
-        let next = |iterator| match self.call_dunder(iterator, "__anext__", &[]) {
-            Ok(awaitable) => self.awaited(awaitable).ok_or(Type::ERROR),
-            Err(failure) => Err(self.awaited(failure.best_guess()).unwrap_or(Type::ERROR)),
-        };
-        match self.call_dunder(iterable, "__aiter__", &[]) {
-            Ok(iterator) => next(iterator),
-            Err(failure) => Err(next(failure.best_guess()).unwrap_or_else(|guess| guess)),
+/// The items of a value that has both shapes.
+fn common_items(db: &Db, one: Tuple, other: &Tuple) -> Tuple {
+    let both = |first: &[Type], second: &[Type]| -> Vec<Type> {
+        first.iter().zip(second).map(|(&first, &second)| db.intersect(first, second)).collect()
+    };
+    if let Some(len) = one.as_fixed().or(other.as_fixed()).map(<[Type]>::len) {
+        let elements = one.with_len(db, len).zip(other.with_len(db, len));
+        return elements.map_or(one, |(first, second)| Tuple::fixed(both(&first, &second)));
+    }
+    let (before, after) = (one.prefix.len().max(other.prefix.len()), one.suffix.len().max(other.suffix.len()));
+    let ends = |shape| Some(Spread::of(db, shape, before + 1 + after, Some(before))?.parts);
+    let Some(ends) = ends(&one).zip(ends(other)).map(|(first, second)| both(&first, &second)) else { return one };
+    let runs = one.run_element(db).into_iter().chain(other.run_element(db));
+    Tuple {
+        prefix: ends[..before].to_vec(),
+        variable: Some(db.intersection(runs)),
+        suffix: ends[before + 1..].to_vec(),
+    }
+}
+
+fn item(db: &Db, iterable: Type) -> Result<Type, Type> {
+    let next = |iterator| call::call_dunder(db, iterator, "__next__", &[]).map_err(CallFailure::best_guess);
+    let by_index = || call::call_dunder(db, iterable, "__getitem__", &[db.int()]).map_err(CallFailure::best_guess);
+    match call::call_dunder(db, iterable, "__iter__", &[]) {
+        Ok(iterator) => next(iterator),
+        Err(CallFailure::Missing) => by_index(),
+        Err(CallFailure::Rejected(iterator)) => Err(next(iterator).unwrap_or_else(|guess| guess)),
+        Err(CallFailure::PossiblyMissing(iterator)) => {
+            let item = next(iterator)?;
+            let with = |other: Type| if other == Type::ERROR { item } else { db.union([item, other]) };
+            by_index().map(with).map_err(with)
         }
     }
 }
 
+fn async_item(db: &Db, iterable: Type) -> Result<Type, Type> {
+    let next = |iterator| match call::call_dunder(db, iterator, "__anext__", &[]) {
+        Ok(awaitable) => awaited(db, awaitable).ok_or(Type::ERROR),
+        Err(failure) => Err(awaited(db, failure.best_guess()).unwrap_or(Type::ERROR)),
+    };
+    match call::call_dunder(db, iterable, "__aiter__", &[]) {
+        Ok(iterator) => next(iterator),
+        Err(failure) => Err(next(failure.best_guess()).unwrap_or_else(|guess| guess)),
+    }
+}
+
 impl Infer<'_> {
-    pub(crate) fn iterated(&mut self, ty: Type, at: TextRange, is_async: bool) -> Tuple {
+    pub(super) fn iterated(&mut self, ty: Type, at: TextRange, mode: IterationMode) -> Tuple {
         let db = self.db;
-        let iteration = db.iterate(ty, is_async);
+        let iteration = iterate_by(db, ty, mode);
         if !iteration.is_valid {
-            let how = if is_async { " asynchronously" } else { "" };
+            let how = if mode == IterationMode::Async { " asynchronously" } else { "" };
             self.report(
                 Rule::NotIterable,
                 at,

@@ -1,13 +1,33 @@
 //! Picks out the calls that mean more than their stubs say, and answers the predicates on types and a few builtins.
 
-use crate::checker::call::{Argument, Call, Outcome};
-use crate::checker::prelude::*;
+use ruff_python_ast::{self as ast, Expr};
+use ruff_text_size::Ranged;
+
+use super::Infer;
+use super::calls::Contextual;
+use super::functions::function_signatures;
+use crate::checker::bind::{KnownClass, KnownFunction, SpecialForm};
+use crate::checker::call::{self, Argument, Call, Outcome};
+use crate::checker::db::Db;
+use crate::checker::registry::Rule;
+use crate::checker::types::{CallableKind, Kind, Type};
+use crate::checker::{members, queries};
+
+/// What a run-time test of a class is applied to.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum ClassTest {
+    /// An instance, as by `isinstance` or a class pattern.
+    Instance,
+    /// A class, as by `issubclass`.
+    Subclass,
+}
 
 impl Infer<'_> {
-    /// Calls whose arguments are not ordinary values, so that the binder is not asked.
+    /// Calls whose arguments are not ordinary values, so that the call checker is not asked.
     pub(super) fn special_call(&mut self, call: &ast::ExprCall, callee: Type, expected: Option<Type>) -> Option<Type> {
         let db = self.db;
-        if let Some(result) = self.form_call(call, callee, expected).or_else(|| self.constraint_set_call(call, callee))
+        if let Some(result) = queries::special_class_call(self, call, callee, expected)
+            .or_else(|| queries::plugin_call(self, call, callee))
         {
             return Some(result);
         }
@@ -24,7 +44,7 @@ impl Infer<'_> {
             _ => {}
         }
         let known = db.known_function(callee)?;
-        let signatures = db.function_signatures(callee);
+        let signatures = function_signatures(db, callee);
         let written = |position: usize| {
             call.arguments.find_argument_value(&signatures.first()?.parameters.get(position)?.name, position)
         };
@@ -34,15 +54,14 @@ impl Infer<'_> {
             (KnownFunction::Cast, 2) => Some(self.cast(written(0)?, written(1)?, call.range())),
             // Its overloads differ only in how they spell "a type", so a wrong count is told as for one signature.
             (KnownFunction::Cast, _) => {
-                let plain = db.callable([signatures.last()?.clone()], Flavor::Plain);
+                let plain = db.callable([signatures.last()?.clone()], CallableKind::Plain);
                 Some(self.bind_call(call, plain, None).0.returns)
             }
             (KnownFunction::AssertType, 2) if call.arguments.keywords.is_empty() => {
                 Some(self.assert_type(written(0)?, written(1)?, call.range()))
             }
-            (KnownFunction::IsInstance | KnownFunction::IsSubclass, _) => {
-                Some(self.class_test(call, callee, known == KnownFunction::IsSubclass))
-            }
+            (KnownFunction::IsInstance, _) => Some(self.class_test(call, callee, ClassTest::Instance)),
+            (KnownFunction::IsSubclass, _) => Some(self.class_test(call, callee, ClassTest::Subclass)),
             (KnownFunction::AssertNever, 1) => {
                 let ty = self.expression(written(0)?);
                 if !ty.is_never() {
@@ -54,23 +73,14 @@ impl Infer<'_> {
                 }
                 Some(Type::NEVER)
             }
-            (_, 1) => {
-                let test = unary_predicate(known)?;
-                Some(Type::of_bool(test(db, self.type_expression(written(0)?))))
-            }
-            (_, 2) => {
-                let (test, operands) = (binary_predicate(known)?, [written(0)?, written(1)?]);
-                let [left, right] = operands.map(|operand| self.type_expression(operand));
-                Some(db.verdict(test(db, left, right)))
-            }
             _ => None,
         }
     }
 
-    /// `isinstance`, or with `of_class` `issubclass`.
-    fn class_test(&mut self, call: &ast::ExprCall, callee: Type, of_class: bool) -> Type {
+    /// A call of `isinstance` or `issubclass`.
+    fn class_test(&mut self, call: &ast::ExprCall, callee: Type, test: ClassTest) -> Type {
         let db = self.db;
-        let mut arguments = self.arguments(&call.arguments, false);
+        let mut arguments = self.arguments(&call.arguments, Contextual::Dependent);
         let given = match &mut arguments[..] {
             [value, classes] if !value.is_starred() && !classes.is_starred() => {
                 let written = classes.ty;
@@ -79,13 +89,16 @@ impl Infer<'_> {
             }
             _ => None,
         };
-        let outcome = db.call(callee, Call::new(&arguments));
+        let outcome = call::call(db, callee, Call::new(&arguments));
         self.report_call(&arguments, &outcome, call.range());
-        let Some((value, classes)) = given.filter(|_| outcome.errors.is_empty()) else { return outcome.returns };
-        self.class_test_outcome(call, value, classes, of_class).into_type(db)
+        if !outcome.errors.is_empty() {
+            return outcome.returns;
+        }
+        let Some((value, classes)) = given else { return outcome.returns };
+        queries::class_test_outcome(self, call, value, classes, test).into_type(db)
     }
 
-    /// A better result than the stub's for a call that the binder has accepted.
+    /// A better result than the stub's for a call that the call checker has accepted.
     pub(super) fn refine_call(
         &mut self,
         call: &ast::ExprCall,
@@ -94,39 +107,40 @@ impl Infer<'_> {
         outcome: &Outcome,
     ) -> Option<Type> {
         let db = self.db;
-        if let Some(answer) = literal_prefix_test(db, callee, arguments).filter(|_| outcome.errors.is_empty()) {
+        if outcome.errors.is_empty()
+            && let Some(answer) = literal_prefix_test(db, callee, arguments)
+        {
             return Some(answer);
         }
-        let known = db.known_function(callee).filter(|_| outcome.errors.is_empty())?;
+        if !outcome.errors.is_empty() {
+            return None;
+        }
+        let known = db.known_function(callee)?;
         let given = |position: usize| {
             arguments.get(position).filter(|argument| !argument.is_starred()).map(|argument| argument.ty)
         };
         let first = given(0)?;
         match known {
-            KnownFunction::StaticAssert => {
-                self.static_assert(first, given(1).and_then(|message| db.as_str(message)), call.range());
-                None
-            }
             KnownFunction::DunderImport | KnownFunction::ImportModule if arguments.len() == 1 => {
                 // `__import__("a.b")` gives `a`, with `b` loaded into it, which no type says.
                 let name =
                     db.as_str(first).filter(|name| known == KnownFunction::ImportModule || !name.contains('.'))?;
-                Some(db.module_type(db.import(self.module.id, name)?, self.module.id))
+                Some(members::module_type(db, db.import(self.module.id, name)?, self.module.id))
             }
             KnownFunction::Repr => {
                 db.try_map_union(first, |member| literal_repr(db, member)).filter(|text| !text.is_never())
             }
             KnownFunction::Len => {
-                db.try_map_union(first, |member| db.known_length(member)).filter(|length| !length.is_never())
+                db.try_map_union(first, |member| members::known_length(db, member)).filter(|length| !length.is_never())
             }
-            _ => self.introspect(known, call, first, given(1)),
+            _ => queries::plugin_call_result(self, known, call, first, given(1)),
         }
     }
 }
 
 /// `repr(value)` for a literal that needs no escapes.
 fn literal_repr(db: &Db, value: Type) -> Option<Type> {
-    let Some(text) = db.as_str(value) else { return db.literal_text(value) };
+    let Some(text) = db.as_str(value) else { return call::literal_text(db, value) };
     let is_plain = text.bytes().all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'\'' | b'\\'));
     Some(if is_plain { db.str_literal(&format!("'{text}'")) } else { Type::LITERAL_STRING })
 }
@@ -135,7 +149,7 @@ fn literal_repr(db: &Db, value: Type) -> Option<Type> {
 fn literal_prefix_test(db: &Db, callee: Type, arguments: &[Argument]) -> Option<Type> {
     let (Kind::BoundMethod { function, receiver }, [prefix]) = (db.kind(callee), arguments) else { return None };
     let (text, prefix) = (db.as_str(*receiver)?, db.as_str(prefix.ty)?);
-    let method = db.function_signatures(*function).first()?.source?;
+    let method = function_signatures(db, *function).first()?.source?;
     (db.definition(method).name == "startswith").then(|| Type::of_bool(text.starts_with(prefix)))
 }
 
@@ -148,23 +162,4 @@ fn aliases_as_classes(db: &Db, classes: Type) -> Type {
         Kind::Tuple(_) | Kind::Union(_) => db.map_children(classes, &mut |part, _| aliases_as_classes(db, part)),
         _ => classes,
     }
-}
-
-fn unary_predicate(known: KnownFunction) -> Option<fn(&Db, Type) -> bool> {
-    Some(match known {
-        KnownFunction::IsFullyStatic => Db::is_fully_static,
-        KnownFunction::IsSingleton => Db::is_singleton,
-        KnownFunction::IsSingleValued => Db::is_single_valued,
-        _ => return None,
-    })
-}
-
-fn binary_predicate(known: KnownFunction) -> Option<fn(&Db, Type, Type) -> bool> {
-    Some(match known {
-        KnownFunction::IsEquivalentTo => Db::is_equivalent,
-        KnownFunction::IsSubtypeOf => Db::is_subtype,
-        KnownFunction::IsAssignableTo => Db::is_assignable,
-        KnownFunction::IsDisjointFrom => Db::is_disjoint,
-        _ => return None,
-    })
 }

@@ -1,8 +1,15 @@
 //! The element types of a new, unannotated collection, from what its scope goes on to do with it.
 
-use crate::checker::bind::CollectionUse;
-use crate::checker::call::{Argument, Call};
-use crate::checker::prelude::*;
+use ruff_python_ast::Expr;
+use ruff_text_size::Ranged;
+
+use super::Infer;
+use super::calls::Contextual;
+use crate::checker::bind::{CollectionUse, KnownClass};
+use crate::checker::call::{self, Argument, Call};
+use crate::checker::db::DefId;
+use crate::checker::types::{CallableKind, ClassId, Contents, Kind, Signature, Type};
+use crate::checker::{members, queries};
 
 impl Infer<'_> {
     /// `ty`, the type of the value that `def` assigns, with room for what is later put into it.
@@ -46,7 +53,7 @@ impl Infer<'_> {
         let db = self.db;
         let declared = match usage {
             CollectionUse::Method(method, arguments) => {
-                let arguments = self.arguments(arguments, false);
+                let arguments = self.arguments(arguments, Contextual::Dependent);
                 return self.needed_by_call(class, &method.attr, &arguments);
             }
             CollectionUse::Store { key, value } => {
@@ -56,7 +63,7 @@ impl Infer<'_> {
             CollectionUse::Expected { part, whole, annotation } => {
                 let expected = match annotation {
                     Some(annotation) => self.declaration(annotation).ty?,
-                    None => self.expected_return(self.current_function()?)?,
+                    None => queries::expected_return(self, self.current_function()?)?,
                 };
                 self.expected_of_part(part, value, whole, expected)?
             }
@@ -64,7 +71,10 @@ impl Infer<'_> {
         // A union that offers several collections leaves the choice to the other uses.
         let declared = db.resolve(declared);
         let mut offered = db.union_members(&declared).iter().filter_map(|&goal| self.pinned_arguments(known, goal));
-        offered.next().filter(|_| offered.next().is_none())
+        match (offered.next(), offered.next()) {
+            (Some(only), None) => Some(only),
+            _ => None,
+        }
     }
 
     /// What would be expected of `value` in the place of `part`, if `expected` is of `whole`.
@@ -87,7 +97,8 @@ impl Infer<'_> {
             }
             Expr::Call(call) => {
                 let written = call.arguments.iter_source_order().map(|argument| argument.value()).find(holds_part)?;
-                let (callee, mut arguments) = (self.expression(&call.func), self.arguments(&call.arguments, false));
+                let (callee, mut arguments) =
+                    (self.expression(&call.func), self.arguments(&call.arguments, Contextual::Dependent));
                 let is_written =
                     |argument: &Argument| argument.range.is_some_and(|range| range.contains_range(written.range()));
                 let position =
@@ -96,7 +107,7 @@ impl Infer<'_> {
                     (arguments[position].ty, arguments[position].expr) = (self.expression(value), Some(value));
                 }
                 let outcome =
-                    db.call(callee, Call { arguments: &arguments, expected: Some(expected), site: Some(self) });
+                    call::call(db, callee, Call { arguments: &arguments, expected: Some(expected), site: Some(self) });
                 (written, outcome.contexts.iter().find(|(other, _)| *other == position && outcome.errors.is_empty())?.1)
             }
             _ => return Some(expected),
@@ -106,23 +117,26 @@ impl Infer<'_> {
 
     /// Solves the parameters of `class` as if they were those of its method.
     fn needed_by_call(&self, class: ClassId, method: &str, arguments: &[Argument]) -> Option<Vec<Type>> {
-        let (db, params) = (self.db, self.db.class_type_params(class));
+        let (db, params) = (self.db, queries::class_type_params(self.db, class));
         let collection = db.identity_instance(class);
-        let signatures = db.unbound_signatures(db.as_callable(db.member(collection, method)?.ty)?);
+        let signatures = db.unbound_signatures(call::as_callable(db, members::member(db, collection, method)?.ty)?);
         // A callback takes elements out, so what it accepts need never be put in.
         let is_callback = &mut |part| matches!(db.kind(part), Kind::Callable(_));
         let takes_callback = signatures
             .iter()
             .flat_map(|signature| &signature.parameters)
             .any(|parameter| db.any_part(parameter.ty, Contents::TYPE_VAR, is_callback));
-        let generic = signatures.iter().filter(|_| !takes_callback).map(|signature| Signature {
+        if takes_callback {
+            return None;
+        }
+        let generic = signatures.iter().map(|signature| Signature {
             type_params: [&signature.type_params[..], &params].concat(),
             returns: collection,
             ..signature.clone()
         });
         let generic = Some(generic.collect::<Vec<_>>()).filter(|generic| !generic.is_empty())?;
         let call = Call { arguments, expected: None, site: Some(self) };
-        let solved = db.call(db.callable(generic, Flavor::Plain), call).into_result().ok()?;
+        let solved = call::call(db, db.callable(generic, CallableKind::Plain), call).into_result().ok()?;
         Some(db.nominal(solved)?.args.to_vec())
     }
 }

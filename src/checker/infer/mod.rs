@@ -13,19 +13,20 @@ mod comparisons;
 mod context_managers;
 mod decorators;
 mod definitions;
+mod deprecation;
 mod directives;
 mod exceptions;
+mod exports;
 mod expressions;
 mod flow;
 mod functions;
 mod generators;
 mod implicit_names;
-mod introspection;
 mod iteration;
 mod known_calls;
 mod later_uses;
+mod methods;
 mod names;
-mod narrow;
 mod new_types;
 mod operators;
 mod reachability;
@@ -39,19 +40,53 @@ mod unpack;
 
 use std::fmt::Arguments;
 
-pub(crate) use self::annotation::Declaration;
-pub(crate) use self::calls::depends_on_context;
-pub(crate) use self::functions::Decorators;
-use super::bind::Index;
-use super::finding::Finding;
-use crate::checker::prelude::*;
+use ruff_python_ast::{self as ast, Expr};
+use ruff_text_size::Ranged;
+
+pub(crate) use self::aliases::recursion::{is_circular_alias, may_expand_endlessly};
+pub(crate) use self::aliases::{alias_expression, alias_type_params, alias_value, infer_in_alias};
+pub(crate) use self::annotation::declaration::Declaration;
+pub(crate) use self::annotation::type_form::denoted_type;
+pub(crate) use self::assigned_members::expected_by_attribute;
+pub(crate) use self::calls::{Contextual, depends_on_context};
+pub(crate) use self::comparisons::equality::{Comparand, Equality, Method, Operand, equality};
+pub(crate) use self::comparisons::identity::{is_typed_dict_value, runtime_type};
+pub(crate) use self::comparisons::{compare, is_inside_literal};
+pub(crate) use self::definitions::{
+    binding_type, declaration, declarations_for, declared_for, implicitly_declared, imported_by,
+};
+pub(crate) use self::exports::dunder_all;
+pub(crate) use self::flow::definitions_at;
+pub(crate) use self::functions::{
+    declared_return, function_alone, function_info, function_signatures, implicit_receiver, is_generator, overloads,
+    signature_of,
+};
+pub(crate) use self::generators::generator_types;
+pub(crate) use self::implicit_names::implicit_global;
+pub(crate) use self::iteration::iterate;
+pub(crate) use self::known_calls::ClassTest;
+pub(crate) use self::methods::{final_definitions, is_series_decorated, series_head};
+pub(crate) use self::new_types::new_type_base;
+pub(crate) use self::reachability::{is_reachable, is_statically_reachable};
+pub(crate) use self::symbols::{declared_by, imported_qualifiers, symbol_at_end};
+pub(crate) use self::type_vars::{
+    bound_or_constraints, called_class, declared_attribute, declared_variance, declaring_instance, declaring_keyword,
+    listed_type_params, mentions_declared, own_type_params, owned_type_var, type_var_default, type_var_kind,
+    written_default, written_limit,
+};
+pub(crate) use self::unpack::Spread;
+use crate::checker::bind::{DefIndex, DefinitionKind, Index, ScopeId, ScopeKind};
+use crate::checker::db::{Db, DefId, Module};
+use crate::checker::finding::Finding;
+use crate::checker::registry::Rule;
+use crate::checker::types::{ClassId, Type};
 
 pub(crate) struct Infer<'a> {
     pub(crate) db: &'a Db,
     pub(crate) module: &'a Module,
     pub(crate) scope: ScopeId,
     /// The function, class or alias that takes the type variables which nothing around it has bound.
-    pub(crate) binder: Option<DefId>,
+    pub(crate) type_var_owner: Option<DefId>,
     /// Whether names mean whatever their scope ever binds them to, as in a string annotation.
     is_deferred: bool,
     /// The types that an expected callable gives the parameters of the lambdas around the expression.
@@ -60,37 +95,35 @@ pub(crate) struct Infer<'a> {
     findings: Option<Vec<Finding>>,
 }
 
-impl Db {
-    pub(crate) fn infer_in<'a>(&'a self, module: &'a Module, scope: ScopeId) -> Infer<'a> {
-        Infer {
-            db: self,
-            module,
-            scope,
-            binder: None,
-            is_deferred: false,
-            lambda_parameters: Vec::new(),
-            findings: None,
-        }
+pub(crate) fn infer_in<'a>(db: &'a Db, module: &'a Module, scope: ScopeId) -> Infer<'a> {
+    Infer {
+        db: db,
+        module,
+        scope,
+        type_var_owner: None,
+        is_deferred: false,
+        lambda_parameters: Vec::new(),
+        findings: None,
     }
+}
 
-    /// For the value, decorators or defaults of `def`.
-    pub(crate) fn infer_at(&self, def: DefId) -> Infer<'_> {
-        let definition = self.definition(def);
-        let binder = definition.kind.value().map(|_| def);
-        Infer { binder, ..self.infer_in(self.module(def.module), definition.value_scope) }
-    }
+/// For the value, decorators or defaults of `def`.
+pub(crate) fn infer_at(db: &Db, def: DefId) -> Infer<'_> {
+    let definition = db.definition(def);
+    let type_var_owner = definition.kind.value().map(|_| def);
+    Infer { type_var_owner, ..infer_in(db, db.module(def.module), definition.value_scope) }
+}
 
-    /// For the annotations of the function `def`, or the bases of the class `def`.
-    pub(crate) fn infer_in_header(&self, def: DefId) -> Infer<'_> {
-        let (module, definition) = (self.module(def.module), self.definition(def));
-        let type_params = match definition.kind {
-            DefinitionKind::Function(function) => function.type_params.as_deref(),
-            DefinitionKind::Class(class) => class.type_params.as_deref(),
-            _ => None,
-        };
-        let scope = module.index().header_scope(definition.scope, type_params);
-        Infer { binder: Some(def), is_deferred: module.is_stub(), ..self.infer_in(module, scope) }
-    }
+/// For the annotations of the function `def`, or the bases of the class `def`.
+pub(crate) fn infer_in_header(db: &Db, def: DefId) -> Infer<'_> {
+    let (module, definition) = (db.module(def.module), db.definition(def));
+    let type_params = match definition.kind {
+        DefinitionKind::Function(function) => function.type_params.as_deref(),
+        DefinitionKind::Class(class) => class.type_params.as_deref(),
+        _ => None,
+    };
+    let scope = module.index().header_scope(definition.scope, type_params);
+    Infer { type_var_owner: Some(def), is_deferred: module.is_stub(), ..infer_in(db, module, scope) }
 }
 
 impl<'a> Infer<'a> {
@@ -140,8 +173,12 @@ impl<'a> Infer<'a> {
         self.moved_to(Self { scope, ..self.quietly() }, infer)
     }
 
-    pub(crate) fn with_binder<R>(&mut self, binder: Option<DefId>, infer: impl FnOnce(&mut Self) -> R) -> R {
-        self.moved_to(Self { binder, ..self.quietly() }, infer)
+    pub(crate) fn with_type_var_owner<R>(
+        &mut self,
+        type_var_owner: Option<DefId>,
+        infer: impl FnOnce(&mut Self) -> R,
+    ) -> R {
+        self.moved_to(Self { type_var_owner, ..self.quietly() }, infer)
     }
 
     pub(crate) fn deferred<R>(&mut self, infer: impl FnOnce(&mut Self) -> R) -> R {
@@ -156,10 +193,7 @@ impl<'a> Infer<'a> {
     }
 
     pub(crate) fn current_function(&self) -> Option<DefId> {
-        self.index().ancestors(self.scope).find_map(|(_, scope)| match scope.kind {
-            ScopeKind::Function(function) => self.module.def_of(function),
-            _ => None,
-        })
+        self.module.function_around(self.scope)
     }
 
     pub(crate) fn current_class(&self) -> Option<ClassId> {

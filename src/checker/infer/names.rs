@@ -1,9 +1,20 @@
 //! What a name, or a chain of members that starts at one, holds where it is read.
 
-use super::flow::Outside;
-use crate::checker::bind::{FlowId, Place, PlaceInfo, Scope};
-use crate::checker::prelude::*;
+use ruff_python_ast::{self as ast, Expr};
+use ruff_text_size::TextRange;
+
+use super::Infer;
+use super::flow::{Outside, value_at};
+use super::implicit_names::{builtins_for, implicit_global};
+use super::reachability::is_reachable;
+use super::symbols::{captured_symbol, symbol_anywhere};
+use crate::checker::bind::{
+    DefIndex, DefinitionKind, FlowId, Place, PlaceInfo, Scope, ScopeId, ScopeKind, SpecialForm,
+};
+use crate::checker::members;
+use crate::checker::registry::Rule;
 use crate::checker::syntax::TYPE_CHECKING;
+use crate::checker::types::{ClassId, Kind, Symbol, Type};
 
 /// A search through the scopes around a name.
 #[derive(Clone, Copy)]
@@ -21,7 +32,7 @@ impl Infer<'_> {
     pub(super) fn name(&mut self, name: &ast::ExprName) -> Type {
         let (db, id) = (self.db, &name.id);
         if let Some(symbol) = self.lookup(name) {
-            if !symbol.is_certain {
+            if !symbol.is_definitely_bound {
                 self.report(Rule::PossiblyUnresolvedReference, name, format_args!("`{id}` may not be defined here"));
             }
             self.check_deprecated(symbol.ty, name.range);
@@ -59,7 +70,7 @@ impl Infer<'_> {
         let (db, place) = (self.db, Place::name(&name.id));
         let scope = self.index().scope(self.scope);
         let info = scope.symbol(&name.id);
-        let record = self.index().use_of(name).filter(|_| !self.is_deferred);
+        let record = if !self.is_deferred { self.index().use_of(name) } else { None };
         let search = Search {
             place: &place,
             range: name.range,
@@ -68,10 +79,10 @@ impl Infer<'_> {
             only_globals: false,
         };
         let outer = || self.beyond(self.scope, info, search);
-        let anywhere = || db.symbol_anywhere(self.module, info?, scope.kind.is_class().then_some(name.range));
+        let anywhere = || symbol_anywhere(db, self.module, info?, scope.kind.is_class().then_some(name.range));
         match record {
             None => anywhere().or_else(outer),
-            Some(record) if !db.is_reachable(self.module, record.reach) => Some(Symbol::inferred(Type::NEVER)),
+            Some(record) if !is_reachable(db, self.module, record.reach) => Some(Symbol::inferred(Type::NEVER)),
             // A stub is never run, so it may use a name before it defines it.
             Some(record) if self.module.is_stub() => self.at_flow(&place, info, record.flow, outer).or_else(anywhere),
             Some(record) => self.at_flow(&place, info, record.flow, outer),
@@ -87,20 +98,25 @@ impl Infer<'_> {
         outer: impl FnOnce() -> Option<Symbol>,
     ) -> Option<Symbol> {
         let db = self.db;
-        let Some(info) = info.filter(|_| flow != FlowId::UNBOUND) else { return outer() };
+        if flow == FlowId::UNBOUND {
+            return outer();
+        }
+        let Some(info) = info else { return outer() };
         if let Some(&(_, ty)) = self.lambda_parameters.iter().find(|(index, _)| info.definitions.first() == Some(index))
         {
             return Some(Symbol::inferred(
-                db.value_at(self.module, place, flow, Outside { ty, overrides: true }).ty(db),
+                value_at(db, self.module, place, flow, Outside { ty, overrides: true }).ty(db),
             ));
         }
-        let value = db.value_at(self.module, place, flow, Outside::NOTHING);
+        let value = value_at(db, self.module, place, flow, Outside::NOTHING);
         if !value.may_be_unbound {
             return Some(Symbol::inferred(value.ty(db)));
         }
         match outer() {
-            Some(outer) => Some(outer.map(|ty| db.value_at(self.module, place, flow, Outside::of(ty)).ty(db))),
-            None => value.may_be_bound().then(|| Symbol { is_certain: false, ..Symbol::inferred(value.ty(db)) }),
+            Some(outer) => Some(outer.map(|ty| value_at(db, self.module, place, flow, Outside::of(ty)).ty(db))),
+            None => {
+                value.may_be_bound().then(|| Symbol { is_definitely_bound: false, ..Symbol::inferred(value.ty(db)) })
+            }
         }
     }
 
@@ -125,7 +141,7 @@ impl Infer<'_> {
         let parent = self.index().scope(parent_id);
         let is_hidden =
             parent.kind.is_class() && !search.sees_class || search.only_globals && parent_id != ScopeId::MODULE;
-        let found = parent.symbol(name).filter(|_| !is_hidden);
+        let found = if !is_hidden { parent.symbol(name) } else { None };
         let outer = || self.beyond(parent_id, found, search);
         let Some(found) = found else { return outer() };
         let captured = self.index().capture(id, found.id);
@@ -134,7 +150,7 @@ impl Infer<'_> {
         match parent.kind {
             _ if search.is_eager || is_lambda_parameter => self.at_flow(search.place, Some(found), captured, outer),
             ScopeKind::Function(_) | ScopeKind::Lambda if found.is_local() && !self.is_deferred => {
-                db.captured_symbol(self.module, found, id, captured)
+                captured_symbol(db, self.module, found, id, captured)
             }
             _ if found.is_global || found.is_nonlocal => outer(),
             ScopeKind::Function(_) if !self.is_deferred && self.is_settled_outside(parent_id, name) => {
@@ -145,7 +161,7 @@ impl Infer<'_> {
                 let is_written =
                     |&index: &DefIndex| !matches!(self.index().definition(index).kind, DefinitionKind::StarImport(_));
                 let is_elsewhere = parent_id == ScopeId::MODULE && found.definitions.iter().any(is_written);
-                let symbol = db.symbol_anywhere(self.module, found, parent.kind.is_class().then_some(search.range));
+                let symbol = symbol_anywhere(db, self.module, found, parent.kind.is_class().then_some(search.range));
                 symbol.or_else(outer).or(is_elsewhere.then(|| Symbol::inferred(Type::NEVER)))
             }
         }
@@ -185,12 +201,15 @@ impl Infer<'_> {
     /// A global that every module has, or a builtin.
     fn builtin(&self, name: &str) -> Option<Symbol> {
         let db = self.db;
-        db.implicit_global(name).or_else(|| db.global_symbol(db.builtins_for(self.module.id, name)?, name))
+        implicit_global(db, name).or_else(|| members::global_symbol(db, builtins_for(db, self.module.id, name)?, name))
     }
 
     /// The type of the member `expr`, given what its object's type says: narrowed by tests and assignments.
     pub(super) fn narrowed_member(&self, expr: &Expr, ty: Type) -> Type {
-        let Some(record) = self.index().use_of(expr).filter(|_| !self.is_deferred) else { return ty };
+        if self.is_deferred {
+            return ty;
+        }
+        let Some(record) = self.index().use_of(expr) else { return ty };
         if record.flow == FlowId::UNBOUND && !self.index().scope(self.scope).kind.is_eager() {
             return ty;
         }
@@ -199,14 +218,14 @@ impl Infer<'_> {
 
     fn member_in(&self, id: ScopeId, place: &Place, flow: FlowId, mut ty: Type) -> Type {
         let scope = self.index().scope(id);
-        if let Some(parent) = scope
-            .parent
-            .filter(|_| scope.kind.is_eager() && !scope.symbol(&place.root).is_some_and(PlaceInfo::is_local))
+        if scope.kind.is_eager()
+            && !scope.symbol(&place.root).is_some_and(PlaceInfo::is_local)
+            && let Some(parent) = scope.parent
         {
             let captured =
                 self.index().scope(parent).find(place).map_or(FlowId::UNBOUND, |outer| self.index().capture(id, outer));
             ty = self.member_in(parent, place, captured, ty);
         }
-        self.db.value_at(self.module, place, flow, Outside::of(ty)).ty(self.db)
+        value_at(self.db, self.module, place, flow, Outside::of(ty)).ty(self.db)
     }
 }

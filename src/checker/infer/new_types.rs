@@ -1,38 +1,43 @@
 //! Calls that make a type of their own: `NewType` and `Sentinel`.
 
-use crate::checker::prelude::*;
-use crate::checker::types::Tag;
+use ruff_python_ast as ast;
+use rustc_hash::FxHashSet;
 
-impl Db {
-    /// The type that the `NewType` made by the call `def` is distinct from.
-    pub(crate) fn new_type_base(&self, def: DefId) -> Type {
-        static BASES: Query<DefId, Type> = Query::new();
-        self.query(
-            &BASES,
-            def,
-            || Type::UNKNOWN,
-            || {
-                let DefinitionKind::Call(call) = self.definition(def).kind else { return Type::UNKNOWN };
-                let base = call
-                    .arguments
-                    .find_argument_value("tp", 1)
-                    .map(|base| self.resolve(self.infer_in_alias(def).type_expression(base)));
-                let is_circular = |base| {
-                    let (mut pending, mut seen) = (vec![base], FxHashSet::default());
-                    while let Some(ty) = pending.pop() {
-                        match self.kind(ty) {
-                            Kind::NewType(other) if *other == def => return true,
-                            Kind::NewType(other) if seen.insert(*other) => pending.push(self.new_type_base(*other)),
-                            Kind::Union(members) => pending.extend(members),
-                            _ => {}
-                        }
+use super::Infer;
+use super::aliases::infer_in_alias;
+use super::type_vars::called_class;
+use crate::checker::bind::DefinitionKind;
+use crate::checker::db::{Db, DefId, Query};
+use crate::checker::types::{Kind, Tag, Type};
+
+/// The type that the `NewType` made by the call `def` is distinct from.
+pub(crate) fn new_type_base(db: &Db, def: DefId) -> Type {
+    static BASES: Query<DefId, Type> = Query::new();
+    db.query(
+        &BASES,
+        def,
+        || Type::UNKNOWN,
+        || {
+            let DefinitionKind::Call(call) = db.definition(def).kind else { return Type::UNKNOWN };
+            let base = call
+                .arguments
+                .find_argument_value("tp", 1)
+                .map(|base| db.resolve(infer_in_alias(db, def).type_expression(base)));
+            let is_circular = |base| {
+                let (mut pending, mut seen) = (vec![base], FxHashSet::default());
+                while let Some(ty) = pending.pop() {
+                    match db.kind(ty) {
+                        Kind::NewType(other) if *other == def => return true,
+                        Kind::NewType(other) if seen.insert(*other) => pending.push(new_type_base(db, *other)),
+                        Kind::Union(members) => pending.extend(members),
+                        _ => {}
                     }
-                    false
-                };
-                base.filter(|&base| !is_circular(base) && self.as_type_var(base).is_none()).unwrap_or(Type::ERROR)
-            },
-        )
-    }
+                }
+                false
+            };
+            base.filter(|&base| !is_circular(base) && db.as_type_var(base).is_none()).unwrap_or(Type::ERROR)
+        },
+    )
 }
 
 impl Infer<'_> {
@@ -50,7 +55,7 @@ impl Infer<'_> {
         let first =
             index.scope(definition.scope).symbol(&definition.name)?.definitions.iter().find_map(|&earlier| {
                 let earlier = self.module.def_of(index.definition(earlier).kind.value()?.as_call_expr()?)?;
-                (db.called_class(earlier) == db.called_class(def)).then_some(earlier)
+                (called_class(db, earlier) == called_class(db, def)).then_some(earlier)
             })?;
         (is_valid && self.current_function().is_none()).then(|| db.tagged(Tag::Sentinel(first), instance, []))
     }

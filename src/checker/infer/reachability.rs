@@ -1,80 +1,96 @@
 //! Whether a point is reached, from the outcomes of the conditions on the way to it.
 
-use crate::checker::bind::{ConditionId, ConditionKind, Reach, ReachId};
-use crate::checker::prelude::*;
+use ruff_python_ast::{self as ast, Expr};
 
-impl Db {
-    pub(crate) fn is_reachable(&self, module: &Module, reach: ReachId) -> bool {
-        self.reaches(module, reach, true)
-    }
+use super::context_managers::may_swallow;
+use super::exports::is_star_exported;
+use super::{Infer, infer_in};
+use crate::checker::bind::{ConditionId, ConditionKind, DefinitionKind, KnownClass, Reach, ReachId};
+use crate::checker::db::{Db, DefId, Module, ModuleId, Query, plain_key};
+use crate::checker::types::{Kind, Literal, Signature, Truthiness, Type};
+use crate::checker::{call, queries};
 
-    /// Whether `def` can run, assuming that every call before it returns. Asking that much less avoids most cycles.
-    pub(crate) fn is_statically_reachable(&self, def: DefId) -> bool {
-        self.reaches(self.module(def.module), self.definition(def).reach, false)
-    }
+/// Whether a call that never returns ends the flow.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Calls {
+    /// Every call is taken to return.
+    Ignored,
+    /// It does, which takes inferring each call on the way.
+    Followed,
+}
 
-    pub(super) fn reaches(&self, module: &Module, reach: ReachId, follow_calls: bool) -> bool {
-        static REACHES: Query<(ModuleId, ReachId, bool), bool> = Query::new();
-        let reaches = |reach| self.reaches(module, reach, follow_calls);
-        let compute = || match module.index().reach(reach) {
-            Reach::Always => true,
-            Reach::Never => false,
-            Reach::Either(left, right) => reaches(left) || reaches(right),
-            Reach::Both(left, right) => reaches(left) && reaches(right),
-            Reach::IfItems { previous, iterable, holds } => {
-                reaches(previous) && self.has_items(module, iterable).may_be(holds)
-            }
-            Reach::If { previous, condition, holds } => {
-                let is_skipped =
-                    !follow_calls && matches!(module.index().condition(condition).kind, ConditionKind::Returns(_));
-                reaches(previous) && (is_skipped || self.outcome(module, condition).may_be(holds))
-            }
-        };
-        reach == ReachId::ALWAYS || self.query(&REACHES, (module.id, reach, follow_calls), || true, compute)
-    }
+plain_key!(Calls);
 
-    fn has_items(&self, module: &Module, iterable: ConditionId) -> Truthiness {
-        static ITEMS: Query<(ModuleId, ConditionId), Truthiness> = Query::new();
-        let condition = module.index().condition(iterable);
-        let ConditionKind::Test(expr) = condition.kind else { return Truthiness::Ambiguous };
-        self.query(
-            &ITEMS,
-            (module.id, iterable),
-            || Truthiness::Ambiguous,
-            || self.infer_in(module, condition.scope).has_items(expr),
-        )
-    }
+pub(crate) fn is_reachable(db: &Db, module: &Module, reach: ReachId) -> bool {
+    reaches(db, module, reach, Calls::Followed)
+}
 
-    fn outcome(&self, module: &Module, id: ConditionId) -> Truthiness {
-        static OUTCOMES: Query<(ModuleId, ConditionId), Truthiness> = Query::new();
-        self.query(
-            &OUTCOMES,
-            (module.id, id),
-            || Truthiness::Ambiguous,
-            || {
-                let condition = module.index().condition(id);
-                let mut infer = self.infer_in(module, condition.scope);
-                match condition.kind {
-                    ConditionKind::Test(test) => self.truthiness(infer.expression(test)),
-                    ConditionKind::Case { .. } => infer.case_outcome(id),
-                    ConditionKind::Returns(call) => Truthiness::of(!infer.never_returns(call)),
-                    ConditionKind::Swallows { manager, is_async } => {
-                        if self.may_swallow(infer.expression(manager), is_async) {
-                            Truthiness::Ambiguous
-                        } else {
-                            Truthiness::False
-                        }
-                    }
-                    ConditionKind::Exports(index) => {
-                        let definition = module.index().definition(index);
-                        let DefinitionKind::StarImport(statement) = definition.kind else { return Truthiness::False };
-                        let source = self.import_from(module.id, statement);
-                        source.map_or(Truthiness::False, |source| self.is_star_exported(source, &definition.name))
+/// Whether `def` can run, assuming that every call before it returns. Asking that much less avoids most cycles.
+pub(crate) fn is_statically_reachable(db: &Db, def: DefId) -> bool {
+    reaches(db, db.module(def.module), db.definition(def).reach, Calls::Ignored)
+}
+
+pub(super) fn reaches(db: &Db, module: &Module, reach: ReachId, calls: Calls) -> bool {
+    static REACHES: Query<(ModuleId, ReachId, Calls), bool> = Query::new();
+    let reaches = |reach| self::reaches(db, module, reach, calls);
+    let compute = || match module.index().reach(reach) {
+        Reach::Always => true,
+        Reach::Never => false,
+        Reach::Either(left, right) => reaches(left) || reaches(right),
+        Reach::Both(left, right) => reaches(left) && reaches(right),
+        Reach::IfItems { previous, iterable, holds } => {
+            reaches(previous) && has_items(db, module, iterable).may_be(holds)
+        }
+        Reach::If { previous, condition, holds } => {
+            let is_skipped = calls == Calls::Ignored
+                && matches!(module.index().condition(condition).kind, ConditionKind::Returns(_));
+            reaches(previous) && (is_skipped || outcome(db, module, condition).may_be(holds))
+        }
+    };
+    reach == ReachId::ALWAYS || db.query(&REACHES, (module.id, reach, calls), || true, compute)
+}
+
+fn has_items(db: &Db, module: &Module, iterable: ConditionId) -> Truthiness {
+    static ITEMS: Query<(ModuleId, ConditionId), Truthiness> = Query::new();
+    let condition = module.index().condition(iterable);
+    let ConditionKind::Test(expr) = condition.kind else { return Truthiness::Ambiguous };
+    db.query(
+        &ITEMS,
+        (module.id, iterable),
+        || Truthiness::Ambiguous,
+        || infer_in(db, module, condition.scope).has_items(expr),
+    )
+}
+
+fn outcome(db: &Db, module: &Module, id: ConditionId) -> Truthiness {
+    static OUTCOMES: Query<(ModuleId, ConditionId), Truthiness> = Query::new();
+    db.query(
+        &OUTCOMES,
+        (module.id, id),
+        || Truthiness::Ambiguous,
+        || {
+            let condition = module.index().condition(id);
+            let mut infer = infer_in(db, module, condition.scope);
+            match condition.kind {
+                ConditionKind::Test(test) => db.truthiness(infer.expression(test)),
+                ConditionKind::Case { .. } => queries::case_outcome(&mut infer, id),
+                ConditionKind::Returns(call) => Truthiness::of(!infer.never_returns(call)),
+                ConditionKind::Swallows { manager, is_async } => {
+                    if may_swallow(db, infer.expression(manager), is_async) {
+                        Truthiness::Ambiguous
+                    } else {
+                        Truthiness::False
                     }
                 }
-            },
-        )
-    }
+                ConditionKind::Exports(index) => {
+                    let definition = module.index().definition(index);
+                    let DefinitionKind::StarImport(statement) = definition.kind else { return Truthiness::False };
+                    let source = db.import_from(module.id, statement);
+                    source.map_or(Truthiness::False, |source| is_star_exported(db, source, &definition.name))
+                }
+            }
+        },
+    )
 }
 
 impl Infer<'_> {
@@ -125,7 +141,8 @@ impl Infer<'_> {
         };
         let declares_never = |&member: &Type| matches!(db.kind(member), Kind::Callable(callable) if callable.signatures.iter().any(may_be_never));
         !db.union_members(&callee).iter().all(is_class)
-            && db.as_callable(callee).is_some_and(|callable| db.union_members(&callable).iter().any(declares_never))
+            && call::as_callable(db, callee)
+                .is_some_and(|callable| db.union_members(&callable).iter().any(declares_never))
             && self.expression(statement).is_never()
     }
 }

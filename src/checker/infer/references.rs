@@ -1,16 +1,24 @@
 //! Which definition a dotted name refers to, found without inferring it. Recursive aliases depend on that.
 
-use crate::checker::prelude::*;
+use ruff_python_ast::{self as ast, Expr};
+use smallvec::SmallVec;
 
-/// Longer chains of imports and renamings are circular.
-const MAX_HOPS: usize = 32;
+use super::flow::definitions_at;
+use super::implicit_names::builtins_for;
+use super::symbols::live_definitions;
+use super::{Infer, infer_at};
+use crate::checker::bind::{DefIndex, DefinitionKind, Known, ScopeId, ScopeKind, SpecialForm};
+use crate::checker::db::{Db, DefId, ModuleId};
+use crate::checker::limits::MAX_IMPORT_HOPS;
+use crate::checker::types::Kind;
+use crate::checker::{members, queries};
 
 impl Infer<'_> {
     /// The one definition that `expr` names, followed through imports and plain renamings.
     pub(crate) fn referenced_definition(&self, expr: &Expr) -> Option<DefId> {
         let db = self.db;
         let mut def = self.named_definition(expr)?;
-        for _ in 0..MAX_HOPS {
+        for _ in 0..MAX_IMPORT_HOPS {
             let definition = db.definition(def);
             def = match definition.kind {
                 DefinitionKind::ImportFrom(statement, alias) => {
@@ -20,7 +28,7 @@ impl Infer<'_> {
                     only(db, db.import_from(def.module, statement)?, &definition.name)?
                 }
                 DefinitionKind::Assignment { .. } => match definition.kind.value() {
-                    Some(value @ (Expr::Name(_) | Expr::Attribute(_))) => db.infer_at(def).named_definition(value)?,
+                    Some(value @ (Expr::Name(_) | Expr::Attribute(_))) => infer_at(db, def).named_definition(value)?,
                     _ => return Some(def),
                 },
                 _ => return Some(def),
@@ -35,7 +43,7 @@ impl Infer<'_> {
             Expr::Name(name) => self.definition_of_name(name),
             Expr::Attribute(attribute) => match db.kind(self.quietly().expression(&attribute.value)) {
                 Kind::Module { module, .. } => only(db, *module, &attribute.attr),
-                Kind::Class(class) => db.mro(*class).classes(db).find_map(|class| {
+                Kind::Class(class) => queries::mro(db, *class).classes(db).find_map(|class| {
                     Some(DefId {
                         module: class.0.module,
                         index: *db.body_place(class, &attribute.attr)?.definitions.last()?,
@@ -51,12 +59,12 @@ impl Infer<'_> {
         let (db, index) = (self.db, self.index());
         let mut sees_class = true;
         for (id, scope) in index.ancestors(self.scope) {
-            let info = scope.symbol(&name.id).filter(|_| sees_class || !scope.kind.is_class());
+            let info = if sees_class || !scope.kind.is_class() { scope.symbol(&name.id) } else { None };
             sees_class &= matches!(scope.kind, ScopeKind::TypeParams(_) | ScopeKind::AliasValue);
             let Some(info) = info else { continue };
-            let definitions = match index.use_of(name).filter(|_| id == self.scope && !self.is_deferred) {
-                Some(record) => db.definitions_at(self.module, record.flow).0,
-                None => db.live_definitions(self.module, info, scope.kind.is_class().then_some(name.range)),
+            let definitions = match index.use_of(name) {
+                Some(record) if id == self.scope && !self.is_deferred => definitions_at(db, self.module, record.flow).0,
+                _ => live_definitions(db, self.module, info, scope.kind.is_class().then_some(name.range)),
             };
             match definitions[..] {
                 [] => {}
@@ -64,7 +72,7 @@ impl Infer<'_> {
                 _ => return None,
             }
         }
-        only(db, db.builtins_for(self.module.id, &name.id)?, &name.id)
+        only(db, builtins_for(db, self.module.id, &name.id)?, &name.id)
     }
 
     /// Visits each dotted name in the type expression `expr`, those in strings too.
@@ -101,18 +109,16 @@ impl Infer<'_> {
 }
 
 fn only(db: &Db, module: ModuleId, name: &str) -> Option<DefId> {
-    match db.global_definitions(module, name)[..] {
-        [index] if db.is_exported(module, name) => Some(DefId { module, index }),
+    match global_definitions(db, module, name)[..] {
+        [index] if members::is_exported(db, module, name) => Some(DefId { module, index }),
         _ => None,
     }
 }
 
-impl Db {
-    /// The definitions of the global `name` that last to the end of its module.
-    pub(crate) fn global_definitions(&self, module: ModuleId, name: &str) -> SmallVec<[DefIndex; 2]> {
-        let module = self.module(module);
-        let Some(info) = module.index().scope(ScopeId::MODULE).symbol(name) else { return SmallVec::new() };
-        let bound = self.definitions_at(module, info.bound_at_end).0;
-        if bound.is_empty() { self.definitions_at(module, info.declared_at_end).0 } else { bound }
-    }
+/// The definitions of the global `name` that last to the end of its module.
+fn global_definitions(db: &Db, module: ModuleId, name: &str) -> SmallVec<[DefIndex; 2]> {
+    let module = db.module(module);
+    let Some(info) = module.index().scope(ScopeId::MODULE).symbol(name) else { return SmallVec::new() };
+    let bound = definitions_at(db, module, info.bound_at_end).0;
+    if bound.is_empty() { definitions_at(db, module, info.declared_at_end).0 } else { bound }
 }

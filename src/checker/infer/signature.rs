@@ -1,49 +1,62 @@
 //! The signature that a `def` statement spells.
 
-use super::Decorators;
-use crate::checker::prelude::*;
-use crate::checker::syntax::is_mangled;
+use ruff_python_ast::{self as ast, Expr};
+use ruff_text_size::{Ranged, TextRange};
+
+use super::functions::{function_info, implicit_receiver, is_generator};
+use super::type_vars::listed_type_params;
+use super::{Infer, infer_at};
+use crate::checker::bind::KnownClass;
+use crate::checker::db::{Db, DefId};
+use crate::checker::queries;
+use crate::checker::registry::Rule;
+use crate::checker::syntax::{ParameterKind, is_mangled};
+use crate::checker::types::{Decorators, Kind, Parameter, Signature, Type, TypeVar};
 
 impl Infer<'_> {
     pub(crate) fn signature(&mut self, def: DefId) -> Signature {
         let db = self.db;
         let Some(node) = db.function_node(def) else { return Signature::new(Vec::new(), Type::UNKNOWN) };
-        let decorators = db.function_info(def).decorators;
+        let decorators = function_info(db, def).decorators;
         let is_checked = !decorators.contains(Decorators::NO_TYPE_CHECK);
-        let receiver = db.implicit_receiver(def);
+        let receiver = implicit_receiver(db, def);
         let mut parameters = Vec::with_capacity(node.parameters.len());
         for (position, (parameter, default, kind)) in ParameterKind::list(&node.parameters).enumerate() {
             let name = &parameter.name.id;
-            let default = default
-                .map(|default| if is_constant(default) { db.infer_at(def).expression(default) } else { Type::UNKNOWN });
-            match parameter.annotation.as_deref().filter(|_| is_checked) {
-                Some(annotation) => self.parameter_annotation(annotation, kind).add_to(
+            let default =
+                default.map(
+                    |default| if is_constant(default) { infer_at(db, def).expression(default) } else { Type::UNKNOWN },
+                );
+            match parameter.annotation.as_deref() {
+                Some(annotation) if is_checked => self.parameter_annotation(annotation, kind).add_to(
                     db,
                     &mut parameters,
                     Parameter::new(name.clone(), kind, Type::UNKNOWN).with_default(default),
                 ),
-                None => {
-                    let ty = receiver.filter(|_| position == 0 && kind.is_positional()).unwrap_or(Type::UNANNOTATED);
+                _ => {
+                    let ty = match receiver {
+                        Some(receiver) if position == 0 && kind.is_positional() => receiver,
+                        _ => Type::UNANNOTATED,
+                    };
                     parameters.push(Parameter { implicit: true, default, ..Parameter::new(name.clone(), kind, ty) });
                 }
             }
         }
-        if let Some(annotation) =
-            node.parameters.kwarg.as_ref().and_then(|kwargs| kwargs.annotation()).filter(|_| self.is_reporting())
+        if self.is_reporting()
+            && let Some(annotation) = node.parameters.kwarg.as_ref().and_then(|kwargs| kwargs.annotation())
         {
             self.check_unpacked_names(node, &parameters, annotation.range());
         }
         if node.parameters.posonlyargs.is_empty() {
             mark_legacy_positional(&mut parameters, receiver.is_some());
         }
-        let mut returns = node
-            .returns
-            .as_ref()
-            .filter(|_| is_checked)
-            .map_or(Type::UNANNOTATED, |annotation| self.annotation(annotation));
-        if decorators.contains(Decorators::EVALUATED) {
-            returns = db.evaluated_return(def);
-        } else if node.is_async && !db.is_generator(def) {
+        let mut returns = match &node.returns {
+            Some(annotation) if is_checked => self.annotation(annotation),
+            _ => Type::UNANNOTATED,
+        };
+        if decorators.contains(Decorators::COMPUTED) {
+            returns = queries::plugin_return_type(db, def);
+        } else if node.is_async && !is_generator(db, def) {
             returns = db.known_generic(KnownClass::CoroutineType, &[Type::ANY, Type::ANY, returns]);
         }
         let mut signature = Signature { source: Some(def), ..Signature::new(parameters, returns) };
@@ -80,7 +93,7 @@ fn mark_legacy_positional(parameters: &mut [Parameter], has_receiver: bool) {
 
 /// Makes `signature` generic. A variable that only a returned callable mentions belongs to that callable.
 fn generalize(db: &Db, def: DefId, node: &ast::StmtFunctionDef, signature: &mut Signature) {
-    let mut params = node.type_params.as_ref().map(|params| db.listed_type_params(def, params)).unwrap_or_default();
+    let mut params = node.type_params.as_ref().map(|params| listed_type_params(db, def, params)).unwrap_or_default();
     signature.types().for_each(|ty| db.collect_type_vars(ty, &mut params));
     params.retain(|var| var.owner == Some(def));
     params.sort_by_key(|var| !var.is_self());
@@ -98,7 +111,8 @@ fn generalize(db: &Db, def: DefId, node: &ast::StmtFunctionDef, signature: &mut 
             type_params: inner.clone(),
             ..db.substitute_signature(returned, &renaming)
         };
-        signature.returns = db.callable(callable.signatures.iter().map(generic).collect::<Vec<_>>(), callable.flavor);
+        signature.returns =
+            db.callable(callable.signatures.iter().map(generic).collect::<Vec<_>>(), callable.callable_kind);
     }
     signature.type_params = params;
 }

@@ -1,6 +1,14 @@
 //! `super()`, with and without arguments.
 
-use crate::checker::prelude::*;
+use ruff_python_ast as ast;
+
+use super::Infer;
+use super::definitions::binding_type;
+use crate::checker::bind::{DefinitionKind, KnownClass, ScopeKind};
+use crate::checker::db::Db;
+use crate::checker::registry::Rule;
+use crate::checker::relate;
+use crate::checker::types::{ClassId, Kind, Type};
 
 impl Infer<'_> {
     pub(super) fn super_call(&mut self, call: &ast::ExprCall) -> Option<Type> {
@@ -44,7 +52,10 @@ impl Infer<'_> {
             scopes.next().filter(|(_, scope)| matches!(scope.kind, ScopeKind::Function(_) | ScopeKind::Lambda))?;
         let receiver = self.module.def(*scope.symbols().flat_map(|(_, info)| &info.definitions).min()?);
         let is_first = matches!(db.definition(receiver).kind, DefinitionKind::Parameter { is_first: true, .. });
-        Some((db.class_object(self.current_class().filter(|_| is_first)?), db.resolve(db.binding_type(receiver))))
+        if !is_first {
+            return None;
+        }
+        Some((db.class_object(self.current_class()?), db.resolve(binding_type(db, receiver))))
     }
 }
 
@@ -58,14 +69,18 @@ fn owner_for_super(db: &Db, owner: Type) -> Type {
             let mut parts = positive.iter().map(|&part| owner_for_super(db, part));
             parts.find(|&part| has_class(db, part)).unwrap_or(Type::OBJECT)
         }
-        Kind::Class(_) | Kind::GenericAlias(_) | Kind::SubclassOf(_) | Kind::Callable(_) | Kind::Structure(_) => owner,
+        Kind::Class(_)
+        | Kind::GenericAlias(_)
+        | Kind::SubclassOf(_)
+        | Kind::Callable(_)
+        | Kind::SynthesizedProtocol(_) => owner,
         _ => db.fallback(owner),
     }
 }
 
 /// Whether `owner` is known by its class, and not only by what it can do.
 fn has_class(db: &Db, owner: Type) -> bool {
-    !matches!(db.kind(db.upper_bound(owner)), Kind::Callable(_) | Kind::Structure(_))
+    !matches!(db.kind(db.upper_bound(owner)), Kind::Callable(_) | Kind::SynthesizedProtocol(_))
 }
 
 fn bind_super(db: &Db, pivot: Type, owner: Type) -> Option<Type> {
@@ -89,7 +104,10 @@ fn bind_super(db: &Db, pivot: Type, owner: Type) -> Option<Type> {
                 || db.known_instance_of(owner) == Some(KnownClass::Type)
                 || db.instance_of_class_object(owner).is_some_and(|instance| is_within(class, instance))
         }
-        None => matches!(db.kind(pivot), Kind::Form(_)) || db.is_assignable(pivot, db.known_instance(KnownClass::Type)),
+        None => {
+            matches!(db.kind(pivot), Kind::Form(_))
+                || relate::is_assignable(db, pivot, db.known_instance(KnownClass::Type))
+        }
     };
     (is_valid && has_class(db, owner)).then(|| db.intern(Kind::Super { pivot, owner }))
 }

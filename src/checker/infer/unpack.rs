@@ -1,22 +1,26 @@
 //! Taking a value apart into the targets of an assignment, a `for` or a `with`.
 
-use crate::checker::bind::Source;
-use crate::checker::prelude::*;
-use crate::checker::types::TupleBuilder;
+use ruff_python_ast::{self as ast, Expr};
+use ruff_text_size::{Ranged, TextRange};
 
-impl Db {
-    /// What `target`, a place inside `root`, gets from `source`.
-    pub(super) fn unpacked(&self, def: DefId, root: &Expr, source: Source, target: &Expr) -> Type {
-        let mut infer = self.infer_at(def);
-        let value = infer.source_value(source, root);
-        let mut found = Type::UNKNOWN;
-        infer.unpack(root, value, &mut |_, place, ty| {
-            if std::ptr::eq(place, target) {
-                found = ty;
-            }
-        });
-        found
-    }
+use super::iteration::{IterationMode, iterate};
+use super::{Infer, infer_at};
+use crate::checker::bind::{KnownClass, Source};
+use crate::checker::db::{Db, DefId};
+use crate::checker::registry::Rule;
+use crate::checker::types::{Tuple, TupleBuilder, Type};
+
+/// What `target`, a place inside `root`, gets from `source`.
+pub(super) fn unpacked(db: &Db, def: DefId, root: &Expr, source: Source, target: &Expr) -> Type {
+    let mut infer = infer_at(db, def);
+    let value = infer.source_value(source, root);
+    let mut found = Type::UNKNOWN;
+    infer.unpack(root, value, &mut |_, place, ty| {
+        if std::ptr::eq(place, target) {
+            found = ty;
+        }
+    });
+    found
 }
 
 impl Infer<'_> {
@@ -28,7 +32,8 @@ impl Infer<'_> {
             Source::Value(value) => self.expression(value),
             Source::Iteration { iterable, is_async } => {
                 let ty = if is_async { self.expression(iterable) } else { self.consumed(iterable) };
-                let item = self.iterated(ty, iterable.range(), is_async).element_union(self.db);
+                let mode = if is_async { IterationMode::Async } else { IterationMode::Sync };
+                let item = self.iterated(ty, iterable.range(), mode).element_union(self.db);
                 if ty.is_never() { Type::UNKNOWN } else { item }
             }
             Source::Context { manager, is_async } => {
@@ -50,12 +55,12 @@ impl Infer<'_> {
     /// The arguments that `*value` gives. The tuples of a union stay lined up for as long as all of them last.
     pub(super) fn starred_arguments(&mut self, value: Type, at: TextRange) -> Tuple {
         let db = self.db;
-        let merged = self.iterated(value, at, false);
+        let merged = self.iterated(value, at, IterationMode::Sync);
         let members = db.union_members(&value);
         if merged.variable.is_none() || members.len() < 2 {
             return merged;
         }
-        let shapes: Vec<_> = members.iter().map(|&member| db.iterate(member, false).elements).collect();
+        let shapes: Vec<_> = members.iter().map(|&member| iterate(db, member).elements).collect();
         let is_gradual = |shape: &&Tuple| shape.as_homogeneous().is_some_and(Type::is_dynamic);
         let shared = shapes.iter().filter(|shape| !is_gradual(shape)).map(|shape| shape.prefix.len()).min();
         let Some(shared @ 1..) = shared else { return merged };
@@ -76,7 +81,7 @@ impl Infer<'_> {
         };
         let mut columns = vec![Vec::new(); targets.len()];
         for &member in db.union_members(&db.resolve(value)) {
-            let shape = self.iterated(member, target.range(), false);
+            let shape = self.iterated(member, target.range(), IterationMode::Sync);
             let spread = Spread::of(db, &shape, targets.len(), targets.iter().position(Expr::is_starred_expr));
             let parts = spread.map(|spread| spread.parts).unwrap_or_else(|| {
                 let (given, wanted) =
@@ -104,16 +109,16 @@ impl Infer<'_> {
 }
 
 /// The elements of a tuple, dealt out to targets or patterns of which one may be starred.
-pub(super) struct Spread {
+pub(crate) struct Spread {
     /// What each gets. The starred one gets a list.
-    pub(super) parts: Vec<Type>,
+    pub(crate) parts: Vec<Type>,
     /// The position of the starred one, and the elements in its list.
     rest: Option<(usize, Tuple)>,
 }
 
 impl Spread {
     /// `None` if `shape` cannot have a length that fits.
-    pub(super) fn of(db: &Db, shape: &Tuple, count: usize, star: Option<usize>) -> Option<Self> {
+    pub(crate) fn of(db: &Db, shape: &Tuple, count: usize, star: Option<usize>) -> Option<Self> {
         let Some(before) = star else { return Some(Self { parts: shape.with_len(db, count)?, rest: None }) };
         let after = count - before - 1;
         let (mut parts, rest, mut last) = shape.split(db, before, after)?;
@@ -130,7 +135,7 @@ impl Spread {
     }
 
     /// The tuple of type `shape` that gives `parts` in place of these, if that can be written.
-    pub(super) fn with_parts(&self, db: &Db, shape: &Tuple, parts: &[Type]) -> Option<Type> {
+    pub(crate) fn with_parts(&self, db: &Db, shape: &Tuple, parts: &[Type]) -> Option<Type> {
         let Some((star, rest)) = &self.rest else {
             return shape.variadic(db).is_none().then(|| db.tuple_of(parts.to_vec()));
         };

@@ -1,94 +1,98 @@
 //! What a module offers to those who import it.
 
+use ruff_python_ast::name::Name;
+
+use super::exports::exported_symbol;
+use super::inherited::class_member;
+use super::lookup::member;
+use crate::checker::bind::{KnownClass, ScopeId};
+use crate::checker::db::{Db, ModuleId, Query};
 use crate::checker::modules::ModuleFile;
 use crate::checker::options::Platform;
-use crate::checker::prelude::*;
+use crate::checker::queries;
 use crate::checker::syntax::TYPE_CHECKING;
+use crate::checker::types::{Kind, Symbol, Type};
 
-impl Db {
-    pub(crate) fn module_type(&self, module: ModuleId, importer: ModuleId) -> Type {
-        self.intern(Kind::Module { module, importer: self.resolved(module).is_package.then_some(importer) })
+pub(crate) fn module_type(db: &Db, module: ModuleId, importer: ModuleId) -> Type {
+    db.intern(Kind::Module { module, importer: db.resolved(module).is_package.then_some(importer) })
+}
+
+/// `module.name`. A submodule counts if `importer` has imported it.
+pub(super) fn module_member(db: &Db, module: ModuleId, importer: Option<ModuleId>, name: &str) -> Option<Symbol> {
+    if let Some(submodule) = importer.and_then(|importer| loaded_submodule(db, module, name, importer)) {
+        return Some(submodule);
     }
+    Symbol::or_else(db, exported_symbol(db, module, name), || implicit_module_member(db, module, name))
+}
 
-    /// `module.name`. A submodule counts if `importer` has imported it.
-    pub(super) fn module_member(&self, module: ModuleId, importer: Option<ModuleId>, name: &str) -> Option<Symbol> {
-        if let Some(submodule) = importer.and_then(|importer| self.loaded_submodule(module, name, importer)) {
-            return Some(submodule);
+/// What `from module import name` in `importer` binds.
+pub(crate) fn imported_symbol(db: &Db, module: ModuleId, name: &str, importer: ModuleId) -> Option<Symbol> {
+    // A package that imports from itself means its submodule, not the name that it is about to bind.
+    let own = if module == importer { submodule } else { loaded_submodule }(db, module, name, importer);
+    let found = Symbol::or_else(db, own.or_else(|| exported_symbol(db, module, name)), || {
+        submodule(db, module, name, importer)
+    });
+    Symbol::or_else(db, found, || implicit_module_member(db, module, name))
+}
+
+pub(crate) fn submodule(db: &Db, module: ModuleId, name: &str, importer: ModuleId) -> Option<Symbol> {
+    let parent = db.resolved(module);
+    if !parent.is_package {
+        return None;
+    }
+    let child = db.import(importer, &format!("{}.{name}", parent.name))?;
+    Some(Symbol::inferred(module_type(db, child, importer)))
+}
+
+/// Attributes that every module has, and what a module's `__getattr__` gives.
+fn implicit_module_member(db: &Db, module: ModuleId, name: &str) -> Option<Symbol> {
+    let instance = db.known_instance(KnownClass::ModuleType);
+    match name {
+        "__file__" if db.resolved(module).file == ModuleFile::Namespace => {
+            return Some(Symbol::declared(Type::NONE));
         }
-        Symbol::or_else(self, self.exported_symbol(module, name), || self.implicit_module_member(module, name))
+        "__file__" | "__builtins__" => return queries::implicit_global(db, name),
+        _ => {}
     }
+    if name != "__getattr__" && class_member(db, instance, name).is_some() {
+        return member(db, instance, name);
+    }
+    let hook = global_symbol(db, module, "__getattr__")?;
+    match queries::call_with(db, hook.ty, &[db.str_literal(name)]) {
+        Ok(ty) => Some(Symbol::inferred(ty)),
+        // A hook that takes other names just does not offer this one.
+        Err(_) if queries::call_with(db, hook.ty, &[db.intersect(db.str(), Type::UNKNOWN)]).is_ok() => None,
+        Err(guess) => Some(Symbol { is_refused: true, ..Symbol::inferred(guess) }),
+    }
+}
 
-    /// What `from module import name` in `importer` binds.
-    pub(crate) fn imported_symbol(&self, module: ModuleId, name: &str, importer: ModuleId) -> Option<Symbol> {
-        // A package that imports from itself means its submodule, not the name that it is about to bind.
-        let own =
-            if module == importer { Self::submodule } else { Self::loaded_submodule }(self, module, name, importer);
-        let found = Symbol::or_else(self, own.or_else(|| self.exported_symbol(module, name)), || {
-            self.submodule(module, name, importer)
-        });
-        Symbol::or_else(self, found, || self.implicit_module_member(module, name))
-    }
+/// The global `name` as the module leaves it, whether or not a stub means to export it.
+pub(crate) fn global_symbol(db: &Db, module: ModuleId, name: &str) -> Option<Symbol> {
+    static GLOBALS: Query<(ModuleId, Name), Option<Symbol>> = Query::new();
+    let loaded = db.module(module);
+    loaded.index().scope(ScopeId::MODULE).symbol(name)?;
+    db.query(
+        &GLOBALS,
+        (module, Name::new(name)),
+        || Some(Symbol::inferred(Type::DIVERGENT)),
+        || {
+            let symbol = queries::symbol_at_end(db, loaded, ScopeId::MODULE, name)?;
+            Some(match (loaded.name(), name, &db.target.platform) {
+                (_, TYPE_CHECKING, _) => symbol.map(|_| Type::TRUE),
+                _ if !loaded.resolved.is_standard => symbol,
+                ("sys", "platform", Platform::Named(platform)) => symbol.map(|_| db.str_literal(platform)),
+                ("os", "name", Platform::Named(platform)) => {
+                    symbol.map(|_| db.str_literal(if platform == "win32" { "nt" } else { "posix" }))
+                }
+                _ => symbol,
+            })
+        },
+    )
+}
 
-    pub(crate) fn submodule(&self, module: ModuleId, name: &str, importer: ModuleId) -> Option<Symbol> {
-        let parent = self.resolved(module);
-        let child = parent.is_package.then(|| self.import(importer, &format!("{}.{name}", parent.name)))??;
-        Some(Symbol::inferred(self.module_type(child, importer)))
-    }
-
-    /// Attributes that every module has, and what a module's `__getattr__` gives.
-    fn implicit_module_member(&self, module: ModuleId, name: &str) -> Option<Symbol> {
-        let instance = self.known_instance(KnownClass::ModuleType);
-        match name {
-            "__file__" if self.resolved(module).file == ModuleFile::Namespace => {
-                return Some(Symbol::declared(Type::NONE));
-            }
-            "__file__" | "__builtins__" => return self.implicit_global(name),
-            _ => {}
-        }
-        if name != "__getattr__" && self.class_member(instance, name).is_some() {
-            return self.member(instance, name);
-        }
-        let hook = self.global_symbol(module, "__getattr__")?;
-        match self.call_with(hook.ty, &[self.str_literal(name)]) {
-            Ok(ty) => Some(Symbol::inferred(ty)),
-            // A hook that takes other names just does not offer this one.
-            Err(_) if self.call_with(hook.ty, &[self.intersect(self.str(), Type::UNKNOWN)]).is_ok() => None,
-            Err(guess) => Some(Symbol { is_refused: true, ..Symbol::inferred(guess) }),
-        }
-    }
-
-    /// The global `name` as the module leaves it, whether or not a stub means to export it.
-    pub(crate) fn global_symbol(&self, module: ModuleId, name: &str) -> Option<Symbol> {
-        static GLOBALS: Query<(ModuleId, Name), Option<Symbol>> = Query::new();
-        let loaded = self.module(module);
-        loaded.index().scope(ScopeId::MODULE).symbol(name)?;
-        self.query(
-            &GLOBALS,
-            (module, Name::new(name)),
-            || Some(Symbol::inferred(Type::DIVERGENT)),
-            || {
-                let symbol = self.symbol_at_end(loaded, ScopeId::MODULE, name)?;
-                Some(match (loaded.name(), name, &self.target.platform) {
-                    (_, TYPE_CHECKING, _) => symbol.map(|_| Type::TRUE),
-                    _ if !loaded.resolved.is_standard => symbol,
-                    ("sys", "platform", Platform::Named(platform)) => symbol.map(|_| self.str_literal(platform)),
-                    ("os", "name", Platform::Named(platform)) => {
-                        symbol.map(|_| self.str_literal(if platform == "win32" { "nt" } else { "posix" }))
-                    }
-                    _ => symbol,
-                })
-            },
-        )
-    }
-
-    pub(crate) fn standard_symbol(&self, module: &str, name: &str) -> Option<Symbol> {
-        self.global_symbol(self.standard_module(module)?, name)
-    }
-
-    /// `package.name`, if `importer` loads it with an `import` statement.
-    fn loaded_submodule(&self, package: ModuleId, name: &str, importer: ModuleId) -> Option<Symbol> {
-        let path = format!("{}.{name}", self.resolved(package).name);
-        let is_loaded = self.module(importer).index().imported_modules.contains(path.as_str());
-        is_loaded.then(|| self.submodule(package, name, importer))?
-    }
+/// `package.name`, if `importer` loads it with an `import` statement.
+fn loaded_submodule(db: &Db, package: ModuleId, name: &str, importer: ModuleId) -> Option<Symbol> {
+    let path = format!("{}.{name}", db.resolved(package).name);
+    let is_loaded = db.module(importer).index().imported_modules.contains(path.as_str());
+    if is_loaded { submodule(db, package, name, importer) } else { None }
 }

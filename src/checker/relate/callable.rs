@@ -3,21 +3,29 @@
 use std::borrow::Cow;
 
 use super::{Mode, Relation};
-use crate::checker::call::Constraints;
-use crate::checker::prelude::*;
-use crate::checker::types::{Tail, TupleBuilder};
+use crate::checker::db::Db;
+use crate::checker::limits::MAX_CALLABLE_CASES;
+use crate::checker::queries;
+use crate::checker::solve::{self, Constraints};
+use crate::checker::syntax::ParameterKind;
+use crate::checker::types::{
+    Callable, CallableKind, Contents, Kind, Parameter, Signature, Substitution, Tail, TupleBuilder, Type, TypeVarKind,
+};
 
 impl Relation<'_> {
     pub(super) fn is_callable_as(&mut self, source: Type, target: &Callable) -> bool {
         let db = self.db;
-        if target.flavor == Flavor::Parameters {
+        if target.callable_kind == CallableKind::Parameters {
             return self.overloads(&db.parameter_lists(source), &target.signatures);
         }
         // Only a function has the attributes of one, and binds as one does.
-        if target.flavor == Flavor::Function && !self.is_lenient() && db.function_flavor(source) == Flavor::Plain {
+        if target.callable_kind == CallableKind::Function
+            && !self.is_lenient()
+            && db.callable_kind(source) == CallableKind::Plain
+        {
             return false;
         }
-        let Some(callable) = db.as_callable(source) else { return false };
+        let Some(callable) = queries::as_callable(db, source) else { return false };
         db.union_members(&callable).iter().all(|&member| match db.kind(member) {
             Kind::Callable(actual) if matches!(db.kind(source), Kind::Instance(_)) => {
                 self.assuming(source, member, |this| this.overloads(&actual.signatures, &target.signatures))
@@ -43,15 +51,16 @@ impl Relation<'_> {
         let db = self.db;
         let is_open =
             sources.len() > 1 && target.parameters.iter().any(|parameter| self.mentions_inferable(parameter.ty));
-        let known =
-            db.substitute_signature(target, &self.constraints.as_ref().filter(|_| is_open)?.partial_solution(db));
+        if !is_open {
+            return None;
+        }
+        let known = db.substitute_signature(target, &self.constraints.as_ref()?.partial_solution(db));
         let known = Signature { returns: Type::OBJECT, ..known };
         sources.iter().find(|source| self.aside().signatures(source, &known))
     }
 
     /// Overloads may cover a union between them, as they do in a call.
     fn overloads_by_cases(&mut self, sources: &[Signature], target: &Signature) -> bool {
-        const MAX_CASES: usize = 32;
         let db = self.db;
         let types = || target.positional().iter().map(|parameter| db.resolve(parameter.ty));
         let count = |ty| db.union_members(&ty).len();
@@ -61,7 +70,7 @@ impl Relation<'_> {
             case.parameters[position].ty = member;
             case
         };
-        types().map(count).fold(1, usize::saturating_mul) <= MAX_CASES
+        types().map(count).fold(1, usize::saturating_mul) <= MAX_CALLABLE_CASES
             && self.overloads(sources, &db.union_members(&union).iter().map(case).collect::<Vec<_>>())
     }
 
@@ -79,7 +88,7 @@ impl Relation<'_> {
                 lists.push(Signature { parameters, returns: Type::NONE, ..source.clone() });
             }
         }
-        !lists.is_empty() && self.holds(self.db.callable(lists, Flavor::Parameters), var)
+        !lists.is_empty() && self.holds(self.db.callable(lists, CallableKind::Parameters), var)
     }
 
     fn signatures(&mut self, source: &Signature, target: &Signature) -> bool {
@@ -94,7 +103,7 @@ impl Relation<'_> {
             }
             return self.parameters(source, target) && self.returns(source, target);
         }
-        let source = db.freshen(source, &target.types().collect::<Vec<_>>());
+        let source = solve::freshen(db, source, &target.types().collect::<Vec<_>>());
         let known = match &self.constraints {
             Some(outer) => db.substitute_signature(target, &outer.partial_solution(db)),
             None => target.clone(),
@@ -126,7 +135,7 @@ impl Relation<'_> {
     }
 
     fn returns(&mut self, source: &Signature, target: &Signature) -> bool {
-        self.holds(self.db.returns_as(source, target), target.returns)
+        self.holds(queries::plugin_result_as(self.db, source, target), target.returns)
     }
 
     /// Whether `source` takes the positional parameters with which `target` begins.

@@ -1,11 +1,16 @@
 //! Relations that follow from inheritance: instances, tuples and class objects.
 
-use super::Relation;
-use crate::checker::prelude::*;
-use crate::checker::types::{Extreme, Instance};
+use super::disjoint::is_disjoint;
+use super::promise::has_gradual_interface;
+use super::{Relation, may_be_equal};
+use crate::checker::bind::{KnownClass, SpecialForm};
+use crate::checker::queries;
+use crate::checker::types::{
+    Contents, Instance, Kind, MaterializationKind, Tuple, Type, TypeVar, TypeVarKind, Variance,
+};
 
 /// A type argument, and how the instance that has it is materialized.
-type Argument = (Type, Option<Extreme>);
+type TypeArgument = (Type, Option<MaterializationKind>);
 
 impl Relation<'_> {
     pub(super) fn is_instance_of(&mut self, source: Type, target: Type) -> bool {
@@ -38,7 +43,7 @@ impl Relation<'_> {
         });
         !is_decided && self.implements(source, target)
             || self.is_sequence_of_characters(source, target)
-            || self.has_dynamic_base(nominal) && !class.is_some_and(|class| db.is_final_class(class))
+            || self.has_dynamic_base(nominal) && !class.is_some_and(|class| queries::is_final_class(db, class))
     }
 
     fn inherits(&mut self, source: Type, target: Type) -> bool {
@@ -48,10 +53,11 @@ impl Relation<'_> {
             Kind::Instance(expected) => db.upcast(source, expected.class).is_some_and(|base| match db.kind(base) {
                 Kind::Instance(actual) => {
                     let changes_interface = source != target
-                        && (db.extreme_of(source) == Some(Extreme::Top) || expected.extreme == Some(Extreme::Bottom));
+                        && (db.materialization_of(source) == Some(MaterializationKind::Top)
+                            || expected.materialization == Some(MaterializationKind::Bottom));
                     !(changes_interface
                         && db.is_protocol_instance(target)
-                        && db.has_gradual_interface(target)
+                        && has_gradual_interface(db, target)
                         && !db.is_standard_class(expected.class))
                         && self.attempt(|this| this.arguments(actual, expected))
                 }
@@ -69,16 +75,17 @@ impl Relation<'_> {
         let [element] = **args else { return false };
         let characters = text.chars().map(|character| db.str_literal(character.encode_utf8(&mut [0; 4])));
         !self.mentions_inferable(element)
-            && !db.is_disjoint(element, Type::LITERAL_STRING)
+            && !is_disjoint(db, element, Type::LITERAL_STRING)
             && self.inherits(db.known_generic(KnownClass::Sequence, &[db.union(characters)]), target)
     }
 
     /// Whether a base of `source` is written as `Any`, which makes its instances fit everything.
     pub(super) fn inherits_any(&self, source: Type) -> bool {
         let db = self.db;
-        let names_any = |class| db.bases(class).iter().any(|&base| *db.kind(base) == Kind::Form(SpecialForm::Any));
+        let names_any =
+            |class| queries::bases(db, class).iter().any(|&base| *db.kind(base) == Kind::Form(SpecialForm::Any));
         self.has_dynamic_base(source)
-            && db.class_of(source).is_some_and(|class| db.mro(class).classes(db).any(names_any))
+            && db.class_of(source).is_some_and(|class| queries::mro(db, class).classes(db).any(names_any))
     }
 
     pub(super) fn has_dynamic_base(&self, ty: Type) -> bool {
@@ -88,19 +95,19 @@ impl Relation<'_> {
 
     fn arguments(&mut self, actual: &Instance, expected: &Instance) -> bool {
         let db = self.db;
-        let params = db.class_type_params(expected.class);
+        let params = queries::class_type_params(db, expected.class);
         params.iter().zip(actual.args.iter().zip(&expected.args)).all(|(&param, (&source, &target))| {
             if source == target && !db.contains(source, Contents::DYNAMIC) {
                 return true;
             }
-            let (source, target) = ((source, actual.extreme), (target, expected.extreme));
+            let (source, target) = ((source, actual.materialization), (target, expected.materialization));
             let is_range = source.1.is_some() || target.1.is_some();
             match db.constraints(param) {
                 _ if self.mentions_inferable(target.0) || self.mentions_inferable(source.0) => {
                     self.argument(param, source.0, target.0)
                 }
                 Some(constraints) if is_range => self.constrained(param, &constraints, source, target),
-                _ if is_range && db.variance(param) == Variance::Invariant => self.ranges(source, target),
+                _ if is_range && queries::variance(db, param) == Variance::Invariant => self.ranges(source, target),
                 _ => self.argument(param, source.0, target.0),
             }
         })
@@ -109,8 +116,11 @@ impl Relation<'_> {
     fn argument(&mut self, param: TypeVar, source: Type, target: Type) -> bool {
         let db = self.db;
         // A list of parameters is compared as the callable that takes it, which turns the direction round.
-        let variance =
-            if param.kind == TypeVarKind::ParamSpec { db.variance(param).flip() } else { db.variance(param) };
+        let variance = if param.kind == TypeVarKind::ParamSpec {
+            queries::variance(db, param).flip()
+        } else {
+            queries::variance(db, param)
+        };
         let (narrow, wide) = match variance {
             Variance::Covariant => (source, target),
             Variance::Contravariant => (target, source),
@@ -122,27 +132,42 @@ impl Relation<'_> {
             || !self.is_lenient()
                 && !db.is_fully_static(narrow)
                 && db.bound_of(param) != Type::OBJECT
-                && self.holds(db.extreme_argument(param, narrow, Extreme::Top), wide)
+                && self.holds(db.materialized_argument(param, narrow, MaterializationKind::Top), wide)
     }
 
     /// Whether each side is any one of the types that it could be, or all of them at once.
-    fn extremes(&self, source: Argument, target: Argument) -> (Extreme, Extreme) {
-        let unmarked = if self.is_lenient() { Extreme::Bottom } else { Extreme::Top };
+    fn materializations(
+        &self,
+        source: TypeArgument,
+        target: TypeArgument,
+    ) -> (MaterializationKind, MaterializationKind) {
+        let unmarked = if self.is_lenient() { MaterializationKind::Bottom } else { MaterializationKind::Top };
         (source.1.unwrap_or(unmarked), target.1.unwrap_or(unmarked.flip()))
     }
 
     /// A gradual argument for an invariant parameter stands for a range of types.
-    fn ranges(&mut self, source: Argument, target: Argument) -> bool {
+    fn ranges(&mut self, source: TypeArgument, target: TypeArgument) -> bool {
         let db = self.db;
-        let range = |ty| (db.materialize(ty, Extreme::Bottom), db.materialize(ty, Extreme::Top));
+        let range =
+            |ty| (db.materialize(ty, MaterializationKind::Bottom), db.materialize(ty, MaterializationKind::Top));
         let ((source_low, source_high), (target_low, target_high)) = (range(source.0), range(target.0));
-        let pairs = match self.extremes(source, target) {
-            (Extreme::Bottom, Extreme::Top) => return self.may_be_equal(source.0, target.0),
-            (_, Extreme::Top) if db.is_fully_static(source.0) => return self.may_be_equal(source.0, target.0),
-            (Extreme::Bottom, _) if db.is_fully_static(target.0) => return self.may_be_equal(source.0, target.0),
-            (Extreme::Top, Extreme::Top) => [(target_low, source_low), (source_high, target_high)],
-            (Extreme::Bottom, Extreme::Bottom) => [(source_low, target_low), (target_high, source_high)],
-            (Extreme::Top, Extreme::Bottom) => [(source_high, target_low), (target_high, source_low)],
+        let pairs = match self.materializations(source, target) {
+            (MaterializationKind::Bottom, MaterializationKind::Top) => return self.may_be_equal(source.0, target.0),
+            (_, MaterializationKind::Top) if db.is_fully_static(source.0) => {
+                return self.may_be_equal(source.0, target.0);
+            }
+            (MaterializationKind::Bottom, _) if db.is_fully_static(target.0) => {
+                return self.may_be_equal(source.0, target.0);
+            }
+            (MaterializationKind::Top, MaterializationKind::Top) => {
+                [(target_low, source_low), (source_high, target_high)]
+            }
+            (MaterializationKind::Bottom, MaterializationKind::Bottom) => {
+                [(source_low, target_low), (target_high, source_high)]
+            }
+            (MaterializationKind::Top, MaterializationKind::Bottom) => {
+                [(source_high, target_low), (target_high, source_low)]
+            }
         };
         pairs.into_iter().all(|(narrow, wide)| self.holds(narrow, wide))
     }
@@ -152,7 +177,13 @@ impl Relation<'_> {
     }
 
     /// A gradual argument for a constrained parameter stands for those constraints that it could be.
-    fn constrained(&mut self, param: TypeVar, constraints: &[Type], source: Argument, target: Argument) -> bool {
+    fn constrained(
+        &mut self,
+        param: TypeVar,
+        constraints: &[Type],
+        source: TypeArgument,
+        target: TypeArgument,
+    ) -> bool {
         let db = self.db;
         if !constraints.iter().all(|&constraint| db.is_fully_static(constraint)) {
             return self.ranges(source, target);
@@ -161,14 +192,14 @@ impl Relation<'_> {
             if db.is_fully_static(ty) {
                 return vec![ty];
             }
-            constraints.iter().copied().filter(|&constraint| db.may_be_equal(ty, constraint)).collect()
+            constraints.iter().copied().filter(|&constraint| may_be_equal(db, ty, constraint)).collect()
         };
-        let (sources, targets, (from, to)) = (cases(source.0), cases(target.0), self.extremes(source, target));
+        let (sources, targets, (from, to)) = (cases(source.0), cases(target.0), self.materializations(source, target));
         let mut fits = sources.into_iter().map(|source| {
             let mut fits = targets.iter().map(|&target| self.argument(param, source, target));
-            if to == Extreme::Top { fits.any(|fit| fit) } else { fits.all(|fit| fit) }
+            if to == MaterializationKind::Top { fits.any(|fit| fit) } else { fits.all(|fit| fit) }
         });
-        if from == Extreme::Top { fits.all(|fit| fit) } else { fits.any(|fit| fit) }
+        if from == MaterializationKind::Top { fits.all(|fit| fit) } else { fits.any(|fit| fit) }
     }
 
     pub(super) fn tuples(&mut self, source: &Tuple, target: &Tuple) -> bool {
@@ -185,13 +216,15 @@ impl Relation<'_> {
                 && self.pairwise(&source.suffix, &last);
         }
         if let Some(expected) = target.as_fixed() {
-            let actual = source.with_len(db, expected.len()).filter(|_| source.variable.is_none() || is_gradual);
+            let actual =
+                if source.variable.is_none() || is_gradual { source.with_len(db, expected.len()) } else { None };
             return actual.is_some_and(|actual| self.pairwise(&actual, expected));
         }
         let (before, after) = (target.prefix.len(), target.suffix.len());
-        let Some((first, rest, last)) =
-            source.split(db, before, after).filter(|_| is_gradual || source.min_len() >= before + after)
-        else {
+        if !is_gradual && source.min_len() < before + after {
+            return false;
+        }
+        let Some((first, rest, last)) = source.split(db, before, after) else {
             return false;
         };
         let run = target.variable.unwrap_or(Type::NEVER);
@@ -217,7 +250,7 @@ impl Relation<'_> {
             (Kind::Class(class), Kind::SubclassOf(expected)) => {
                 let instance = match db.default_instance(*class) {
                     instance if self.is_lenient() => instance,
-                    instance => db.materialize(instance, Extreme::Bottom),
+                    instance => db.materialize(instance, MaterializationKind::Bottom),
                 };
                 self.is_class_of_protocol(source, instance, *expected)
             }

@@ -1,21 +1,47 @@
 //! How types relate: subtyping, assignability, equivalence and disjointness.
 //!
-//! One engine answers all but the last. Given [`Constraints`], the same walk also gathers what a call's type
-//! variables must satisfy, so inference and checking cannot disagree.
+//! One walk, [`Relation::holds`], answers all but the last. It takes the two types apart together, and its [`Mode`] says
+//! how dynamic parts count. To see that `list[bool] | None` is assignable to `Sequence[int] | None`:
+//!
+//! 1. The source is a union, so each of its members must relate.
+//! 2. The target is a union, so some member must accept. For `None` that is `None`.
+//! 3. For `list[bool]` it is `Sequence[int]`: the source is seen as its base `Sequence[bool]`, and the arguments are
+//!    compared in the direction of their variance, which asks whether `bool` relates to `int`.
+//!
+//! Protocols and aliases can be recursive. A pair that is already being compared further up is assumed to relate, so it
+//! fails only if something else refutes it.
+//!
+//! Given [`Constraints`], the same walk gathers what a call's type variables must satisfy. With `Sequence[T]` as the
+//! target, step 3 records `bool` as a lower bound of `T`. So inference and checking cannot disagree.
 
 mod callable;
-mod constraint_set;
 mod disjoint;
+mod dynamic_parts;
 mod instance;
+mod interface;
+mod promise;
 mod protocol;
+mod schemas;
 #[cfg(test)]
 mod tests;
-mod variance;
+mod typed_dict;
 
-pub(crate) use self::constraint_set::ConstraintSet;
-use crate::checker::call::{CallTag, Constraints, Side};
-use crate::checker::prelude::*;
-use crate::checker::types::{Extreme, Limit, Tag};
+use smallvec::SmallVec;
+
+pub(crate) use self::disjoint::{can_share_subclass, is_disjoint};
+pub(crate) use self::dynamic_parts::{is_static_throughout, reaches_unknown};
+pub(crate) use self::interface::{ProtocolMember, Requirement, can_be_member, interface, protocol_members};
+pub(crate) use self::promise::{has_gradual_interface, promised_on_class, promised_read, promised_write};
+pub(crate) use self::protocol::is_instance_variable;
+pub(crate) use self::schemas::{narrow_by_key, readable_schema};
+use crate::checker::db::{Db, Query, plain_key};
+use crate::checker::limits::{MAX_NEGATIONS, MAX_RELATION_UNFOLDINGS};
+use crate::checker::queries;
+use crate::checker::solve::{Constraints, Side};
+use crate::checker::types::{
+    BoundOrConstraints, CallTag, CallableKind, Contents, Kind, Literal, MaterializationKind, Special, Tag, Truthiness,
+    Type, TypeVarKind,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Mode {
@@ -27,7 +53,7 @@ pub(crate) enum Mode {
     Assignable,
 }
 
-impl Key for Mode {}
+plain_key!(Mode);
 
 pub(crate) struct Relation<'a> {
     pub(crate) db: &'a Db,
@@ -40,34 +66,32 @@ pub(crate) struct Relation<'a> {
     is_structural: bool,
 }
 
-impl Db {
-    pub(crate) fn is_subtype(&self, source: Type, target: Type) -> bool {
-        Relation::new(self, Mode::Subtype).holds(source, target)
-    }
+pub(crate) fn is_subtype(db: &Db, source: Type, target: Type) -> bool {
+    Relation::new(db, Mode::Subtype).holds(source, target)
+}
 
-    pub(crate) fn is_assignable(&self, source: Type, target: Type) -> bool {
-        Relation::new(self, Mode::Assignable).holds(source, target)
-    }
+pub(crate) fn is_assignable(db: &Db, source: Type, target: Type) -> bool {
+    Relation::new(db, Mode::Assignable).holds(source, target)
+}
 
-    pub(crate) fn is_redundant(&self, source: Type, target: Type) -> bool {
-        static REDUNDANT: Query<(Type, Type), bool> = Query::new();
-        let compare = || Relation::new(self, Mode::Redundant).holds(source, target);
-        // Expanding a recursive alias builds its union, which asks the same question again.
-        if self.contains(source, Contents::ALIAS) || self.contains(target, Contents::ALIAS) {
-            self.query(&REDUNDANT, (source, target), || false, compare)
-        } else {
-            compare()
-        }
+pub(crate) fn is_redundant(db: &Db, source: Type, target: Type) -> bool {
+    static REDUNDANT: Query<(Type, Type), bool> = Query::new();
+    let compare = || Relation::new(db, Mode::Redundant).holds(source, target);
+    // Expanding a recursive alias builds its union, which asks the same question again.
+    if db.contains(source, Contents::ALIAS) || db.contains(target, Contents::ALIAS) {
+        db.query(&REDUNDANT, (source, target), || false, compare)
+    } else {
+        compare()
     }
+}
 
-    /// Whether the dynamic parts could stand for something that makes the two the same.
-    pub(crate) fn may_be_equal(&self, left: Type, right: Type) -> bool {
-        Relation::new(self, Mode::Assignable).holds_both_ways(left, right)
-    }
+/// Whether the dynamic parts could stand for something that makes the two the same.
+fn may_be_equal(db: &Db, left: Type, right: Type) -> bool {
+    Relation::new(db, Mode::Assignable).holds_both_ways(left, right)
+}
 
-    pub(crate) fn is_equivalent(&self, left: Type, right: Type) -> bool {
-        Relation::new(self, Mode::Redundant).holds_both_ways(left, right)
-    }
+pub(crate) fn is_equivalent(db: &Db, left: Type, right: Type) -> bool {
+    Relation::new(db, Mode::Redundant).holds_both_ways(left, right)
 }
 
 impl<'a> Relation<'a> {
@@ -76,7 +100,7 @@ impl<'a> Relation<'a> {
     }
 
     /// The same relation, where a protocol is only satisfied by inheriting from it.
-    pub(crate) fn by_inheritance(self) -> Self {
+    fn by_inheritance(self) -> Self {
         Self { is_structural: false, ..self }
     }
 
@@ -84,7 +108,7 @@ impl<'a> Relation<'a> {
         Self { constraints: Some(constraints), ..Self::new(db, Mode::Assignable) }
     }
 
-    pub(crate) fn is_lenient(&self) -> bool {
+    fn is_lenient(&self) -> bool {
         self.mode == Mode::Assignable
     }
 
@@ -105,7 +129,7 @@ impl<'a> Relation<'a> {
         if db.contains(source, Contents::ALIAS_AT_TOP) || db.contains(target, Contents::ALIAS_AT_TOP) {
             return self.assuming(source, target, |this| this.holds(db.resolve(source), db.resolve(target)));
         }
-        if db.is_hollow(source) && !db.is_hollow(target) && !target.is_never() {
+        if db.is_uninhabited(source) && !db.is_uninhabited(target) && !target.is_never() {
             // Its shape may still say what a call's variables are.
             self.attempt(|this| this.constraints.is_some() && this.holds_by_kind(source, target));
             return true;
@@ -143,20 +167,20 @@ impl<'a> Relation<'a> {
             }
             (Kind::Dynamic(_), _) | (_, Kind::Dynamic(_)) => false,
             (Kind::TypeVar(var), Kind::Callable(list)) | (Kind::Callable(list), Kind::TypeVar(var))
-                if var.kind == TypeVarKind::ParamSpec && list.flavor == Flavor::Parameters =>
+                if var.kind == TypeVarKind::ParamSpec && list.callable_kind == CallableKind::Parameters =>
             {
                 self.overloads(&db.parameter_lists(source), &db.parameter_lists(target))
             }
             (Kind::TypeVar(_), _) => self.holds_by_cases(source, target),
             (_, Kind::TypeVar(var)) => {
-                db.constraints(*var).is_some_and(|all| all.iter().all(|&constraint| db.is_subtype(source, constraint)))
+                db.constraints(*var).is_some_and(|all| all.iter().all(|&constraint| is_subtype(db, source, constraint)))
             }
             (_, Kind::Never) => false,
             _ => self.holds_for_atoms(source, target) || self.inherits_any(source),
         }
     }
 
-    pub(crate) fn holds_both_ways(&mut self, left: Type, right: Type) -> bool {
+    fn holds_both_ways(&mut self, left: Type, right: Type) -> bool {
         if self.is_inferable(right) {
             return self.record(right, Side::Exact, left);
         }
@@ -167,7 +191,7 @@ impl<'a> Relation<'a> {
     }
 
     /// Runs `test`, and forgets what it inferred if it fails.
-    pub(crate) fn attempt(&mut self, test: impl FnOnce(&mut Self) -> bool) -> bool {
+    fn attempt(&mut self, test: impl FnOnce(&mut Self) -> bool) -> bool {
         let mark = self.constraints.as_ref().map(|constraints| constraints.mark());
         let proven = self.proven.len();
         let held = test(self);
@@ -179,9 +203,7 @@ impl<'a> Relation<'a> {
     }
 
     /// Runs `test` under the assumption that the pair relates, which is how recursive types are compared.
-    pub(crate) fn assuming(&mut self, source: Type, target: Type, test: impl FnOnce(&mut Self) -> bool) -> bool {
-        /// A type that expands for ever never repeats. Having held this many times over, it is taken to hold.
-        const MAX_EXPANSIONS: usize = 3;
+    fn assuming(&mut self, source: Type, target: Type, test: impl FnOnce(&mut Self) -> bool) -> bool {
         let db = self.db;
         let origin = |ty| db.origin(ty);
         let has_grown = |&&(from, to): &&(Type, Type)| {
@@ -192,7 +214,7 @@ impl<'a> Relation<'a> {
         let pair = (source, target);
         if self.assumed.contains(&pair)
             || self.proven.contains(&pair)
-            || self.assumed.iter().filter(has_grown).count() >= MAX_EXPANSIONS
+            || self.assumed.iter().filter(has_grown).count() >= MAX_RELATION_UNFOLDINGS
         {
             return true;
         }
@@ -208,13 +230,13 @@ impl<'a> Relation<'a> {
         held
     }
 
-    pub(super) fn is_inferable(&self, ty: Type) -> bool {
+    fn is_inferable(&self, ty: Type) -> bool {
         self.constraints
             .as_ref()
             .is_some_and(|constraints| self.db.as_type_var(ty).is_some_and(|var| constraints.solves(var)))
     }
 
-    pub(super) fn mentions_inferable(&self, ty: Type) -> bool {
+    fn mentions_inferable(&self, ty: Type) -> bool {
         self.constraints.as_ref().is_some_and(|constraints| self.db.mentions(ty, constraints.vars()))
     }
 
@@ -242,8 +264,6 @@ impl<'a> Relation<'a> {
 
     /// `A & ~B` and other members cover `source` between them if `A` and the others do, and the others take its `B`s.
     fn is_shared_out(&mut self, source: Type, members: &[Type]) -> bool {
-        /// Each negation doubles the work.
-        const MAX_NEGATIONS: usize = 6;
         let db = self.db;
         let negations = |(position, &member): (usize, &Type)| match db.kind(member) {
             Kind::Intersection { positive, negative } if !negative.is_empty() => Some((position, positive, negative)),
@@ -264,11 +284,13 @@ impl<'a> Relation<'a> {
     fn holds_by_cases(&mut self, source: Type, target: Type) -> bool {
         let db = self.db;
         match db.kind(source) {
-            Kind::TypeVar(var) => match db.limit(*var) {
-                Limit::Bound(bound) => self.holds(bound, target),
-                Limit::Constraints(constraints) => constraints.iter().all(|&constraint| self.holds(constraint, target)),
+            Kind::TypeVar(var) => match queries::bound_or_constraints(db, *var) {
+                BoundOrConstraints::Bound(bound) => self.holds(bound, target),
+                BoundOrConstraints::Constraints(constraints) => {
+                    constraints.iter().all(|&constraint| self.holds(constraint, target))
+                }
             },
-            Kind::NewType(def) => self.holds(db.new_type_base(*def), target),
+            Kind::NewType(def) => self.holds(queries::new_type_base(db, *def), target),
             Kind::SubclassOf(inner) if db.as_type_var(*inner).is_some() => {
                 matches!(db.kind(db.upper_bound(*inner)), Kind::Union(_))
                     && self.holds(db.subclass_of(db.upper_bound(*inner)), target)
@@ -306,14 +328,14 @@ impl<'a> Relation<'a> {
         {
             return true;
         }
-        let smallest = |ty| if self.is_lenient() { db.materialize(ty, Extreme::Bottom) } else { ty };
-        db.is_disjoint(smallest(source), smallest(excluded))
+        let smallest = |ty| if self.is_lenient() { db.materialize(ty, MaterializationKind::Bottom) } else { ty };
+        is_disjoint(db, smallest(source), smallest(excluded))
     }
 
     /// Neither side is a union, an intersection, a type variable or dynamic.
     fn holds_for_atoms(&mut self, source: Type, target: Type) -> bool {
         let db = self.db;
-        if let Some(held) = self.holds_for_forms(source, target) {
+        if let Some(held) = self.holds_for_typed_dicts(source, target) {
             return held;
         }
         match (db.kind(source), db.kind(target)) {
@@ -323,7 +345,9 @@ impl<'a> Relation<'a> {
             (Kind::Literal { value: Literal::Str(_), .. } | Kind::LiteralString { .. }, Kind::LiteralString { .. }) => {
                 true
             }
-            (Kind::NewType(def), _) if !db.is_protocol_instance(target) => self.holds(db.new_type_base(*def), target),
+            (Kind::NewType(def), _) if !db.is_protocol_instance(target) => {
+                self.holds(queries::new_type_base(db, *def), target)
+            }
             (Kind::Instance(instance), Kind::Literal { value: Literal::Enum(class, _), .. }) => {
                 instance.class == *class && db.is_singleton(source)
             }
@@ -331,7 +355,9 @@ impl<'a> Relation<'a> {
             (Kind::TypeGuard(inner), Kind::TypeGuard(other)) | (Kind::TypeForm(inner), Kind::TypeForm(other)) => {
                 self.holds(*inner, *other)
             }
-            (_, Kind::TypeForm(inner)) => db.denoted_type(source).is_some_and(|denoted| self.holds(denoted, *inner)),
+            (_, Kind::TypeForm(inner)) => {
+                queries::denoted_type(db, source).is_some_and(|denoted| self.holds(denoted, *inner))
+            }
             (Kind::Module { module, importer }, Kind::Module { module: other, importer: other_importer }) => {
                 module == other && (importer == other_importer || self.mode != Mode::Redundant)
             }
@@ -359,8 +385,9 @@ impl<'a> Relation<'a> {
                 Kind::Special(Special::Tagged { tag: other, parts: others, .. }),
             ) => tag == other && self.holds(parts[0], others[0]),
             (_, Kind::Callable(callable)) => self.is_callable_as(source, callable) || self.has_dynamic_base(source),
-            (_, Kind::Structure(members)) => members.iter().all(|(name, ty)| {
-                db.member(source, name).is_some_and(|member| member.is_certain && self.holds(member.ty, *ty))
+            (_, Kind::SynthesizedProtocol(members)) => members.iter().all(|(name, ty)| {
+                queries::member(db, source, name)
+                    .is_some_and(|member| member.is_definitely_bound && self.holds(member.ty, *ty))
             }),
             (_, Kind::SubclassOf(_) | Kind::GenericAlias(_) | Kind::Class(_)) => {
                 self.holds_for_class_objects(source, target)

@@ -6,12 +6,14 @@ use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::{Config, RngAlgorithm, TestCaseResult, TestRng, TestRunner};
 
-use crate::checker::files::MemoryFiles;
+use super::{is_assignable, is_disjoint, is_equivalent, is_subtype};
+use crate::checker::bind::KnownClass;
+use crate::checker::db::Db;
+use crate::project::files::MemoryFiles;
 use crate::checker::modules::Resolver;
 use crate::checker::options::Options;
-use crate::checker::prelude::{Db, Flavor, KnownClass, Parameter, Signature, Tuple, Type};
-use crate::checker::types::Extreme;
-use crate::checker::with_db;
+use crate::checker::types::{CallableKind, MaterializationKind, Parameter, Signature, Tuple, Type};
+use crate::checker::{queries, with_db};
 
 const CASES: u32 = 4_000;
 
@@ -89,7 +91,9 @@ impl Recipe {
         match self {
             Self::Atom(written) => {
                 let position = all_atoms().position(|atom| atom == *written).expect("a listed atom");
-                db.global_symbol(db.module_of_file("/atoms.pyi"), &format!("atom{position}")).expect("declared").ty
+                queries::global_symbol(db, db.module_of_file("/atoms.pyi"), &format!("atom{position}"))
+                    .expect("declared")
+                    .ty
             }
             Self::Union(members) => db.union(each(members)),
             Self::Intersection(parts) => db.intersection(each(parts)),
@@ -99,7 +103,7 @@ impl Recipe {
             Self::Generic(class, argument) => db.known_generic(*class, &[argument.build(db)]),
             Self::Callable(parameters, returns) => {
                 let parameters = each(parameters).into_iter().map(Parameter::anonymous).collect();
-                db.callable([Signature::new(parameters, returns.build(db))], Flavor::Plain)
+                db.callable([Signature::new(parameters, returns.build(db))], CallableKind::Plain)
             }
         }
     }
@@ -184,7 +188,7 @@ fn subtyping_is_reflexive_on_static_types() {
     for_all(&static_types(), |db, [ty, other]| {
         // Equal handles are related at once, so the type is also compared with a reordered copy.
         let (one_way, other_way) = (db.tuple_of([db.union([ty, other])]), db.tuple_of([db.union([other, ty])]));
-        prop_assert!(db.is_subtype(ty, ty) && db.is_subtype(one_way, other_way), "{}", db.show(one_way));
+        prop_assert!(is_subtype(db, ty, ty) && is_subtype(db, one_way, other_way), "{}", db.show(one_way));
         Ok(())
     });
 }
@@ -193,7 +197,7 @@ fn subtyping_is_reflexive_on_static_types() {
 fn subtyping_is_transitive_on_static_types() {
     for_pool(&static_types(), |db, pool| {
         let related: std::collections::HashSet<_> =
-            pairs(pool).filter(|&(low, high)| db.is_subtype(low, high)).collect();
+            pairs(pool).filter(|&(low, high)| is_subtype(db, low, high)).collect();
         assert!(related.len() > 4 * pool.len(), "most related pairs would be trivial");
         for (low, middle) in pairs(pool).filter(|pair| related.contains(pair)) {
             for &high in pool.iter().filter(|&&high| related.contains(&(middle, high))) {
@@ -206,8 +210,8 @@ fn subtyping_is_transitive_on_static_types() {
 #[test]
 fn subtyping_implies_assignability() {
     for_pool(&any_types(), |db, pool| {
-        for (low, high) in pairs(pool).filter(|&(low, high)| db.is_subtype(low, high)) {
-            assert!(db.is_assignable(low, high), "{} <: {}", db.show(low), db.show(high));
+        for (low, high) in pairs(pool).filter(|&(low, high)| is_subtype(db, low, high)) {
+            assert!(is_assignable(db, low, high), "{} <: {}", db.show(low), db.show(high));
         }
     });
 }
@@ -217,8 +221,8 @@ fn disjointness_is_symmetric() {
     for_pool(&any_types(), |db, pool| {
         for (left, right) in pairs(pool) {
             assert_eq!(
-                db.is_disjoint(left, right),
-                db.is_disjoint(right, left),
+                is_disjoint(db, left, right),
+                is_disjoint(db, right, left),
                 "{}, {}",
                 db.show(left),
                 db.show(right)
@@ -231,7 +235,7 @@ fn disjointness_is_symmetric() {
 fn the_order_of_a_union_does_not_change_its_meaning() {
     for_all(&any_types(), |db, [first, second, third]| {
         let (one, other) = (db.union([first, second, third]), db.union([third, first, second]));
-        prop_assert!(db.is_equivalent(one, other), "{} and {}", db.show(one), db.show(other));
+        prop_assert!(is_equivalent(db, one, other), "{} and {}", db.show(one), db.show(other));
         Ok(())
     });
 }
@@ -240,7 +244,7 @@ fn the_order_of_a_union_does_not_change_its_meaning() {
 fn the_order_of_an_intersection_does_not_change_its_meaning() {
     for_all(&any_types(), |db, [first, second, third]| {
         let (one, other) = (db.intersection([first, second, third]), db.intersection([third, first, second]));
-        prop_assert!(db.is_equivalent(one, other), "{} and {}", db.show(one), db.show(other));
+        prop_assert!(is_equivalent(db, one, other), "{} and {}", db.show(one), db.show(other));
         Ok(())
     });
 }
@@ -249,7 +253,7 @@ fn the_order_of_an_intersection_does_not_change_its_meaning() {
 fn double_negation_cancels() {
     for_all(&static_types(), |db, [ty]| {
         let back = db.negate(db.negate(ty));
-        prop_assert!(db.is_equivalent(ty, back), "{} and {}", db.show(ty), db.show(back));
+        prop_assert!(is_equivalent(db, ty, back), "{} and {}", db.show(ty), db.show(back));
         Ok(())
     });
 }
@@ -258,8 +262,8 @@ fn double_negation_cancels() {
 fn a_type_lies_between_its_intersections_and_its_unions() {
     for_all(&static_types(), |db, [ty, other]| {
         let (low, high) = (db.intersect(ty, other), db.union([ty, other]));
-        prop_assert!(db.is_subtype(low, ty), "{} <: {}", db.show(low), db.show(ty));
-        prop_assert!(db.is_subtype(ty, high), "{} <: {}", db.show(ty), db.show(high));
+        prop_assert!(is_subtype(db, low, ty), "{} <: {}", db.show(low), db.show(ty));
+        prop_assert!(is_subtype(db, ty, high), "{} <: {}", db.show(ty), db.show(high));
         Ok(())
     });
 }
@@ -267,9 +271,10 @@ fn a_type_lies_between_its_intersections_and_its_unions() {
 #[test]
 fn a_type_lies_between_its_materializations() {
     for_all(&any_types(), |db, [ty]| {
-        let (bottom, top) = (db.materialize(ty, Extreme::Bottom), db.materialize(ty, Extreme::Top));
-        prop_assert!(db.is_assignable(bottom, ty), "{} to {}", db.show(bottom), db.show(ty));
-        prop_assert!(db.is_assignable(ty, top), "{} to {}", db.show(ty), db.show(top));
+        let (bottom, top) =
+            (db.materialize(ty, MaterializationKind::Bottom), db.materialize(ty, MaterializationKind::Top));
+        prop_assert!(is_assignable(db, bottom, ty), "{} to {}", db.show(bottom), db.show(ty));
+        prop_assert!(is_assignable(db, ty, top), "{} to {}", db.show(ty), db.show(top));
         Ok(())
     });
 }

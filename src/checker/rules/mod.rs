@@ -1,17 +1,23 @@
-//! The registry of rules, and the checks that report them.
+//! The walk over a checked file, and the checks of its statements, classes and functions.
 
 mod assignments;
+mod attributes;
 mod classes;
 mod functions;
 mod ignore_comment;
 mod imports;
-mod members;
-pub(crate) mod registry;
 mod scope_errors;
 mod statements;
-pub(crate) mod suppress;
-pub(crate) mod syntax;
+mod suppress;
+mod syntax;
 mod type_params;
 
-pub(crate) use registry::{Rule, RuleSelection, Severity};
-pub(crate) use statements::check_module;
+pub(crate) use self::assignments::{check_binding, check_target, check_walrus};
+pub(crate) use self::attributes::check_callee;
+pub(crate) use self::classes::check_bases;
+pub(crate) use self::functions::returns::expected_return;
+pub(crate) use self::statements::check_module;
+pub(crate) use self::suppress::suppress;
+pub(crate) use self::syntax::check_syntax;
+pub(crate) use self::type_params::aliases::check_alias_call;
+pub(crate) use self::type_params::calls::{check_new_type, check_type_var_call};

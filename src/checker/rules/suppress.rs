@@ -4,20 +4,20 @@ use ruff_python_ast::ModModule;
 use ruff_python_parser::Parsed;
 use ruff_text_size::{TextRange, TextSize};
 
-use super::ignore_comment::{self, Codes, IgnoreComment, Prefix};
-use super::{Rule, RuleSelection};
+use super::ignore_comment::{Codes, IgnoreComment, Prefix, find_all};
 use crate::checker::finding::Finding;
 use crate::checker::options::Options;
+use crate::checker::registry::{Rule, RuleSelection};
 
 /// What is left to report of one file's `findings`, in source order.
-pub(crate) fn apply(
+pub(crate) fn suppress(
     mut findings: Vec<Finding>,
     parsed: &Parsed<ModModule>,
     source: &str,
     options: &Options,
 ) -> Vec<Finding> {
     if source.contains("ignore") {
-        let mut comments = ignore_comment::find_all(parsed.tokens(), source);
+        let mut comments = find_all(parsed.tokens(), source);
         comments.retain(|comment| comment.prefix == Prefix::Ty || options.analysis.respect_type_ignore_comments);
         let mut suppressions = Suppressions::read(&comments, source, &options.rules, &mut findings);
         findings.retain(|finding| suppressions.lets_through(finding));
@@ -32,7 +32,7 @@ pub(crate) fn apply(
 /// One code of a comment, or a whole comment that lists none.
 struct Suppression<'a> {
     comment: &'a IgnoreComment,
-    target: Target,
+    target: Suppressed,
     range: TextRange,
     is_used: bool,
     /// The furthest that this or any earlier suppression reaches, so that a search can stop.
@@ -40,7 +40,7 @@ struct Suppression<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Target {
+enum Suppressed {
     Everything,
     Rule(Rule),
     /// `ty: ignore[]`.
@@ -67,12 +67,12 @@ impl<'a> Suppressions<'a> {
             reach = reach.max(comment.covers.end());
             let mut add = |target, range| all.push(Suppression { comment, target, range, is_used: false, reach });
             match &comment.codes {
-                Codes::All => add(Target::Everything, comment.range),
+                Codes::All => add(Suppressed::Everything, comment.range),
                 Codes::Malformed(cause) => {
                     let message = format!("Invalid `{}` comment: {cause}", comment.prefix.spelling());
                     findings.push(Finding::new(Rule::InvalidIgnoreComment, comment.range, message));
                 }
-                Codes::Listed(codes) if codes.is_empty() => add(Target::Nothing, comment.range),
+                Codes::Listed(codes) if codes.is_empty() => add(Suppressed::Nothing, comment.range),
                 Codes::Listed(codes) => {
                     for &range in codes {
                         // In `type: ignore`, a code without `ty:` is another checker's.
@@ -82,7 +82,7 @@ impl<'a> Suppressions<'a> {
                         };
                         let Some(code) = code else { continue };
                         match Rule::from_code(code).filter(|rule| rule.is_configurable()) {
-                            Some(rule) => add(Target::Rule(rule), range),
+                            Some(rule) => add(Suppressed::Rule(rule), range),
                             None => findings.push(unknown_rule(code, range)),
                         }
                     }
@@ -97,13 +97,14 @@ impl<'a> Suppressions<'a> {
         let rule = finding.rule;
         self.rules.level(rule).is_some()
             && !(rule.is_configurable()
-                && self
-                    .use_one(finding.range, |_, target| target == Target::Everything || target == Target::Rule(rule)))
+                && self.use_one(finding.range, |_, target| {
+                    target == Suppressed::Everything || target == Suppressed::Rule(rule)
+                }))
     }
 
     /// Marks as used the innermost suppression that `applies` at the start of `range`, or failing
     /// that, at its end.
-    fn use_one(&mut self, range: TextRange, applies: impl Fn(usize, Target) -> bool) -> bool {
+    fn use_one(&mut self, range: TextRange, applies: impl Fn(usize, Suppressed) -> bool) -> bool {
         let chosen = [range.start(), range.end()].into_iter().find_map(|offset| {
             let started = self.all.partition_point(|each| each.comment.covers.start() <= offset);
             let earlier = self.all[..started].iter().enumerate().rev();
@@ -123,8 +124,8 @@ impl<'a> Suppressions<'a> {
         }
         for index in 0..self.all.len() {
             let Suppression { comment, target, range, is_used, .. } = self.all[index];
-            let is_blanket = is_used && target == Target::Everything && comment.prefix == Prefix::Ty;
-            if is_blanket && !self.use_one(range, |_, target| target == Target::Rule(rule)) {
+            let is_blanket = is_used && target == Suppressed::Everything && comment.prefix == Prefix::Ty;
+            if is_blanket && !self.use_one(range, |_, target| target == Suppressed::Rule(rule)) {
                 findings.push(Finding::new(rule, range, "This `ty: ignore` names no rule, so it hides every finding"));
             }
         }
@@ -133,7 +134,7 @@ impl<'a> Suppressions<'a> {
     fn report_unused(&mut self, source: &str, findings: &mut Vec<Finding>) {
         for index in 0..self.all.len() {
             let Suppression { comment, range, is_used, .. } = self.all[index];
-            let excuses = [Rule::UnusedIgnoreComment, unused_rule(comment)].map(Target::Rule);
+            let excuses = [Rule::UnusedIgnoreComment, unused_rule(comment)].map(Suppressed::Rule);
             if !is_used && self.use_one(range, |other, target| other != index && excuses.contains(&target)) {
                 self.all[index].is_used = true;
             }
@@ -173,8 +174,13 @@ fn unknown_rule(code: &str, range: TextRange) -> Finding {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use ruff_text_size::{TextRange, TextSize};
+
+    use super::suppress;
+    use crate::checker::finding::Finding;
     use crate::checker::modules::parse::parse;
+    use crate::checker::options::Options;
+    use crate::checker::registry::{Rule, Severity};
 
     /// `line:code` for what is left when each `bad` in `source` is an unresolved reference.
     fn left_with(source: &str, options: &Options) -> Vec<String> {
@@ -183,7 +189,7 @@ mod tests {
         });
         let parsed = parse(source, false, options.version);
         let line = |finding: &Finding| source[..finding.range.start().to_usize()].matches('\n').count() + 1;
-        let left = apply(findings.collect(), &parsed, source, options);
+        let left = suppress(findings.collect(), &parsed, source, options);
         left.iter().map(|finding| format!("{}:{}", line(finding), finding.rule.code())).collect()
     }
 

@@ -11,16 +11,16 @@ use ruff_python_parser::semantic_errors::{
 };
 use ruff_text_size::TextRange;
 
-use super::Rule;
 use super::scope_errors::ScopeNames;
 use crate::checker::finding::Finding;
-use crate::checker::modules::notebook::Notebook;
+use crate::project::notebook::Notebook;
 use crate::checker::modules::parse;
 use crate::checker::options::Options;
+use crate::checker::registry::Rule;
 use crate::checker::syntax::{bound_name, captured_name};
 
 /// The syntax errors of the file at `path`, whose extension says if it is a stub or a notebook.
-pub(crate) fn check_file(path: &str, parsed: &Parsed<ModModule>, source: &str, options: &Options) -> Vec<Finding> {
+pub(crate) fn check_syntax(path: &str, parsed: &Parsed<ModModule>, source: &str, options: &Options) -> Vec<Finding> {
     let (is_stub, is_notebook) = (path.ends_with(".pyi"), Notebook::has_extension(path));
     let finding = |range: TextRange, message: String| Finding::new(Rule::InvalidSyntax, range, message);
     if let Some((range, reason)) = parse::refusal(parsed, source) {

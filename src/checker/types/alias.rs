@@ -1,6 +1,12 @@
 //! Expanding the aliases that are kept by name.
 
-use crate::checker::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::substitute::Substitution;
+use super::{Contents, Kind, Type};
+use crate::checker::db::{Db, DefId};
+use crate::checker::limits::MAX_ALIAS_REPEATS;
+use crate::checker::queries;
 
 impl Db {
     /// `ty` with the aliases at its top expanded. Code that matches on a kind gets its types through this.
@@ -15,15 +21,13 @@ impl Db {
 
     /// `done` keeps an alias that is reached on many paths from being expanded on each.
     fn expand_aliases(&self, ty: Type, expanding: &mut Vec<DefId>, done: &mut FxHashMap<Type, Type>) -> Type {
-        /// An alias may well be its own argument a few times over, as in `Maybe[Maybe[int]]`.
-        const MAX_REPEATS: usize = 4;
         match self.kind(ty) {
             Kind::Alias { def, args } => {
                 if let Some(&expanded) = done.get(&ty) {
                     return expanded;
                 }
                 let repeats = expanding.iter().filter(|&other| other == def).count();
-                if repeats >= if args.is_empty() { 1 } else { MAX_REPEATS } {
+                if repeats >= if args.is_empty() { 1 } else { MAX_ALIAS_REPEATS } {
                     return Type::DIVERGENT;
                 }
                 self.check_budget();
@@ -43,6 +47,9 @@ impl Db {
 
     /// What the alias `def` stands for with `args`. Aliases in that stay as they are.
     pub(crate) fn applied_alias_value(&self, def: DefId, args: &[Type]) -> Type {
-        self.substitute(self.alias_value(def), &Substitution::zip(&self.alias_type_params(def), args))
+        self.substitute(
+            queries::alias_value(self, def),
+            &Substitution::zip(&queries::alias_type_params(self, def), args),
+        )
     }
 }

@@ -1,10 +1,16 @@
 //! Making types, and moving between an instance, its class and its class object.
 
-use super::{Function, Instance, Property};
-use crate::checker::prelude::*;
+use smallvec::{SmallVec, smallvec};
 
-/// Longer strings are not followed literally, so that repetition and concatenation stay cheap.
-const MAX_LITERAL_LENGTH: usize = 4096;
+use super::signature::{Callable, CallableKind};
+use super::substitute::Substitution;
+use super::tuple::Tuple;
+use super::type_var::TypeVar;
+use super::{ClassId, Function, Instance, Kind, Literal, Property, Type};
+use crate::checker::bind::{KnownClass, SpecialForm};
+use crate::checker::db::{Db, DefId, Query};
+use crate::checker::limits::MAX_LITERAL_LENGTH;
+use crate::checker::queries;
 
 /// An instance type seen as a class with arguments.
 pub(crate) struct Nominal {
@@ -81,18 +87,18 @@ impl Db {
             Some(KnownClass::Object) => Type::OBJECT,
             Some(KnownClass::NoneType) => Type::NONE,
             Some(KnownClass::Tuple) => self.tuple(Tuple::homogeneous(args.first().copied().unwrap_or(Type::UNKNOWN))),
-            _ => self.intern(Kind::Instance(Instance { class, args, extreme: None })),
+            _ => self.intern(Kind::Instance(Instance { class, args, materialization: None })),
         }
     }
 
     /// What the bare name of `class` means in an annotation.
     pub(crate) fn default_instance(&self, class: ClassId) -> Type {
-        self.instance(class, self.complete_arguments(&self.class_type_params(class), &[]))
+        self.instance(class, self.complete_arguments(&queries::class_type_params(self, class), &[]))
     }
 
     /// An instance of `class` whose arguments are all unknown, whatever their defaults.
     pub(crate) fn unknown_instance(&self, class: ClassId) -> Type {
-        let params = self.class_type_params(class);
+        let params = queries::class_type_params(self, class);
         self.instance(class, params.iter().map(|&param| self.gradual_value(param, Type::UNKNOWN)).collect::<Vec<_>>())
     }
 
@@ -100,7 +106,7 @@ impl Db {
     pub(crate) fn identity_instance(&self, class: ClassId) -> Type {
         self.instance(
             class,
-            self.class_type_params(class).iter().map(|&param| self.identity_value(param)).collect::<Vec<_>>(),
+            queries::class_type_params(self, class).iter().map(|&param| self.identity_value(param)).collect::<Vec<_>>(),
         )
     }
 
@@ -112,7 +118,7 @@ impl Db {
 
     pub(crate) fn known_generic(&self, known: KnownClass, args: &[Type]) -> Type {
         let Some(class) = self.known_class(known) else { return Type::UNKNOWN };
-        self.instance(class, self.complete_arguments(&self.class_type_params(class), args))
+        self.instance(class, self.complete_arguments(&queries::class_type_params(self, class), args))
     }
 
     pub(crate) fn bool(&self) -> Type {
@@ -156,19 +162,20 @@ impl Db {
             Kind::Literal { value: Literal::Int(_), .. } => KnownClass::Int,
             Kind::Literal { value: Literal::Str(_), .. } | Kind::LiteralString { .. } => KnownClass::Str,
             Kind::Literal { value: Literal::Bytes(_), .. } => KnownClass::Bytes,
-            Kind::Class(class) => return self.metaclass(*class),
+            Kind::Class(class) => return queries::metaclass(self, *class),
             Kind::GenericAlias(instance) | Kind::SubclassOf(instance) => {
                 return match self.class_of(self.upper_bound(*instance)) {
                     // A class that satisfies a protocol need not inherit from it.
                     Some(class)
                         if !(matches!(self.kind(ty), Kind::SubclassOf(_)) && self.is_protocol_instance(*instance)) =>
                     {
-                        self.metaclass(class)
+                        queries::metaclass(self, class)
                     }
                     _ => self.known_instance(KnownClass::Type),
                 };
             }
-            Kind::Function(_) | Kind::Callable(Callable { flavor: Flavor::Function | Flavor::StaticMethod, .. }) => {
+            Kind::Function(_)
+            | Kind::Callable(Callable { callable_kind: CallableKind::Function | CallableKind::StaticMethod, .. }) => {
                 KnownClass::FunctionType
             }
             Kind::BoundMethod { .. } => KnownClass::MethodType,
@@ -181,9 +188,13 @@ impl Db {
             Kind::Form(SpecialForm::Any | SpecialForm::Generic | SpecialForm::InitVar) => KnownClass::Type,
             Kind::Form(_) => KnownClass::SpecialForm,
             Kind::Special(special) => return self.fallback(self.special_fallback(special)),
-            Kind::NewType(def) => return self.fallback(self.new_type_base(*def)),
+            Kind::NewType(def) => return self.fallback(queries::new_type_base(self, *def)),
             Kind::Alias { .. } => return self.fallback(self.resolve(ty)),
-            Kind::Callable(_) | Kind::AlwaysTruthy | Kind::AlwaysFalsy | Kind::Structure(_) | Kind::TypeForm(_) => {
+            Kind::Callable(_)
+            | Kind::AlwaysTruthy
+            | Kind::AlwaysFalsy
+            | Kind::SynthesizedProtocol(_)
+            | Kind::TypeForm(_) => {
                 return Type::OBJECT;
             }
             _ => return ty,
@@ -198,7 +209,7 @@ impl Db {
             Kind::Never => ty,
             Kind::Object | Kind::Dynamic(_) | Kind::TypeVar(_) | Kind::Tuple(_) => self.intern(Kind::SubclassOf(ty)),
             Kind::None => self.exact_class_object(ty),
-            Kind::Instance(instance) if self.is_final_class(instance.class) => self.exact_class_object(ty),
+            Kind::Instance(instance) if queries::is_final_class(self, instance.class) => self.exact_class_object(ty),
             Kind::Instance(_) => self.intern(Kind::SubclassOf(ty)),
             Kind::Union(_) => self.map_union(ty, |member| self.subclass_of(member)),
             Kind::Intersection { positive, negative } => {

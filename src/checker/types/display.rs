@@ -2,11 +2,16 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
-use super::{Extreme, Instance};
-use crate::checker::prelude::*;
+use rustc_hash::FxHashSet;
 
-/// Types share their parts, so the text of a small one can be exponentially long.
-const MAX_TEXT: usize = 1 << 20;
+use super::materialize::MaterializationKind;
+use super::tuple::Tuple;
+use super::type_var::{TypeVar, TypeVarKind};
+use super::{ClassId, Dynamic, Instance, Kind, Literal, Type};
+use crate::checker::bind::{DefinitionKind, KnownClass, ScopeKind};
+use crate::checker::db::{Db, DefId};
+use crate::checker::limits::MAX_TYPE_TEXT;
+use crate::checker::queries;
 
 /// Writes types. Classes that share a name with another in the same text get their full path.
 pub(super) struct Printer<'db> {
@@ -39,7 +44,7 @@ impl Db {
     pub(crate) fn class_name(&self, class: ClassId) -> &str {
         let definition = self.definition(class.0);
         match definition.kind {
-            DefinitionKind::Call(_) => self.made_class_name(class).unwrap_or("<unknown>"),
+            DefinitionKind::Call(_) => queries::made_class_name(self, class).unwrap_or("<unknown>"),
             _ => &definition.name,
         }
     }
@@ -98,7 +103,7 @@ impl<'db> Printer<'db> {
         let db = self.db;
         let is_early = db.dialect().early_spellings;
         db.check_budget();
-        if self.out.len() > MAX_TEXT {
+        if self.out.len() > MAX_TYPE_TEXT {
             return Err(fmt::Error);
         }
         match db.kind(ty) {
@@ -143,7 +148,7 @@ impl<'db> Printer<'db> {
             Kind::NewType(def) => self.text(db.class_name(ClassId(*def))),
             Kind::Alias { def, args } => {
                 self.text(&db.definition(*def).name)?;
-                self.arguments(&db.alias_type_params(*def), args)
+                self.arguments(&queries::alias_type_params(db, *def), args)
             }
             Kind::Union(members) => self.union(members),
             Kind::Intersection { positive, negative } => {
@@ -155,7 +160,7 @@ impl<'db> Printer<'db> {
             Kind::TypeIs(part) => self.around("TypeIs[", *part, "]"),
             Kind::TypeGuard(part) => self.around("TypeGuard[", *part, "]"),
             Kind::TypeForm(part) => self.around("TypeForm[", *part, "]"),
-            Kind::Structure(members) => {
+            Kind::SynthesizedProtocol(members) => {
                 self.text("<Protocol with members ")?;
                 self.list(members, ", ", |printer, (name, _)| write!(printer.out, "'{name}'"))?;
                 self.text(">")
@@ -165,7 +170,7 @@ impl<'db> Printer<'db> {
                 self.list(&schema.items, ", ", |printer, (key, _)| write!(printer.out, "'{key}'"))?;
                 self.text(">")
             }
-            Kind::Form(form) => write!(self.out, "<special-form '{}'>", form.qualified_name(db)),
+            Kind::Form(form) => write!(self.out, "<special-form '{}'>", db.special_form_name(*form)),
             Kind::Special(special) => self.special(ty, special),
         }
     }
@@ -203,10 +208,12 @@ impl<'db> Printer<'db> {
     }
 
     fn instance(&mut self, instance: &Instance) -> fmt::Result {
-        self.text(instance.extreme.map_or("", |extreme| if extreme == Extreme::Top { "Top[" } else { "Bottom[" }))?;
+        self.text(instance.materialization.map_or("", |materialization| {
+            if materialization == MaterializationKind::Top { "Top[" } else { "Bottom[" }
+        }))?;
         self.class(instance.class)?;
-        self.arguments(&self.db.class_type_params(instance.class), &instance.args)?;
-        self.text(if instance.extreme.is_some() { "]" } else { "" })
+        self.arguments(&queries::class_type_params(self.db, instance.class), &instance.args)?;
+        self.text(if instance.materialization.is_some() { "]" } else { "" })
     }
 
     fn arguments(&mut self, params: &[TypeVar], args: &[Type]) -> fmt::Result {
@@ -214,7 +221,7 @@ impl<'db> Printer<'db> {
             return Ok(());
         }
         let run = |(param, &arg): (&TypeVar, &Type)| {
-            (arg, self.db.as_tuple(arg).filter(|_| param.kind == TypeVarKind::Tuple))
+            (arg, if param.kind == TypeVarKind::Tuple { self.db.as_tuple(arg) } else { None })
         };
         let mut shown: Vec<_> = params.iter().zip(args).map(run).collect();
         shown.retain(|(_, run)| run.is_none_or(|run| run.parts().next().is_some()));
@@ -249,10 +256,9 @@ impl<'db> Printer<'db> {
         self.text(self.db.type_var_name(var))?;
         self.text(if var.generation >= TypeVar::RETURNED { "'return" } else { "" })?;
         let is_named = |&owner: &DefId| !self.db.is_annotation(owner);
-        if let Some(owner) = var
-            .owner
-            .filter(is_named)
-            .filter(|_| !self.bound.contains(&var.whole()) && !self.db.dialect().early_spellings)
+        if !self.bound.contains(&var.whole())
+            && !self.db.dialect().early_spellings
+            && let Some(owner) = var.owner.filter(is_named)
         {
             write!(self.out, "@{}", self.db.definition(owner).name)?;
         }

@@ -2,11 +2,15 @@
 
 use std::fmt::{self, Write};
 
-use super::Tail;
-use super::display::Printer;
-use crate::checker::prelude::*;
+use rustc_hash::FxHashSet;
 
-const MAX_NESTED_FUNCTIONS: usize = 4;
+use super::display::Printer;
+use super::signature::{Callable, CallableKind, Parameter, Signature, Tail};
+use super::type_var::{TypeVar, TypeVarKind};
+use super::{Kind, Type};
+use crate::checker::limits::MAX_NESTED_FUNCTIONS;
+use crate::checker::queries;
+use crate::checker::syntax::ParameterKind;
 
 impl Callable {
     /// Whether its text ends in a return type, which would run into what follows.
@@ -23,7 +27,7 @@ impl Printer<'_> {
             return write!(self.out, "def {name}(...)");
         }
         self.functions.push(function.def);
-        let signatures = self.db.function_signatures(ty);
+        let signatures = queries::function_signatures(self.db, ty);
         let prefix = if signatures.len() == 1 || self.names_overloads { format!("def {name}") } else { String::new() };
         self.overloads(&prefix, &signatures)?;
         self.functions.pop();
@@ -33,8 +37,9 @@ impl Printer<'_> {
     /// Whether two of `members` are overloaded functions with the same signatures.
     pub(super) fn has_lookalikes(&self, members: &[Type]) -> bool {
         let db = self.db;
-        let is_overloaded =
-            |&&member: &&Type| matches!(db.kind(member), Kind::Function(_)) && db.function_signatures(member).len() > 1;
+        let is_overloaded = |&&member: &&Type| {
+            matches!(db.kind(member), Kind::Function(_)) && queries::function_signatures(db, member).len() > 1
+        };
         let overloaded: Vec<_> = members.iter().filter(is_overloaded).collect();
         let mut seen = FxHashSet::default();
         self.functions.is_empty()
@@ -43,7 +48,7 @@ impl Printer<'_> {
     }
 
     pub(super) fn bound_method(&mut self, function: Type, receiver: Type) -> fmt::Result {
-        let signatures = self.db.bound_signatures(function, receiver);
+        let signatures = queries::bound_signatures(self.db, function, receiver);
         if let (Kind::Function(function), [_]) = (self.db.kind(function), &*signatures) {
             let is_compound = matches!(self.db.kind(receiver), Kind::Intersection { .. } | Kind::Union(_));
             self.around(
@@ -57,8 +62,8 @@ impl Printer<'_> {
     }
 
     pub(super) fn callable(&mut self, callable: &Callable) -> fmt::Result {
-        match (callable.flavor, &*callable.signatures) {
-            (Flavor::Parameters, [only]) => self.in_top(only, Self::parameters),
+        match (callable.callable_kind, &*callable.signatures) {
+            (CallableKind::Parameters, [only]) => self.in_top(only, Self::parameters),
             (_, signatures) => self.overloads("", signatures),
         }
     }
@@ -119,7 +124,8 @@ impl Printer<'_> {
 
     fn parameters(&mut self, signature: &Signature) -> fmt::Result {
         let parameters = &signature.parameters;
-        match signature.tail(self.db).filter(|_| parameters.len() == 2) {
+        match signature.tail(self.db) {
+            _ if parameters.len() != 2 => {}
             Some(Tail::Gradual(_)) => return self.text("(...)"),
             Some(Tail::ParamSpec(var)) => return self.around("(**", self.db.type_var(var), ")"),
             _ => {}

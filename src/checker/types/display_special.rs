@@ -1,10 +1,12 @@
 //! The run-time objects of `special` as text.
 
-use super::display::Printer;
-use super::{Shape, Tag};
-use crate::checker::call::CallTag;
-use crate::checker::prelude::*;
 use std::fmt::{self, Write};
+
+use super::display::Printer;
+use super::special::{CallTag, Shape, Special, Tag};
+use super::{ClassId, Kind, Type};
+use crate::checker::bind::KnownClass;
+use crate::checker::queries;
 
 impl<'db> Printer<'db> {
     pub(super) fn special(&mut self, ty: Type, special: &Special) -> fmt::Result {
@@ -17,8 +19,8 @@ impl<'db> Printer<'db> {
                 Shape::Alias => self.around("<type alias '", *denotes, "'>"),
                 Shape::Literal | Shape::Other => self.around("<special-form '", *denotes, "'>"),
             },
-            Special::Constraints { set, in_detail } => {
-                write!(self.out, "ConstraintSet[{}]", set.describe(self.db, *in_detail))
+            Special::Formula { formula, in_detail } => {
+                self.text(&queries::plugin_formula_text(self.db, formula, *in_detail))
             }
             Special::Solution(values) => {
                 self.text("Solution[")?;
@@ -29,7 +31,7 @@ impl<'db> Printer<'db> {
                 self.text("]")
             }
             Special::Base { form, params } => {
-                write!(self.out, "<special-form '{}[", form.qualified_name(self.db))?;
+                write!(self.out, "<special-form '{}[", self.db.special_form_name(*form))?;
                 self.list(params.iter().copied(), ", ", Self::ty)?;
                 self.text("]'>")
             }
@@ -41,7 +43,7 @@ impl<'db> Printer<'db> {
             Special::Tagged { tag: Tag::Sentinel(def), .. } => self.text(&self.db.definition(*def).name),
             Special::Tagged { tag: Tag::Record(_), .. } => self.text("<decorator produced by dataclass-like function>"),
             Special::Tagged { tag: Tag::Call(CallTag::Partial), parts, .. } => self.around("partial[", parts[0], "]"),
-            Special::Tagged { tag: Tag::Call(CallTag::Evaluated), instance, .. } => self.ty(*instance),
+            Special::Tagged { tag: Tag::Call(CallTag::Computed), instance, .. } => self.ty(*instance),
             Special::Tagged { tag: Tag::Wrapper(name), parts, .. } => self.wrapper(name, parts[0]),
             Special::TypeVar(_) | Special::Alias(_) | Special::Tagged { .. } => self.ty(self.db.fallback(ty)),
         }

@@ -1,6 +1,23 @@
-//! Building intersections and negations. Unions are multiplied out, so an intersection never contains one.
+//! Building intersections and negations in their normal form.
+//!
+//! Every type is kept as a union of intersections, each of positive and negated parts that are not unions themselves.
+//! To intersect, the unions are multiplied out and each resulting [`Term`] is simplified. For `(int | None) & ~None`:
+//!
+//! 1. Multiplying out gives the terms `int & ~None` and `None & ~None`.
+//! 2. In the first, `int` and `None` are disjoint, so the negation says nothing and is dropped.
+//! 3. The second lies within what it negates, so it is `Never`.
+//! 4. The union of the terms is `int`.
+//!
+//! Narrowing is intersection, so this is how `if x is not None` gets its result.
 
-use crate::checker::prelude::*;
+use rustc_hash::FxHashSet;
+use smallvec::{SmallVec, smallvec};
+
+use super::variance::Variance;
+use super::{Kind, Type};
+use crate::checker::bind::KnownClass;
+use crate::checker::db::Db;
+use crate::checker::queries;
 
 /// One intersection that is being simplified.
 #[derive(Default)]
@@ -33,7 +50,7 @@ impl Db {
         }
         self.check_budget();
         match self.kind(right) {
-            _ if self.is_hollow(left) || self.is_hollow(right) => Type::NEVER,
+            _ if self.is_uninhabited(left) || self.is_uninhabited(right) => Type::NEVER,
             Kind::Union(members) => self.union(members.iter().map(|&member| self.intersect(left, member))),
             Kind::Literal { value, .. } if self.is_long_union(left) => {
                 let index = self.literal_index(left);
@@ -56,7 +73,7 @@ impl Db {
         match self.kind(right) {
             Kind::Never => left,
             Kind::Object => Type::NEVER,
-            _ if self.is_hollow(left) => Type::NEVER,
+            _ if self.is_uninhabited(left) => Type::NEVER,
             // What is left of an unknown set is as unknown.
             Kind::Dynamic(_) => self.intersect(left, right),
             Kind::Union(members) => self.subtract_all(left, members),
@@ -122,31 +139,31 @@ impl Term {
     }
 
     fn add_positive(&mut self, db: &Db, ty: Type) -> bool {
-        let implies = |narrow, wide| db.is_redundant(narrow, wide) || pins_down(db, narrow, wide);
+        let implies = |narrow, wide| queries::is_redundant(db, narrow, wide) || pins_down(db, narrow, wide);
         if self.positive.iter().any(|&part| implies(part, ty)) {
             return true;
         }
-        if self.positive.iter().any(|&part| db.is_disjoint(part, ty))
-            || self.negative.iter().any(|&part| db.is_subtype(ty, part))
+        if self.positive.iter().any(|&part| queries::is_disjoint(db, part, ty))
+            || self.negative.iter().any(|&part| queries::is_subtype(db, ty, part))
         {
             return false;
         }
         self.positive.retain(|part| !implies(ty, *part));
-        self.negative.retain(|part| !db.is_disjoint(*part, ty));
+        self.negative.retain(|part| !queries::is_disjoint(db, *part, ty));
         self.positive.push(ty);
         true
     }
 
     fn add_negative(&mut self, db: &Db, ty: Type) -> bool {
-        if self.positive.iter().any(|&part| db.is_subtype(part, ty)) {
+        if self.positive.iter().any(|&part| queries::is_subtype(db, part, ty)) {
             return false;
         }
-        if self.negative.iter().any(|&part| db.is_redundant(ty, part))
-            || self.positive.iter().any(|&part| db.is_disjoint(part, ty))
+        if self.negative.iter().any(|&part| queries::is_redundant(db, ty, part))
+            || self.positive.iter().any(|&part| queries::is_disjoint(db, part, ty))
         {
             return true;
         }
-        self.negative.retain(|part| !db.is_redundant(*part, ty));
+        self.negative.retain(|part| !queries::is_redundant(db, *part, ty));
         self.negative.push(ty);
         true
     }
@@ -157,12 +174,12 @@ impl Term {
         let others: Vec<_> = self.negative.iter().copied().filter(|&part| db.as_literal(part).is_none()).collect();
         for &literal in literals {
             db.check_budget();
-            if self.positive.iter().any(|&part| db.is_subtype(part, literal)) {
+            if self.positive.iter().any(|&part| queries::is_subtype(db, part, literal)) {
                 return false;
             }
             if db.as_literal(literal).is_some_and(|value| seen.insert(value))
-                && !others.iter().any(|&part| db.is_redundant(literal, part))
-                && !self.positive.iter().any(|&part| db.is_disjoint(part, literal))
+                && !others.iter().any(|&part| queries::is_redundant(db, literal, part))
+                && !self.positive.iter().any(|&part| queries::is_disjoint(db, part, literal))
             {
                 self.negative.push(literal);
             }
@@ -224,7 +241,7 @@ impl Term {
             (has(Type::ALWAYS_TRUTHY, Type::ALWAYS_FALSY), has(Type::ALWAYS_FALSY, Type::ALWAYS_TRUTHY));
         if is_falsy {
             self.positive[position] = if is_truthy || self.negative.contains(&empty) { Type::NEVER } else { empty };
-            self.negative.retain(|part| !db.is_disjoint(*part, empty));
+            self.negative.retain(|part| !queries::is_disjoint(db, *part, empty));
         } else if is_truthy && !self.negative.contains(&empty) {
             self.negative.push(empty);
         }
@@ -237,7 +254,7 @@ impl Term {
     fn empties_type_var(&self, db: &Db, part: Type) -> bool {
         let bound = match db.kind(part) {
             Kind::TypeVar(_) => db.upper_bound(part),
-            Kind::NewType(def) => db.new_type_base(*def),
+            Kind::NewType(def) => queries::new_type_base(db, *def),
             _ => return part.is_never(),
         };
         let positive: SmallVec<[Type; 4]> =
@@ -250,9 +267,11 @@ impl Term {
 fn pins_down(db: &Db, exact: Type, gradual: Type) -> bool {
     let (Kind::Instance(one), Kind::Instance(other)) = (db.kind(exact), db.kind(gradual)) else { return false };
     !one.args.is_empty()
-        && one.extreme.or(other.extreme).is_none()
+        && one.materialization.or(other.materialization).is_none()
         && db.is_fully_static(exact)
         && !db.is_fully_static(gradual)
-        && db.class_type_params(one.class).iter().all(|&param| db.variance(param) == Variance::Invariant)
-        && db.is_assignable(exact, gradual)
+        && queries::class_type_params(db, one.class)
+            .iter()
+            .all(|&param| queries::variance(db, param) == Variance::Invariant)
+        && queries::is_assignable(db, exact, gradual)
 }

@@ -1,7 +1,13 @@
 //! Walking and rebuilding the parts of a type. Every transformation is written in terms of these.
 
-use super::{Function, Instance, Item, Property};
-use crate::checker::prelude::*;
+use super::schema::Item;
+use super::signature::{Callable, Parameter, Signature};
+use super::special::Special;
+use super::tuple::Tuple;
+use super::variance::Variance;
+use super::{ClassId, Contents, Function, Instance, Kind, Property, Type};
+use crate::checker::db::Db;
+use crate::checker::queries;
 
 /// Where a part stands in the type around it.
 #[derive(Clone, Copy)]
@@ -16,12 +22,12 @@ const CONTRAVARIANT: Position = Position::Fixed(Variance::Contravariant);
 const INVARIANT: Position = Position::Fixed(Variance::Invariant);
 
 impl Position {
-    pub(crate) fn variance(self, db: &Db) -> Variance {
+    pub(super) fn variance(self, db: &Db) -> Variance {
         match self {
             Self::Fixed(variance) => variance,
-            Self::Argument(class, index) => {
-                db.class_type_params(class).get(index).map_or(Variance::Invariant, |&param| db.variance(param))
-            }
+            Self::Argument(class, index) => queries::class_type_params(db, class)
+                .get(index)
+                .map_or(Variance::Invariant, |&param| queries::variance(db, param)),
         }
     }
 }
@@ -55,11 +61,11 @@ impl Kind {
             Self::Property(property) => property.accessors().into_iter().flatten().for_each(visit),
             Self::Intersection { positive, negative } => positive.iter().chain(negative).copied().for_each(visit),
             Self::Schema(schema) => schema.all_items().for_each(|item| visit(item.ty)),
-            Self::Structure(members) => members.iter().for_each(|&(_, ty)| visit(ty)),
+            Self::SynthesizedProtocol(members) => members.iter().for_each(|&(_, ty)| visit(ty)),
             Self::Special(Special::Tagged { instance, parts, .. }) => {
                 [instance].into_iter().chain(parts).copied().for_each(visit)
             }
-            Self::Special(Special::Constraints { set, .. }) => set.types().for_each(visit),
+            Self::Special(Special::Formula { formula, .. }) => formula.types().for_each(visit),
             Self::Special(Special::Solution(values)) => values.iter().for_each(|(_, value)| visit(value)),
             Self::Dynamic(_)
             | Self::Never
@@ -144,7 +150,7 @@ impl Db {
                         source: signature.source,
                     }
                 });
-                Kind::Callable(Callable { signatures: signatures.collect(), flavor: callable.flavor })
+                Kind::Callable(Callable { signatures: signatures.collect(), callable_kind: callable.callable_kind })
             }
             Kind::Property(property) => {
                 let [getter, setter, deleter] =
@@ -154,9 +160,9 @@ impl Db {
             Kind::Schema(schema) => {
                 Kind::Schema(schema.map(|item| Item { ty: map(item.ty, Position::Fixed(item.variance())), ..item }))
             }
-            Kind::Structure(members) => {
-                Kind::Structure(members.iter().map(|(name, ty)| (name.clone(), map(*ty, COVARIANT))).collect())
-            }
+            Kind::SynthesizedProtocol(members) => Kind::SynthesizedProtocol(
+                members.iter().map(|(name, ty)| (name.clone(), map(*ty, COVARIANT))).collect(),
+            ),
             Kind::Special(Special::TypeExpr { denotes, shape }) => {
                 Kind::Special(Special::TypeExpr { denotes: map(*denotes, INVARIANT), shape: *shape })
             }

@@ -4,36 +4,52 @@
 //! same can differ in the order of a union or in whether a literal was declared: ask `relate` about meaning.
 
 mod alias;
+mod ancestry;
+mod class;
 mod construct;
+mod dataclass_options;
 mod display;
 mod display_signature;
 mod display_special;
+mod formula;
+mod function;
+mod interner;
 mod intersection;
 mod known;
 mod map;
 mod materialize;
 mod promote;
 mod properties;
-mod reach;
 mod schema;
 mod signature;
 mod special;
 mod substitute;
+mod symbol;
 mod tuple;
 mod type_var;
 mod union;
+mod variance;
 mod widen;
 
-pub(crate) use self::known::{Known, KnownClass, KnownFunction, SpecialForm};
-pub(crate) use self::materialize::Extreme;
-pub(crate) use self::properties::{Truthiness, satisfies};
+use ruff_python_ast::name::Name;
+
+pub(crate) use self::ancestry::{Mro, MroError};
+pub(crate) use self::dataclass_options::DataclassOptions;
+pub(crate) use self::formula::{Fact, Formula};
+pub(crate) use self::function::{Decorators, FunctionInfo};
+pub(crate) use self::interner::Interner;
+pub(crate) use self::materialize::MaterializationKind;
+pub(crate) use self::properties::Truthiness;
 pub(crate) use self::schema::{Item, Schema};
-pub(crate) use self::signature::{Callable, Flavor, Parameter, ParameterKind, Signature, Tail};
-pub(crate) use self::special::{Accessor, Shape, Special, Tag};
+pub(crate) use self::signature::{Callable, CallableKind, Parameter, Signature, Tail};
+pub(crate) use self::special::{Accessor, CallTag, RecordTag, Shape, Special, Tag};
 pub(crate) use self::substitute::Substitution;
+pub(crate) use self::symbol::{CallFailure, Qualifiers, Symbol};
 pub(crate) use self::tuple::{Tuple, TupleBuilder};
-pub(crate) use self::type_var::{Limit, TypeVar, TypeVarKind, Variance};
-use crate::checker::prelude::*;
+pub(crate) use self::type_var::{BoundOrConstraints, TypeVar, TypeVarKind};
+pub(crate) use self::variance::Variance;
+use crate::checker::bind::SpecialForm;
+use crate::checker::db::{DefId, ModuleId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(crate) struct Type(u32);
@@ -100,7 +116,7 @@ pub(crate) enum Kind {
     TypeGuard(Type),
     TypeForm(Type),
     /// A protocol with no class: every object that has these readable attributes.
-    Structure(Box<[(Name, Type)]>),
+    SynthesizedProtocol(Box<[(Name, Type)]>),
     /// A `TypedDict` with no class.
     Schema(Schema),
     /// One of the objects, such as `typing.Union`, that type expressions are made of.
@@ -129,7 +145,7 @@ pub(crate) struct Instance {
     /// One for each type parameter: a tuple for a `TypeVarTuple`, a parameter list for a `ParamSpec`.
     pub(crate) args: Box<[Type]>,
     /// Set for the union or intersection of all that the dynamic parts of invariant arguments could be.
-    pub(crate) extreme: Option<Extreme>,
+    pub(crate) materialization: Option<MaterializationKind>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
@@ -182,8 +198,8 @@ bitflags::bitflags! {
         const ALIAS = 1 << 5;
         /// The type is an alias, or a union with one as a member.
         const ALIAS_AT_TOP = 1 << 6;
-        /// It holds of the type itself, not of its parts. See [`Db::is_hollow`].
-        const HOLLOW = 1 << 7;
+        /// It holds of the type itself, not of its parts. See [`Db::is_uninhabited`].
+        const UNINHABITED = 1 << 7;
     }
 }
 
@@ -204,7 +220,7 @@ impl Type {
     pub(crate) const ALWAYS_TRUTHY: Self = Self(13);
     pub(crate) const ALWAYS_FALSY: Self = Self(14);
 
-    pub(crate) fn constants() -> [(Self, Kind); 15] {
+    fn constants() -> [(Self, Kind); 15] {
         [
             (Self::NEVER, Kind::Never),
             (Self::OBJECT, Kind::Object),
@@ -241,17 +257,17 @@ impl Type {
         self == Self::NEVER
     }
 
-    pub(super) fn from_index(index: u32) -> Self {
+    fn from_index(index: u32) -> Self {
         Self(index)
     }
 
-    pub(super) fn index(self) -> u32 {
+    fn index(self) -> u32 {
         self.0
     }
 }
 
 impl Kind {
-    pub(super) fn own_contents(&self) -> Contents {
+    fn own_contents(&self) -> Contents {
         match self {
             Self::Dynamic(Dynamic::Divergent) => Contents::DYNAMIC | Contents::DIVERGENT,
             Self::Dynamic(Dynamic::Unsolved) => Contents::DYNAMIC | Contents::UNSOLVED,

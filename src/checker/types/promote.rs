@@ -1,9 +1,14 @@
 //! Widening an inferred type to the one that a mutable place should get: `Literal[1]` to `int`.
 
-use crate::checker::prelude::*;
+use rustc_hash::FxHashMap;
 
-/// Types share their parts, so walking a deeper one could take exponential time.
-const MAX_PROMOTED_DEPTH: usize = 16;
+use super::signature::{CallableKind, Signature};
+use super::tuple::Tuple;
+use super::variance::Variance;
+use super::{Kind, Type};
+use crate::checker::db::Db;
+use crate::checker::limits::MAX_PROMOTED_DEPTH;
+use crate::checker::queries;
 
 impl Db {
     pub(crate) fn promote(&self, ty: Type) -> Type {
@@ -20,17 +25,17 @@ impl Db {
                     }
                 };
                 self.callable(
-                    self.function_signatures(ty).iter().map(promoted).collect::<Vec<_>>(),
-                    self.function_flavor(ty),
+                    queries::function_signatures(self, ty).iter().map(promoted).collect::<Vec<_>>(),
+                    self.callable_kind(ty),
                 )
             }
             Kind::Callable(callable)
-                if callable.flavor == Flavor::Function
+                if callable.callable_kind == CallableKind::Function
                     && callable.signatures.iter().all(|one| one.source.is_none()) =>
             {
                 let promoted =
                     |lambda: &Signature| Signature { returns: self.promote(lambda.returns), ..lambda.clone() };
-                self.callable(callable.signatures.iter().map(promoted).collect::<Vec<_>>(), callable.flavor)
+                self.callable(callable.signatures.iter().map(promoted).collect::<Vec<_>>(), callable.callable_kind)
             }
             Kind::Instance(instance) if instance.args.is_empty() && !self.dialect().early_spellings => {
                 self.with_numeric_tower(ty)

@@ -1,10 +1,12 @@
 //! What can be said of all the values of a type: whether they are true, and how many there are.
 
-use std::cmp::Ordering;
-
-use super::Tag;
-use crate::checker::call::Failure;
-use crate::checker::prelude::*;
+use super::special::{Special, Tag};
+use super::symbol::CallFailure;
+use super::tuple::Tuple;
+use super::{ClassId, Kind, Literal, Type};
+use crate::checker::bind::KnownClass;
+use crate::checker::db::{Answer, Db, Query};
+use crate::checker::queries;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) enum Truthiness {
@@ -43,19 +45,6 @@ impl Truthiness {
     }
 }
 
-/// Whether `left op right` holds, given how `left` compares with `right`.
-pub(crate) fn satisfies(order: Ordering, op: ast::CmpOp) -> Option<bool> {
-    Some(match op {
-        ast::CmpOp::Eq => order.is_eq(),
-        ast::CmpOp::NotEq => order.is_ne(),
-        ast::CmpOp::Lt => order.is_lt(),
-        ast::CmpOp::LtE => order.is_le(),
-        ast::CmpOp::Gt => order.is_gt(),
-        ast::CmpOp::GtE => order.is_ge(),
-        _ => return None,
-    })
-}
-
 impl Db {
     pub(crate) fn truthiness(&self, ty: Type) -> Truthiness {
         self.try_truthiness(ty).unwrap_or(Truthiness::Ambiguous)
@@ -79,7 +68,9 @@ impl Db {
             | Kind::Form(_) => Truthiness::True,
             Kind::Special(Special::Tagged { tag: Tag::Sentinel(_), .. }) => Truthiness::True,
             Kind::Special(Special::Tagged { instance, .. }) => return self.try_truthiness(*instance),
-            Kind::Special(Special::Constraints { set, .. }) => Truthiness::of(set.is_always(self)),
+            Kind::Special(Special::Formula { formula, .. }) => {
+                Truthiness::of(queries::plugin_formula_holds(self, formula))
+            }
             Kind::Special(_) => Truthiness::True,
             Kind::Tuple(tuple) => tuple_truthiness(tuple),
             Kind::Union(members) => Truthiness::of_all(
@@ -90,7 +81,7 @@ impl Db {
                 .find_map(|&part| self.truthiness(part).decided())
                 .map_or(Truthiness::Ambiguous, Truthiness::of),
             Kind::TypeVar(_) => return self.try_truthiness(self.upper_bound(ty)),
-            Kind::NewType(def) => return self.try_truthiness(self.new_type_base(*def)),
+            Kind::NewType(def) => return self.try_truthiness(queries::new_type_base(self, *def)),
             Kind::Instance(_) | Kind::Literal { .. } | Kind::Class(_) | Kind::GenericAlias(_) | Kind::SubclassOf(_) => {
                 static BY_METHODS: Query<Type, Option<Truthiness>> = Query::new();
                 return self.query(&BY_METHODS, ty, || Some(Truthiness::Ambiguous), || self.truthiness_by_methods(ty));
@@ -100,17 +91,17 @@ impl Db {
     }
 
     fn truthiness_by_methods(&self, ty: Type) -> Option<Truthiness> {
-        match self.call_dunder(ty, "__bool__", &[]) {
-            Ok(result) if self.is_assignable(result, self.bool()) => {
+        match queries::call_dunder(self, ty, "__bool__", &[]) {
+            Ok(result) if queries::is_assignable(self, result, self.bool()) => {
                 Some(self.as_int(result).map_or(Truthiness::Ambiguous, |value| Truthiness::of(value != 0)))
             }
             Ok(_) => self.dialect().lenient_bool.then_some(Truthiness::Ambiguous),
-            Err(Failure::PossiblyMissing(_)) => Some(Truthiness::Ambiguous),
-            Err(Failure::Rejected(_)) => None,
-            Err(Failure::Missing) => Some(match self.tuple_shape(ty) {
+            Err(CallFailure::PossiblyMissing(_)) => Some(Truthiness::Ambiguous),
+            Err(CallFailure::Rejected(_)) => None,
+            Err(CallFailure::Missing) => Some(match self.tuple_shape(ty) {
                 Some(tuple) => tuple_truthiness(tuple),
-                None if self.has_exact_class(ty) => match self.call_dunder(ty, "__len__", &[]) {
-                    Err(Failure::Missing) => Truthiness::True,
+                None if self.has_exact_class(ty) => match queries::call_dunder(self, ty, "__len__", &[]) {
+                    Err(CallFailure::Missing) => Truthiness::True,
                     length => length
                         .ok()
                         .and_then(|length| self.as_int(length))
@@ -123,7 +114,7 @@ impl Db {
 
     /// Whether no value of `ty` belongs to a subclass of its class.
     fn has_exact_class(&self, ty: Type) -> bool {
-        self.class_of(self.fallback(ty)).is_some_and(|class| self.is_final_class(class))
+        self.class_of(self.fallback(ty)).is_some_and(|class| queries::is_final_class(self, class))
     }
 
     /// Whether `ty` has exactly one value, so that `is` can tell it from all others.
@@ -139,7 +130,7 @@ impl Db {
                 use KnownClass::{EllipsisType, NotImplementedType, VersionInfo};
                 matches!(self.known_of(instance.class), Some(EllipsisType | NotImplementedType | VersionInfo))
                     || self.is_no_default(instance.class)
-                    || self.exhaustive_enum_members(instance.class).is_some_and(|members| members.len() == 1)
+                    || queries::exhaustive_enum_members(self, instance.class).is_some_and(|members| members.len() == 1)
             }
             Kind::TypeVar(var) => {
                 self.constraints(*var).is_some_and(|all| all.iter().all(|&one| self.is_singleton(one)))
@@ -163,7 +154,7 @@ impl Db {
     }
 
     /// Whether `class` has an `__eq__` or `__ne__` from outside the standard library.
-    pub(crate) fn overrides_equality(&self, class: ClassId) -> bool {
+    fn overrides_equality(&self, class: ClassId) -> bool {
         ["__eq__", "__ne__"]
             .into_iter()
             .any(|name| self.defining_class(class, name).is_some_and(|owner| !self.is_standard_class(owner)))

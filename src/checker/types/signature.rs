@@ -1,17 +1,25 @@
 //! Signatures and callable types.
 
-use crate::checker::prelude::*;
+use std::rc::Rc;
+
+use ruff_python_ast::name::Name;
+
+use super::tuple::Tuple;
+use super::type_var::{TypeVar, TypeVarKind};
+use super::{Kind, Type};
+use crate::checker::db::{Db, DefId};
+use crate::checker::syntax::ParameterKind;
 
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub(crate) struct Callable {
     /// More than one for an overloaded callable.
     pub(crate) signatures: Rc<[Signature]>,
-    pub(crate) flavor: Flavor,
+    pub(crate) callable_kind: CallableKind,
 }
 
 /// How a callable behaves as an attribute of a class.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub(crate) enum Flavor {
+pub(crate) enum CallableKind {
     /// It is not bound.
     Plain,
     /// It binds the instance, as a function does.
@@ -46,50 +54,12 @@ pub(crate) struct Parameter {
     pub(crate) unpacked: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub(crate) enum ParameterKind {
-    PositionalOnly,
-    Standard,
-    Variadic,
-    KeywordOnly,
-    Keywords,
-}
-
 /// An ending of a parameter list that stands for other parameters.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Tail {
     /// `...`, or `*args` and `**kwargs` of this dynamic type.
     Gradual(Type),
     ParamSpec(TypeVar),
-}
-
-impl ParameterKind {
-    pub(crate) fn is_positional(self) -> bool {
-        matches!(self, Self::PositionalOnly | Self::Standard)
-    }
-
-    pub(crate) fn is_named(self) -> bool {
-        matches!(self, Self::Standard | Self::KeywordOnly)
-    }
-
-    pub(crate) fn is_star(self) -> bool {
-        matches!(self, Self::Variadic | Self::Keywords)
-    }
-
-    /// The parameters of a `def` or lambda in order, each with its default and kind.
-    pub(crate) fn list(parameters: &ast::Parameters) -> impl Iterator<Item = (&ast::Parameter, Option<&Expr>, Self)> {
-        fn plain(
-            list: &[ast::ParameterWithDefault],
-            kind: ParameterKind,
-        ) -> impl Iterator<Item = (&ast::Parameter, Option<&Expr>, ParameterKind)> {
-            list.iter().map(move |item| (&item.parameter, item.default.as_deref(), kind))
-        }
-        plain(&parameters.posonlyargs, Self::PositionalOnly)
-            .chain(plain(&parameters.args, Self::Standard))
-            .chain(parameters.vararg.as_deref().map(|parameter| (parameter, None, Self::Variadic)))
-            .chain(plain(&parameters.kwonlyargs, Self::KeywordOnly))
-            .chain(parameters.kwarg.as_deref().map(|parameter| (parameter, None, Self::Keywords)))
-    }
 }
 
 impl Parameter {
@@ -164,13 +134,16 @@ impl Signature {
 }
 
 impl Db {
-    pub(crate) fn callable(&self, signatures: impl Into<Rc<[Signature]>>, flavor: Flavor) -> Type {
-        self.intern(Kind::Callable(Callable { signatures: signatures.into(), flavor }))
+    pub(crate) fn callable(&self, signatures: impl Into<Rc<[Signature]>>, callable_kind: CallableKind) -> Type {
+        self.intern(Kind::Callable(Callable { signatures: signatures.into(), callable_kind }))
     }
 
     /// `Callable[..., returns]`.
     pub(crate) fn gradual_callable(&self, returns: Type) -> Type {
-        self.callable([Signature::new(self.with_tail(Vec::new(), Tail::Gradual(Type::ANY)), returns)], Flavor::Plain)
+        self.callable(
+            [Signature::new(self.with_tail(Vec::new(), Tail::Gradual(Type::ANY)), returns)],
+            CallableKind::Plain,
+        )
     }
 
     /// The argument of a `ParamSpec` that stands for `parameters`.
@@ -178,7 +151,7 @@ impl Db {
         let signature = Signature::new(parameters, Type::NONE);
         match signature.param_spec(self) {
             Some(var) if signature.parameters.len() == 2 => self.type_var(var),
-            _ => self.callable([signature], Flavor::Parameters),
+            _ => self.callable([signature], CallableKind::Parameters),
         }
     }
 
@@ -218,17 +191,18 @@ impl Db {
 
     /// The type of each argument, if `*args` takes any number of one type.
     pub(crate) fn plain_variadic(&self, variadic: &Parameter) -> Option<Type> {
-        match self.as_tuple(variadic.ty).filter(|_| variadic.unpacked) {
-            Some(shape) => shape.as_homogeneous().filter(|_| shape.variadic(self).is_none()),
-            None => Some(variadic.ty),
+        match self.as_tuple(variadic.ty) {
+            Some(shape) if variadic.unpacked && shape.variadic(self).is_some() => None,
+            Some(shape) if variadic.unpacked => shape.as_homogeneous(),
+            _ => Some(variadic.ty),
         }
     }
 
     /// The tuple of all that `*args` takes.
     pub(crate) fn variadic_shape(&self, variadic: &Parameter) -> Tuple {
-        self.as_tuple(variadic.ty)
-            .filter(|_| variadic.unpacked)
-            .cloned()
-            .unwrap_or_else(|| Tuple::homogeneous(variadic.ty))
+        match self.as_tuple(variadic.ty) {
+            Some(shape) if variadic.unpacked => shape.clone(),
+            _ => Tuple::homogeneous(variadic.ty),
+        }
     }
 }

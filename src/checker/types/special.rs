@@ -1,7 +1,30 @@
 //! Run-time objects about which the checker knows more than their class says.
 
-use crate::checker::prelude::*;
-use crate::checker::relate::ConstraintSet;
+use super::dataclass_options::DataclassOptions;
+use super::formula::Formula;
+use super::substitute::Substitution;
+use super::{Kind, Type};
+use crate::checker::bind::{KnownClass, SpecialForm};
+use crate::checker::db::{Db, DefId};
+use crate::checker::queries;
+
+/// What a tagged value means to a record.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) enum RecordTag {
+    /// The decorator that `dataclass(…)` returns.
+    Dataclass(DataclassOptions),
+    /// The decorator that `dataclass_transform(…)` returns, with its defaults. The parts are the field specifiers.
+    Transform(DataclassOptions),
+}
+
+/// What a tagged value means to the call checker.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) enum CallTag {
+    /// A partially applied callable. The parts are the callable that is left, and the function that it wraps.
+    Partial,
+    /// The return type of a function whose calls a plug-in computes. The parts are the types that its body names.
+    Computed,
+}
 
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub(crate) enum Special {
@@ -15,9 +38,9 @@ pub(crate) enum Special {
     TypeExpr { denotes: Type, shape: Shape },
     /// `Generic[…]` or `Protocol[…]`.
     Base { form: SpecialForm, params: Box<[Type]> },
-    /// A `ConstraintSet`, and whether it is shown as a formula.
-    Constraints { set: ConstraintSet, in_detail: bool },
-    /// Values of type variables that satisfy a `ConstraintSet`.
+    /// A formula over type variables, and whether it is shown in full or only by its truth.
+    Formula { formula: Formula, in_detail: bool },
+    /// Values of type variables that satisfy a formula.
     Solution(Substitution),
     /// A value of type `instance`, with `parts` that only the code which knows `tag` reads.
     Tagged { tag: Tag, instance: Type, parts: Box<[Type]> },
@@ -46,8 +69,8 @@ pub(crate) enum Tag {
     /// The built-in special method of this name. The one part is the function or property that it is bound to, or
     /// else their class object.
     Wrapper(&'static str),
-    Record(crate::checker::forms::RecordTag),
-    Call(crate::checker::call::CallTag),
+    Record(RecordTag),
+    Call(CallTag),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -74,28 +97,17 @@ impl Db {
     /// The ordinary type of which `special` is a value.
     pub(super) fn special_fallback(&self, special: &Special) -> Type {
         match special {
-            Special::TypeVar(def) | Special::Alias(def) | Special::NewType(def) => self.declaring_instance(*def),
+            Special::TypeVar(def) | Special::Alias(def) | Special::NewType(def) => {
+                queries::declaring_instance(self, *def)
+            }
             Special::TypeExpr { shape: Shape::Union, .. } => self.known_instance(KnownClass::UnionType),
             Special::TypeExpr { shape: Shape::Literal | Shape::Annotated, .. } | Special::Base { .. } => {
                 self.known_instance(KnownClass::SpecialForm)
             }
             Special::TypeExpr { .. } => self.known_instance(KnownClass::GenericAlias),
-            Special::Constraints { .. } => self.known_instance(KnownClass::ConstraintSet),
+            Special::Formula { .. } => self.known_instance(KnownClass::ConstraintSet),
             Special::Solution(_) => self.known_instance(KnownClass::ConstraintSetSolution),
             Special::Tagged { instance, .. } => *instance,
-        }
-    }
-
-    /// An instance of the class that was called to make `def`, or that its syntax implies.
-    fn declaring_instance(&self, def: DefId) -> Type {
-        match self.definition(def).kind {
-            DefinitionKind::Call(call) => {
-                self.instance_of_class_object(self.infer_at(def).expression(&call.func)).unwrap_or(Type::UNKNOWN)
-            }
-            DefinitionKind::TypeParam(ast::TypeParam::TypeVar(_)) => self.known_instance(KnownClass::TypeVar),
-            DefinitionKind::TypeParam(ast::TypeParam::ParamSpec(_)) => self.known_instance(KnownClass::ParamSpec),
-            DefinitionKind::TypeParam(ast::TypeParam::TypeVarTuple(_)) => self.known_instance(KnownClass::TypeVarTuple),
-            _ => self.known_instance(KnownClass::TypeAliasType),
         }
     }
 }

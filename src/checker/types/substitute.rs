@@ -1,8 +1,16 @@
 //! Replacing type variables.
 
+use std::rc::Rc;
+
 use super::materialize::View;
-use super::{Function, TupleBuilder};
-use crate::checker::prelude::*;
+use super::signature::{CallableKind, Parameter, Signature};
+use super::tuple::{Tuple, TupleBuilder};
+use super::type_var::{TypeVar, TypeVarKind};
+use super::{ClassId, Contents, Function, Kind, Type};
+use crate::checker::bind::DefinitionKind;
+use crate::checker::db::{Db, DefId};
+use crate::checker::queries;
+use crate::checker::syntax::ParameterKind;
 
 #[derive(Clone, PartialEq, Eq, Hash, Debug, Default)]
 pub(crate) struct Substitution {
@@ -28,7 +36,7 @@ impl Substitution {
         self.pairs.push((var, value));
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (TypeVar, Type)> {
+    pub(super) fn iter(&self) -> impl Iterator<Item = (TypeVar, Type)> {
         self.pairs.iter().copied()
     }
 
@@ -68,11 +76,11 @@ impl Db {
             }
             Kind::Callable(callable) => {
                 let signatures = self.substitute_signatures(&callable.signatures, substitution);
-                match (callable.flavor, &*signatures) {
-                    (Flavor::Parameters, [only]) if only.type_params.is_empty() => {
+                match (callable.callable_kind, &*signatures) {
+                    (CallableKind::Parameters, [only]) if only.type_params.is_empty() => {
                         self.parameter_list(only.parameters.clone())
                     }
-                    _ => self.callable(signatures, callable.flavor),
+                    _ => self.callable(signatures, callable.callable_kind),
                 }
             }
             Kind::Function(function) => self.substitute_function(function, substitution),
@@ -84,8 +92,11 @@ impl Db {
     pub(crate) fn substitution_of(&self, instance: Type) -> Substitution {
         match self.nominal(instance) {
             Some(nominal) if !nominal.args.is_empty() => {
-                let view = self.extreme_of(instance).map(View::of_arguments);
-                Substitution { view, ..Substitution::zip(&self.class_type_params(nominal.class), &nominal.args) }
+                let view = self.materialization_of(instance).map(View::of_arguments);
+                Substitution {
+                    view,
+                    ..Substitution::zip(&queries::class_type_params(self, nominal.class), &nominal.args)
+                }
             }
             _ => Substitution::default(),
         }
@@ -98,7 +109,7 @@ impl Db {
         substitution: &Substitution,
     ) -> Rc<[Signature]> {
         if substitution.view.is_some() {
-            return self.parameter_lists(self.substitute(self.callable(signatures, Flavor::Plain), substitution));
+            return self.parameter_lists(self.substitute(self.callable(signatures, CallableKind::Plain), substitution));
         }
         let mut substituted = Vec::with_capacity(signatures.len());
         for signature in signatures {

@@ -1,6 +1,10 @@
 //! The shapes of tuples: fixed elements around at most one run of unknown length.
 
-use crate::checker::prelude::*;
+use super::type_var::{TypeVar, TypeVarKind};
+use super::{Contents, Kind, Type};
+use crate::checker::bind::KnownClass;
+use crate::checker::db::Db;
+use crate::checker::queries;
 
 #[derive(Clone, PartialEq, Eq, Hash, Debug, Default)]
 pub(crate) struct Tuple {
@@ -25,7 +29,10 @@ impl Tuple {
     }
 
     pub(crate) fn as_homogeneous(&self) -> Option<Type> {
-        self.variable.filter(|_| self.min_len() == 0)
+        if self.min_len() != 0 {
+            return None;
+        }
+        self.variable
     }
 
     pub(crate) fn min_len(&self) -> usize {
@@ -159,7 +166,7 @@ impl Db {
                 self.as_tuple(self.version_info())
             }
             Kind::Instance(_) => self.as_tuple(self.upcast(ty, self.known_class(KnownClass::Tuple)?)?),
-            Kind::NewType(def) => self.tuple_shape(self.new_type_base(*def)),
+            Kind::NewType(def) => self.tuple_shape(queries::new_type_base(self, *def)),
             Kind::Alias { .. } => self.tuple_shape(self.resolve(ty)),
             _ => None,
         }
@@ -179,7 +186,7 @@ impl Db {
 
     /// Whether `ty` is a tuple such as `tuple[int, Never]`, or a union of such. Documents assert that it keeps its shape
     /// and is not `Never`. It has no values all the same, so it overlaps no type, and lies within each that has some.
-    pub(crate) fn is_hollow(&self, ty: Type) -> bool {
-        self.contains(ty, Contents::HOLLOW)
+    pub(crate) fn is_uninhabited(&self, ty: Type) -> bool {
+        self.contains(ty, Contents::UNINHABITED)
     }
 }

@@ -1,7 +1,16 @@
 //! Type variables, and what their declarations say.
 
-use super::Tail;
-use crate::checker::prelude::*;
+use std::rc::Rc;
+
+use ruff_python_ast::Expr;
+
+use super::signature::Tail;
+use super::substitute::Substitution;
+use super::tuple::Tuple;
+use super::{ClassId, Contents, Kind, Type};
+use crate::checker::bind::DefinitionKind;
+use crate::checker::db::{Answer, Db, DefId, Key, Lifetime, shorter};
+use crate::checker::queries;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(crate) struct TypeVar {
@@ -26,27 +35,18 @@ pub(crate) enum TypeVarKind {
     Kwargs,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(crate) enum Variance {
-    Bivariant,
-    Covariant,
-    Contravariant,
-    Invariant,
-}
-
 /// What a type variable may stand for.
 #[derive(Clone, PartialEq)]
-pub(crate) enum Limit {
+pub(crate) enum BoundOrConstraints {
     Bound(Type),
     Constraints(Rc<[Type]>),
 }
 
-impl Answer for Limit {}
-impl Answer for Variance {}
+impl Answer for BoundOrConstraints {}
 
 impl Key for TypeVar {
-    fn is_kept(&self, db: &Db) -> bool {
-        self.def.is_kept(db) && self.owner.is_kept(db)
+    fn lifetime(&self, db: &Db) -> Option<Lifetime> {
+        shorter(self.def.lifetime(db), self.owner.lifetime(db))
     }
 }
 
@@ -75,46 +75,6 @@ impl TypeVar {
     }
 }
 
-impl std::fmt::Display for Variance {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.write_str(match self {
-            Self::Bivariant => "bivariant",
-            Self::Covariant => "covariant",
-            Self::Contravariant => "contravariant",
-            Self::Invariant => "invariant",
-        })
-    }
-}
-
-impl Variance {
-    pub(crate) fn flip(self) -> Self {
-        match self {
-            Self::Covariant => Self::Contravariant,
-            Self::Contravariant => Self::Covariant,
-            other => other,
-        }
-    }
-
-    /// The variance of a position of variance `inner` inside one of variance `self`.
-    pub(crate) fn compose(self, inner: Self) -> Self {
-        match (self, inner) {
-            (Self::Bivariant, _) | (_, Self::Bivariant) => Self::Bivariant,
-            (Self::Covariant, _) => inner,
-            (Self::Contravariant, _) => inner.flip(),
-            (Self::Invariant, _) => Self::Invariant,
-        }
-    }
-
-    /// The variance of something that occurs in both positions.
-    pub(crate) fn join(self, other: Self) -> Self {
-        match (self, other) {
-            (Self::Bivariant, only) | (only, Self::Bivariant) => only,
-            _ if self == other => self,
-            _ => Self::Invariant,
-        }
-    }
-}
-
 impl Db {
     pub(crate) fn type_var_name(&self, var: TypeVar) -> &str {
         let definition = self.definition(var.def);
@@ -137,16 +97,16 @@ impl Db {
 
     /// The bound of `var`, or the union of its constraints.
     pub(crate) fn bound_of(&self, var: TypeVar) -> Type {
-        match self.limit(var) {
-            Limit::Bound(bound) => self.resolve(bound),
-            Limit::Constraints(constraints) => self.resolve(self.union(constraints.iter().copied())),
+        match queries::bound_or_constraints(self, var) {
+            BoundOrConstraints::Bound(bound) => self.resolve(bound),
+            BoundOrConstraints::Constraints(constraints) => self.resolve(self.union(constraints.iter().copied())),
         }
     }
 
     pub(crate) fn constraints(&self, var: TypeVar) -> Option<Rc<[Type]>> {
-        match self.limit(var) {
-            Limit::Constraints(constraints) => Some(constraints),
-            Limit::Bound(_) => None,
+        match queries::bound_or_constraints(self, var) {
+            BoundOrConstraints::Constraints(constraints) => Some(constraints),
+            BoundOrConstraints::Bound(_) => None,
         }
     }
 
@@ -189,7 +149,7 @@ impl Db {
 
     /// The default of `param`, with the variables that it mentions taken from `earlier`.
     fn default_given(&self, param: TypeVar, earlier: &Substitution) -> Option<Type> {
-        let default = self.type_var_default(param)?;
+        let default = queries::type_var_default(self, param)?;
         let value = |var: TypeVar| {
             let given = earlier.iter().find(|(other, _)| other.def == var.def).map(|(_, value)| value);
             (var, given.unwrap_or_else(|| self.gradual_value(var, Type::UNKNOWN)))

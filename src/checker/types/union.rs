@@ -1,6 +1,28 @@
-//! Building unions: flat, without members that others make redundant, and in the order in which they were given.
+//! Building unions in their normal form.
+//!
+//! A union is flat, has no member that another makes redundant, and keeps the order in which its members were given.
+//! Members are added one at a time. For `Literal[True] | str | Never | Literal["a"] | Literal[False]`:
+//!
+//! | Added | What happens | Members afterwards |
+//! |---|---|---|
+//! | `Literal[True]`, `str` | Each is new | `Literal[True]`, `str` |
+//! | `Never` | It has no values, and is dropped | the same |
+//! | `Literal["a"]` | `str` absorbs it | the same |
+//! | `Literal[False]` | It completes `bool`, which absorbs `Literal[True]` | `bool`, `str` |
+//!
+//! Comparing each new member with all the others would be quadratic. Literals and other *points*, which stand for one
+//! value, cannot absorb each other, so they are found by hashing and compared only with the members that are not points.
 
-use crate::checker::prelude::*;
+use std::rc::Rc;
+
+use ruff_python_ast::name::Name;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::{Contents, Dynamic, Kind, Literal, Type};
+use crate::checker::bind::KnownClass;
+use crate::checker::db::{Db, Query};
+use crate::checker::queries;
 
 /// The members of a long union, arranged so that a literal is found without a search.
 #[derive(PartialEq, Default)]
@@ -84,7 +106,7 @@ impl<'db> UnionBuilder<'db> {
         }
         let completes_class = match value {
             Literal::Bool(value) => self.literals.contains(&Literal::Bool(!value)),
-            Literal::Enum(class, name) => self.db.exhaustive_enum_members(*class).is_some_and(|members| {
+            Literal::Enum(class, name) => queries::exhaustive_enum_members(self.db, *class).is_some_and(|members| {
                 let is_present =
                     |member: &Name| member == name || self.literals.contains(&Literal::Enum(*class, member.clone()));
                 members.len() <= self.literals.len() + 1 && members.iter().all(is_present)
@@ -159,7 +181,7 @@ impl<'db> UnionBuilder<'db> {
 
     fn absorbs(&self, wide: Type, narrow: Type) -> bool {
         // An alias stays unexpanded, because it may be the very one whose value is being built.
-        let is_opaque = |ty| self.db.contains(ty, Contents::ALIAS_AT_TOP) || self.db.may_expand_endlessly(ty);
+        let is_opaque = |ty| self.db.contains(ty, Contents::ALIAS_AT_TOP) || queries::may_expand_endlessly(self.db, ty);
         // Comparing the items of two `TypedDict`s is slow, and may need the very union that is being built.
         let are_typed_dicts = || {
             [wide, narrow].iter().all(|&ty| self.db.is_typed_dict_type(ty))
@@ -167,7 +189,8 @@ impl<'db> UnionBuilder<'db> {
         };
         wide == narrow
             || wide == Type::OBJECT
-            || !(is_opaque(wide) || is_opaque(narrow) || are_typed_dicts()) && self.db.is_redundant(narrow, wide)
+            || !(is_opaque(wide) || is_opaque(narrow) || are_typed_dicts())
+                && queries::is_redundant(self.db, narrow, wide)
     }
 
     /// `A` for `A & ~B` and something that lies between `A & B` and `A`.
@@ -185,8 +208,10 @@ impl<'db> UnionBuilder<'db> {
         let mut rest = negative.to_vec();
         let excluded = rest.remove(position);
         let whole = db.intersection_with_negatives(positive, &rest);
-        (whole != with && db.is_redundant(with, whole) && db.is_redundant(db.intersect(whole, excluded), with))
-            .then_some(whole)
+        (whole != with
+            && queries::is_redundant(db, with, whole)
+            && queries::is_redundant(db, db.intersect(whole, excluded), with))
+        .then_some(whole)
     }
 
     /// Moves each literal up behind the first of its class.
@@ -266,7 +291,7 @@ impl Db {
         if self.is_known(instance.class, KnownClass::Bool) {
             return Some(vec![Type::TRUE, Type::FALSE]);
         }
-        let members = self.exhaustive_enum_members(instance.class)?;
+        let members = queries::exhaustive_enum_members(self, instance.class)?;
         Some(members.iter().map(|name| self.literal(Literal::Enum(instance.class, name.clone()))).collect())
     }
 

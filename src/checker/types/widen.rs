@@ -1,6 +1,7 @@
 //! Making a type coarser, so that a cycle whose answer would grow for ever comes to an end.
 
-use crate::checker::prelude::*;
+use super::{Contents, Kind, Type};
+use crate::checker::db::{Answer, Db};
 
 impl Db {
     /// Cuts `ty` off below `depth` levels of nesting.

@@ -248,7 +248,7 @@ fn files_as_people_save_them_give_the_same_report() {
 #[cfg(feature = "builtin")]
 #[test]
 fn the_checker_and_the_harness_agree_on_renamed_rules() {
-    use crate::checker::rules::Rule;
+    use crate::checker::registry::Rule;
     use crate::portable::{earlier_ty_name, known_codes, later_ty_names};
 
     let (mut of_checker, mut of_harness) = (Vec::new(), Vec::new());

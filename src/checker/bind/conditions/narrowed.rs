@@ -1,11 +1,14 @@
 //! Which places a test or a `match` subject may say something about.
 
-use super::super::builder::Builder;
-use super::super::{Flow, FlowId, Index, Place};
-use crate::checker::prelude::*;
+use ruff_python_ast::{self as ast, Expr};
+use smallvec::{SmallVec, smallvec};
 
-/// How far back a value is followed to see whether it is still the same.
-const MAX_STEPS: usize = 256;
+use crate::checker::bind::Index;
+use crate::checker::bind::builder::Builder;
+use crate::checker::bind::flow::{Flow, FlowId};
+use crate::checker::bind::place::Place;
+use crate::checker::bind::scope::ScopeId;
+use crate::checker::limits::MAX_ALIASED_TEST_STEPS;
 
 #[derive(Default)]
 pub(super) struct Narrowed<'ast> {
@@ -128,7 +131,10 @@ impl<'ast> Index<'ast> {
             matches!(value, Expr::Compare(_) | Expr::Call(_) | Expr::UnaryOp(_) | Expr::BoolOp(_) | Expr::If(_))
         };
         let is_private = self.scope(scope).symbol(&name.id)?.nested_bindings.is_empty();
-        self.definition(index).kind.value().filter(is_test).filter(|_| is_private)
+        if !is_private {
+            return None;
+        }
+        self.definition(index).kind.value().filter(is_test)
     }
 
     /// The one node that `flow` comes from by narrowing and joining alone, looking no further back than `limit`.
@@ -142,7 +148,7 @@ impl<'ast> Index<'ast> {
             }
             seen.push(flow);
             match self.flow(flow) {
-                _ if seen.len() > MAX_STEPS => return None,
+                _ if seen.len() > MAX_ALIASED_TEST_STEPS => return None,
                 Flow::Narrowed { previous, .. } if flow != limit => pending.push(*previous),
                 Flow::Join(edges) if flow != limit => pending.extend(edges.iter().map(|edge| edge.flow)),
                 _ if source.is_some() => return None,

@@ -1,52 +1,58 @@
 //! Aliases that lead back to themselves, told from the names that they mention and without evaluating them.
 
-use crate::checker::prelude::*;
+use std::rc::Rc;
+
+use ruff_python_ast::Expr;
+use rustc_hash::FxHashSet;
+
+use super::{alias_expression, infer_in_alias, is_assigned_alias, is_explicit_alias};
+use crate::checker::bind::{DefinitionKind, SpecialForm};
+use crate::checker::db::{Db, DefId, Query};
+use crate::checker::infer::Infer;
+use crate::checker::limits::MAX_ALIAS_DEPTH;
 use crate::checker::syntax::{is_dotted_name, items};
+use crate::checker::types::{Contents, Kind, Type};
 
-impl Db {
-    /// Decided from the names that are mentioned, so that it does not matter which alias of a cycle is asked first.
-    pub(super) fn is_recursive_alias(&self, def: DefId) -> bool {
-        static RECURSIVE: Query<DefId, bool> = Query::new();
-        self.query(&RECURSIVE, def, || true, || leads_back(def, |alias| self.mentioned_aliases(alias)))
-    }
+/// Decided from the names that are mentioned, so that it does not matter which alias of a cycle is asked first.
+pub(super) fn is_recursive_alias(db: &Db, def: DefId) -> bool {
+    static RECURSIVE: Query<DefId, bool> = Query::new();
+    db.query(&RECURSIVE, def, || true, || leads_back(def, |alias| mentioned_aliases(db, alias)))
+}
 
-    /// Whether `ty` holds a recursive alias with arguments, each expansion of which may bring up a new one.
-    pub(crate) fn may_expand_endlessly(&self, ty: Type) -> bool {
-        // Names do not show every way back, as when one is bound twice. Arguments that keep growing do.
-        const MAX_ALIAS_DEPTH: usize = 8;
-        self.any_part(ty, Contents::ALIAS, &mut |part| match self.kind(part) {
-            Kind::Alias { def, args } if !args.is_empty() => {
-                self.depth(part) > MAX_ALIAS_DEPTH || self.is_recursive_alias(*def)
-            }
-            _ => false,
-        })
-    }
+/// Whether `ty` holds a recursive alias with arguments, each expansion of which may bring up a new one.
+pub(crate) fn may_expand_endlessly(db: &Db, ty: Type) -> bool {
+    db.any_part(ty, Contents::ALIAS, &mut |part| match db.kind(part) {
+        Kind::Alias { def, args } if !args.is_empty() => {
+            db.depth(part) > MAX_ALIAS_DEPTH || is_recursive_alias(db, *def)
+        }
+        _ => false,
+    })
+}
 
-    /// Whether the alias `def` is among its own members, with no class or callable in between.
-    pub(crate) fn is_circular_alias(&self, def: DefId) -> bool {
-        static MEMBERS: Query<DefId, Rc<[DefId]>> = Query::new();
-        leads_back(def, |alias| {
-            self.query(&MEMBERS, alias, Rc::default, || {
-                let mut found = Vec::new();
-                self.alias_expression(alias)
-                    .into_iter()
-                    .for_each(|value| self.infer_in_alias(alias).member_aliases(value, &mut found));
-                found.into()
-            })
-        })
-    }
-
-    fn mentioned_aliases(&self, def: DefId) -> Rc<[DefId]> {
-        static MENTIONED: Query<DefId, Rc<[DefId]>> = Query::new();
-        self.query(&MENTIONED, def, Rc::default, || {
+/// Whether the alias `def` is among its own members, with no class or callable in between.
+pub(crate) fn is_circular_alias(db: &Db, def: DefId) -> bool {
+    static MEMBERS: Query<DefId, Rc<[DefId]>> = Query::new();
+    leads_back(def, |alias| {
+        db.query(&MEMBERS, alias, Rc::default, || {
             let mut found = Vec::new();
-            if let Some(value) = self.alias_expression(def) {
-                self.infer_in_alias(def)
-                    .each_reference(value, &mut |infer, reference| found.extend(infer.named_alias(reference)));
-            }
+            alias_expression(db, alias)
+                .into_iter()
+                .for_each(|value| infer_in_alias(db, alias).member_aliases(value, &mut found));
             found.into()
         })
-    }
+    })
+}
+
+fn mentioned_aliases(db: &Db, def: DefId) -> Rc<[DefId]> {
+    static MENTIONED: Query<DefId, Rc<[DefId]>> = Query::new();
+    db.query(&MENTIONED, def, Rc::default, || {
+        let mut found = Vec::new();
+        if let Some(value) = alias_expression(db, def) {
+            infer_in_alias(db, def)
+                .each_reference(value, &mut |infer, reference| found.extend(infer.named_alias(reference)));
+        }
+        found.into()
+    })
 }
 
 impl Infer<'_> {
@@ -56,9 +62,9 @@ impl Infer<'_> {
         let def = self.referenced_definition(expr)?;
         match db.definition(def).kind {
             DefinitionKind::TypeAlias(_) => Some(def),
-            _ if db.is_assigned_alias(def) => Some(def),
+            _ if is_assigned_alias(db, def) => Some(def),
             kind => {
-                db.module(def.module).def_of(kind.value()?.as_call_expr()?).filter(|&call| db.is_explicit_alias(call))
+                db.module(def.module).def_of(kind.value()?.as_call_expr()?).filter(|&call| is_explicit_alias(db, call))
             }
         }
     }

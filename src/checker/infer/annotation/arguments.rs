@@ -2,9 +2,16 @@
 
 use std::collections::VecDeque;
 
-use crate::checker::prelude::*;
+use ruff_python_ast::{self as ast, Expr};
+use ruff_text_size::Ranged;
+
+use crate::checker::bind::SpecialForm;
+use crate::checker::infer::Infer;
+use crate::checker::infer::type_vars::{bound_or_constraints, type_var_default};
+use crate::checker::registry::Rule;
 use crate::checker::syntax::items;
-use crate::checker::types::{Limit, TupleBuilder};
+use crate::checker::types::{BoundOrConstraints, Contents, Tuple, TupleBuilder, Type, TypeVar, TypeVarKind};
+use crate::checker::{relate, solve};
 
 /// A type argument, after those that are unpacked have been spread.
 #[derive(Clone, Copy)]
@@ -19,7 +26,7 @@ enum Item<'e> {
 impl Infer<'_> {
     /// One argument for each of `params`, from what is written between the brackets.
     pub(super) fn type_arguments(&mut self, params: &[TypeVar], subscript: &ast::ExprSubscript) -> Vec<Type> {
-        let (db, written) = (self.db, items(subscript));
+        let (db, written) = (self.db, self::items(subscript));
         // A lone `ParamSpec` may leave out the brackets of its list.
         if matches!(params, [TypeVar { kind: TypeVarKind::ParamSpec, .. }])
             && !written.is_empty()
@@ -34,7 +41,7 @@ impl Infer<'_> {
             None => params.iter().map(|&param| Some(self.type_argument(param, items.pop_front()?))).collect(),
         };
         let missing =
-            params.iter().zip(&given).find(|(param, arg)| arg.is_none() && db.type_var_default(**param).is_none());
+            params.iter().zip(&given).find(|(param, arg)| arg.is_none() && type_var_default(db, **param).is_none());
         if let Some((&param, _)) = missing {
             let name = db.type_var_name(param);
             self.report(Rule::InvalidTypeArguments, subscript, format_args!("No type argument is given for `{name}`"));
@@ -75,7 +82,8 @@ impl Infer<'_> {
             let (param, is_front) = (params[index], index < position);
             let Some(&item) = (if is_front { items.front() } else { items.back() }) else { continue };
             let is_list = || matches!(item, Item::Written(expr) if self.is_parameter_list(expr));
-            if !is_front && param.kind == TypeVarKind::ParamSpec && db.type_var_default(param).is_some() && !is_list() {
+            if !is_front && param.kind == TypeVarKind::ParamSpec && type_var_default(db, param).is_some() && !is_list()
+            {
                 continue;
             }
             given[index] = Some(match item {
@@ -93,7 +101,7 @@ impl Infer<'_> {
                 }
             });
         }
-        if !items.is_empty() || is_explicitly_empty || db.type_var_default(params[position]).is_none() {
+        if !items.is_empty() || is_explicitly_empty || type_var_default(db, params[position]).is_none() {
             given[position] = Some(db.tuple(self.joined(std::mem::take(items))));
         }
         given
@@ -122,13 +130,17 @@ impl Infer<'_> {
             }
         };
         // The bundled stubs are right, and an alias may be the one that is being defined.
-        let is_in_alias = || self.binder.is_some_and(|binder| db.function_node(binder).is_none());
+        let is_in_alias =
+            || self.type_var_owner.is_some_and(|type_var_owner| db.function_node(type_var_owner).is_none());
         if self.module.id.is_bundled() || db.contains(ty, Contents::ALIAS) && is_in_alias() {
             return ty;
         }
         let limit = db.bound_of(param);
-        let is_loose = || matches!(db.limit(param), Limit::Constraints(_)) && db.is_assignable(ty, limit);
-        if limit == Type::OBJECT || db.is_within_limit(ty, param) || is_loose() {
+        let is_loose = || {
+            matches!(self::bound_or_constraints(db, param), BoundOrConstraints::Constraints(_))
+                && relate::is_assignable(db, ty, limit)
+        };
+        if limit == Type::OBJECT || solve::admits(db, ty, param) || is_loose() {
             return ty;
         }
         let message = format_args!("`{name}` takes only `{}`, not `{}`", db.show(limit), db.show(ty));
@@ -176,7 +188,7 @@ impl Infer<'_> {
     }
 
     /// `X` for `*X` and `Unpack[X]`.
-    pub(crate) fn unpacked_operand<'e>(&self, expr: &'e Expr) -> Option<&'e Expr> {
+    pub(super) fn unpacked_operand<'e>(&self, expr: &'e Expr) -> Option<&'e Expr> {
         match expr {
             Expr::Starred(starred) => Some(&starred.value),
             Expr::Subscript(subscript) if self.form_of(expr) == Some(SpecialForm::Unpack) => Some(&subscript.slice),
@@ -195,7 +207,7 @@ impl Infer<'_> {
     pub(crate) fn unpacked(&mut self, expr: &Expr) -> Option<Tuple> {
         let db = self.db;
         if let Expr::StringLiteral(string) = expr {
-            return self.is_unpacked(expr).then(|| self.in_quotes(string, Self::unpacked))??;
+            return if self.is_unpacked(expr) { self.in_quotes(string, Self::unpacked)? } else { None };
         }
         let operand = self.unpacked_operand(expr)?;
         if let Some(def) = self.type_var_def_of(operand, TypeVarKind::Tuple) {

@@ -1,7 +1,13 @@
 //! The annotations of variables and parameters, which say more than a type.
 
-use crate::checker::prelude::*;
-use crate::checker::syntax::items;
+use ruff_python_ast::Expr;
+
+use crate::checker::bind::{KnownClass, SpecialForm};
+use crate::checker::call;
+use crate::checker::db::{Answer, Db};
+use crate::checker::infer::Infer;
+use crate::checker::syntax::{ParameterKind, items};
+use crate::checker::types::{Callable, CallableKind, Kind, Parameter, Qualifiers, Signature, Tuple, Type, TypeVarKind};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Declaration {
@@ -52,32 +58,30 @@ impl ParameterAnnotation {
                     _ => Parameter { ty, unpacked: true, ..written },
                 })
             }
-            Self::Unpacked(ty) => parameters.extend(db.form_keyword_parameters(ty, written)),
+            Self::Unpacked(ty) => parameters.extend(call::typed_dict_parameters(db, ty, written)),
         }
     }
 }
 
-impl Db {
-    /// `ty` without type variables that nothing binds. A callable at its top is generic over them, the rest are errors.
-    fn closed(&self, ty: Type) -> Type {
-        let unbound = |ty| self.free_type_vars(ty).into_iter().filter(|var| var.owner.is_none());
-        if unbound(ty).next().is_none() {
-            return ty;
-        }
-        self.map_union(ty, |member| match self.kind(member) {
-            Kind::Callable(Callable { signatures, flavor: Flavor::Plain }) if let [only] = &signatures[..] => {
-                self.callable([Signature { type_params: unbound(member).collect(), ..only.clone() }], Flavor::Plain)
-            }
-            _ => self.erase(member, unbound(member), Type::ERROR),
-        })
+/// `ty` without type variables that nothing binds. A callable at its top is generic over them, the rest are errors.
+fn closed(db: &Db, ty: Type) -> Type {
+    let unbound = |ty| db.free_type_vars(ty).into_iter().filter(|var| var.owner.is_none());
+    if unbound(ty).next().is_none() {
+        return ty;
     }
+    db.map_union(ty, |member| match db.kind(member) {
+        Kind::Callable(Callable { signatures, callable_kind: CallableKind::Plain }) if let [only] = &signatures[..] => {
+            db.callable([Signature { type_params: unbound(member).collect(), ..only.clone() }], CallableKind::Plain)
+        }
+        _ => db.erase(member, unbound(member), Type::ERROR),
+    })
 }
 
 impl Infer<'_> {
     /// The annotation of a variable or attribute.
     pub(crate) fn declaration(&mut self, annotation: &Expr) -> Declaration {
         let declaration = self.in_annotation(|infer| infer.qualified(annotation));
-        Declaration { ty: declaration.ty.map(|ty| self.db.closed(ty)), ..declaration }
+        Declaration { ty: declaration.ty.map(|ty| closed(self.db, ty)), ..declaration }
     }
 
     fn qualified(&mut self, expr: &Expr) -> Declaration {
@@ -85,7 +89,7 @@ impl Infer<'_> {
             return self.in_quotes(string, Self::qualified).unwrap_or(Declaration::of(Type::ERROR));
         }
         let form = self.form_of(expr);
-        let (qualifier, subscript) = (form.and_then(qualifier), expr.as_subscript_expr());
+        let (qualifier, subscript) = (form.and_then(self::qualifier), expr.as_subscript_expr());
         match (form, qualifier, subscript.map(|subscript| (subscript, items(subscript)))) {
             (Some(SpecialForm::TypeAlias), _, None) => {
                 Declaration { ty: None, is_alias: true, ..Declaration::of(Type::UNKNOWN) }

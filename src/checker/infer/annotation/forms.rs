@@ -1,28 +1,33 @@
 //! What each special form denotes, bare and subscripted.
 
-use crate::checker::prelude::*;
-use crate::checker::syntax::{is_dotted_name, items};
-use crate::checker::types::Extreme;
+use ruff_python_ast::{self as ast, Expr};
+use ruff_text_size::TextRange;
 
-impl Db {
-    /// What `form` denotes wherever it stands bare, if it is a type by itself.
-    pub(super) fn plain_form(&self, form: SpecialForm) -> Option<Type> {
-        Some(match form {
-            SpecialForm::Any => Type::ANY,
-            SpecialForm::Unknown => Type::UNKNOWN,
-            SpecialForm::Never | SpecialForm::NoReturn => Type::NEVER,
-            SpecialForm::LiteralString => self.as_declared(Type::LITERAL_STRING),
-            SpecialForm::AlwaysTruthy => Type::ALWAYS_TRUTHY,
-            SpecialForm::AlwaysFalsy => Type::ALWAYS_FALSY,
-            SpecialForm::TypeForm => self.intern(Kind::TypeForm(Type::ANY)),
-            SpecialForm::Callable => self.gradual_callable(Type::MISSING_ARGUMENT),
-            SpecialForm::NamedTuple => self.intersect(
-                self.tuple(Tuple::homogeneous(Type::OBJECT)),
-                self.known_instance(KnownClass::NamedTupleLike),
-            ),
-            _ => self.known_instance(form.aliased_class()?),
-        })
-    }
+use crate::checker::bind::{KnownClass, SpecialForm};
+use crate::checker::db::Db;
+use crate::checker::infer::Infer;
+use crate::checker::infer::aliases::is_explicit_alias;
+use crate::checker::registry::Rule;
+use crate::checker::syntax::{is_dotted_name, items};
+use crate::checker::types::{CallableKind, Kind, MaterializationKind, Tuple, Type};
+use crate::checker::{call, queries};
+
+/// What `form` denotes wherever it stands bare, if it is a type by itself.
+pub(super) fn plain_form(db: &Db, form: SpecialForm) -> Option<Type> {
+    Some(match form {
+        SpecialForm::Any => Type::ANY,
+        SpecialForm::Unknown => Type::UNKNOWN,
+        SpecialForm::Never | SpecialForm::NoReturn => Type::NEVER,
+        SpecialForm::LiteralString => db.as_declared(Type::LITERAL_STRING),
+        SpecialForm::AlwaysTruthy => Type::ALWAYS_TRUTHY,
+        SpecialForm::AlwaysFalsy => Type::ALWAYS_FALSY,
+        SpecialForm::TypeForm => db.intern(Kind::TypeForm(Type::ANY)),
+        SpecialForm::Callable => db.gradual_callable(Type::MISSING_ARGUMENT),
+        SpecialForm::NamedTuple => {
+            db.intersect(db.tuple(Tuple::homogeneous(Type::OBJECT)), db.known_instance(KnownClass::NamedTupleLike))
+        }
+        _ => db.known_instance(form.aliased_class()?),
+    })
 }
 
 impl Infer<'_> {
@@ -30,14 +35,14 @@ impl Infer<'_> {
         if form == SpecialForm::SelfType {
             return self.self_type(at);
         }
-        let plain = self.db.plain_form(form);
+        let plain = plain_form(self.db, form);
         plain.unwrap_or_else(|| self.invalid_form(at, format_args!("`{}` is not a type by itself", form.name())))
     }
 
     pub(super) fn subscripted_form(&mut self, form: SpecialForm, subscript: &ast::ExprSubscript) -> Type {
         use SpecialForm as Form;
         let (db, arguments) = (self.db, items(subscript));
-        let name = std::fmt::from_fn(|f| f.write_str(&form.qualified_name(db)));
+        let name = std::fmt::from_fn(|f| f.write_str(&db.special_form_name(form)));
         match (form, arguments) {
             (Form::Tuple, _) => db.tuple(self.tuple_arguments(arguments)),
             (Form::Union, _) => db.union(arguments.iter().map(|member| self.union_member(member))),
@@ -60,11 +65,11 @@ impl Infer<'_> {
             (Form::CallableTypeOf | Form::RegularCallableTypeOf, [value]) => {
                 let ty = self.expression(value);
                 let kept = if form == Form::CallableTypeOf {
-                    db.with_flavor(ty, db.function_flavor(ty))
+                    call::with_callable_kind(db, ty, db.callable_kind(ty))
                 } else {
-                    db.with_flavor(ty, Flavor::Plain)
+                    call::with_callable_kind(db, ty, CallableKind::Plain)
                 };
-                kept.or_else(|| db.as_callable(ty))
+                kept.or_else(|| call::as_callable(db, ty))
                     .unwrap_or_else(|| self.invalid_form(value, format_args!("`{}` is not callable", db.show(ty))))
             }
             (_, [only]) if let Some(build) = unary_form(form) => build(db, self.type_expression(only)),
@@ -89,13 +94,13 @@ impl Infer<'_> {
                 self.invalid_form(subscript, format_args!("Special form `{name}` expected no type parameter"))
             }
             _ => match form.aliased_class().and_then(|known| db.known_class(known)) {
-                Some(class) if db.class_type_params(class).len() == arguments.len() => {
-                    db.instance(class, self.type_arguments(&db.class_type_params(class), subscript))
+                Some(class) if queries::class_type_params(db, class).len() == arguments.len() => {
+                    db.instance(class, self.type_arguments(&queries::class_type_params(db, class), subscript))
                 }
                 Some(class) => {
                     self.invalid_form(
                         subscript,
-                        format_args!("`{name}` takes {} type arguments", db.class_type_params(class).len()),
+                        format_args!("`{name}` takes {} type arguments", queries::class_type_params(db, class).len()),
                     );
                     db.unknown_instance(class)
                 }
@@ -107,8 +112,9 @@ impl Infer<'_> {
     /// The values after the type in `Annotated[…]`, which are no part of any alias or signature.
     pub(super) fn visit_metadata(&mut self, metadata: &[Expr]) {
         if self.is_reporting() {
-            let binder = self.binder.filter(|&binder| !self.db.is_explicit_alias(binder));
-            self.with_binder(binder, |infer| {
+            let type_var_owner =
+                self.type_var_owner.filter(|&type_var_owner| !is_explicit_alias(self.db, type_var_owner));
+            self.with_type_var_owner(type_var_owner, |infer| {
                 infer.allowing(Rule::UnboundTypeVariable, |infer| metadata.iter().for_each(|value| infer.visit(value)));
             });
         }
@@ -145,8 +151,8 @@ fn unary_form(form: SpecialForm) -> Option<fn(&Db, Type) -> Type> {
     Some(match form {
         SpecialForm::Optional => |db, ty| db.union([ty, Type::NONE]),
         SpecialForm::Not => Db::negate,
-        SpecialForm::Top => |db, ty| db.materialize_fully(ty, Extreme::Top),
-        SpecialForm::Bottom => |db, ty| db.materialize_fully(ty, Extreme::Bottom),
+        SpecialForm::Top => |db, ty| db.materialize_fully(ty, MaterializationKind::Top),
+        SpecialForm::Bottom => |db, ty| db.materialize_fully(ty, MaterializationKind::Bottom),
         SpecialForm::TypeIs => |db, ty| db.intern(Kind::TypeIs(ty)),
         SpecialForm::TypeGuard => |db, ty| db.intern(Kind::TypeGuard(ty)),
         SpecialForm::TypeForm => |db, ty| db.intern(Kind::TypeForm(ty)),

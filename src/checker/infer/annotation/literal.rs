@@ -1,8 +1,12 @@
 //! `Literal[…]`.
 
-use crate::checker::prelude::*;
+use ruff_python_ast::{self as ast, Expr};
+
+use crate::checker::bind::SpecialForm;
+use crate::checker::infer::Infer;
+use crate::checker::infer::aliases::bare_alias;
 use crate::checker::syntax::{is_dotted_name, items};
-use crate::checker::types::Shape;
+use crate::checker::types::{Kind, Literal, Shape, Special, Type};
 
 impl Infer<'_> {
     pub(super) fn literal_type(&mut self, subscript: &ast::ExprSubscript) -> Type {
@@ -45,7 +49,7 @@ impl Infer<'_> {
         let value = self.expression(name);
         let denoted = match (db.kind(value), self.referenced_alias(name)) {
             (Kind::Class(_), _) => return None,
-            (_, Some(alias)) | (&Kind::Special(Special::Alias(alias)), _) => db.resolve(db.bare_alias(alias)),
+            (_, Some(alias)) | (&Kind::Special(Special::Alias(alias)), _) => db.resolve(bare_alias(db, alias)),
             (Kind::Special(Special::TypeExpr { denotes, shape: Shape::Literal | Shape::Union }), _) => *denotes,
             (Kind::Literal { value: Literal::Enum(..), .. } | Kind::Dynamic(_) | Kind::None, _) => {
                 return Some(db.as_declared(value));

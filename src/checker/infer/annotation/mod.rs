@@ -1,21 +1,25 @@
 //! Annotations and type expressions: from what is written to the type that it denotes.
 
 mod arguments;
-mod declaration;
+pub(super) mod declaration;
 mod forms;
 mod literal;
 mod names;
-mod objects;
+pub(super) mod objects;
 mod operators;
 mod parameters;
 mod self_type;
 mod subscripts;
-mod type_form;
+pub(super) mod type_form;
 
-pub(crate) use self::declaration::Declaration;
-use crate::checker::modules::parse::is_too_deep;
-use crate::checker::prelude::*;
+use ruff_python_ast::{self as ast, Expr};
+use ruff_text_size::{Ranged, TextRange};
+
+use super::Infer;
+use crate::checker::modules::parse;
+use crate::checker::registry::Rule;
 use crate::checker::syntax::is_dotted_name;
+use crate::checker::types::Type;
 
 impl<'a> Infer<'a> {
     /// Runs `infer` as annotations are evaluated: late, if the module asks for that or is never run.
@@ -27,7 +31,7 @@ impl<'a> Infer<'a> {
     }
 
     /// An annotation that takes no qualifier, such as that of a return type.
-    pub(crate) fn annotation(&mut self, expr: &Expr) -> Type {
+    pub(super) fn annotation(&mut self, expr: &Expr) -> Type {
         self.in_annotation(|infer| infer.type_expression(expr))
     }
 
@@ -62,7 +66,7 @@ impl<'a> Infer<'a> {
             (Some(part), _) if self.module.source()[part.content_range()] != *part.value => {
                 (Rule::EscapeCharacterInForwardAnnotation, "has an escape in it")
             }
-            (_, None) if is_too_deep(string.value.to_str()) => {
+            (_, None) if parse::is_too_deep(string.value.to_str()) => {
                 (Rule::InvalidSyntaxInForwardAnnotation, "is too deeply nested to check")
             }
             (_, None) => (Rule::InvalidSyntaxInForwardAnnotation, "is not an expression"),

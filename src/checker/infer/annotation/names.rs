@@ -1,14 +1,26 @@
 //! What a dotted name denotes in a type expression.
 
-use crate::checker::prelude::*;
+use ruff_python_ast::Expr;
+use ruff_text_size::{Ranged, TextRange};
+
+use super::objects::{is_type_object, open_type_params};
+use crate::checker::bind::{DefIndex, DefinitionKind, ScopeId, SpecialForm};
+use crate::checker::db::DefId;
+use crate::checker::infer::Infer;
+use crate::checker::infer::aliases::bare_alias;
+use crate::checker::infer::definitions::declaration;
+use crate::checker::infer::type_vars::{type_var_default, type_var_kind};
+use crate::checker::queries;
+use crate::checker::registry::Rule;
 use crate::checker::syntax::is_dotted_name;
+use crate::checker::types::{ClassId, Kind, Special, Substitution, Type, TypeVar, TypeVarKind};
 
 impl Infer<'_> {
     pub(super) fn named_type(&mut self, name: &Expr) -> Type {
         let db = self.db;
         if let Some(alias) = self.referenced_alias(name) {
             self.visit(name);
-            return db.bare_alias(alias);
+            return bare_alias(db, alias);
         }
         if let Some((_, part)) = self.param_spec_part(name) {
             let stars = if part == TypeVarKind::Args { "*args" } else { "**kwargs" };
@@ -29,9 +41,9 @@ impl Infer<'_> {
 
     /// The object that `name` evaluates to.
     pub(super) fn named_object(&mut self, name: &Expr) -> Type {
-        match self.index().scope(self.scope).parent.filter(|_| self.is_passed_over(name)) {
-            Some(parent) => self.in_scope(parent, |outside| outside.expression(name)),
-            None => self.expression(name),
+        match self.index().scope(self.scope).parent {
+            Some(parent) if self.is_passed_over(name) => self.in_scope(parent, |outside| outside.expression(name)),
+            _ => self.expression(name),
         }
     }
 
@@ -39,19 +51,22 @@ impl Infer<'_> {
     /// In quotes, nor does a method.
     fn is_passed_over(&self, name: &Expr) -> bool {
         let (db, scope) = (self.db, self.index().scope(self.scope));
-        let Some(id) = name.as_name_expr().filter(|_| self.is_deferred && scope.kind.is_class()) else { return false };
+        if !self.is_deferred || !scope.kind.is_class() {
+            return false;
+        }
+        let Some(id) = name.as_name_expr() else { return false };
         let definitions = scope.symbol(&id.id).map_or(&[][..], |info| &info.definitions);
         let is_no_type = |&index: &DefIndex| match self.index().definition(index).kind {
             DefinitionKind::Function(_) => self.is_quoted(name),
             DefinitionKind::Annotated(field) if field.annotation.range().contains_range(id.range) => true,
             DefinitionKind::Annotated(_) => {
-                db.declaration(self.module.def(index)).is_some_and(|field| field.ty.is_some())
+                declaration(db, self.module.def(index)).is_some_and(|field| field.ty.is_some())
             }
             _ => false,
         };
         let is_found_outside = |parent| {
             let outside = self.quietly().in_scope(parent, |outside| outside.expression(name));
-            db.is_type_object(outside)
+            is_type_object(db, outside)
         };
         !definitions.is_empty() && definitions.iter().all(is_no_type) && scope.parent.is_some_and(is_found_outside)
     }
@@ -84,16 +99,16 @@ impl Infer<'_> {
                 db.with_numeric_tower(db.default_instance(*class))
             }
             Kind::GenericAlias(denotes) | Kind::Special(Special::TypeExpr { denotes, .. }) => {
-                let params = db.open_type_params(*denotes);
+                let params = open_type_params(db, *denotes);
                 db.substitute(*denotes, &Substitution::zip(&params, &db.complete_arguments(&params, &[])))
             }
             Kind::Form(form) => {
                 self.check_omitted_arguments(value, at);
                 self.bare_form(*form, at)
             }
-            Kind::Special(Special::Alias(def)) => db.bare_alias(*def),
+            Kind::Special(Special::Alias(def)) => bare_alias(db, *def),
             Kind::Special(Special::NewType(def)) => db.intern(Kind::NewType(*def)),
-            Kind::Special(Special::TypeVar(def)) => match (db.type_var_kind(*def), &db.definition(*def).name) {
+            Kind::Special(Special::TypeVar(def)) => match (type_var_kind(db, *def), &db.definition(*def).name) {
                 (TypeVarKind::Type, _) => db.type_var(self.used_type_var(*def, at)),
                 (TypeVarKind::Tuple, name) => self.invalid_form(at, format_args!("`{name}` must be unpacked")),
                 (_, name) => self.invalid_form(at, format_args!("`{name}` stands for parameters, not for a type")),
@@ -113,10 +128,12 @@ impl Infer<'_> {
     /// Reports an `object` that is named bare though it needs type arguments.
     pub(crate) fn check_omitted_arguments(&mut self, object: Type, at: TextRange) {
         let db = self.db;
-        let is_required = |&param: &TypeVar| db.type_var_default(param).is_none();
+        let is_required = |&param: &TypeVar| type_var_default(db, param).is_none();
         let name = match db.kind(object) {
             _ if !self.is_reporting() => return,
-            Kind::Class(class) if db.class_type_params(*class).iter().any(is_required) => db.class_name(*class),
+            Kind::Class(class) if queries::class_type_params(db, *class).iter().any(is_required) => {
+                db.class_name(*class)
+            }
             Kind::Form(form @ SpecialForm::Callable) => form.name(),
             _ => return,
         };
@@ -138,7 +155,7 @@ impl Infer<'_> {
 
     /// Whether this is an annotation in the body of a class that is nested in the class `owner`.
     fn is_beyond_reach(&self, owner: DefId) -> bool {
-        self.binder.is_none()
+        self.type_var_owner.is_none()
             && self.index().scope(self.scope).kind.is_class()
             && self.db.class_node(ClassId(owner)).is_some()
             && self.current_class() != Some(ClassId(owner))
@@ -162,7 +179,7 @@ impl Infer<'_> {
     }
 
     pub(super) fn type_var_def_of(&self, expr: &Expr, kind: TypeVarKind) -> Option<DefId> {
-        self.type_var_def(expr).filter(|&def| self.db.type_var_kind(def) == kind)
+        self.type_var_def(expr).filter(|&def| type_var_kind(self.db, def) == kind)
     }
 
     /// The declaration of `P`, and which part of it `expr` is, if that is `P.args` or `P.kwargs`.

@@ -1,53 +1,59 @@
 //! Type expressions where a value is wanted, as in `Pair = tuple[int, int]` or `isinstance(x, int | str)`.
 
+use ruff_python_ast as ast;
+use ruff_text_size::TextRange;
+
 use super::declaration::qualifier;
-use crate::checker::prelude::*;
+use crate::checker::bind::{KnownClass, SpecialForm};
+use crate::checker::db::{Db, DefId};
+use crate::checker::infer::Infer;
+use crate::checker::infer::type_vars::type_var_kind;
+use crate::checker::registry::Rule;
 use crate::checker::syntax::items;
-use crate::checker::types::Shape;
+use crate::checker::types::{Kind, Shape, Special, Symbol, Type, TypeVar, TypeVarKind};
+use crate::checker::{members, queries};
 
-impl Db {
-    /// Whether a value of type `ty` can be named in a type expression.
-    pub(crate) fn is_type_object(&self, ty: Type) -> bool {
-        match self.kind(ty) {
-            Kind::Class(_) | Kind::GenericAlias(_) | Kind::Form(_) => true,
-            Kind::Special(special) => {
-                matches!(
-                    special,
-                    Special::TypeVar(_) | Special::NewType(_) | Special::Alias(_) | Special::TypeExpr { .. }
-                ) || self.sentinel_type(ty).is_some()
-            }
-            _ => false,
+/// Whether a value of type `ty` can be named in a type expression.
+pub(crate) fn is_type_object(db: &Db, ty: Type) -> bool {
+    match db.kind(ty) {
+        Kind::Class(_) | Kind::GenericAlias(_) | Kind::Form(_) => true,
+        Kind::Special(special) => {
+            matches!(special, Special::TypeVar(_) | Special::NewType(_) | Special::Alias(_) | Special::TypeExpr { .. })
+                || db.sentinel_type(ty).is_some()
         }
+        _ => false,
     }
+}
 
-    /// Whether subscripting a value of type `ty` gives it type arguments, and does not look up an item.
-    pub(crate) fn takes_type_arguments(&self, ty: Type) -> bool {
-        match self.kind(ty) {
-            Kind::Class(class) => self.is_known(*class, KnownClass::Type) || !self.class_type_params(*class).is_empty(),
-            Kind::GenericAlias(_) | Kind::Form(_) | Kind::Special(Special::Alias(_) | Special::TypeExpr { .. }) => true,
-            Kind::Union(members) => members.iter().all(|&member| self.takes_type_arguments(member)),
-            _ => false,
+/// Whether subscripting a value of type `ty` gives it type arguments, and does not look up an item.
+pub(crate) fn takes_type_arguments(db: &Db, ty: Type) -> bool {
+    match db.kind(ty) {
+        Kind::Class(class) => {
+            db.is_known(*class, KnownClass::Type) || !queries::class_type_params(db, *class).is_empty()
         }
+        Kind::GenericAlias(_) | Kind::Form(_) | Kind::Special(Special::Alias(_) | Special::TypeExpr { .. }) => true,
+        Kind::Union(members) => members.iter().all(|&member| takes_type_arguments(db, member)),
+        _ => false,
     }
+}
 
-    /// The type variables in `ty` that belong to no function or class, so that a subscript can fill them.
-    pub(super) fn open_type_params(&self, ty: Type) -> Vec<TypeVar> {
-        let is_open = |var: &TypeVar| var.owner.is_none_or(|owner| self.definition(owner).kind.value().is_some());
-        self.free_type_vars(ty).into_iter().filter(is_open).collect()
-    }
+/// The type variables in `ty` that belong to no function or class, so that a subscript can fill them.
+pub(super) fn open_type_params(db: &Db, ty: Type) -> Vec<TypeVar> {
+    let is_open = |var: &TypeVar| var.owner.is_none_or(|owner| db.definition(owner).kind.value().is_some());
+    db.free_type_vars(ty).into_iter().filter(is_open).collect()
+}
 
-    /// Whether `ty` is a class whose metaclass gives `|` a meaning of its own.
-    pub(super) fn overrides_union_operator(&self, ty: Type) -> bool {
-        let is_own = |name| self.dunder(ty, name).is_some_and(Symbol::is_custom);
-        self.class_of_class_object(ty).is_some() && (is_own("__or__") || is_own("__ror__"))
-    }
+/// Whether `ty` is a class whose metaclass gives `|` a meaning of its own.
+pub(super) fn overrides_union_operator(db: &Db, ty: Type) -> bool {
+    let is_own = |name| members::dunder(db, ty, name).is_some_and(Symbol::is_custom);
+    db.class_of_class_object(ty).is_some() && (is_own("__or__") || is_own("__ror__"))
 }
 
 impl Infer<'_> {
     /// The object that `head[…]` evaluates to, if that gives `head` type arguments.
     pub(crate) fn subscripted_type_object(&mut self, subscript: &ast::ExprSubscript, head: Type) -> Option<Type> {
         let db = self.db;
-        if !db.takes_type_arguments(head) {
+        if !takes_type_arguments(db, head) {
             return None;
         }
         match *db.kind(head) {
@@ -111,7 +117,7 @@ impl Infer<'_> {
         let mut is_valid = true;
         for expr in items(subscript) {
             let operand = self.unpacked_operand(expr);
-            let is_fit = |&def: &DefId| operand.is_none() || db.type_var_kind(def) == TypeVarKind::Tuple;
+            let is_fit = |&def: &DefId| operand.is_none() || type_var_kind(db, def) == TypeVarKind::Tuple;
             let Some(def) = self.type_var_def(operand.unwrap_or(expr)).filter(is_fit) else {
                 if !self.expression(operand.unwrap_or(expr)).is_dynamic() {
                     self.report(Rule::InvalidArgumentType, expr, format_args!("`{name}` takes only type variables"));
@@ -144,11 +150,11 @@ impl Infer<'_> {
     /// The object that `left | right` evaluates to, if both are types.
     pub(crate) fn union_object(&mut self, left: Type, right: Type) -> Option<Type> {
         let db = self.db;
-        let is_operand = |ty| ty == Type::NONE || db.is_type_object(ty);
+        let is_operand = |ty| ty == Type::NONE || is_type_object(db, ty);
         if !is_operand(left)
             || !is_operand(right)
             || left == Type::NONE && right == Type::NONE
-            || db.overrides_union_operator(left)
+            || overrides_union_operator(db, left)
         {
             return None;
         }

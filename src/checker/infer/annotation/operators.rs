@@ -1,6 +1,14 @@
 //! The operators that join types, and whether they work where Python evaluates them.
 
-use crate::checker::prelude::*;
+use ruff_python_ast::{self as ast, Expr};
+use ruff_text_size::TextRange;
+
+use super::objects::overrides_union_operator;
+use crate::checker::call;
+use crate::checker::infer::Infer;
+use crate::checker::infer::operators::dispatch::binary;
+use crate::checker::registry::Rule;
+use crate::checker::types::{Kind, Special, Type};
 
 impl Infer<'_> {
     pub(super) fn union_type(&mut self, union: &ast::ExprBinOp) -> Type {
@@ -22,7 +30,7 @@ impl Infer<'_> {
         let operands = [&operation.left, &operation.right];
         let works = |infer: &mut Self| {
             let [left, right] = operands.map(|operand| infer.expression(operand));
-            db.binary(left, operation.op, right).is_some()
+            binary(db, left, operation.op, right).is_some()
         };
         self.check_extension_operator("&", operation.range, works);
         db.intersection(operands.map(|operand| self.type_expression(operand)))
@@ -30,7 +38,8 @@ impl Infer<'_> {
 
     pub(super) fn negated_type(&mut self, operation: &ast::ExprUnaryOp) -> Type {
         let db = self.db;
-        let works = |infer: &mut Self| db.call_dunder(infer.expression(&operation.operand), "__invert__", &[]).is_ok();
+        let works =
+            |infer: &mut Self| call::call_dunder(db, infer.expression(&operation.operand), "__invert__", &[]).is_ok();
         self.check_extension_operator("~", operation.range, works);
         db.negate(self.type_expression(&operation.operand))
     }
@@ -73,7 +82,7 @@ impl Infer<'_> {
             Kind::Class(class) if operand.is_subscript_expr() => {
                 !db.is_standard_class(*class) || db.resolved(class.0.module).name.starts_with("typing")
             }
-            Kind::Class(_) => db.overrides_union_operator(value),
+            Kind::Class(_) => overrides_union_operator(db, value),
             Kind::Special(Special::Alias(_)) => false,
             _ => true,
         }

@@ -1,15 +1,21 @@
 //! Parameter lists in type expressions: those of `Callable`, and the arguments of a `ParamSpec`.
 
-use crate::checker::prelude::*;
+use ruff_python_ast::name::Name;
+use ruff_python_ast::{self as ast, Expr};
+use ruff_text_size::Ranged;
+
+use crate::checker::bind::SpecialForm;
+use crate::checker::infer::Infer;
+use crate::checker::registry::Rule;
 use crate::checker::syntax::{is_dotted_name, items};
-use crate::checker::types::Tail;
+use crate::checker::types::{CallableKind, Parameter, Signature, Tail, Type, TypeVarKind};
 
 const PARAMETER_FORMS: &str = "a list of types, `...`, a `ParamSpec` or `Concatenate`";
 
 impl Infer<'_> {
     pub(super) fn callable_type(&mut self, subscript: &ast::ExprSubscript) -> Type {
         // With no function around to bind them, the type variables in a callable are its own.
-        if self.binder.is_none() {
+        if self.type_var_owner.is_none() {
             return self.allowing(Rule::UnboundTypeVariable, |infer| infer.written_callable(subscript));
         }
         self.written_callable(subscript)
@@ -26,9 +32,10 @@ impl Infer<'_> {
             }
         };
         match parameters.zip(returns) {
-            Some((list, returns)) => {
-                db.callable([Signature::new(db.parameter_lists(list)[0].parameters.clone(), returns)], Flavor::Plain)
-            }
+            Some((list, returns)) => db.callable(
+                [Signature::new(db.parameter_lists(list)[0].parameters.clone(), returns)],
+                CallableKind::Plain,
+            ),
             None => db.gradual_callable(Type::ERROR),
         }
     }

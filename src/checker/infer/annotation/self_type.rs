@@ -1,6 +1,14 @@
 //! `Self`: which method it belongs to, and where it has no meaning.
 
-use crate::checker::prelude::*;
+use ruff_text_size::{Ranged, TextRange};
+
+use crate::checker::bind::ScopeKind;
+use crate::checker::db::DefId;
+use crate::checker::infer::Infer;
+use crate::checker::infer::aliases::is_explicit_alias;
+use crate::checker::infer::functions::implicit_receiver;
+use crate::checker::syntax::ParameterKind;
+use crate::checker::types::{Type, TypeVar};
 
 impl Infer<'_> {
     /// `Self` belongs to the method that it is written in, or else to the class.
@@ -9,7 +17,7 @@ impl Infer<'_> {
         let Some(class) = self.current_class() else {
             return self.invalid_form(at, format_args!("`Self` only has a meaning inside a class"));
         };
-        if self.binder.is_some_and(|binder| db.is_explicit_alias(binder)) {
+        if self.type_var_owner.is_some_and(|type_var_owner| is_explicit_alias(db, type_var_owner)) {
             return self.invalid_form(at, format_args!("`Self` cannot be used in an alias"));
         }
         let around = self.index().ancestors(self.scope).filter_map(|(_, scope)| match scope.kind {
@@ -17,16 +25,16 @@ impl Infer<'_> {
             _ => None,
         });
         let method = around
-            .chain(self.binder)
+            .chain(self.type_var_owner)
             .find(|&def| db.function_node(def).is_some() && db.owning_class(def) == Some(class));
-        if method.is_some_and(|method| db.implicit_receiver(method).is_none()) {
+        if method.is_some_and(|method| implicit_receiver(db, method).is_none()) {
             return self.invalid_form(at, format_args!("`Self` has no meaning in a static method"));
         }
         if !self.module.id.is_bundled() && db.is_metaclass(class) {
             return self.invalid_form(at, format_args!("`Self` cannot be used in a metaclass"));
         }
         if self.is_reporting()
-            && method == self.binder
+            && method == self.type_var_owner
             && method.is_some_and(|method| self.has_other_receiver(method, at))
         {
             self.invalid_form(at, format_args!("`Self` needs a receiver that is unannotated, `Self` or `type[Self]`"));
@@ -41,7 +49,7 @@ impl Infer<'_> {
         let annotation = first.filter(|(.., kind)| kind.is_positional()).and_then(|(first, ..)| first.annotation());
         annotation.filter(|annotation| !annotation.range().contains_range(at)).is_some_and(|annotation| {
             let written = db.resolve(self.quietly().annotation(annotation));
-            !written.is_unknown() && Some(written) != db.implicit_receiver(method)
+            !written.is_unknown() && Some(written) != implicit_receiver(db, method)
         })
     }
 }

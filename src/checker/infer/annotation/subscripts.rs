@@ -1,8 +1,17 @@
 //! What `name[…]` denotes in a type expression.
 
-use crate::checker::prelude::*;
+use ruff_python_ast as ast;
+
+use super::objects::open_type_params;
+use crate::checker::bind::{KnownClass, SpecialForm};
+use crate::checker::db::DefId;
+use crate::checker::infer::Infer;
+use crate::checker::infer::aliases::{alias_type_params, alias_value, apply_alias};
+use crate::checker::infer::definitions::binding_type;
+use crate::checker::queries;
+use crate::checker::registry::Rule;
 use crate::checker::syntax::is_dotted_name;
-use crate::checker::types::Shape;
+use crate::checker::types::{Kind, Shape, Special, Substitution, Type};
 
 impl Infer<'_> {
     pub(super) fn subscripted_type(&mut self, subscript: &ast::ExprSubscript) -> Type {
@@ -20,14 +29,14 @@ impl Infer<'_> {
 
     pub(super) fn specialized_alias(&mut self, alias: DefId, subscript: &ast::ExprSubscript) -> Type {
         let db = self.db;
-        let (params, name) = (db.alias_type_params(alias), &db.definition(alias).name);
+        let (params, name) = (alias_type_params(db, alias), &db.definition(alias).name);
         if !params.is_empty() {
-            return db.apply_alias(alias, self.type_arguments(&params, subscript));
+            return apply_alias(db, alias, self.type_arguments(&params, subscript));
         }
-        if !self.is_reporting() || db.alias_value(alias).is_unknown() {
+        if !self.is_reporting() || alias_value(db, alias).is_unknown() {
             return Type::ERROR;
         }
-        match db.kind(db.binding_type(alias)) {
+        match db.kind(binding_type(db, alias)) {
             Kind::Special(Special::TypeExpr { shape: Shape::Literal, .. }) => {
                 self.invalid_form(subscript, format_args!("`{name}` is a `Literal`, which is never generic"))
             }
@@ -51,7 +60,7 @@ impl Infer<'_> {
                 Type::ERROR
             }
             Kind::Form(form) => self.subscripted_form(*form, subscript),
-            Kind::Class(class) => match (db.known_of(*class), db.class_type_params(*class)) {
+            Kind::Class(class) => match (db.known_of(*class), queries::class_type_params(db, *class)) {
                 (Some(KnownClass::Tuple), _) => self.subscripted_form(SpecialForm::Tuple, subscript),
                 (Some(KnownClass::Type), _) => self.subscripted_form(SpecialForm::Type, subscript),
                 (_, params) if !params.is_empty() => db.instance(*class, self.type_arguments(&params, subscript)),
@@ -60,7 +69,7 @@ impl Infer<'_> {
             },
             Kind::Special(Special::Alias(def)) => self.specialized_alias(*def, subscript),
             Kind::GenericAlias(denotes) | Kind::Special(Special::TypeExpr { denotes, .. }) => {
-                let params = db.open_type_params(*denotes);
+                let params = open_type_params(db, *denotes);
                 if params.is_empty() {
                     return self.not_generic(&db.show(*denotes).to_string(), subscript);
                 }

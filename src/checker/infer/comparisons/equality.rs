@@ -3,8 +3,14 @@
 //! The type of a comparison and the narrowing that follows from it both come from here, so they cannot disagree.
 
 use ruff_python_ast::CmpOp;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use crate::checker::prelude::*;
+use super::identity::runtime_type;
+use crate::checker::bind::KnownClass;
+use crate::checker::db::{Answer, Db, Query};
+use crate::checker::types::{Contents, Kind, Literal, Truthiness, Tuple, Type};
+use crate::checker::{queries, relate};
 
 /// A built-in `__eq__`. Objects that use different ones are never equal.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -67,11 +73,9 @@ pub(crate) struct Equality<'db> {
     pub(crate) trusts_subclasses: bool,
 }
 
-impl Db {
-    pub(crate) fn equality(&self, op: CmpOp) -> Equality<'_> {
-        let is_strict = self.analysis().strict_equality_semantics || self.dialect().exclusion_decides_equality;
-        Equality { db: self, op, trusts_subclasses: !is_strict }
-    }
+pub(crate) fn equality(db: &Db, op: CmpOp) -> Equality<'_> {
+    let is_strict = db.analysis().strict_equality_semantics || db.dialect().exclusion_decides_equality;
+    Equality { db: db, op, trusts_subclasses: !is_strict }
 }
 
 impl Equality<'_> {
@@ -89,7 +93,7 @@ impl Equality<'_> {
     pub(crate) fn comparands(self, ty: Type) -> SmallVec<[Comparand; 2]> {
         let db = self.db;
         let mut found = SmallVec::new();
-        for case in db.union_members(&db.runtime_type(ty)) {
+        for case in db.union_members(&runtime_type(db, ty)) {
             let parts = db.conjuncts(case);
             if let Some(&one) = parts.iter().find(|&&part| db.as_literal(part).is_some()) {
                 found.push(self.single(one));
@@ -124,9 +128,11 @@ impl Equality<'_> {
         };
         let seen = match db.as_literal(ty) {
             Some(Literal::Enum(class, _)) if method == Some(Method::Identity) => {
-                Some(ty).filter(|_| !db.enum_has_unknown_aliases(*class))
+                if queries::enum_has_unknown_aliases(db, *class) { None } else { Some(ty) }
             }
-            Some(Literal::Enum(..)) => db.enum_comparison_value(ty).filter(|&value| db.as_literal(value).is_some()),
+            Some(Literal::Enum(..)) => {
+                queries::enum_comparison_value(db, ty).filter(|&value| db.as_literal(value).is_some())
+            }
             _ => Some(ty),
         };
         let plain = |ty| match db.as_literal(ty) {
@@ -142,13 +148,16 @@ impl Equality<'_> {
         let mut found = None;
         for &part in parts {
             let method = match db.kind(part) {
-                Kind::Structure(_) | Kind::Callable(_) | Kind::AlwaysTruthy | Kind::AlwaysFalsy => continue,
+                Kind::SynthesizedProtocol(_) | Kind::Callable(_) | Kind::AlwaysTruthy | Kind::AlwaysFalsy => continue,
                 Kind::LiteralString { .. } | Kind::TypeIs(_) | Kind::TypeGuard(_) => self.inherited_method(part)?,
                 _ if db.is_typed_dict_type(part) => Method::Dict,
                 _ if db.is_protocol_instance(part) => continue,
                 Kind::Instance(_) | Kind::Tuple(_) | Kind::SubclassOf(_) => {
-                    let is_final = db.class_of(part).is_some_and(|class| db.is_final_class(class));
-                    self.inherited_method(part).filter(|_| is_final || self.trusts_subclasses)?
+                    let is_final = db.class_of(part).is_some_and(|class| queries::is_final_class(db, class));
+                    if !is_final && !self.trusts_subclasses {
+                        return None;
+                    }
+                    self.inherited_method(part)?
                 }
                 _ => return None,
             };
@@ -159,7 +168,7 @@ impl Equality<'_> {
 
     fn inherited_method(self, ty: Type) -> Option<Method> {
         let db = self.db;
-        let class = db.class_of(db.fallback(ty)).filter(|&class| db.mro(class).dynamic_base().is_none())?;
+        let class = db.class_of(db.fallback(ty)).filter(|&class| queries::mro(db, class).dynamic_base().is_none())?;
         let method = |name| match db.known_of(db.defining_class(class, name)?)? {
             KnownClass::Object => Some(Method::Identity),
             KnownClass::Int => Some(Method::Int),
@@ -170,7 +179,11 @@ impl Equality<'_> {
             _ => None,
         };
         let is_of_any_class = matches!(db.kind(ty), Kind::SubclassOf(instance) if instance.is_dynamic());
-        method("__eq__").filter(|_| !is_of_any_class && (self.op == CmpOp::Eq || method("__ne__").is_some()))
+        let equal = method("__eq__")?;
+        if is_of_any_class || self.op != CmpOp::Eq && method("__ne__").is_none() {
+            return None;
+        }
+        Some(equal)
     }
 
     pub(crate) fn equal(self, left: Comparand, right: Comparand) -> Truthiness {
@@ -184,9 +197,9 @@ impl Equality<'_> {
                 return Truthiness::True;
             }
             (Some(Method::Identity), Some(_), _) => match (db.kind(left.ty), db.kind(right.ty)) {
-                (Kind::Instance(one), Kind::Instance(other)) => db.can_share_subclass(one.class, other.class),
+                (Kind::Instance(one), Kind::Instance(other)) => relate::can_share_subclass(db, one.class, other.class),
                 (Kind::Literal { .. }, Kind::Literal { .. }) => db.fallback(left.ty) == db.fallback(right.ty),
-                _ => !db.is_disjoint(left.ty, right.ty),
+                _ => !relate::is_disjoint(db, left.ty, right.ty),
             },
             (Some(Method::Tuple), Some(_), _) => return self.equal_tuples(left.ty, right.ty),
             _ => !self.excludes(left, right) && !self.excludes(right, left),
@@ -208,7 +221,7 @@ impl Equality<'_> {
     fn excludes(self, set: Comparand, one: Comparand) -> bool {
         let db = self.db;
         let (Kind::Intersection { negative, .. }, Some(value)) = (db.kind(set.ty), one.value) else { return false };
-        (db.dialect().exclusion_decides_equality || db.is_subtype(set.ty, Type::LITERAL_STRING))
+        (db.dialect().exclusion_decides_equality || relate::is_subtype(db, set.ty, Type::LITERAL_STRING))
             && negative.iter().any(|&part| db.is_same(part, value) || db.is_same(part, one.ty))
     }
 

@@ -1,42 +1,38 @@
 //! Binary operators whose results follow from the values of their operands.
 
-use crate::checker::prelude::*;
-use crate::checker::types::TupleBuilder;
 use ruff_python_ast::Operator;
 
-impl Db {
-    pub(super) fn on_literals(&self, left: Type, op: Operator, right: Type) -> Option<Type> {
-        if let (Some(first), Some(second), Operator::Add) = (self.as_tuple(left), self.as_tuple(right), op) {
-            let mut builder = TupleBuilder::default();
-            builder.extend(self, first);
-            builder.extend(self, second);
-            return (first.variadic(self).or(second.variadic(self)).is_some()).then(|| self.tuple(builder.finish()));
-        }
-        let repeat = |text: &str, count: i64| match usize::try_from(count) {
-            Ok(count) if count.saturating_mul(text.len()) > u16::MAX.into() => Type::LITERAL_STRING,
-            count => self.str_literal(&text.repeat(count.unwrap_or(0))),
-        };
-        Some(match (self.as_literal(left)?, op, self.as_literal(right)?) {
-            (Literal::Str(first), Operator::Add, Literal::Str(second)) => {
-                self.str_literal(&[&**first, second].concat())
-            }
-            (Literal::Bytes(first), Operator::Add, Literal::Bytes(second)) => {
-                self.bytes_literal(&[&**first, second].concat())
-            }
-            (Literal::Str(text), Operator::Mult, _) => repeat(text, self.as_int(right)?),
-            (_, Operator::Mult, Literal::Str(text)) => repeat(text, self.as_int(left)?),
-            (Literal::Bool(first), Operator::BitOr, Literal::Bool(second)) => Type::of_bool(first | second),
-            (Literal::Bool(first), Operator::BitAnd, Literal::Bool(second)) => Type::of_bool(first & second),
-            (Literal::Bool(first), Operator::BitXor, Literal::Bool(second)) => Type::of_bool(first ^ second),
-            _ => match (self.as_int(left)?, op, self.as_int(right)?) {
-                (_, Operator::Div, _) | (_, Operator::Pow, ..0) => self.known_instance(KnownClass::Float),
-                (_, Operator::MatMult, _) => return None,
-                (first, _, second) => {
-                    arithmetic(first, op, second).map_or_else(|| self.int(), |value| self.int_literal(value))
-                }
-            },
-        })
+use crate::checker::bind::KnownClass;
+use crate::checker::db::Db;
+use crate::checker::types::{Literal, TupleBuilder, Type};
+
+pub(super) fn on_literals(db: &Db, left: Type, op: Operator, right: Type) -> Option<Type> {
+    if let (Some(first), Some(second), Operator::Add) = (db.as_tuple(left), db.as_tuple(right), op) {
+        let mut builder = TupleBuilder::default();
+        builder.extend(db, first);
+        builder.extend(db, second);
+        return (first.variadic(db).or(second.variadic(db)).is_some()).then(|| db.tuple(builder.finish()));
     }
+    let repeat = |text: &str, count: i64| match usize::try_from(count) {
+        Ok(count) if count.saturating_mul(text.len()) > u16::MAX.into() => Type::LITERAL_STRING,
+        count => db.str_literal(&text.repeat(count.unwrap_or(0))),
+    };
+    Some(match (db.as_literal(left)?, op, db.as_literal(right)?) {
+        (Literal::Str(first), Operator::Add, Literal::Str(second)) => db.str_literal(&[&**first, second].concat()),
+        (Literal::Bytes(first), Operator::Add, Literal::Bytes(second)) => {
+            db.bytes_literal(&[&**first, second].concat())
+        }
+        (Literal::Str(text), Operator::Mult, _) => repeat(text, db.as_int(right)?),
+        (_, Operator::Mult, Literal::Str(text)) => repeat(text, db.as_int(left)?),
+        (Literal::Bool(first), Operator::BitOr, Literal::Bool(second)) => Type::of_bool(first | second),
+        (Literal::Bool(first), Operator::BitAnd, Literal::Bool(second)) => Type::of_bool(first & second),
+        (Literal::Bool(first), Operator::BitXor, Literal::Bool(second)) => Type::of_bool(first ^ second),
+        _ => match (db.as_int(left)?, op, db.as_int(right)?) {
+            (_, Operator::Div, _) | (_, Operator::Pow, ..0) => db.known_instance(KnownClass::Float),
+            (_, Operator::MatMult, _) => return None,
+            (first, _, second) => arithmetic(first, op, second).map_or_else(|| db.int(), |value| db.int_literal(value)),
+        },
+    })
 }
 
 /// Python's integer arithmetic, where the result fits.

@@ -1,9 +1,9 @@
 //! Slices with literal bounds.
 
-use crate::checker::prelude::*;
-
-/// A slice of a tuple with a run is worked out for every length of the run that its bounds tell apart, up to this.
-const MAX_RUN: u64 = 128;
+use crate::checker::bind::KnownClass;
+use crate::checker::db::Db;
+use crate::checker::limits::MAX_SLICE_BOUNDS;
+use crate::checker::types::{Tuple, Type};
 
 #[derive(Clone, Copy)]
 pub(super) struct Slice {
@@ -49,7 +49,7 @@ impl Slice {
         };
         let bounds = [self.start.unwrap_or(0), self.stop.unwrap_or(0), self.step].map(i64::unsigned_abs);
         let longest = bounds.into_iter().fold(2, u64::saturating_add);
-        if longest > MAX_RUN {
+        if longest > MAX_SLICE_BOUNDS {
             return Tuple::homogeneous(union((0..types.len()).collect()));
         }
         // Each row lists the positions in `types` that the slice takes for one length of the run.

@@ -1,151 +1,160 @@
 //! What runs when a `class` statement ends: the metaclass, the layout of instances, and `__init_subclass__`.
 
-use crate::checker::prelude::*;
+use ruff_python_ast as ast;
+use ruff_text_size::{Ranged, TextRange};
 
-impl Infer<'_> {
-    pub(super) fn check_metaclass_keyword(&mut self, class: ClassId, node: &ast::StmtClassDef) {
-        let db = self.db;
-        let keyword = node.arguments.as_ref().and_then(|arguments| arguments.find_keyword("metaclass"));
-        let Some((keyword, value)) =
-            keyword.zip(db.class_keyword(class, "metaclass")).filter(|_| !db.is_typed_dict(class))
-        else {
-            return;
+use crate::checker::bind::{KnownClass, KnownFunction, ScopeId};
+use crate::checker::db::{Db, DefId};
+use crate::checker::infer::{self, Contextual, Infer};
+use crate::checker::registry::Rule;
+use crate::checker::rules::assignments::check_assignable;
+use crate::checker::types::{ClassId, Type};
+use crate::checker::{call, classes, members};
+
+pub(super) fn check_metaclass_keyword(infer: &mut Infer, class: ClassId, node: &ast::StmtClassDef) {
+    let db = infer.db;
+    let keyword = node.arguments.as_ref().and_then(|arguments| arguments.find_keyword("metaclass"));
+    let Some((keyword, value)) = keyword.zip(classes::class_keyword(db, class, "metaclass")) else {
+        return;
+    };
+    if db.is_typed_dict(class) {
+        return;
+    }
+    if db.class_of_class_object(value).is_none() && call::as_callable(db, value).is_none() {
+        infer.report(
+            Rule::InvalidMetaclass,
+            keyword,
+            format_args!("The metaclass `{}` cannot be called", db.show(value)),
+        );
+    }
+}
+
+/// Checks that the instances of the bases of `class` can be laid out as one object, and says whether they can.
+pub(super) fn check_layout(infer: &mut Infer, class: ClassId, at: TextRange) -> bool {
+    let (db, bases) = (infer.db, classes::bases(infer.db, class));
+    if bases.len() < 2 {
+        return true;
+    }
+    let classes = bases.iter().filter_map(|&base| db.class_of(classes::as_base(db, base)?));
+    let layouts: Vec<_> = classes
+        .filter(|&base| !classes::is_final_class(db, base))
+        .filter_map(|base| classes::disjoint_base(db, base))
+        .collect();
+    let pairs = layouts
+        .iter()
+        .enumerate()
+        .flat_map(|(position, &one)| layouts[..position].iter().map(move |&other| (other, one)));
+    let conflict = pairs.into_iter().find(|&(one, other)| !db.is_subclass(one, other) && !db.is_subclass(other, one));
+    if let Some((one, other)) = conflict {
+        infer.report(
+            Rule::InstanceLayoutConflict,
+            at,
+            format_args!(
+                "No object can have the layouts of both `{}` and `{}`",
+                db.class_name(one),
+                db.class_name(other)
+            ),
+        );
+    }
+    conflict.is_none()
+}
+
+pub(super) fn check_disjoint_base_decorator(infer: &mut Infer, class: ClassId, node: &ast::StmtClassDef) {
+    let db = infer.db;
+    for (decorator, &ty) in node.decorator_list.iter().zip(classes::class_decorators(db, class).iter()) {
+        let rule = match db.known_function(ty) {
+            Some(KnownFunction::DisjointBase) if db.is_typed_dict(class) => Rule::InvalidTypedDictHeader,
+            Some(KnownFunction::DisjointBase) if db.is_protocol(class) => Rule::InvalidProtocol,
+            _ => continue,
         };
-        if db.class_of_class_object(value).is_none() && db.as_callable(value).is_none() {
-            self.report(
-                Rule::InvalidMetaclass,
-                keyword,
-                format_args!("The metaclass `{}` cannot be called", db.show(value)),
+        infer.report(rule, decorator, format_args!("A structural type cannot be a `@disjoint_base`"));
+    }
+}
+
+pub(super) fn check_slot_conflicts(infer: &mut Infer, class: ClassId) {
+    let db = infer.db;
+    if infer.module.is_stub() || db.body_symbol(class, "__slots__").is_none() {
+        return;
+    }
+    for name in classes::own_slots(db, class).iter().flat_map(|slots| slots.iter()) {
+        let is_value = |&def: &DefId| {
+            db.definition(def).kind.is_binding() && !infer.is_type_checking_only(db.definition(def).range)
+        };
+        if let Some(def) = infer::final_definitions(db, class, name).into_iter().find(is_value) {
+            infer.report(
+                Rule::InvalidAssignment,
+                db.definition(def).range,
+                format_args!("`{name}` is a slot, so the class cannot give it a value"),
             );
         }
     }
+}
 
-    /// Checks that the instances of the bases of `class` can be laid out as one object, and says whether they can.
-    pub(super) fn check_layout(&mut self, class: ClassId, at: TextRange) -> bool {
-        let (db, bases) = (self.db, self.db.bases(class));
-        if bases.len() < 2 {
-            return true;
+/// The values in the body of a class are attributes of an instance of its metaclass.
+pub(super) fn check_against_metaclass(infer: &mut Infer, class: ClassId, scope: ScopeId) {
+    let db = infer.db;
+    for (name, _) in infer.index().scope(scope).symbols() {
+        let Some(declared) = classes::stored_by_metaclass(db, class, name).filter(|stored| stored.is_declared) else {
+            continue;
+        };
+        for def in
+            infer::final_definitions(db, class, name).into_iter().filter(|&def| db.definition(def).kind.is_binding())
+        {
+            check_assignable(infer, infer::binding_type(db, def), declared.ty, db.definition(def).range);
         }
-        let classes = bases.iter().filter_map(|&base| db.class_of(db.as_base(base)?));
-        let layouts: Vec<_> =
-            classes.filter(|&base| !db.is_final_class(base)).filter_map(|base| db.disjoint_base(base)).collect();
-        let pairs = layouts
+    }
+}
+
+/// Visits the keywords of the header, and passes them to `__init_subclass__`.
+pub(super) fn check_init_subclass(infer: &mut Infer, class: ClassId, node: &ast::StmtClassDef) {
+    let db = infer.db;
+    let Some(written) = node.arguments.as_deref() else { return };
+    let Some(method) = subclass_hook(db, class) else {
+        // The form reads this one as an annotation.
+        let is_annotation = |keyword: &&ast::Keyword| {
+            keyword.arg.as_ref().is_some_and(|name| name == "extra_items") && db.is_typed_dict(class)
+        };
+        return written
+            .keywords
             .iter()
-            .enumerate()
-            .flat_map(|(position, &one)| layouts[..position].iter().map(move |&other| (other, one)));
-        let conflict =
-            pairs.into_iter().find(|&(one, other)| !db.is_subclass(one, other) && !db.is_subclass(other, one));
-        if let Some((one, other)) = conflict {
-            self.report(
-                Rule::InstanceLayoutConflict,
-                at,
-                format_args!(
-                    "No object can have the layouts of both `{}` and `{}`",
-                    db.class_name(one),
-                    db.class_name(other)
-                ),
-            );
-        }
-        conflict.is_none()
+            .filter(|keyword| !is_annotation(keyword))
+            .for_each(|keyword| infer.visit(&keyword.value));
+    };
+    // The bases have been visited already, and are no arguments of this call.
+    let is_in_keyword = |range: TextRange| written.keywords.iter().any(|keyword| keyword.range.contains_range(range));
+    let mut arguments = infer
+        .keeping(|finding| is_in_keyword(finding.range), |header| header.arguments(written, Contextual::Dependent));
+    arguments.retain(|argument| {
+        argument.range.is_some_and(is_in_keyword) && argument.keyword().is_none_or(|name| name != "metaclass")
+    });
+    let at = TextRange::new(node.name.start(), written.end());
+    let is_callable = call::as_callable(db, method).is_some();
+    if !is_callable {
+        infer.report(
+            Rule::NonCallableInitSubclass,
+            at,
+            format_args!("The inherited `__init_subclass__` cannot be called"),
+        );
     }
-
-    pub(super) fn check_disjoint_base_decorator(&mut self, class: ClassId, node: &ast::StmtClassDef) {
-        let db = self.db;
-        for (decorator, &ty) in node.decorator_list.iter().zip(db.class_decorators(class).iter()) {
-            let rule = match db.known_function(ty) {
-                Some(KnownFunction::DisjointBase) if db.is_typed_dict(class) => Rule::InvalidTypedDictHeader,
-                Some(KnownFunction::DisjointBase) if db.is_protocol(class) => Rule::InvalidProtocol,
-                _ => continue,
-            };
-            self.report(rule, decorator, format_args!("A structural type cannot be a `@disjoint_base`"));
-        }
-    }
-
-    pub(super) fn check_slot_conflicts(&mut self, class: ClassId) {
-        let db = self.db;
-        if self.module.is_stub() || db.body_symbol(class, "__slots__").is_none() {
-            return;
-        }
-        for name in db.own_slots(class).iter().flat_map(|slots| slots.iter()) {
-            let is_value = |&def: &DefId| {
-                db.definition(def).kind.is_binding() && !self.is_type_checking_only(db.definition(def).range)
-            };
-            if let Some(def) = db.final_definitions(class, name).into_iter().find(is_value) {
-                self.report(
-                    Rule::InvalidAssignment,
-                    db.definition(def).range,
-                    format_args!("`{name}` is a slot, so the class cannot give it a value"),
-                );
-            }
-        }
-    }
-
-    /// The values in the body of a class are attributes of an instance of its metaclass.
-    pub(super) fn check_against_metaclass(&mut self, class: ClassId, scope: ScopeId) {
-        let db = self.db;
-        for (name, _) in self.index().scope(scope).symbols() {
-            let Some(declared) = db.stored_by_metaclass(class, name).filter(|stored| stored.is_declared) else {
-                continue;
-            };
-            for def in db.final_definitions(class, name).into_iter().filter(|&def| db.definition(def).kind.is_binding())
-            {
-                self.check_assignable(db.binding_type(def), declared.ty, db.definition(def).range);
-            }
-        }
-    }
-
-    /// Visits the keywords of the header, and passes them to `__init_subclass__`.
-    pub(super) fn check_init_subclass(&mut self, class: ClassId, node: &ast::StmtClassDef) {
-        let db = self.db;
-        let Some(written) = node.arguments.as_deref() else { return };
-        let Some(method) = subclass_hook(db, class) else {
-            // The form reads this one as an annotation.
-            let is_annotation = |keyword: &&ast::Keyword| {
-                keyword.arg.as_ref().is_some_and(|name| name == "extra_items") && db.is_typed_dict(class)
-            };
-            return written
-                .keywords
-                .iter()
-                .filter(|keyword| !is_annotation(keyword))
-                .for_each(|keyword| self.visit(&keyword.value));
-        };
-        // The bases have been visited already, and are no arguments of this call.
-        let is_in_keyword =
-            |range: TextRange| written.keywords.iter().any(|keyword| keyword.range.contains_range(range));
-        let mut arguments =
-            self.keeping(|finding| is_in_keyword(finding.range), |header| header.arguments(written, false));
-        arguments.retain(|argument| {
-            argument.range.is_some_and(is_in_keyword) && argument.keyword().is_none_or(|name| name != "metaclass")
-        });
-        let at = TextRange::new(node.name.start(), written.end());
-        let is_callable = db.as_callable(method).is_some();
-        if !is_callable {
-            self.report(
-                Rule::NonCallableInitSubclass,
-                at,
-                format_args!("The inherited `__init_subclass__` cannot be called"),
-            );
-        }
-        self.call_reporting(if is_callable { method } else { Type::UNKNOWN }, &arguments, None, at);
-    }
+    infer.call_reporting(if is_callable { method } else { Type::UNKNOWN }, &arguments, None, at);
 }
 
 /// The `__init_subclass__` that gets the keywords of `class`, unless something else may take them first.
 fn subclass_hook(db: &Db, class: ClassId) -> Option<Type> {
-    let mro = db.mro(class);
-    let owner = mro.classes(db).skip(1).find(|&base| db.own_member(base, "__init_subclass__").is_some())?;
+    let mro = classes::mro(db, class);
+    let owner = mro.classes(db).skip(1).find(|&base| classes::own_member(db, base, "__init_subclass__").is_some())?;
     if db.is_known(owner, KnownClass::Object)
         || mro.known_classes(db).all(|base| base != owner)
         || db.is_typed_dict(class)
     {
         return None;
     }
-    let metaclass = db.class_of(db.metaclass(class))?;
+    let metaclass = db.class_of(classes::metaclass(db, class))?;
     let takes_keywords = db.defining_class(metaclass, "__new__").is_some_and(|definer| {
         !matches!(db.known_of(definer), Some(KnownClass::Type | KnownClass::AbcMeta | KnownClass::Object))
     });
     if takes_keywords {
         return None;
     }
-    db.member_as_in(db.identity_instance(class), owner, "__init_subclass__")
+    members::member_as_in(db, db.identity_instance(class), owner, "__init_subclass__")
 }
