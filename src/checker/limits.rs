@@ -2,6 +2,12 @@
 
 // Refusals. Past these, the user is told.
 
+/// The brackets that may be open at once. It is CPython's limit.
+pub(crate) const MAX_BRACKETS: usize = 200;
+/// The levels of indentation. It is CPython's limit.
+pub(crate) const MAX_INDENTS: usize = 100;
+/// The operators, calls, subscripts and attributes, each applied to the result of the last. Each one takes stack.
+pub(crate) const MAX_EXPRESSION_DEPTH: usize = 5_000;
 /// How much stack one section may use before it is abandoned.
 pub(crate) const STACK_BUDGET: usize = 160 << 20;
 /// The stack that a section gets. It holds the budget and the deepest tree that parses. Only pages in use cost memory.

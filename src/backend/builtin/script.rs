@@ -4,7 +4,7 @@ use super::options;
 use super::run::Target;
 use crate::backend::{Diagnostic, RuleSet, Severity};
 use crate::checker::options::Options;
-use crate::checker::rules::Rule;
+use crate::checker::registry::Rule;
 use crate::portable;
 use crate::settings::{ScriptSettings, Settings};
 use crate::text::{Range, did_you_mean};

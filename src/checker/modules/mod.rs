@@ -16,7 +16,6 @@ pub(crate) use patterns::ModulePatterns;
 pub(crate) use resolver::Resolver;
 pub(crate) use typeshed::{BundledId, resolve_bundled};
 
-
 /// Where a module's text is.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum ModuleFile {

@@ -5,18 +5,13 @@
 use ruff_python_ast::token::TokenKind;
 use ruff_python_parser::{Mode, lexer};
 
-/// CPython's limit.
-const MAX_BRACKETS: usize = 200;
-/// CPython's limit.
-const MAX_INDENTS: usize = 100;
-/// Operators, calls, subscripts and attributes applied one to the result of another.
-const MAX_DEPTH: usize = 5_000;
+use crate::checker::limits::{MAX_BRACKETS, MAX_EXPRESSION_DEPTH, MAX_INDENTS};
 
 /// The limit that `source` exceeds, in words.
 pub(super) fn excess(source: &str) -> Option<String> {
     // Each operation takes a byte, and each level of indentation a byte on every line within it.
     let openers = || source.bytes().filter(|byte| matches!(byte, b'(' | b'[' | b'{')).count();
-    if source.len() < MAX_DEPTH.min(MAX_INDENTS * MAX_INDENTS / 2) && openers() <= MAX_BRACKETS {
+    if source.len() < MAX_EXPRESSION_DEPTH.min(MAX_INDENTS * MAX_INDENTS / 2) && openers() <= MAX_BRACKETS {
         return None;
     }
     let mut lexer = lexer::lex(source, Mode::Module);
@@ -49,8 +44,8 @@ pub(super) fn excess(source: &str) -> Option<String> {
             return Some(format!("more than {MAX_BRACKETS} nested brackets"));
         } else if indents > MAX_INDENTS {
             return Some(format!("more than {MAX_INDENTS} levels of indentation"));
-        } else if group.depth() > MAX_DEPTH {
-            return Some(format!("an expression more than {MAX_DEPTH} operations deep"));
+        } else if group.depth() > MAX_EXPRESSION_DEPTH {
+            return Some(format!("an expression more than {MAX_EXPRESSION_DEPTH} operations deep"));
         }
     }
 }

@@ -27,8 +27,8 @@ fn sections() -> impl Iterator<Item = (&'static str, &'static str)> {
 mod tests {
     use std::fs;
 
-    use super::{DOCUMENT, Rule};
-    use crate::checker::rules::Severity;
+    use super::{Rule, sections};
+    use crate::checker::registry::Severity;
 
     const INTRODUCTION: &str = "\
 # Rules

@@ -109,7 +109,7 @@ impl RuleSelection {
 
 #[cfg(test)]
 mod tests {
-    use super::{LATER_NAMES, RULES, Rule, RuleSelection, Severity};
+    use super::{Rule, RuleSelection, Severity};
 
     #[test]
     fn every_code_finds_its_rule() {

@@ -9,11 +9,11 @@ use proptest::test_runner::{Config, RngAlgorithm, TestCaseResult, TestRng, TestR
 use super::{is_assignable, is_disjoint, is_equivalent, is_subtype};
 use crate::checker::bind::KnownClass;
 use crate::checker::db::Db;
-use crate::project::files::MemoryFiles;
 use crate::checker::modules::Resolver;
 use crate::checker::options::Options;
 use crate::checker::types::{CallableKind, MaterializationKind, Parameter, Signature, Tuple, Type};
 use crate::checker::{queries, with_db};
+use crate::project::files::MemoryFiles;
 
 const CASES: u32 = 4_000;
 

@@ -180,7 +180,7 @@ mod tests {
     use crate::checker::finding::Finding;
     use crate::checker::modules::parse::parse;
     use crate::checker::options::Options;
-    use crate::checker::registry::{Rule, Severity};
+    use crate::checker::registry::Rule;
 
     /// `line:code` for what is left when each `bad` in `source` is an unresolved reference.
     fn left_with(source: &str, options: &Options) -> Vec<String> {

@@ -13,11 +13,11 @@ use ruff_text_size::TextRange;
 
 use super::scope_errors::ScopeNames;
 use crate::checker::finding::Finding;
-use crate::project::notebook::Notebook;
 use crate::checker::modules::parse;
 use crate::checker::options::Options;
 use crate::checker::registry::Rule;
 use crate::checker::syntax::{bound_name, captured_name};
+use crate::project::notebook::Notebook;
 
 /// The syntax errors of the file at `path`, whose extension says if it is a stub or a notebook.
 pub(crate) fn check_syntax(path: &str, parsed: &Parsed<ModModule>, source: &str, options: &Options) -> Vec<Finding> {

@@ -22,7 +22,7 @@ use crate::checker::types::{
 };
 use crate::checker::{call, queries};
 
-/// In the order in which `total_ordering` looks for one to derive the others from.
+/// The methods of the four order comparisons. Where one is derived from another, the first that exists is used.
 pub(crate) const COMPARISONS: [&str; 4] = ["__lt__", "__le__", "__gt__", "__ge__"];
 
 pub(crate) fn dataclass_member(db: &Db, class: ClassId, name: &str, written: Option<Symbol>) -> Option<Symbol> {

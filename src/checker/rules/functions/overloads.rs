@@ -18,8 +18,8 @@ pub(super) fn check_overloads(infer: &mut Infer, last: DefId) {
         return;
     }
     let overloads = infer::overloads(db, last);
-    let is_evaluated = |&def: &DefId| db.is_decorated(def, Decorators::COMPUTED);
-    let (Some(&first), false) = (overloads.first(), overloads.iter().any(is_evaluated)) else { return };
+    let is_computed = |&def: &DefId| db.is_decorated(def, Decorators::COMPUTED);
+    let (Some(&first), false) = (overloads.first(), overloads.iter().any(is_computed)) else { return };
     let implementation = (!overloads.contains(&last)).then_some(last);
     if overloads.len() == 1 {
         invalid_overload(infer, first, "is the only overload, and there must be at least two");

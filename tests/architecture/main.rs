@@ -1,12 +1,14 @@
 //! Holds the code to what `ARCHITECTURE.md` says of it.
 
+mod checker;
+
 use std::fs;
 use std::path::Path;
 
 use regex::Regex;
 use walkdir::WalkDir;
 
-const PAGE: &str = include_str!("../ARCHITECTURE.md");
+const PAGE: &str = include_str!("../../ARCHITECTURE.md");
 /// Compiled only for tests, so they are no part of the layers.
 const TEST_SUPPORT: [&str; 2] = ["testing", "fuzzing"];
 
