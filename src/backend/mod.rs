@@ -52,6 +52,11 @@ pub trait Checker: Send + Sync {
         Capabilities::of(self.name())
     }
 
+    /// Why [`check`](Self::check) would give [`CheckError::Unsupported`] for `input`, if that is known without a run.
+    fn refusal(&self, _input: &Input) -> Option<String> {
+        None
+    }
+
     /// The entries of the input's `[rules]` that turn on a rule which this checker will not apply.
     ///
     /// A section that passes without such a rule has not shown what it claims, so it is counted as unchecked.

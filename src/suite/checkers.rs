@@ -1,6 +1,7 @@
 //! The checkers and Python environments of a session, each set up once.
 
 use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::thread;
@@ -24,6 +25,7 @@ pub(super) struct Checkers {
     pub(super) labels: Vec<String>,
     python: Option<Arc<PythonEnvironment>>,
     default_python: Option<Arc<PythonEnvironment>>,
+    jobs: Option<NonZeroUsize>,
     instances: BTreeMap<InstanceKey, Result<Arc<dyn Checker>, String>>,
     installed: BTreeMap<(Vec<String>, PythonVersion), Environment>,
 }
@@ -42,6 +44,7 @@ impl Checkers {
             python: options.python.as_deref().map(PythonEnvironment::from_flag).transpose()?,
             default_python: options.default_python.as_deref().map(PythonEnvironment::from_flag).transpose()?,
             choices,
+            jobs: options.jobs,
             instances: BTreeMap::new(),
             installed: BTreeMap::new(),
         })
@@ -109,7 +112,8 @@ impl Checkers {
             _ => {
                 let environment = self.given_environment(config).map(Arc::as_ref);
                 let config = table.map(|table| (table, &*config.folder));
-                external::create(&external::Request { name, program, config, environment }).map(Arc::from)
+                external::create(&external::Request { name, program, config, environment, jobs: self.jobs })
+                    .map(Arc::from)
             }
         }
     }

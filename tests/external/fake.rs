@@ -157,7 +157,7 @@ fn silence_is_never_a_clean_run() {
     let project = project(&["fine", "fine"]);
     for (number, behaviour) in ["exit 0", "echo", "exit 1", "echo '{}'", "kill -9 $$"].iter().enumerate() {
         let script = format!("./checker-{number}");
-        project.write_script(&script, &format!("[ \"$1\" = --version ] && echo 1.0 && exit\n{behaviour}"));
+        project.write_script(&script, &format!("[ \"$1\" = --version ] && echo 99.0 && exit\n{behaviour}"));
         let all = ["ty", "mypy", "pyright", "pyrefly", "zuban"].map(|name| format!("{name}={script}")).join(",");
         let mut command = project.command(&format!("a.md --checker {all}"));
         Run::of(command.env("XDG_CACHE_HOME", project.path("cache"))).is_all("error");

@@ -1,10 +1,15 @@
 //! Puts many sections into one process, and finds the ones to blame when that process fails.
 
 use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::driver::{Driver, Failure, Sharing};
 use super::footprint::{Footprint, outside_files, reserved_names};
+use super::setup::Setup;
+use super::slots;
 use super::workspace::{Member, Workspace};
 use crate::backend::{CheckError, CheckResult, Input, SourceFile};
 
@@ -15,7 +20,7 @@ const TIME_PER_SECTION: Duration = Duration::from_millis(100);
 const PARTS_AFTER_TIMEOUT: u32 = 8;
 
 /// One result for each input, equal to what a process of its own would give.
-pub(super) fn check(driver: &dyn Driver, inputs: &[Input]) -> Vec<CheckResult> {
+pub(super) fn check(driver: &dyn Driver, inputs: &[Input], jobs: NonZeroUsize) -> Vec<CheckResult> {
     let mut results = BTreeMap::new();
     let mut groups: BTreeMap<_, Vec<usize>> = BTreeMap::new();
     for (index, input) in inputs.iter().enumerate() {
@@ -25,31 +30,42 @@ pub(super) fn check(driver: &dyn Driver, inputs: &[Input]) -> Vec<CheckResult> {
             results.insert(index, Ok(Vec::new()));
         } else {
             let outside: Vec<_> = outside_files(input).map(|file| (&file.path, &file.text)).collect();
-            let key = (&input.settings, input.rule_set, &input.environment, input.timeout, outside);
+            let case = if driver.runs_mypy_cases() { input.mypy_case.as_ref() } else { None };
+            let rules = (input.rule_set, input.reports_needless_ignores);
+            let key = (&input.settings, rules, &input.environment, input.timeout, outside, case);
             groups.entry(key).or_default().push(index);
         }
     }
-    for group in groups.values() {
-        let mut runner = Runner { driver, results: &mut results, probe: None, has_timed_out: false };
-        for batch in plan(driver.sharing(), inputs, group) {
-            runner.run(&batch);
-        }
+    let results = Mutex::new(results);
+    let runner = |group: &Vec<usize>| Runner {
+        driver,
+        setup: driver.setup(&inputs[group[0]]),
+        results: &results,
+        probe: OnceLock::new(),
+        has_timed_out: AtomicBool::new(false),
+    };
+    let runners: Vec<Runner<'_>> = groups.values().map(runner).collect();
+    let mut batches = Vec::new();
+    for (runner, group) in runners.iter().zip(groups.values()) {
+        batches.extend(plan(driver.sharing(), &runner.setup, inputs, group).into_iter().map(|batch| (runner, batch)));
     }
+    slots::for_each(&batches, jobs, |(runner, batch)| runner.run(batch));
+    let results = results.into_inner().unwrap_or_else(PoisonError::into_inner);
     assert_eq!(results.len(), inputs.len(), "a driver answers for every section");
     results.into_values().collect()
 }
 
 /// Divides `group`, whose sections have equal settings and equal files outside `/src`, into batches.
-fn plan<'a>(sharing: Sharing, inputs: &'a [Input], group: &[usize]) -> Vec<Vec<Member<'a>>> {
+fn plan<'a>(sharing: Sharing, setup: &Setup, inputs: &'a [Input], group: &[usize]) -> Vec<Vec<Member<'a>>> {
     let member = |index: usize, anonymous| Member { index, input: &inputs[index], anonymous };
     if sharing == Sharing::OwnRoots || group.len() == 1 {
         return vec![group.iter().map(|&index| member(index, Vec::new())).collect()];
     }
-    let reserved = reserved_names(&inputs[group[0]]);
+    let reserved = reserved_names(&inputs[group[0]], setup);
     let mut alone = Vec::new();
     let mut shared: Vec<(Footprint, Vec<Member<'a>>)> = Vec::new();
     for &index in group {
-        let footprint = Footprint::of(&inputs[index], &reserved)
+        let footprint = Footprint::of(&inputs[index], &reserved, &setup.kept_names)
             .filter(|footprint| !(footprint.has_syntax_error && sharing == Sharing::OneRootIfValid));
         let Some(footprint) = footprint else {
             alone.push(vec![member(index, Vec::new())]);
@@ -70,18 +86,18 @@ fn plan<'a>(sharing: Sharing, inputs: &'a [Input], group: &[usize]) -> Vec<Vec<M
 /// Runs the batches of one group.
 struct Runner<'a> {
     driver: &'a dyn Driver,
-    results: &'a mut BTreeMap<usize, CheckResult>,
+    setup: Setup,
+    results: &'a Mutex<BTreeMap<usize, CheckResult>>,
     /// How long the checker takes over an empty file under the group's settings, once tried.
-    probe: Option<Result<Duration, Failure>>,
-    has_timed_out: bool,
+    probe: OnceLock<Result<Duration, Failure>>,
+    has_timed_out: AtomicBool,
 }
 
 impl Runner<'_> {
-    fn run(&mut self, batch: &[Member<'_>]) {
+    fn run(&self, batch: &[Member<'_>]) {
         let Some(first) = batch.first() else { return };
-        let indices = batch.iter().map(|member| member.index);
         let Failure { error, suspects } = match self.attempt(batch) {
-            Ok(results) => return self.results.extend(indices.zip(results)),
+            Ok(results) => return self.record(batch, results),
             Err(failure) => failure,
         };
         let is_final = batch.len() == 1
@@ -92,10 +108,10 @@ impl Runner<'_> {
                 CheckError::Timeout(_) => CheckError::Timeout(first.input.timeout),
                 other => other,
             };
-            self.results.extend(indices.map(|index| (index, Err(error.clone()))));
+            self.record(batch, vec![Err(error); batch.len()]);
         } else if suspects.is_empty() {
             let is_timeout = matches!(error, CheckError::Timeout(_));
-            self.has_timed_out |= is_timeout;
+            self.has_timed_out.fetch_or(is_timeout, Ordering::Relaxed);
             let parts = if is_timeout { PARTS_AFTER_TIMEOUT as usize } else { 2 };
             batch.chunks(batch.len().div_ceil(parts)).for_each(|part| self.run(part));
         } else {
@@ -111,8 +127,13 @@ impl Runner<'_> {
         }
     }
 
+    fn record(&self, batch: &[Member<'_>], results: Vec<CheckResult>) {
+        let indices = batch.iter().map(|member| member.index);
+        self.results.lock().unwrap_or_else(PoisonError::into_inner).extend(indices.zip(results));
+    }
+
     fn attempt(&self, batch: &[Member<'_>]) -> Result<Vec<CheckResult>, Failure> {
-        let workspace = Workspace::new(batch, self.driver.sharing(), self.time_limit(batch))?;
+        let workspace = Workspace::new(batch, self.driver, &self.setup, self.time_limit(batch))?;
         self.driver.run(&workspace).map_err(|mut failure| {
             if let CheckError::Crash(cause) = &mut failure.error {
                 *cause = workspace.without_real_paths(cause);
@@ -125,25 +146,25 @@ impl Runner<'_> {
     /// A section by itself always gets its full time.
     fn time_limit(&self, batch: &[Member<'_>]) -> Duration {
         let mut limit = batch[0].input.timeout;
-        if let Some(Ok(start_up)) = self.probe
-            && self.has_timed_out
+        if let Some(Ok(start_up)) = self.probe.get()
+            && self.has_timed_out.load(Ordering::Relaxed)
             && batch.len() > 1
         {
-            limit = limit.min((limit / PARTS_AFTER_TIMEOUT).max(4 * start_up));
+            limit = limit.min((limit / PARTS_AFTER_TIMEOUT).max(4 * *start_up));
         }
         limit.saturating_add(TIME_PER_SECTION * u32::try_from(batch.len() - 1).unwrap_or(u32::MAX))
     }
 
     /// Spares the halving, which takes two processes a section, when no section is to blame.
-    fn is_healthy(&mut self, model: &Input) -> bool {
-        if self.probe.is_none() {
+    fn is_healthy(&self, model: &Input) -> bool {
+        let probe = self.probe.get_or_init(|| {
             let files = outside_files(model).cloned().chain([SourceFile::new("/src/mdtest_snippet.py", "")]).collect();
             let input = Input { files, ..model.clone() };
             let probe = Member { index: 0, input: &input, anonymous: Vec::new() };
             let started = Instant::now();
-            self.probe = Some(self.attempt(&[probe]).map(|_| started.elapsed()));
-        }
-        matches!(self.probe, Some(Ok(_)))
+            self.attempt(&[probe]).map(|_| started.elapsed())
+        });
+        probe.is_ok()
     }
 }
 
@@ -158,7 +179,7 @@ mod tests {
         let inputs: Vec<_> = sections.iter().map(|files| Input::new(files.iter().map(file).collect())).collect();
         let group: Vec<_> = (0..inputs.len()).collect();
         let indices = |batch: Vec<Member<'_>>| batch.iter().map(|member| member.index).collect();
-        plan(sharing, &inputs, &group).into_iter().map(indices).collect()
+        plan(sharing, &Setup::default(), &inputs, &group).into_iter().map(indices).collect()
     }
 
     #[test]
@@ -192,6 +213,12 @@ mod tests {
             fn refusal(&self, _input: &Input) -> Option<String> {
                 None
             }
+            fn unapplied_rules(&self, _input: &Input) -> Vec<crate::backend::UnappliedRule> {
+                Vec::new()
+            }
+            fn setup(&self, _input: &Input) -> Setup {
+                Setup::default()
+            }
             fn run(&self, workspace: &Workspace<'_>) -> Result<Vec<CheckResult>, Failure> {
                 if workspace.members.iter().any(|member| &*member.input.files[0].text == "hang") {
                     self.0.lock().unwrap().push(workspace.time_limit);
@@ -206,7 +233,7 @@ mod tests {
         let driver = Hanging(Mutex::default());
         let mut expected = vec![Ok(Vec::new()); 80];
         expected[7] = Err(CheckError::Timeout(timeout));
-        assert_eq!(check(&driver, &inputs), expected);
+        assert_eq!(check(&driver, &inputs, NonZeroUsize::MIN), expected);
         let limits: Vec<u64> = driver.0.into_inner().unwrap().iter().map(Duration::as_secs).collect();
         assert_eq!(limits, [8_007, 1_000, 1_000, 8_000]);
     }

@@ -4,6 +4,7 @@ use std::io;
 use std::path::Path;
 
 use super::process::Output;
+use super::setup::Setup;
 use super::workspace::Workspace;
 use crate::backend::{CheckError, CheckResult, Diagnostic, Input, UnappliedRule};
 use crate::portable;
@@ -19,8 +20,24 @@ pub(super) trait Driver: Send + Sync {
     }
 
     /// See [`Checker::unapplied_rules`](crate::Checker::unapplied_rules).
-    fn unapplied_rules(&self, _input: &Input) -> Vec<UnappliedRule> {
-        Vec::new()
+    fn unapplied_rules(&self, input: &Input) -> Vec<UnappliedRule>;
+
+    /// What the user's configuration adds for `input`, and for the sections with the same settings.
+    fn setup(&self, input: &Input) -> Setup;
+
+    /// The first line of the witness, which may keep its rules on. `None` for a program that gets no witness.
+    fn witness_comment(&self, _input: &Input) -> Option<&'static str> {
+        Some("")
+    }
+
+    /// If not, mdtest finds them by checking a section again without its comments.
+    fn finds_needless_ignores(&self) -> bool {
+        true
+    }
+
+    /// Whether [`Input::mypy_case`] changes the result.
+    fn runs_mypy_cases(&self) -> bool {
+        false
     }
 
     /// Checks the workspace, and gives a result for each of its sections.
@@ -112,23 +129,27 @@ pub(super) fn has_pattern_in_path(name: &str, input: &Input) -> Option<String> {
 
 /// The checker's own codes for the rules that the section turns on.
 pub(super) fn enabled_rules(name: &str, settings: &Settings) -> Vec<(&'static str, RuleLevel)> {
-    let enabled = settings.rules.iter().filter(|(_, level)| **level != RuleLevel::Ignore);
+    let mut enabled = Vec::new();
+    for (rule, level) in settings.enabled_rules() {
+        enabled.extend(portable::switches_for(rule, name).into_iter().map(|code| (code, level)));
+    }
     enabled
-        .flat_map(|(rule, &level)| {
-            let codes = portable::switches_for(rule, name);
-            codes.into_iter().map(move |code| (code, level))
-        })
-        .collect()
 }
 
-/// The entries of `[rules]` for which the checker `name`, which is not ty, has no switch.
-pub(super) fn rules_without_switch(name: &str, settings: &Settings) -> Vec<UnappliedRule> {
+/// The entries of `[rules]` that the checker `name`, which is not ty, cannot follow.
+///
+/// `can_report` says whether the release at hand reports a code of its family when asked to.
+pub(super) fn unapplied_rules(
+    name: &str,
+    settings: &Settings,
+    can_report: impl Fn(&str) -> bool,
+) -> Vec<UnappliedRule> {
     let mut unapplied = Vec::new();
     if settings.all_rules.is_some_and(|level| level != RuleLevel::Ignore) {
         unapplied.push(UnappliedRule::new("all", format!("{name} cannot turn every rule on")));
     }
     for (rule, _) in settings.enabled_rules() {
-        if portable::switches_for(rule, name).is_empty() {
+        if !portable::switches_for(rule, name).into_iter().any(&can_report) {
             unapplied.push(UnappliedRule::new(rule, format!("{name} has no such rule")));
         }
     }

@@ -11,6 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::driver::is_module;
 use super::packages;
+use super::setup::{self, KeptNames, Setup};
 use crate::backend::{Input, SourceFile};
 use crate::text::is_name_char;
 
@@ -19,7 +20,12 @@ static BUNDLED: LazyLock<FxHashSet<&str>> =
     LazyLock::new(|| include_str!("stdlib_modules.txt").split_whitespace().collect());
 
 /// Dropping a syntax tree recurses, so that of a longer text could overflow a worker's stack.
-const MAX_PARSED_BYTES: usize = 256 << 10;
+pub(super) const MAX_PARSED_BYTES: usize = 256 << 10;
+
+/// Whether checkers ship a module of this lower-case name.
+pub(super) fn is_bundled(name: &str) -> bool {
+    BUNDLED.contains(name)
+}
 
 /// Whether `file` is a library's, which the sections of a batch have in common.
 pub(super) fn is_outside(file: &SourceFile) -> bool {
@@ -36,9 +42,11 @@ pub(super) fn outside_files(input: &Input) -> impl Iterator<Item = &SourceFile> 
 }
 
 /// The names that the libraries of `input` define or might import, in lower case.
-pub(super) fn reserved_names(input: &Input) -> FxHashSet<String> {
+pub(super) fn reserved_names(input: &Input, setup: &Setup) -> FxHashSet<String> {
     let mut libraries = Footprint::default();
-    let mut names = packages::top_level_names(input.environment.as_deref());
+    let mut names = packages::top_level_names(setup.environment(input));
+    names.extend(setup.search_paths.iter().flat_map(|folder| setup::names_in(folder)));
+    names.extend(setup.reserved_names.iter().cloned());
     for file in outside_files(input).filter(|file| is_module(&file.path)) {
         libraries.read(&file.text);
         names.extend(file.path.split(|c| !is_name_char(c)).map(str::to_lowercase));
@@ -51,7 +59,7 @@ pub(super) fn reserved_names(input: &Input) -> FxHashSet<String> {
 /// because some file systems ignore case.
 #[derive(Debug, Default)]
 pub(super) struct Footprint {
-    /// Modules that nothing in the section names, so that any name will do for them.
+    /// Modules that neither the section nor the configuration names, so that any name will do for them.
     pub(super) anonymous: Vec<String>,
     /// The other top-level modules and packages.
     defines: FxHashSet<String>,
@@ -62,7 +70,7 @@ pub(super) struct Footprint {
 
 impl Footprint {
     /// The footprint of `input`, or `None` if it needs a root to itself.
-    pub(super) fn of(input: &Input, reserved: &FxHashSet<String>) -> Option<Self> {
+    pub(super) fn of(input: &Input, reserved: &FxHashSet<String>, kept: &KeptNames) -> Option<Self> {
         let settings = &input.settings;
         let searches_inside = settings.extra_paths.iter().any(|path| path == "/" || path.starts_with("/src/"));
         let has_own_world =
@@ -83,10 +91,10 @@ impl Footprint {
             };
             let key = name.to_lowercase();
             let is_special = name.starts_with("__") || name.is_empty() || !name.chars().all(is_name_char);
-            if is_special || BUNDLED.contains(key.as_str()) || reserved.contains(&key) {
+            if is_special || is_bundled(&key) || reserved.contains(&key) {
                 return None;
             }
-            if is_package || footprint.mentions.contains(&key) {
+            if is_package || footprint.mentions.contains(&key) || kept.contains(&key) {
                 footprint.defines.insert(key);
             } else if !footprint.anonymous.iter().any(|known| known == name) {
                 footprint.anonymous.push(name.to_owned());

@@ -1,7 +1,8 @@
 //! Checkers that are other programs.
 //!
 //! [`batch`] decides which sections share a process, [`workspace`] writes them to a temporary
-//! folder, and a [`Driver`] runs one checker there and reads its output.
+//! folder, and a [`Driver`] runs one checker there and reads its output. The output counts only if
+//! it has the findings of the [`witness`].
 
 mod batch;
 mod cache;
@@ -9,36 +10,42 @@ mod cleanup;
 mod config;
 mod dependencies;
 mod driver;
+mod editable;
 mod footprint;
 mod locate;
 mod mypy;
-mod mypy_cache;
+mod needless_ignores;
 #[cfg(test)]
 mod output_properties;
 mod packages;
 mod process;
+mod program;
 mod protocol;
 mod pyrefly;
 mod pyright;
 #[cfg(any(test, feature = "_fuzzing"))]
 mod readers;
+mod release;
+mod setup;
+mod slots;
 mod ty;
-mod ty_output;
+mod witness;
 mod workspace;
 mod zuban;
 
+use std::num::NonZeroUsize;
 use std::path::Path;
+use std::sync::Arc;
+use std::thread;
 
 pub(crate) use config::CheckerConfig;
 pub(crate) use dependencies::install_dependencies;
 use driver::Driver;
-#[cfg(feature = "builtin")]
-pub(crate) use packages::import_hook_paths;
-use process::Program;
+use program::Program;
 #[cfg(any(test, feature = "_fuzzing"))]
 pub(crate) use readers::read_as_each;
 
-use super::{CheckResult, Checker, Input, PythonEnvironment, UnappliedRule};
+use super::{CheckError, CheckResult, Checker, Input, PythonEnvironment, UnappliedRule};
 use crate::settings::STOCK_CHECKERS;
 
 /// Enough sections to hide a slow start, and few enough that a large suite fills several cores.
@@ -55,34 +62,55 @@ pub(crate) struct Request<'a> {
     pub(crate) config: Option<(&'a CheckerConfig, &'a Path)>,
     /// The `--python` environment.
     pub(crate) environment: Option<&'a PythonEnvironment>,
+    /// The most processes that may run at once, over all checkers. `None` for one a core.
+    pub(crate) jobs: Option<NonZeroUsize>,
 }
 
 /// Finds the checker. The error is a message for the user, and the exit status is 2.
 pub(crate) fn create(request: &Request<'_>) -> Result<Box<dyn Checker>, String> {
-    let name = request.name;
-    let program = locate::program(request)?;
-    let is_known = STOCK_CHECKERS.contains(&name);
-    let version = is_known.then(|| program.version()).transpose()?;
-    let driver: Box<dyn Driver> = match name {
+    let mut program = locate::program(request)?;
+    let is_stock = STOCK_CHECKERS.contains(&request.name);
+    if is_stock {
+        program.identify()?;
+    }
+    let program = Arc::new(program);
+    Ok(Box::new(External {
+        version: is_stock.then(|| program.release.to_string()),
+        first_driver: driver_for(&program)?,
+        jobs: request.jobs.or_else(|| thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN),
+        program,
+    }))
+}
+
+/// Whether there is a program for `request`. It may still be too old, or badly configured.
+pub(crate) fn is_installed(request: &Request<'_>) -> bool {
+    locate::executable(request).is_ok()
+}
+
+/// A driver with the user's configuration as it is now.
+fn driver_for(program: &Arc<Program>) -> Result<Box<dyn Driver>, String> {
+    let program = Arc::clone(program);
+    Ok(match program.name.as_str() {
         "ty" => Box::new(ty::Ty::new(program)?),
-        "mypy" => Box::new(mypy::Mypy::new(program, version.as_deref().unwrap_or(""))),
-        "pyright" | "basedpyright" => Box::new(pyright::Pyright(program)),
-        "pyrefly" => Box::new(pyrefly::Pyrefly(program)),
-        "zuban" => Box::new(zuban::Zuban(program)),
+        "mypy" => Box::new(mypy::Mypy::new(program)?),
+        "pyright" | "basedpyright" => Box::new(pyright::Pyright::new(program)?),
+        "pyrefly" => Box::new(pyrefly::Pyrefly::new(program)?),
+        "zuban" => Box::new(zuban::Zuban::new(program)?),
         _ => Box::new(protocol::Protocol(program)),
-    };
-    Ok(Box::new(External { name: name.to_owned(), version, driver }))
+    })
 }
 
 struct External {
-    name: String,
+    program: Arc<Program>,
     version: Option<String>,
-    driver: Box<dyn Driver>,
+    /// It answers the questions that need no run.
+    first_driver: Box<dyn Driver>,
+    jobs: NonZeroUsize,
 }
 
 impl Checker for External {
     fn name(&self) -> &str {
-        &self.name
+        &self.program.name
     }
 
     fn check(&self, input: &Input) -> CheckResult {
@@ -94,11 +122,25 @@ impl Checker for External {
     }
 
     fn check_batch(&self, inputs: &[Input]) -> Vec<CheckResult> {
-        batch::check(self.driver.as_ref(), inputs)
+        // Under `--watch` and in an editor, the configuration and the packages change between batches.
+        let driver = match driver_for(&self.program) {
+            Ok(driver) => driver,
+            Err(cause) => return vec![Err(CheckError::Crash(cause)); inputs.len()],
+        };
+        let check = |inputs: &[Input]| batch::check(driver.as_ref(), inputs, self.jobs);
+        if driver.finds_needless_ignores() {
+            check(inputs)
+        } else {
+            needless_ignores::check_twice(inputs, self.capabilities().ignore_comments, check)
+        }
+    }
+
+    fn refusal(&self, input: &Input) -> Option<String> {
+        self.first_driver.refusal(input)
     }
 
     fn unapplied_rules(&self, input: &Input) -> Vec<UnappliedRule> {
-        self.driver.unapplied_rules(input)
+        self.first_driver.unapplied_rules(input)
     }
 
     fn version(&self) -> Option<String> {

@@ -4,7 +4,7 @@
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use super::{mypy, protocol, pyrefly, pyright, ty_output, zuban};
+use super::{mypy, protocol, pyrefly, pyright, ty, zuban};
 use crate::backend::{Diagnostic, Input, SourceFile};
 use crate::text::Range;
 
@@ -14,9 +14,11 @@ type Reader = fn(&str) -> Result<Vec<Diagnostic>, String>;
 type Printer = fn(&[Diagnostic]) -> String;
 
 const FORMATS: [(&str, Printer, Reader); 6] = [
-    ("ty", print_ty, ty_output::parse),
-    ("mypy", print_mypy, mypy::parse),
-    ("pyright", print_pyright, |text| pyright::parse(text, 1)),
+    ("ty", print_ty, ty::output::parse),
+    ("mypy", print_mypy, |text| {
+        mypy::output::messages(text, mypy::output::EndColumn::Inclusive).map(mypy::output::findings)
+    }),
+    ("pyright", print_pyright, |text| pyright::output::parse(text, 1)),
     ("pyrefly", print_pyrefly, pyrefly::parse),
     ("zuban", print_zuban, zuban::parse),
     ("protocol", print_protocol, |text| {
@@ -109,6 +111,11 @@ fn print_protocol(findings: &[Diagnostic]) -> String {
     json!({"version": 1, "sections": [{"id": 0, "diagnostics": all}]}).to_string()
 }
 
+/// mypy's output has no end mark and may have remarks, so there it is the witness that refuses an empty reading.
+fn is_no_answer(name: &str, reading: Result<Vec<Diagnostic>, String>) -> bool {
+    reading.is_err() || (name == "mypy" && reading == Ok(Vec::new()))
+}
+
 proptest! {
     #![proptest_config(crate::testing::seeded(256))]
 
@@ -120,11 +127,19 @@ proptest! {
     }
 
     #[test]
+    fn a_stock_checkers_remarks_change_nothing(findings in prop::collection::vec(finding(), 0..3)) {
+        for (name, print, read) in FORMATS.iter().filter(|(name, ..)| *name != "protocol") {
+            let printed = format!("[info] starting\n{{'arch': 64}}\n{}\nWarning: an option is old\n", print(&findings));
+            prop_assert_eq!(read(&printed), Ok(findings.clone()), "{}", name);
+        }
+    }
+
+    #[test]
     fn output_cut_within_a_line_is_refused(finding in finding(), cut in any::<prop::sample::Index>()) {
         for (name, print, read) in FORMATS {
             let whole = print(std::slice::from_ref(&finding));
             let end = whole.floor_char_boundary(1 + cut.index(whole.trim_end().len() - 1));
-            prop_assert!(read(&whole[..end]).is_err(), "{}: {}", name, &whole[..end]);
+            prop_assert!(is_no_answer(name, read(&whole[..end])), "{}: {}", name, &whole[..end]);
         }
     }
 
@@ -132,14 +147,14 @@ proptest! {
     fn other_text_is_refused(text in "[!-EG-~][ -~]{0,40}") {
         prop_assume!(text != "[]");
         for (name, _, read) in FORMATS {
-            prop_assert!(read(&text).is_err(), "{}", name);
+            prop_assert!(is_no_answer(name, read(&text)), "{}", name);
         }
     }
 
     #[test]
     fn utf16_columns_become_characters(before in "[a é日😀]{0,12}", after in "[a😀]{0,3}") {
         let column = before.encode_utf16().count() + 1;
-        let converted = pyright::column_in_characters(&format!("{before}{after}"), column);
+        let converted = pyright::output::column_in_characters(&format!("{before}{after}"), column);
         prop_assert_eq!(converted, before.chars().count() + 1);
     }
 }
@@ -152,7 +167,7 @@ fn pyright_reveals_are_split_where_the_expression_ends() {
     ] {
         let finding = json!({"file": PATH, "severity": "information", "message": message});
         let report = json!({"generalDiagnostics": [finding], "summary": {"filesAnalyzed": 1}});
-        let read = pyright::parse(&report.to_string(), 1).unwrap();
+        let read = pyright::output::parse(&report.to_string(), 1).unwrap();
         assert_eq!(read[0].revealed.as_deref(), Some(spelling));
     }
 }

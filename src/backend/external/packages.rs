@@ -1,13 +1,13 @@
 //! Installed packages: what an environment holds, and the files that add to its search path.
 
 use std::borrow::Cow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
 
 use crate::backend::disk::{DiskFiles, source_path};
 use crate::backend::{PythonEnvironment, SourceFile};
-use crate::project::environment::{ImportPaths, pth_folders};
+use crate::project::environment::{ImportPaths, Redirect, pth_folders};
 use crate::project::files::{FileSource, absolute};
 
 /// Those of `folders` that exist, each followed by the folders that its `.pth` files name.
@@ -17,29 +17,24 @@ pub(super) fn with_pth_entries(folders: &[PathBuf]) -> Vec<PathBuf> {
     ImportPaths::new(&DiskFiles::default(), &site_packages).folders.into_iter().map(PathBuf::from).collect()
 }
 
-/// The folders of `environment` that a checker does not find by asking its interpreter.
-pub(super) fn paths_that_checkers_miss(environment: Option<&PythonEnvironment>) -> Vec<PathBuf> {
-    let Some(environment) = environment else {
-        return Vec::new();
-    };
-    let mut paths = import_hook_paths(environment);
-    if environment.interpreter.is_none() {
-        paths.extend(with_pth_entries(&environment.site_packages));
-    }
-    paths
+/// The modules of `environment` that import hooks serve.
+pub(super) fn redirects(environment: &PythonEnvironment) -> Vec<Redirect> {
+    environment.import_paths(&DiskFiles::default()).redirects
 }
 
-/// The folders that hold the packages which import hooks serve under their own names.
-pub(crate) fn import_hook_paths(environment: &PythonEnvironment) -> Vec<PathBuf> {
-    let mut paths = Vec::new();
-    for redirect in environment.import_paths(&DiskFiles::default()).redirects {
-        let target = Path::new(&redirect.target);
-        if target.ends_with(&redirect.module) {
-            paths.extend(target.parent().map(Path::to_owned));
-        }
-    }
-    paths.dedup();
-    paths
+/// Every folder and file from which `environment` imports.
+pub(super) fn import_folders(environment: &PythonEnvironment) -> Vec<PathBuf> {
+    let paths = environment.import_paths(&DiskFiles::default());
+    let modules = paths.redirects.iter().flat_map(Redirect::module_files).collect::<Vec<_>>();
+    let packages = paths.redirects.into_iter().map(|redirect| redirect.target);
+    paths.folders.into_iter().chain(packages).chain(modules).map(PathBuf::from).collect()
+}
+
+/// The folders of packages outside the prefix of `environment`, such as the layers of `uv run --with`.
+pub(super) fn further_site_packages(environment: &PythonEnvironment) -> Vec<PathBuf> {
+    let is_own = |folder: &&PathBuf| folder.starts_with(source_path(&environment.prefix));
+    let further: Vec<PathBuf> = environment.site_packages.iter().filter(|folder| !is_own(folder)).cloned().collect();
+    with_pth_entries(&further)
 }
 
 /// The top-level modules of `environment`, in lower case, among other names.

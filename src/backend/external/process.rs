@@ -1,98 +1,19 @@
-//! Runs a program, never through a shell, with a time limit and a clean environment.
+//! Runs a program, never through a shell, with a time limit.
 
-use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read, Seek};
-use std::path::{Path, PathBuf};
-use std::process::{Command, ExitStatus, Stdio};
+use std::path::PathBuf;
+use std::process::{Command, ExitStatus};
+use std::thread;
 use std::time::{Duration, Instant};
-use std::{env, thread};
+
+use serde::de::DeserializeOwned;
 
 use super::cleanup::ProcessTree;
 use crate::backend::CheckError;
 
-/// How long a program may take to describe itself.
-pub(super) const QUERY_LIMIT: Duration = Duration::from_secs(60);
-
 /// More output than this is a program gone wrong.
 const OUTPUT_LIMIT: u64 = 256 << 20;
-
-/// Prefixes of the variables that change what a checker finds, or how it prints it.
-const STRAY_VARIABLES: &[&str] = &[
-    "CLICOLOR",
-    "CONDA_DEFAULT_ENV",
-    "CONDA_PREFIX",
-    "FORCE_COLOR",
-    "GITHUB_ACTIONS",
-    "LANGUAGE",
-    "MYPY",
-    "PYREFLY_",
-    "PYTHON",
-    "TY_",
-    "VIRTUAL_ENV",
-    "ZUBAN_",
-];
-
-/// A checker's program, with all that `mdtest.toml` adds to it.
-#[derive(Debug)]
-pub(super) struct Program {
-    /// The checker's name.
-    pub(super) name: String,
-    pub(super) path: PathBuf,
-    /// Arguments before all others, as in `python -m mypy`.
-    pub(super) leading_args: Vec<String>,
-    /// The user's arguments, for the driver to place.
-    pub(super) args: Vec<String>,
-    pub(super) env: BTreeMap<String, String>,
-    /// The user's configuration file, as an absolute path.
-    pub(super) config: Option<PathBuf>,
-    /// The folder of the `mdtest.toml`.
-    pub(super) home: Option<PathBuf>,
-}
-
-impl Program {
-    /// A command that inherits the whole environment.
-    pub(super) fn command(&self) -> Command {
-        let mut command = Command::new(&self.path);
-        command.args(&self.leading_args).envs(&self.env);
-        command.stdin(Stdio::null());
-        command
-    }
-
-    /// A command that runs in `folder` and inherits no variable that a checker reads.
-    pub(super) fn isolated_command(&self, folder: &Path) -> Command {
-        let mut command = self.command();
-        for (name, _) in env::vars_os() {
-            let text = name.to_string_lossy();
-            if STRAY_VARIABLES.iter().any(|stray| text.starts_with(stray)) {
-                command.env_remove(&name);
-            }
-        }
-        // pyright translates its messages, and Python encodes its output, by the locale.
-        command.envs([("LC_ALL", "C"), ("PYTHONUTF8", "1"), ("NO_COLOR", "1")]);
-        command.envs(&self.env).current_dir(folder);
-        command
-    }
-
-    /// What the program prints for `--version`. This also proves that it can run.
-    pub(super) fn version(&self) -> Result<String, String> {
-        let mut command = self.isolated_command(&env::temp_dir());
-        let answer = run(command.arg("--version"), QUERY_LIMIT).and_then(|output| {
-            output.expect_status(&[0])?;
-            let mut words = output.stdout.split_whitespace();
-            let number = words.find(|word| word.starts_with(|c: char| c.is_ascii_digit()));
-            number.map(str::to_owned).ok_or_else(|| output.failure("it printed no version"))
-        });
-        answer.map_err(|error| {
-            let (name, path) = (&self.name, self.path.display());
-            let cause = match error {
-                CheckError::Crash(cause) => cause,
-                _ => "it did not finish".to_owned(),
-            };
-            format!("cannot run {name}: `{path} --version` failed: {cause}")
-        })
-    }
-}
 
 /// All that a finished program left.
 #[derive(Debug)]
@@ -100,6 +21,8 @@ pub(super) struct Output {
     pub(super) status: ExitStatus,
     pub(super) stdout: String,
     pub(super) stderr: String,
+    /// Where it ran, and so where the relative paths that it printed start.
+    pub(super) folder: PathBuf,
 }
 
 impl Output {
@@ -124,15 +47,8 @@ impl Output {
         }
     }
 
-    /// The findings in standard output, from a program that exits 1 if it has found fault.
-    pub(super) fn findings<T>(&self, parse: impl FnOnce(&str) -> Result<Vec<T>, String>) -> Result<Vec<T>, CheckError> {
-        self.expect_status(&[0, 1])?;
-        let findings =
-            parse(&self.stdout).map_err(|cause| self.failure(&format!("its output cannot be read: {cause}")))?;
-        if findings.is_empty() && !self.status.success() {
-            return Err(self.failure("it failed and reported nothing"));
-        }
-        Ok(findings)
+    pub(super) fn unreadable(&self, cause: &str) -> CheckError {
+        self.failure(&format!("its output cannot be read: {cause}"))
     }
 
     /// The first line of standard error that has one of these phrases.
@@ -140,6 +56,28 @@ impl Output {
         let mut lines = self.stderr.lines();
         lines.find(|line| phrases.iter().any(|phrase| line.contains(phrase)))
     }
+}
+
+/// The JSON document in `stdout`. A checker or its launcher may print lines of remarks around it.
+pub(super) fn json_among_remarks<T: DeserializeOwned>(stdout: &str) -> Result<T, String> {
+    let mut first_error = None;
+    let mut rest = stdout;
+    for line in stdout.split_inclusive('\n') {
+        if line.starts_with(['{', '[']) {
+            let mut documents = serde_json::Deserializer::from_str(rest).into_iter();
+            match documents.next() {
+                Some(Ok(document)) if is_end_of_line(&rest[documents.byte_offset()..]) => return Ok(document),
+                Some(Err(error)) => first_error = first_error.or(Some(error.to_string())),
+                _ => {}
+            }
+        }
+        rest = &rest[line.len()..];
+    }
+    Err(first_error.unwrap_or_else(|| "it has no JSON".to_owned()))
+}
+
+fn is_end_of_line(rest: &str) -> bool {
+    rest.lines().next().is_none_or(|line| line.trim().is_empty())
 }
 
 /// Runs `command` to its end, or kills it and its children after `limit`.
@@ -171,7 +109,8 @@ fn try_run(command: &mut Command, limit: Duration) -> io::Result<Result<Output, 
         thread::sleep((elapsed / 50).clamp(Duration::from_micros(500), Duration::from_millis(20)));
     };
     drop(process);
-    Ok(Ok(Output { status, stdout: read(stdout)?, stderr: read(stderr)? }))
+    let folder = command.get_current_dir().map(PathBuf::from).unwrap_or_default();
+    Ok(Ok(Output { status, stdout: read(stdout)?, stderr: read(stderr)?, folder }))
 }
 
 fn read(mut file: File) -> io::Result<String> {

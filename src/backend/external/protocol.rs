@@ -4,19 +4,22 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
+use std::sync::Arc;
 
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::driver::{Driver, Failure, Sharing};
-use super::process::{self, Program};
+use super::process;
+use super::program::Program;
+use super::setup::Setup;
 use super::workspace::Workspace;
-use crate::backend::{CheckError, CheckResult, Diagnostic, Input, Severity};
+use crate::backend::{CheckError, CheckResult, Diagnostic, Input, Severity, UnappliedRule};
 use crate::text::{Position, Range};
 
 const VERSION: u64 = 1;
 
-pub(super) struct Protocol(pub(super) Program);
+pub(super) struct Protocol(pub(super) Arc<Program>);
 
 impl Driver for Protocol {
     fn refusal(&self, _input: &Input) -> Option<String> {
@@ -27,14 +30,24 @@ impl Driver for Protocol {
         Sharing::OwnRoots
     }
 
+    fn unapplied_rules(&self, _input: &Input) -> Vec<UnappliedRule> {
+        Vec::new()
+    }
+
+    fn setup(&self, _input: &Input) -> Setup {
+        Setup::default()
+    }
+
+    /// We know nothing of what the program reports. Its reply has to answer for each section instead.
+    fn witness_comment(&self, _input: &Input) -> Option<&'static str> {
+        None
+    }
+
     fn run(&self, workspace: &Workspace<'_>) -> Result<Vec<CheckResult>, Failure> {
         let sections: Vec<_> = (0..workspace.members.len()).map(|id| describe(workspace, id)).collect();
         let request = json!({"version": VERSION, "config": self.0.config, "sections": sections});
         let request = File::open(workspace.write("request.json", &request.to_string())?)?;
         let mut command = self.0.command();
-        if let Some(home) = &self.0.home {
-            command.current_dir(home);
-        }
         let output = process::run(command.args(&self.0.args).stdin(request), workspace.time_limit)?;
         output.expect_status(&[0])?;
         let inputs: Vec<&Input> = workspace.members.iter().map(|member| member.input).collect();

@@ -7,13 +7,17 @@ use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
+use std::process::Command;
 use std::time::Duration;
 
 use super::cleanup::{TempFolder, uninterrupted};
-use super::driver::Sharing;
+use super::driver::{Driver, Sharing};
 use super::footprint::is_outside;
-use super::packages;
-use crate::backend::{CheckResult, Diagnostic, Input, SourceFile};
+use super::locate::without_verbatim_prefix;
+use super::process::Output;
+use super::setup::Setup;
+use super::{editable, packages, witness};
+use crate::backend::{CheckError, CheckResult, Diagnostic, Input, PythonEnvironment, SourceFile};
 use crate::settings::Settings;
 
 /// The hyphen keeps it from being importable for checkers that search their working folder.
@@ -38,21 +42,48 @@ pub(super) struct Placed<'a> {
 }
 
 #[derive(Debug)]
-pub(super) struct Workspace<'a> {
+pub(crate) struct Workspace<'a> {
     folder: TempFolder,
     pub(super) members: &'a [Member<'a>],
     /// How long its process may take.
     pub(super) time_limit: Duration,
     sharing: Sharing,
+    setup: &'a Setup,
+    /// By path from the folder, unless the checker gets none.
+    witness: Option<PathBuf>,
+    /// The folders in which the environment's editable installs can be found.
+    pub(super) editable_paths: Vec<PathBuf>,
     /// By path from the folder. Such a path never starts like a flag.
     files: BTreeMap<PathBuf, Placed<'a>>,
 }
 
 impl<'a> Workspace<'a> {
     /// Writes out `members`, which are not none and have equal settings.
-    pub(super) fn new(members: &'a [Member<'a>], sharing: Sharing, time_limit: Duration) -> io::Result<Self> {
-        let mut workspace = Self { folder: TempFolder::new()?, members, time_limit, sharing, files: BTreeMap::new() };
+    pub(super) fn new(
+        members: &'a [Member<'a>],
+        driver: &dyn Driver,
+        setup: &'a Setup,
+        time_limit: Duration,
+    ) -> io::Result<Self> {
+        let mut workspace = Self {
+            folder: TempFolder::new()?,
+            members,
+            time_limit,
+            sharing: driver.sharing(),
+            setup,
+            witness: None,
+            editable_paths: Vec::new(),
+            files: BTreeMap::new(),
+        };
         uninterrupted(|| (0..members.len()).try_for_each(|section| workspace.place(section)))?;
+        if let Some(comment) = driver.witness_comment(workspace.input()) {
+            let path = Path::new(&workspace.root(0)).join(confined(witness::PATH)?);
+            workspace.write(&path, &witness::text(comment))?;
+            workspace.witness = Some(path);
+        }
+        let redirects = workspace.environment().map(packages::redirects).unwrap_or_default();
+        let links = workspace.folder().join("editable-installs");
+        workspace.editable_paths = uninterrupted(|| editable::expose(&redirects, &links));
         Ok(workspace)
     }
 
@@ -75,15 +106,69 @@ impl<'a> Workspace<'a> {
         checked.map(|(path, _)| path.as_path())
     }
 
-    /// The file that a checker calls `path`, if it is a section's.
-    pub(super) fn file(&self, path: &str) -> Option<&Placed<'a>> {
-        self.files.get(self.relative(path))
+    pub(super) fn witness(&self) -> Option<&Path> {
+        self.witness.as_deref()
     }
 
-    /// `path` as seen from the folder, if it is inside.
-    pub(super) fn relative<'p>(&self, path: &'p str) -> &'p Path {
-        let path = Path::new(path);
-        path.strip_prefix(self.folder()).or(path.strip_prefix(".")).unwrap_or(path)
+    /// The files to check and the witness, by path from the folder.
+    pub(super) fn all_files(&self) -> impl Iterator<Item = &Path> {
+        self.checked_files().chain(self.witness())
+    }
+
+    /// Adds `files` to `command`. Where it can, it uses short paths, since Windows limits a command's length.
+    pub(super) fn add_files<'p>(&self, command: &mut Command, files: impl Iterator<Item = &'p Path>) {
+        let base = if command.get_current_dir() == Some(self.folder()) { Path::new("") } else { self.folder() };
+        command.args(files.map(|file| base.join(file)));
+    }
+
+    /// The section's file at a [resolved](Self::resolve) path.
+    pub(super) fn file(&self, path: &str) -> Option<&Placed<'a>> {
+        self.files.get(Path::new(path))
+    }
+
+    pub(super) fn is_witness(&self, path: &str) -> bool {
+        self.witness() == Some(Path::new(path))
+    }
+
+    /// What a path in `output` stands for: a path from the folder if it is inside, or else an absolute one.
+    /// `None` if there is no such file.
+    pub(super) fn resolve(&self, output: &Output, printed: &str) -> Option<String> {
+        let path = output.folder.join(printed);
+        if let Some(inside) = path.strip_prefix(self.folder()).ok().filter(|inside| self.files.contains_key(*inside)) {
+            return Some(inside.to_string_lossy().into_owned());
+        }
+        // It may lead through `..` or a link, or differ in case.
+        let (real, folder) = (path.canonicalize().ok()?, self.folder().canonicalize().ok()?);
+        let resolved = real.strip_prefix(folder).map_or_else(|_| without_verbatim_prefix(real.clone()), Path::to_owned);
+        Some(resolved.to_string_lossy().into_owned())
+    }
+
+    /// `findings` with their paths resolved. One in no file may be a section's, so it makes the output unreadable.
+    pub(super) fn locate(&self, output: &Output, mut findings: Vec<Diagnostic>) -> Result<Vec<Diagnostic>, CheckError> {
+        for finding in &mut findings {
+            let unknown = || output.unreadable(&format!("it has a finding in `{}`, which is no file", finding.path));
+            finding.path = self.resolve(output, &finding.path).ok_or_else(unknown)?;
+        }
+        Ok(findings)
+    }
+
+    /// Fails unless the witness has its findings among these, which are located.
+    pub(super) fn hear_witness(&self, output: &Output, findings: &[Diagnostic]) -> Result<(), CheckError> {
+        let its = findings.iter().filter(|finding| self.is_witness(&finding.path));
+        witness::verify(its, self.input()).map_err(|cause| output.failure(&cause))
+    }
+
+    /// The located findings of a process that exits with 0 or 1, apart from those that the witness must have.
+    pub(super) fn findings(
+        &self,
+        output: &Output,
+        parse: impl FnOnce(&str) -> Result<Vec<Diagnostic>, String>,
+    ) -> Result<Vec<Diagnostic>, CheckError> {
+        output.expect_status(&[0, 1])?;
+        let mut findings = self.locate(output, parse(&output.stdout).map_err(|cause| output.unreadable(&cause))?)?;
+        self.hear_witness(output, &findings)?;
+        findings.retain(|finding| !self.is_witness(&finding.path));
+        Ok(findings)
     }
 
     /// Where a virtual path of `section` is on disk.
@@ -91,7 +176,7 @@ impl<'a> Workspace<'a> {
         self.folder().join(self.root(section)).join(path.trim_start_matches('/'))
     }
 
-    /// Where modules are looked for, in order, apart from a real environment.
+    /// Where modules are looked for, in order, apart from what the checker learns from an interpreter.
     pub(super) fn search_paths(&self) -> Vec<PathBuf> {
         let settings = self.settings();
         let own = settings.extra_paths.iter().map(String::as_str).chain(["/src"]);
@@ -101,13 +186,21 @@ impl<'a> Workspace<'a> {
             let folder = format!("{prefix}/lib/python{}/site-packages", settings.python_version);
             paths.extend(packages::with_pth_entries(&[self.real(0, &folder)]));
         }
-        paths.extend(packages::paths_that_checkers_miss(self.input().environment.as_deref()));
+        paths.extend(self.setup.search_paths.iter().chain(&self.editable_paths).cloned());
+        if let Some(environment) = self.environment().filter(|environment| environment.interpreter.is_none()) {
+            paths.extend(packages::with_pth_entries(&environment.site_packages));
+        }
         paths
+    }
+
+    /// The real environment whose packages can be imported.
+    pub(super) fn environment(&self) -> Option<&'a PythonEnvironment> {
+        self.setup.environment(self.input())
     }
 
     /// The interpreter whose packages can be imported.
     pub(super) fn interpreter(&self) -> Option<&'a Path> {
-        self.input().environment.as_ref()?.interpreter.as_deref()
+        self.environment()?.interpreter.as_deref()
     }
 
     /// Makes a virtual environment with no packages, which keeps a checker from finding another.
@@ -132,7 +225,7 @@ impl<'a> Workspace<'a> {
         Ok(path)
     }
 
-    /// Hands each finding in a checked file to its section, under the names that the section knows.
+    /// Hands each located finding in a checked file to its section, under the names that the section knows.
     pub(super) fn distribute(&self, findings: Vec<Diagnostic>) -> Vec<CheckResult> {
         let mut sections = vec![Vec::new(); self.members.len()];
         for mut finding in findings {
@@ -140,10 +233,7 @@ impl<'a> Workspace<'a> {
                 continue;
             };
             finding.path.clone_from(&file.source.path);
-            let texts = [&mut finding.message].into_iter();
-            for text in texts.chain(&mut finding.notes).chain(&mut finding.revealed) {
-                *text = self.without_real_paths(text).replace(&self.suffix(file.section), "");
-            }
+            self.restore_names(file.section, &mut finding);
             sections[file.section].push(finding);
         }
         for findings in &mut sections {
@@ -152,22 +242,26 @@ impl<'a> Workspace<'a> {
         sections.into_iter().map(Ok).collect()
     }
 
+    /// Gives the modules and files in the texts of `finding` the names that `section` knows.
+    pub(super) fn restore_names(&self, section: usize, finding: &mut Diagnostic) {
+        let texts = [&mut finding.message].into_iter().chain(&mut finding.notes);
+        for text in texts.chain(&mut finding.revealed).chain(&mut finding.printed) {
+            *text = self.without_real_paths(text).replace(&module_suffix(section), "");
+        }
+    }
+
     /// `text` without the parts of paths that change from run to run.
     pub(super) fn without_real_paths(&self, text: &str) -> String {
         let folder = self.folder().join("");
-        text.replace(&*folder.to_string_lossy(), "").replace(&format!("{ROOT}/"), "")
+        text.replace(&*folder.to_string_lossy(), "").replace(&format!("{ROOT}/"), "").replace(&format!("{ROOT}\\"), "")
     }
 
-    fn root(&self, section: usize) -> String {
+    /// The folder that stands for the `/` of `section`, by its path from the workspace's.
+    pub(super) fn root(&self, section: usize) -> String {
         match self.sharing {
             Sharing::OwnRoots => format!("section-{section}"),
             Sharing::OneRoot | Sharing::OneRootIfValid => ROOT.to_owned(),
         }
-    }
-
-    /// What sets the anonymous modules of `section` apart from those of the others.
-    fn suffix(&self, section: usize) -> String {
-        format!("_mdtest{section}section")
     }
 
     fn place(&mut self, section: usize) -> io::Result<()> {
@@ -181,7 +275,7 @@ impl<'a> Workspace<'a> {
         for source in member.input.files.iter().filter(|file| !(has_libraries && is_outside(file))) {
             let path = match source.path.strip_prefix("/src/").and_then(|p| p.rsplit_once('.')) {
                 Some((name, ending)) if self.members.len() > 1 && member.anonymous.iter().any(|a| a == name) => {
-                    format!("/src/{name}{}.{ending}", self.suffix(section))
+                    format!("/src/{name}{}.{ending}", module_suffix(section))
                 }
                 _ => source.path.clone(),
             };
@@ -193,6 +287,11 @@ impl<'a> Workspace<'a> {
         }
         Ok(())
     }
+}
+
+/// What sets the anonymous modules of `section` apart from those of the others.
+pub(super) fn module_suffix(section: usize) -> String {
+    format!("_mdtest{section}section")
 }
 
 /// A virtual path without its leading `/`, if it cannot leave the folder that it is joined to.
@@ -216,7 +315,10 @@ fn create(path: &Path, text: &str) -> io::Result<()> {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+
     use super::*;
+    use crate::backend::external::protocol::Protocol;
     use crate::text::Range;
 
     fn members(inputs: &[Input]) -> Vec<Member<'_>> {
@@ -227,9 +329,9 @@ mod tests {
     #[test]
     fn findings_come_back_under_the_names_that_the_section_gave() {
         let inputs = vec![Input::new(vec![SourceFile::new("/src/main.py", "")]); 2];
-        let members = members(&inputs);
-        let workspace = Workspace::new(&members, Sharing::OneRoot, Duration::MAX).unwrap();
-        let path = workspace.folder().join(workspace.checked_files().last().unwrap());
+        let (members, setup) = (members(&inputs), Setup::default());
+        let workspace = Workspace::new(&members, &Protocol(Arc::default()), &setup, Duration::MAX).unwrap();
+        let path = workspace.checked_files().last().unwrap();
         let module = path.file_stem().unwrap().to_str().unwrap();
         let at = Range::at(1, 1);
         let finding = Diagnostic::reveal(path.to_str().unwrap(), at, format!("{module}.A"));
@@ -245,7 +347,8 @@ mod tests {
     #[test]
     fn a_path_that_climbs_is_not_written() {
         let inputs = [Input::new(vec![SourceFile::new("/src/../../x.py", "")])];
-        let error = Workspace::new(&members(&inputs), Sharing::OneRoot, Duration::MAX).unwrap_err();
+        let error =
+            Workspace::new(&members(&inputs), &Protocol(Arc::default()), &Setup::default(), Duration::MAX).unwrap_err();
         assert!(error.to_string().contains("leads out of the virtual root"));
     }
 }

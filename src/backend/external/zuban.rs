@@ -1,71 +1,100 @@
-//! zuban, which takes mypy's flags and prints only text.
+//! zuban, which takes mypy's configuration and most of its flags, and prints only text.
 
-use std::sync::LazyLock;
+use std::sync::Arc;
+use std::{env, io};
 
-use regex::Regex;
-
-use super::driver::{Driver, Failure};
-use super::mypy;
-use super::process::{self, Program};
+use super::driver::{self, Driver, Failure};
+use super::mypy::config::Config;
+use super::mypy::output::{self, EndColumn};
+use super::mypy::{self, rules};
+use super::process;
+use super::program::Program;
+use super::setup::Setup;
 use super::workspace::Workspace;
-use crate::backend::{CheckResult, Diagnostic, Input};
-use crate::text::{Position, Range};
+use crate::backend::{CheckResult, Diagnostic, Input, UnappliedRule};
 
-pub(super) struct Zuban(pub(super) Program);
+/// The optional codes of mypy that zuban 0.11.1 accepts and never reports.
+const MISSING_CODES: &[&str] = &[
+    "exhaustive-match",
+    "ignore-without-code",
+    "mutable-override",
+    "no-any-unimported",
+    "possibly-undefined",
+    "redundant-expr",
+    "redundant-self",
+    "truthy-bool",
+    "truthy-iterable",
+    "unused-awaitable",
+    "unused-ignore",
+];
+
+/// The first release that reports the use of something deprecated.
+const HAS_DEPRECATED: &str = "0.11";
+
+pub(super) struct Zuban {
+    program: Arc<Program>,
+    config: Config,
+}
+
+impl Zuban {
+    pub(super) fn new(program: Arc<Program>) -> Result<Self, String> {
+        Ok(Self { config: Config::read(&program, &["zuban", "mypy"])?, program })
+    }
+}
 
 impl Driver for Zuban {
     fn refusal(&self, input: &Input) -> Option<String> {
         mypy::refusal("zuban", input)
     }
 
-    fn unapplied_rules(&self, input: &Input) -> Vec<crate::backend::UnappliedRule> {
-        super::driver::rules_without_switch("zuban", &input.settings)
+    fn finds_needless_ignores(&self) -> bool {
+        false
+    }
+
+    fn unapplied_rules(&self, input: &Input) -> Vec<UnappliedRule> {
+        driver::unapplied_rules("zuban", &input.settings, |code| match code {
+            "deprecated" => !self.program.release.is_before(HAS_DEPRECATED),
+            _ => !MISSING_CODES.contains(&code),
+        })
+    }
+
+    fn setup(&self, _input: &Input) -> Setup {
+        self.config.setup(&self.program)
+    }
+
+    fn witness_comment(&self, _input: &Input) -> Option<&'static str> {
+        Some(self.config.witness_comment())
     }
 
     fn run(&self, workspace: &Workspace<'_>) -> Result<Vec<CheckResult>, Failure> {
+        let settings = workspace.settings();
         let interpreter = match workspace.interpreter() {
             Some(interpreter) => interpreter.to_owned(),
             None => workspace.empty_environment()?.join("bin/python"),
         };
-        let mut command = self.0.isolated_command(workspace.folder());
+        let mut codes = rules::wanted_codes("zuban", workspace.input());
+        codes.retain(|code| !MISSING_CODES.contains(code));
+        let mut config = self.config.clone();
+        let mut command = self.program.isolated_command(workspace.folder());
+        command.env("MYPYPATH", env::join_paths(workspace.search_paths()).map_err(io::Error::other)?);
         command.args(["check", "--show-error-end", "--show-error-codes", "--no-pretty"]);
-        command.arg("--config-file").arg(mypy::config_file(&self.0, workspace)?);
+        command.args(rules::option_flags(&codes, &mut config));
+        command.args(codes.iter().map(|code| format!("--enable-error-code={code}")));
+        command.arg("--config-file").arg(config.file(workspace, workspace.folder())?);
         command.arg("--python-executable").arg(interpreter);
-        let paths = std::env::join_paths(workspace.search_paths()).map_err(std::io::Error::other)?;
-        command.env("MYPYPATH", paths);
-        command.args(mypy::shared_args("zuban", workspace.input())).args(&self.0.args);
-        command.arg("--").args(workspace.checked_files());
-        let findings = process::run(&mut command, workspace.time_limit)?.findings(parse)?;
-        Ok(mypy::finish("zuban", workspace, findings))
+        command.arg(format!("--python-version={}", settings.python_version));
+        command.arg(format!("--platform={}", settings.python_platform));
+        command.args(&self.program.args).arg("--");
+        workspace.add_files(&mut command, workspace.all_files());
+        let output = process::run(&mut command, workspace.time_limit)?;
+        Ok(mypy::finish("zuban", workspace, workspace.findings(&output, parse)?))
     }
 }
 
-/// Reads one finding a line, and the summary that shows that zuban finished.
+/// Reads one finding a line. zuban has finished if it printed its summary.
 pub(super) fn parse(stdout: &str) -> Result<Vec<Diagnostic>, String> {
-    static LINE: LazyLock<Regex> = LazyLock::new(|| {
-        let pattern = r"^(.+?):(\d+):(\d+):(\d+):(\d+): (error|note):(?: (.*?))?(?:  \[([a-z-]+)\])?$";
-        Regex::new(pattern).expect("the pattern is valid")
-    });
-    let mut lines = stdout.lines();
-    let is_summary = |line: &str| line.starts_with("Success: ") || line.starts_with("Found ");
-    if !lines.next_back().is_some_and(is_summary) {
+    if !stdout.lines().any(|line| line.starts_with("Success: ") || line.starts_with("Found ")) {
         return Err("it has no summary".to_owned());
     }
-    let mut findings: Vec<Diagnostic> = Vec::new();
-    for line in lines {
-        let unreadable = || format!("`{line}` is no diagnostic");
-        let parts = LINE.captures(line).ok_or_else(unreadable)?;
-        let number = |group: usize| parts[group].parse().map_err(|_| unreadable());
-        let start = Position::new(number(2)?, number(3)?);
-        let range = Range::new(start, Position::new(number(4)?, number(5)?));
-        let message = parts.get(7).map_or("", |message| message.as_str());
-        if &parts[6] == "note" {
-            mypy::add_note(&mut findings, &parts[1], range, message);
-        } else {
-            let mut finding = Diagnostic::new(&parts[1], range, message);
-            finding.code = parts.get(8).map(|code| code.as_str().to_owned());
-            findings.push(finding);
-        }
-    }
-    Ok(findings)
+    output::messages(stdout, EndColumn::Exclusive).map(output::findings)
 }

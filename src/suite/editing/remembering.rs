@@ -113,6 +113,10 @@ impl Checker for Remembering {
         self.checker.capabilities()
     }
 
+    fn refusal(&self, input: &Input) -> Option<String> {
+        self.checker.refusal(input)
+    }
+
     fn unapplied_rules(&self, input: &Input) -> Vec<UnappliedRule> {
         self.checker.unapplied_rules(input)
     }

@@ -1,21 +1,24 @@
-//! ty, from 0.0.74 on.
+//! ty.
+
+mod config;
+pub(super) mod output;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::env;
-use std::path::Path;
+use std::sync::Arc;
 
+use config::Config;
 use serde::Deserialize;
 use toml::{Table, Value};
 
 use super::driver::{self, Driver, Failure};
 use super::footprint::is_script;
-use super::process::{self, Program, QUERY_LIMIT};
+use super::program::Program;
+use super::setup::Setup;
 use super::workspace::Workspace;
-use super::{packages, ty_output};
-use crate::backend::{CheckError, CheckResult, Diagnostic, Input, RuleSet, Severity};
+use super::{packages, process, witness};
+use crate::backend::{CheckError, CheckResult, Diagnostic, Input, RuleSet, Severity, UnappliedRule};
 use crate::portable;
 use crate::settings::Settings;
-use crate::text::TextFile;
 
 /// The rules that ty's own suite leaves off.
 const OFF_WHEN_STRICT: &[&str] = &[
@@ -38,28 +41,27 @@ const CONFORMANCE_ERRORS: &[&str] = &[
 ];
 
 pub(super) struct Ty {
-    program: Program,
+    program: Arc<Program>,
     /// The rules of this release, with their default levels.
     rules: BTreeMap<String, String>,
     /// The user's configuration, to which ours is added.
-    config: Table,
+    config: Config,
 }
 
 impl Ty {
-    pub(super) fn new(program: Program) -> Result<Self, String> {
+    pub(super) fn new(program: Arc<Program>) -> Result<Self, String> {
         #[derive(Deserialize)]
         struct Rule {
             name: String,
             default_level: String,
         }
-        let mut command = program.isolated_command(&env::temp_dir());
-        command.args(["explain", "rule", "--output-format=json"]);
-        let listing = process::run(&mut command, QUERY_LIMIT).map(|output| output.stdout);
+        let listing = program.ask(&["explain", "rule", "--output-format=json"]);
         // Without the list, rules go to ty under the names that the document gives them.
-        let rules: Vec<Rule> = serde_json::from_str(&listing.unwrap_or_default()).unwrap_or_default();
+        let rules: Vec<Rule> =
+            listing.and_then(|output| process::json_among_remarks(&output.stdout).ok()).unwrap_or_default();
         Ok(Self {
             rules: rules.into_iter().map(|rule| (rule.name, rule.default_level)).collect(),
-            config: program.config.as_deref().map(read_config).transpose()?.unwrap_or_default(),
+            config: Config::read(&program)?,
             program,
         })
     }
@@ -99,7 +101,7 @@ impl Ty {
                 levels.extend(known.map(|&rule| (rule.to_owned(), "error".into())));
             }
         }
-        if let Some(users) = self.config.get("rules").and_then(Value::as_table) {
+        if let Some(users) = self.config.table.get("rules").and_then(Value::as_table) {
             if users.contains_key("all") {
                 levels.clear();
             }
@@ -108,19 +110,42 @@ impl Ty {
         if let Some(level) = input.settings.all_rules {
             levels = Table::from_iter([("all".to_owned(), level.as_str().into())]);
         }
-        for (rule, level) in &input.settings.rules {
-            set(&mut levels, rule, level.as_str());
+        levels.extend(self.own_levels(input));
+        levels
+    }
+
+    /// The levels that the section sets for single rules, under this release's names.
+    fn own_levels(&self, input: &Input) -> Table {
+        let mut wanted: Vec<_> =
+            input.settings.rules.iter().map(|(rule, level)| (rule.as_str(), level.as_str())).collect();
+        if input.reports_needless_ignores {
+            wanted.extend([("unused-ignore-comment", "error"), ("unused-type-ignore-comment", "ignore")]);
+        }
+        let mut levels = Table::new();
+        for (rule, level) in wanted {
+            levels.extend(self.names_of(rule).into_iter().map(|name| (name.to_owned(), level.into())));
         }
         levels
     }
 
     fn configuration(&self, input: &Input) -> String {
-        let mut config = self.config.clone();
+        let mut config = self.config.table.clone();
         config.insert("rules".to_owned(), self.levels(input).into());
         let users = config.get("analysis").and_then(Value::as_table).cloned();
         let mut analysis = users.unwrap_or_default();
         analysis.extend(analysis_table(&input.settings));
         config.insert("analysis".to_owned(), analysis.into());
+
+        // Later overrides win. The section's rules outrank the user's, and the witness keeps one rule on.
+        if let Value::Array(overrides) = config.entry("overrides").or_insert(Value::Array(Vec::new())) {
+            let all = input.settings.all_rules.map(|level| ("all".to_owned(), level.as_str().into()));
+            let own: Table = all.into_iter().chain(self.own_levels(input)).collect();
+            if !overrides.is_empty() && !own.is_empty() {
+                overrides.push(toml::toml! { include = ["**"] rules = own }.into());
+            }
+            let witness = witness::PATH.replace("/src/", "**/");
+            overrides.push(toml::toml! { include = [witness] rules = { unresolved-reference = "error" } }.into());
+        }
         config.to_string()
     }
 }
@@ -130,10 +155,19 @@ impl Driver for Ty {
         driver::needs_builtin("ty", input)
     }
 
+    fn unapplied_rules(&self, input: &Input) -> Vec<UnappliedRule> {
+        let unknown = input.settings.enabled_rules().filter(|(rule, _)| self.names_of(rule).is_empty());
+        unknown.map(|(rule, _)| UnappliedRule::new(rule, "ty has no such rule")).collect()
+    }
+
+    fn setup(&self, _input: &Input) -> Setup {
+        self.config.setup(&self.program)
+    }
+
     fn run(&self, workspace: &Workspace<'_>) -> Result<Vec<CheckResult>, Failure> {
         let (input, settings) = (workspace.input(), workspace.settings());
         let config = workspace.write("ty.toml", &self.configuration(input))?;
-        let python = match (&settings.python, &input.environment) {
+        let python = match (&settings.python, workspace.environment()) {
             (Some(prefix), _) => workspace.real(0, prefix),
             (None, Some(environment)) => environment.prefix.clone(),
             (None, None) => workspace.empty_environment()?,
@@ -154,10 +188,12 @@ impl Driver for Ty {
         command.args(settings.verbose.then_some("--verbose")).arg("--python").arg(python);
         command.arg(format!("--python-version={}", settings.python_version));
         command.arg(format!("--python-platform={}", settings.python_platform));
-        let root = Value::from(workspace.real(0, "/src").to_string_lossy().as_ref());
-        command.arg(format!("--config=environment.root=[{root}]"));
-        let hooks = input.environment.iter().flat_map(|found| packages::import_hook_paths(found));
-        for path in settings.extra_paths.iter().map(|path| workspace.real(0, path)).chain(hooks) {
+        // ty reads an environment's files, so it misses what only running its `.pth` files would show.
+        let layers = workspace.environment().map(packages::further_site_packages).unwrap_or_default();
+        let roots = [&[workspace.real(0, "/src")], &*self.config.roots, &workspace.editable_paths, &layers].concat();
+        let roots: Vec<Value> = roots.iter().map(|root| root.to_string_lossy().as_ref().into()).collect();
+        command.arg(format!("--config=environment.root={}", Value::from(roots)));
+        for path in settings.extra_paths.iter().map(|path| workspace.real(0, path)) {
             command.arg("--extra-search-path").arg(path);
         }
         if let Some(typeshed) = &settings.typeshed {
@@ -167,15 +203,16 @@ impl Driver for Ty {
             }
             command.arg("--typeshed").arg(workspace.real(0, typeshed));
         }
-        command.args(&self.program.args).arg("--").args(workspace.checked_files());
+        command.args(&self.program.args).arg("--");
+        workspace.add_files(&mut command, workspace.all_files());
 
         let output = process::run(&mut command, workspace.time_limit)?;
         driver::accept_version(&output, &["for '--python-version"], "ty", settings)?;
         let mut findings = if has_notebook {
-            output
-                .findings(|stdout| ty_output::parse_concise(stdout, |path| Some(&workspace.file(path)?.source.text)))?
+            let text_of = |path: &str| Some(&*workspace.file(&workspace.resolve(&output, path)?)?.source.text);
+            workspace.findings(&output, |stdout| output::parse_concise(stdout, text_of))?
         } else {
-            output.findings(ty_output::parse)?
+            workspace.findings(&output, output::parse)?
         };
         let is_trouble = |finding: &&Diagnostic| {
             matches!(finding.code.as_deref(), Some("panic" | "io"))
@@ -189,29 +226,6 @@ impl Driver for Ty {
         }
         Ok(workspace.distribute(findings))
     }
-}
-
-/// The settings in a `ty.toml`, or under `tool.ty` in a `pyproject.toml`.
-fn read_config(path: &Path) -> Result<Table, String> {
-    let refuse = |cause: String| format!("cannot use {}: {cause}", path.display());
-    let text = TextFile::read(path).map_err(|error| refuse(error.message))?.text;
-    let mut config = text.parse::<Table>().map_err(|error| refuse(error.to_string()))?;
-    if path.ends_with("pyproject.toml") {
-        let table = config.get("tool").and_then(|tool| tool.get("ty")?.as_table());
-        config = table.ok_or_else(|| refuse("it has no `[tool.ty]`".to_owned()))?.clone();
-    }
-    // Which files are checked, and in which environment, is not the configuration's choice.
-    config.remove("src");
-    if let Some(environment) = config.get_mut("environment").and_then(Value::as_table_mut) {
-        environment.retain(|key, _| key != "root" && key != "python");
-    }
-    let extra_paths = config.get_mut("environment").and_then(|table| table.get_mut("extra-paths"));
-    for entry in extra_paths.and_then(Value::as_array_mut).into_iter().flatten() {
-        if let Value::String(extra) = entry {
-            *extra = path.with_file_name(&*extra).to_string_lossy().into_owned();
-        }
-    }
-    Ok(config)
 }
 
 fn analysis_table(settings: &Settings) -> Table {

@@ -1,33 +1,72 @@
 //! pyrefly.
 
+mod config;
+
+use std::sync::Arc;
+
+use config::Config;
 use serde::Deserialize;
 
 use super::driver::{self, Driver, Failure};
-use super::process::{self, Program};
+use super::process::{self, json_among_remarks};
+use super::program::Program;
+use super::setup::Setup;
 use super::workspace::Workspace;
-use crate::backend::{CheckResult, Diagnostic, Input, Severity};
+use crate::backend::{CheckResult, Diagnostic, Input, Severity, UnappliedRule};
+use crate::settings::RuleLevel;
 use crate::text::{LineIndex, Position, Range};
 
-pub(super) struct Pyrefly(pub(super) Program);
+pub(super) struct Pyrefly {
+    program: Arc<Program>,
+    config: Config,
+}
+
+impl Pyrefly {
+    pub(super) fn new(program: Arc<Program>) -> Result<Self, String> {
+        Ok(Self { config: Config::read(&program)?, program })
+    }
+
+    /// Whether this release has a code. One that it lacks would stop it. It lists them when given a wrong one.
+    fn has_code(&self, code: &str) -> bool {
+        let answer = self.program.ask(&["check", "--error=?"]);
+        let listing = answer.as_ref().and_then(|answer| answer.complaint(&["possible values:"]));
+        listing.is_none_or(|listing| listing.split([' ', ',', ']']).any(|own| own == code))
+    }
+
+    /// The levels that `input` sets, by pyrefly's codes.
+    fn levels(&self, input: &Input) -> Vec<(&'static str, RuleLevel)> {
+        let mut levels = driver::enabled_rules("pyrefly", &input.settings);
+        if input.reports_needless_ignores {
+            let about_comments = [("unused-ignore", RuleLevel::Error), ("unused-type-ignore", RuleLevel::Ignore)];
+            levels.retain(|(code, _)| about_comments.iter().all(|(other, _)| other != code));
+            levels.extend(about_comments);
+        }
+        levels.retain(|(code, _)| self.has_code(code));
+        levels
+    }
+}
 
 impl Driver for Pyrefly {
     fn refusal(&self, input: &Input) -> Option<String> {
         driver::needs_ty("pyrefly", input).or_else(|| driver::has_pattern_in_path("pyrefly", input))
     }
 
-    fn unapplied_rules(&self, input: &Input) -> Vec<crate::backend::UnappliedRule> {
-        super::driver::rules_without_switch("pyrefly", &input.settings)
+    fn unapplied_rules(&self, input: &Input) -> Vec<UnappliedRule> {
+        driver::unapplied_rules("pyrefly", &input.settings, |code| self.has_code(code))
+    }
+
+    fn setup(&self, _input: &Input) -> Setup {
+        self.config.setup(&self.program)
     }
 
     fn run(&self, workspace: &Workspace<'_>) -> Result<Vec<CheckResult>, Failure> {
-        let settings = workspace.settings();
-        // With no configuration at all, pyrefly would look for few kinds of fault.
-        let config = self.0.config.clone().map_or_else(|| workspace.write("pyrefly.toml", ""), Ok)?;
-        let mut command = self.0.isolated_command(workspace.folder());
+        let (settings, levels) = (workspace.settings(), self.levels(workspace.input()));
+        let config = self.config.file(workspace, &levels.iter().map(|(code, _)| *code).collect::<Vec<_>>())?;
+        let mut command = self.program.isolated_command(workspace.folder());
         command.args(["check", "--output-format=json", "--summary=none", "--min-severity=info"]);
         command.args(["--use-ignore-files=false", "--disable-search-path-heuristics=true"]);
         command.args(["--disable-project-excludes-heuristics=true", "--project-excludes=none"]);
-        command.arg("--config").arg(config).arg("--relative-to").arg(workspace.folder());
+        command.arg("--config").arg(config).args(["--relative-to", ""]);
         command.arg(format!("--python-version={}", settings.python_version));
         command.arg(format!("--python-platform={}", settings.python_platform));
         match workspace.interpreter() {
@@ -37,14 +76,15 @@ impl Driver for Pyrefly {
         for path in workspace.search_paths() {
             command.arg("--search-path").arg(path);
         }
-        for (code, level) in driver::enabled_rules("pyrefly", settings) {
+        for (code, level) in levels {
             command.arg(format!("--{}={code}", level.as_str()));
         }
-        command.args(&self.0.args).arg("--").args(workspace.checked_files());
+        command.args(&self.program.args).arg("--");
+        workspace.add_files(&mut command, workspace.all_files());
 
         let output = process::run(&mut command, workspace.time_limit)?;
         driver::accept_version(&output, &["for '--python-version"], "pyrefly", settings)?;
-        let mut findings = output.findings(parse)?;
+        let mut findings = workspace.findings(&output, parse)?;
         if output.complaint(&["panicked"]).is_some() {
             return Err(output.failure("it panicked").into());
         }
@@ -94,7 +134,7 @@ struct Finding {
 
 /// Reads the `json` format.
 pub(super) fn parse(stdout: &str) -> Result<Vec<Diagnostic>, String> {
-    let report: Report = serde_json::from_str(stdout).map_err(|error| error.to_string())?;
+    let report: Report = json_among_remarks(stdout)?;
     Ok(report.errors.into_iter().map(convert).collect())
 }
 

@@ -4,9 +4,10 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 use serde::Deserialize;
-use serde_json::Value;
 
+use crate::backend::external::process::json_among_remarks;
 use crate::backend::{Diagnostic, Severity};
+use crate::project::notebook::Notebook;
 use crate::text::{Position, Range};
 
 #[derive(Deserialize)]
@@ -36,8 +37,8 @@ struct Place {
 }
 
 /// Reads the `gitlab` format.
-pub(super) fn parse(stdout: &str) -> Result<Vec<Diagnostic>, String> {
-    let findings: Vec<Finding> = serde_json::from_str(stdout).map_err(|error| error.to_string())?;
+pub(crate) fn parse(stdout: &str) -> Result<Vec<Diagnostic>, String> {
+    let findings: Vec<Finding> = json_among_remarks(stdout)?;
     let convert = |Finding { check_name: code, description, severity, location }| {
         let Positions { begin, end } = location.positions;
         let range = Range::new(Position::new(begin.line, begin.column), Position::new(end.line, end.column));
@@ -48,7 +49,7 @@ pub(super) fn parse(stdout: &str) -> Result<Vec<Diagnostic>, String> {
 }
 
 /// Reads the `concise` format. `text_of` gives the content of a file by the name that ty uses.
-pub(super) fn parse_concise<'a>(
+pub(crate) fn parse_concise<'a>(
     stdout: &str,
     text_of: impl Fn(&str) -> Option<&'a str>,
 ) -> Result<Vec<Diagnostic>, String> {
@@ -62,7 +63,7 @@ pub(super) fn parse_concise<'a>(
     let read = |line: &str| {
         let parts = LINE.captures(line)?;
         let before = match parts.get(2) {
-            Some(cell) => lines_before_cell(text_of(&parts[1])?, cell.as_str().parse().ok()?)?,
+            Some(cell) => Notebook::parse(text_of(&parts[1])?).ok()?.lines_before_cell(cell.as_str().parse().ok()?)?,
             None => 0,
         };
         let range = Range::at(before.checked_add(parts[3].parse().ok()?)?, parts[4].parse().ok()?);
@@ -71,21 +72,11 @@ pub(super) fn parse_concise<'a>(
     lines.map(|line| read(line).ok_or_else(|| format!("`{line}` is no diagnostic"))).collect()
 }
 
-/// How many lines of code a notebook has before a cell. Cells of every kind count, from 1.
-fn lines_before_cell(notebook: &str, cell: usize) -> Option<usize> {
-    let notebook: Value = serde_json::from_str(notebook).ok()?;
-    let earlier = notebook["cells"].as_array()?.get(..cell.checked_sub(1)?)?;
-    let line_ends = |text: &Value| text.as_str().unwrap_or_default().matches('\n').count();
-    let lines = |cell: &Value| match &cell["source"] {
-        Value::Array(pieces) => 1 + pieces.iter().map(line_ends).sum::<usize>(),
-        whole => 1 + line_ends(whole),
-    };
-    Some(earlier.iter().filter(|cell| cell["cell_type"] == "code").map(lines).sum())
-}
-
 fn diagnostic(path: &str, range: Range, severity: &str, code: &str, message: &str) -> Diagnostic {
     // Besides types, ty reveals MROs and protocol interfaces under this code.
-    if let Some((_, shown)) = message.split_once(": ").filter(|_| code == "revealed-type") {
+    if code == "revealed-type"
+        && let Some((_, shown)) = message.split_once(": ")
+    {
         let spelling = shown.strip_prefix('`').and_then(|rest| rest.strip_suffix('`')).unwrap_or(shown);
         return Diagnostic { message: message.to_owned(), ..Diagnostic::reveal(path, range, spelling) };
     }

@@ -1,0 +1,163 @@
+//! A checker's program: how it is started, and what it says about itself.
+
+use std::collections::BTreeMap;
+use std::env;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use super::process::{self, Output};
+use super::release::Release;
+use crate::backend::CheckError;
+
+/// How long a program may take to describe itself.
+const QUERY_LIMIT: Duration = Duration::from_secs(60);
+
+/// Prefixes of the variables that change what a checker finds, or how it prints it.
+///
+/// One that is missing here cannot make a run green by hiding findings: the witness would be missed too.
+const STRAY_VARIABLES: &[&str] = &[
+    "CI_PROJECT_DIR",
+    "CLICOLOR",
+    "CONDA_DEFAULT_ENV",
+    "CONDA_PREFIX",
+    "FORCE_COLOR",
+    "GITHUB_ACTIONS",
+    "LANGUAGE",
+    "MYPY",
+    "PYREFLY_",
+    "PYTHON",
+    "TY_",
+    "VIRTUAL_ENV",
+    "ZUBAN_",
+];
+
+/// A checker's program, with all that `mdtest.toml` adds to it.
+#[derive(Debug, Default)]
+pub(crate) struct Program {
+    /// The checker's name.
+    pub(super) name: String,
+    pub(super) path: PathBuf,
+    /// Arguments before all others, as in `python -m mypy`.
+    pub(super) leading_args: Vec<String>,
+    /// The user's arguments, for the driver to place.
+    pub(super) args: Vec<String>,
+    pub(super) env: BTreeMap<String, String>,
+    /// The user's configuration file, as an absolute path.
+    pub(super) config: Option<PathBuf>,
+    /// Where the user would run the checker: the folder of its `mdtest.toml`, or else the current one.
+    pub(super) project: PathBuf,
+    /// Empty until [`identify`](Self::identify) has asked.
+    pub(super) release: Release,
+    /// It is a launcher that picks the release by the working folder, so it has to start in the project.
+    pub(super) starts_in_project: bool,
+    pub(super) answers: Mutex<BTreeMap<Vec<String>, Option<Arc<Output>>>>,
+}
+
+impl Program {
+    /// A command that runs in the project, and inherits the whole environment.
+    pub(super) fn command(&self) -> Command {
+        let mut command = Command::new(&self.path);
+        command.args(&self.leading_args).envs(&self.env);
+        command.stdin(Stdio::null()).current_dir(&self.project);
+        command
+    }
+
+    /// A command that inherits no variable that a checker reads. It runs in `folder`, if it can.
+    pub(super) fn isolated_command(&self, folder: &Path) -> Command {
+        let mut command = self.command();
+        for (name, _) in env::vars_os() {
+            let text = name.to_string_lossy();
+            if STRAY_VARIABLES.iter().any(|stray| text.starts_with(stray)) {
+                command.env_remove(&name);
+            }
+        }
+        // pyright translates its messages, and Python encodes its output, by the locale.
+        command.envs([("LC_ALL", "C"), ("PYTHONUTF8", "1"), ("NO_COLOR", "1")]);
+        // Python would leave `__pycache__` in the user's folders.
+        command.env("PYTHONDONTWRITEBYTECODE", "1");
+        // pyright's wrapper on PyPI would ask the network for a newer release.
+        command.env("PYRIGHT_PYTHON_IGNORE_WARNINGS", "1");
+        // pyenv and uv can be told where the project is, and so pick its environment from any folder.
+        for name in ["PYENV_DIR", "UV_PROJECT"] {
+            if env::var_os(name).is_none() {
+                command.env(name, &self.project);
+            }
+        }
+        command.envs(&self.env);
+        if let Some(paths) = env::join_paths(self.paths_in("PYTHONPATH")).ok().filter(|paths| !paths.is_empty()) {
+            command.env("PYTHONPATH", paths);
+        }
+        if !self.starts_in_project {
+            command.current_dir(folder);
+        }
+        command
+    }
+
+    /// The folders in a variable of the `env` table. Relative ones start at the project.
+    pub(super) fn paths_in(&self, variable: &str) -> Vec<PathBuf> {
+        let entries = self.env.get(variable).into_iter().flat_map(env::split_paths);
+        entries.filter(|entry| !entry.as_os_str().is_empty()).map(|entry| self.project.join(entry)).collect()
+    }
+
+    /// The value that the checker would see for an environment variable, if the user ran it.
+    pub(super) fn variable(&self, name: &str) -> Option<String> {
+        self.env.get(name).cloned().or_else(|| env::var(name).ok())
+    }
+
+    /// The folder at which relative paths in the user's configuration start.
+    pub(super) fn config_folder(&self) -> &Path {
+        self.config.as_deref().and_then(Path::parent).unwrap_or(&self.project)
+    }
+
+    /// Asks for the release, which also proves that the program can run. The error is a message for the user.
+    pub(super) fn identify(&mut self) -> Result<(), String> {
+        self.release = self.release_in(&self.project)?;
+        self.release.require_supported(&self.name).map_err(|cause| format!("{cause} (`{}`)", self.path.display()))?;
+        if self.may_be_launcher() {
+            self.starts_in_project = self.release_in(&env::temp_dir()).as_ref() != Ok(&self.release);
+        }
+        Ok(())
+    }
+
+    /// What the program prints for `arguments`, which ask about the release itself. It is asked once.
+    pub(super) fn ask(&self, arguments: &[&str]) -> Option<Arc<Output>> {
+        let question = arguments.iter().map(|&argument| argument.to_owned()).collect();
+        let mut answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
+        let run = || process::run(self.isolated_command(&env::temp_dir()).args(arguments), QUERY_LIMIT).ok();
+        answers.entry(question).or_insert_with(|| run().map(Arc::new)).clone()
+    }
+
+    fn release_in(&self, folder: &Path) -> Result<Release, String> {
+        let answer = process::run(self.isolated_command(folder).arg("--version"), QUERY_LIMIT).and_then(|output| {
+            output.expect_status(&[0])?;
+            Release::find(&self.name, &output.stdout).ok_or_else(|| output.failure("it printed no version"))
+        });
+        answer.map_err(|error| {
+            let (name, path) = (&self.name, self.path.display());
+            let cause = match error {
+                CheckError::Crash(cause) => cause,
+                _ => "it did not finish".to_owned(),
+            };
+            format!("cannot run {name}: `{path} --version` failed: {cause}")
+        })
+    }
+
+    /// False for the checker's own executable or entry point, which need not be started a second time.
+    fn may_be_launcher(&self) -> bool {
+        let mut head = Vec::new();
+        let _ = File::open(&self.path).and_then(|file| file.take(256).read_to_end(&mut head));
+        let is_direct = match String::from_utf8_lossy(&head).lines().next() {
+            Some(first) if first.starts_with("#!") => {
+                let interpreter = first.rsplit(['/', ' ']).next().unwrap_or_default();
+                interpreter.starts_with("python") || interpreter == "node"
+            }
+            // Some shims are links to their launcher. On Windows they are copies of it.
+            _ => cfg!(unix) && self.path.canonicalize().is_ok_and(|real| real.ends_with(&self.name)),
+        };
+        !(is_direct && self.leading_args.is_empty())
+    }
+}
