@@ -261,6 +261,9 @@ pub struct DocumentError {
     pub line: Option<usize>,
     /// The cause.
     pub message: String,
+    /// The further lines with this cause, if several errors were folded into this one. An editor marks them too.
+    #[serde(skip)]
+    pub(crate) also_on: Vec<usize>,
 }
 
 impl DocumentError {
@@ -269,7 +272,7 @@ impl DocumentError {
     }
 
     pub(crate) fn of_file(path: &str, message: impl Into<String>) -> Self {
-        Self { path: path.to_owned(), line: None, message: message.into() }
+        Self { path: path.to_owned(), line: None, message: message.into(), also_on: Vec::new() }
     }
 
     /// A path that cannot be followed or listed.

@@ -25,7 +25,7 @@ pub(super) fn of_report(report: &Report, name: &str, text: &str) -> Vec<Diagnost
     let lines = LineIndex::new(text);
     let mut findings: BTreeMap<Finding, Vec<&TestResult>> = BTreeMap::new();
     for error in &report.errors {
-        findings.entry(rejection(error, name, &lines)).or_default();
+        findings.extend(rejections(error, name, &lines).into_iter().map(|finding| (finding, Vec::new())));
     }
     for test in &report.tests {
         for failure in &test.failures {
@@ -43,12 +43,13 @@ pub(super) fn of_report(report: &Report, name: &str, text: &str) -> Vec<Diagnost
 }
 
 /// A mistake in another file, such as `mdtest.toml`, goes on the first line, and says where it is.
-fn rejection(error: &DocumentError, name: &str, lines: &LineIndex) -> Finding {
-    if error.path == name {
-        on_line(lines, error.line.unwrap_or(1), error.message.clone())
-    } else {
-        on_line(lines, 1, error.to_string())
+fn rejections(error: &DocumentError, name: &str, lines: &LineIndex) -> Vec<Finding> {
+    if error.path != name {
+        return vec![on_line(lines, 1, error.to_string())];
     }
+    let mut findings = vec![on_line(lines, error.line.unwrap_or(1), error.message.clone())];
+    findings.extend(error.also_on.iter().map(|&line| on_line(lines, line, error.message.clone())));
+    findings
 }
 
 fn failed(failure: &Failure, test: &TestResult, lines: &LineIndex) -> Finding {

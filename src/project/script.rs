@@ -1,5 +1,7 @@
 //! Inline script metadata (PEP 723), which makes a file a project of its own.
 
+use crate::text::normalize_line_ends;
+
 const OPENING: &str = "# /// script";
 
 /// The TOML of the first `# /// script` block of `source` that is closed.
@@ -9,6 +11,7 @@ pub(crate) fn metadata(source: &str) -> Option<String> {
     if !source.contains(OPENING) {
         return None;
     }
+    let source = normalize_line_ends(source);
     let mut lines = source.lines().enumerate();
     while let Some((opening, _)) = lines.find(|(_, line)| *line == OPENING) {
         let block: Vec<&str> = lines.by_ref().map_while(|(_, line)| comment_text(line)).collect();
@@ -30,7 +33,7 @@ mod tests {
 
     #[test]
     fn the_first_closed_block_keeps_its_line_numbers() {
-        let source = "# /// script\n# a = 1\nx = 1\r\n# /// script\r\n# b = 2\n#\n# ///\n";
+        let source = "# /// script\n# a = 1\nx = 1\r\n# /// script\r# b = 2\n#\n# ///\n";
         assert_eq!(metadata(source).as_deref(), Some("\n\n\n\nb = 2\n"));
         assert_eq!(metadata("x = 1  # /// script\n# ///\n"), None);
     }

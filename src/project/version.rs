@@ -50,10 +50,8 @@ impl FromStr for PythonVersion {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let number = |part: &str| {
-            let plain = part.bytes().all(|byte| byte.is_ascii_digit());
-            part.parse::<u8>().ok().filter(|_| plain)
-        };
+        // `parse` alone would take `+1`.
+        let number = |part: &str| if part.starts_with('+') { None } else { part.parse::<u8>().ok() };
         text.split_once('.')
             .and_then(|(major, minor)| Some(Self::new(number(major)?, number(minor)?)))
             .filter(|version| version.major == 3)

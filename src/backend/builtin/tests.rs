@@ -1,11 +1,15 @@
 //! Tests of the adapter: settings, real files and environments.
 
 use std::fs;
+use std::sync::Arc;
 use std::time::Duration;
 
-use super::*;
+use super::files::SectionFiles;
+use super::{Builtin, check_files};
 use crate::backend::disk::source_path;
-use crate::backend::{Diagnostic, PythonEnvironment, RuleSet, Severity, SourceFile};
+use crate::backend::{
+    CheckError, CheckResult, Checker, Diagnostic, Input, PythonEnvironment, RuleSet, Severity, SourceFile,
+};
 use crate::checker::modules::Resolver;
 use crate::checker::options::Options;
 use crate::settings::{RuleLevel, Settings};

@@ -217,7 +217,9 @@ pub(crate) fn fold_errors(mut errors: Vec<DocumentError>) -> Vec<DocumentError> 
     let mut folded = Vec::new();
     for alike in errors.chunk_by(|a, b| a.path == b.path && a.message == b.message) {
         let mut first = alike[0].clone();
-        let others: Vec<String> = alike[1..].iter().filter_map(|error| Some(error.line?.to_string())).collect();
+        let lines: Vec<usize> = alike[1..].iter().filter_map(|error| error.line).collect();
+        let others: Vec<String> = lines.iter().map(usize::to_string).collect();
+        first.also_on.extend(lines);
         first.message += &match others.len() {
             0 => String::new(),
             1 => format!(" (also on line {})", others[0]),

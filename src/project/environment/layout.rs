@@ -129,6 +129,6 @@ fn above_executables(folder: &str) -> &str {
 
 /// A value of `pyvenv.cfg`.
 fn setting<'a>(config: &'a str, key: &str) -> Option<&'a str> {
-    let mut settings = config.lines().filter_map(|line| line.split_once('='));
+    let mut settings = config.split(['\n', '\r']).filter_map(|line| line.split_once('='));
     settings.find(|(name, _)| name.trim().eq_ignore_ascii_case(key)).map(|(_, value)| value.trim())
 }

@@ -13,6 +13,8 @@ pub(crate) struct ImportPaths {
     pub(crate) site_packages: Vec<String>,
     /// The modules that import hooks serve. They count only where `folders` has no such module.
     pub(crate) redirects: Vec<Redirect>,
+    /// Code in a `.pth` file names some of `folders`, so a tool that reads only the plain lines misses them.
+    pub(crate) has_folders_from_code: bool,
 }
 
 impl ImportPaths {
@@ -35,7 +37,7 @@ impl ImportPaths {
         let mut hook_modules: Vec<String> = names.iter().filter_map(|name| hooks::setuptools_finder(name)).collect();
         for name in names.iter().filter(|name| name.ends_with(".pth") && !name.starts_with('.')) {
             let text = files.read(&join(folder, name)).unwrap_or_default();
-            for line in text.lines().filter_map(PthLine::parse) {
+            for line in text.split(['\n', '\r']).filter_map(PthLine::parse) {
                 match line {
                     PthLine::Folder(path) => self.add_existing_folder(files, absolute(folder, path)),
                     PthLine::Code(code) => {
@@ -58,10 +60,15 @@ impl ImportPaths {
         for literal in string_literals(code).iter().filter(|literal| is_absolute(&literal.value)) {
             let path = absolute("/", &literal.value);
             let statement = code[..literal.span.start].rsplit(';').next().unwrap_or_default();
-            if statement.contains("addsitedir") && files.is_dir(&path) {
+            let is_site_packages = statement.contains("addsitedir");
+            if !(is_site_packages || statement.contains("sys.path")) || !files.is_dir(&path) {
+                continue;
+            }
+            self.has_folders_from_code = true;
+            if is_site_packages {
                 self.add_site_packages(files, &path);
-            } else if statement.contains("sys.path") {
-                self.add_existing_folder(files, path);
+            } else {
+                self.add_folder(path);
             }
         }
     }
@@ -101,7 +108,7 @@ impl<'a> PthLine<'a> {
 
 /// The lines of a `.pth` file that name folders.
 pub(crate) fn pth_folders(text: &str) -> impl Iterator<Item = &str> {
-    text.lines().filter_map(|line| match PthLine::parse(line)? {
+    text.split(['\n', '\r']).filter_map(|line| match PthLine::parse(line)? {
         PthLine::Folder(path) => Some(path),
         PthLine::Code(_) => None,
     })

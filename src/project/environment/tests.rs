@@ -46,7 +46,7 @@ fn an_environment_of_windows_has_the_version_of_its_configuration() {
 fn inheritance_is_transitive_and_may_be_circular() {
     let files = files(&[
         "/top/pyvenv.cfg=extends-environment = '../middle'",
-        "/middle/pyvenv.cfg=extends-environment = /top\nhome = /usr/bin\ninclude-system-site-packages = True",
+        "/middle/pyvenv.cfg=extends-environment = /top\rhome = /usr/bin\ninclude-system-site-packages = True",
         "/middle/lib/python3.12/site-packages/a.py",
         "/usr/lib/python3/dist-packages/b.py",
     ]);
@@ -60,7 +60,7 @@ fn code_in_a_pth_file_adds_layers_with_their_own_pth_files() {
         r#"/site/_overlay.pth=import site; site.addsitedir(__import__("os").fsdecode(b"/caf\xc3\xa9")); site.addsitedir("/old")"#,
         "/site/plain.pth=import sys; sys.path.insert(0, '/plain'); print('/mentioned')",
         "/site/.hidden.pth=/mentioned",
-        "/café/work.pth=../work\nimport site; site.addsitedir('/site')",
+        "/café/work.pth=../work\rimport site; site.addsitedir('/site')",
         "/old/a.py",
         "/work/a.py",
         "/plain/ignored.pth=/mentioned",

@@ -187,11 +187,20 @@ impl Editing {
         Ok(self.session.plan(&Loaded::of(spec)))
     }
 
-    /// The tests of the last section that starts at or above `line`.
+    /// The tests of the first section that has `line`.
     fn tests_at(&mut self, document: &OpenDocument, text: &str, line: usize) -> Vec<Test> {
         let mut tests = self.plan(document, text).unwrap_or_default();
-        let section = tests.iter().rfind(|test| test.section().line() <= line).map(|test| test.section_index);
+        let section = tests.iter().find(|test| has_line(test.section(), line)).map(|test| test.section_index);
         tests.retain(|test| Some(test.section_index) == section);
         tests
     }
+}
+
+/// Whether `line` is between the heading of `section` and its last fence, or in a block that it shares with others.
+fn has_line(section: &Section, line: usize) -> bool {
+    section.blocks().iter().any(|block| {
+        let end = block.snapshot.as_ref().map_or(block.closing_line(), |fence| fence.closing_line);
+        let start = if block.line() < section.line() { block.line() } else { section.line() };
+        (start..=end).contains(&line)
+    })
 }

@@ -21,11 +21,17 @@ fn project() -> Folder {
     folder
 }
 
-fn wait_until_started(folder: &Folder) {
+/// The document has been saved, and the program is waiting.
+fn while_the_checker_runs() -> (Folder, Client) {
+    let folder = project();
+    folder.write("wait", "");
+    let mut client = Client::start(&folder, &json!({"externalCheckers": true}));
+    client.type_text(DOCUMENT);
+    client.save();
     let has_started = || std::fs::read_to_string(folder.path("runs")).is_ok_and(|runs| runs.ends_with('\n'));
     for _ in 0..6000 {
         if has_started() {
-            return;
+            return (folder, client);
         }
         std::thread::sleep(std::time::Duration::from_millis(20));
     }
@@ -56,12 +62,7 @@ fn nothing_from_the_folder_runs_unless_the_editor_allows_it() {
 
 #[test]
 fn a_slow_checker_blocks_nothing_and_its_findings_follow_their_section() {
-    let folder = project();
-    folder.write("wait", "");
-    let mut client = Client::start(&folder, &json!({"externalCheckers": true}));
-    client.type_text(DOCUMENT);
-    client.save();
-    wait_until_started(&folder);
+    let (folder, mut client) = while_the_checker_runs();
     assert_eq!(client.type_text(&format!("Prose.\n\n{DOCUMENT}")), [""; 0]);
 
     std::fs::remove_file(folder.path("wait")).unwrap();
@@ -93,12 +94,7 @@ fn a_checker_that_crashes_or_is_missing_costs_only_its_own_results() {
 #[test]
 #[cfg(target_os = "linux")]
 fn quitting_ends_a_checker_that_is_still_running() {
-    let folder = project();
-    folder.write("wait", "");
-    let mut client = Client::start(&folder, &json!({"externalCheckers": true}));
-    client.type_text(DOCUMENT);
-    client.save();
-    wait_until_started(&folder);
+    let (folder, client) = while_the_checker_runs();
     client.quit();
     let is_alive = || {
         let status = std::fs::read_to_string(format!("/proc/{}/status", folder.read("runs").trim()));

@@ -47,6 +47,8 @@ fn columns_count_utf16_from_the_margin_of_the_markdown() {
 fn rejections_stand_on_their_lines_and_a_broken_configuration_is_named() {
     let (folder, mut client) = start(&[]);
     assert_starts(&client.type_text("# A\n\n```py\nx = 1  # reveald: int\n```\n"), &["3:0-21 error"]);
+    let unaccounted = "# A\n\n```text\n1  # revealed: int\n2  # revealed: int\n```\n";
+    assert_starts(&client.type_text(unaccounted), &["3:0-18 error", "4:0-18 error"]);
     client.type_text(PASSING);
     folder.write("mdtest.toml", "\n[enviroment]\n");
     assert_starts(&client.save(), &["0:0-7 error mdtest.toml:2: unknown setting `enviroment`"]);
@@ -100,6 +102,9 @@ fn a_line_or_a_section_is_blessed_in_the_buffer_as_the_command_would() {
     assert_eq!(client.type_text(&blessed).len(), 1);
     assert_eq!(client.act("Bless this section", 0), None);
     assert_eq!(folder.read("a.md"), text);
+
+    client.type_text(&format!("{FAILING}\n# Only prose\n"));
+    assert_eq!(client.act("Bless this section", 6), None);
     client.quit();
 }
 
