@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::portable::Finding;
+use crate::portable::{CallFacts, Finding};
 use crate::text::Range;
 
 /// One finding of a checker: a fault, or the answer to a `reveal_type`.
@@ -27,6 +27,8 @@ pub struct Diagnostic {
     pub(crate) printed: Option<String>,
     /// Expected types, each with whether the revealed type is that one by meaning.
     pub(crate) settled: Vec<(String, bool)>,
+    /// What the checker confirmed about the call that it refuses, if it was asked.
+    pub(crate) call: Option<CallFacts>,
     /// It is a style lint that nobody asked for, so it needs no assertion.
     pub(crate) is_optional: bool,
 }
@@ -44,6 +46,7 @@ impl Diagnostic {
             revealed: None,
             printed: None,
             settled: Vec::new(),
+            call: None,
             is_optional: false,
         }
     }
@@ -107,6 +110,10 @@ impl Finding for Diagnostic {
 
     fn settled(&self, expected: &str) -> Option<bool> {
         self.settled.iter().find(|(spelling, _)| spelling == expected).map(|(_, is_same)| *is_same)
+    }
+
+    fn call(&self) -> Option<&CallFacts> {
+        self.call.as_ref()
     }
 }
 

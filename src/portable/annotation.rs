@@ -32,11 +32,20 @@ pub(super) struct ForeignName {
 /// Finds the full name of a class that the assertion names without a module and the file does not import.
 pub(super) type FindClass<'a> = &'a dyn Fn(&[String], &[Type]) -> Option<Vec<String>>;
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Purpose {
+    /// The annotation must be the expected type, so one that is widened is of no use.
+    SpellExactly,
+    /// The texts agree, so the annotation need only hold the classes. A signature is widened, since a checker
+    /// may print one where no annotation has it, as ty does in `partial[() -> int]`.
+    TellClassesApart,
+}
+
 impl Annotation {
-    pub(super) fn of(expected: &Type, scope: &Scope, find_class: FindClass<'_>) -> Self {
-        let mut writer = Writer { scope, find_class, annotation: Self::default() };
+    pub(super) fn of(expected: &Type, purpose: Purpose, scope: &Scope, find_class: FindClass<'_>) -> Self {
+        let mut writer = Writer { purpose, scope, find_class, annotation: Self::default() };
         let text = match expected {
-            Type::Function(function) if !is_callable_form(function) => writer.widened_function(function),
+            Type::Function(function) if purpose == Purpose::TellClassesApart => writer.widened_function(function),
             _ => writer.write(expected),
         };
         Self { text, ..writer.annotation }
@@ -61,6 +70,7 @@ fn unquoted(argument: &Type) -> Type {
 }
 
 struct Writer<'a> {
+    purpose: Purpose,
     scope: &'a Scope,
     find_class: FindClass<'a>,
     annotation: Annotation,
@@ -83,7 +93,7 @@ impl Writer<'_> {
             Type::Constant(value) => value.to_string(),
             Type::Union(members) => format!("{TYPING}.Union[{}]", self.list(members)),
             Type::Unpack(inner) => format!("{TYPING}.Unpack[{}]", self.write(inner)),
-            Type::Function(function) if is_callable_form(function) => {
+            Type::Function(function) if self.purpose == Purpose::SpellExactly && is_callable_form(function) => {
                 let parameters = self.parameters(&function.parameters);
                 format!("{TYPING}.Callable[{parameters}, {}]", self.write(&function.returns))
             }

@@ -1,63 +1,10 @@
-//! Rule codes across checkers. The facts are in `rules.toml` and `checkers.toml`.
+//! Rule codes across checkers.
 
-use std::collections::BTreeMap;
-use std::sync::LazyLock;
-
-use serde::Deserialize;
-
-use super::Finding;
-
-/// For each of ty's rules, how each family of checkers reports the same fault.
-static RULES: LazyLock<BTreeMap<String, BTreeMap<String, Vec<Pattern>>>> =
-    LazyLock::new(|| toml::from_str(include_str!("rules.toml")).expect("a test reads this table"));
-
-static CHECKERS: LazyLock<Checkers> =
-    LazyLock::new(|| toml::from_str(include_str!("checkers.toml")).expect("a test reads this table"));
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-struct Checkers {
-    catch_all: Vec<String>,
-    /// Each family's codes, with white space between them.
-    codes: BTreeMap<String, String>,
-    renamed: BTreeMap<String, Vec<String>>,
-    companions: BTreeMap<String, Vec<[Pattern; 2]>>,
-    consequences: BTreeMap<String, Vec<Pattern>>,
-    lints: BTreeMap<String, Vec<Pattern>>,
-    harmless_in_probes: Vec<Pattern>,
-}
-
-/// `code`, `code: text` or `code: text ! unless`, as `rules.toml` explains.
-#[derive(Deserialize)]
-#[serde(from = "String")]
-struct Pattern {
-    code: String,
-    text: String,
-    unless: Option<String>,
-}
-
-/// The code in a pattern for an error that has none.
-const NO_CODE: &str = "(none)";
-
-impl From<String> for Pattern {
-    fn from(pattern: String) -> Self {
-        let (code, text) = pattern.split_once(": ").unwrap_or((&pattern, ""));
-        let (text, unless) =
-            text.split_once(" ! ").map_or((text, None), |(text, unless)| (text, Some(unless.to_owned())));
-        Self { code: code.to_owned(), text: text.to_owned(), unless }
-    }
-}
-
-impl Pattern {
-    fn matches(&self, diagnostic: &impl Finding) -> bool {
-        let code = diagnostic.code().or(diagnostic.is_error().then_some(NO_CODE));
-        let has = |text: &String| diagnostic.message().contains(text);
-        code == Some(&self.code) && has(&self.text) && !self.unless.as_ref().is_some_and(has)
-    }
-}
+use super::tables::{CHECKERS, FAULTS, NO_CODE, Pattern, RULES};
+use super::{Finding, faults};
 
 /// The checker whose codes `checker` uses. The embedded one and unknown ones use ty's.
-fn family(checker: &str) -> &'static str {
+pub(super) fn family(checker: &str) -> &'static str {
     match checker {
         "mypy" | "zuban" => "mypy",
         "pyright" | "basedpyright" => "pyright",
@@ -80,6 +27,11 @@ pub(crate) fn is_default_lint(finding: &impl Finding, checker: &str) -> bool {
     lints.any(|lint| lint.matches(finding))
 }
 
+/// Whether `finding` covers the call that it refuses, and not one of its arguments.
+pub(super) fn is_reported_at_the_call(finding: &impl Finding) -> bool {
+    CHECKERS.reported_at_the_call.iter().any(|pattern| pattern.matches(finding))
+}
+
 /// Whether an error about `cast(T, 0)` leaves `T` a valid type.
 pub(super) fn is_harmless_in_probe(finding: &impl Finding) -> bool {
     CHECKERS.harmless_in_probes.iter().chain(CHECKERS.lints.values().flatten()).any(|pattern| pattern.matches(finding))
@@ -89,7 +41,7 @@ fn codes_of(family: &str) -> impl Iterator<Item = &'static str> + use<> {
     CHECKERS.codes.get(family).into_iter().flat_map(|codes| codes.split_whitespace())
 }
 
-fn is_own(code: &str, checker: &str) -> bool {
+pub(super) fn is_own(code: &str, checker: &str) -> bool {
     let is_listed = |name: &str| codes_of(name).any(|own| own == code);
     is_listed(family(checker)) || is_listed(checker) || (speaks_ty(checker) && CHECKERS.renamed.contains_key(code))
 }
@@ -140,7 +92,8 @@ fn meanings(code: &str) -> Vec<&'static str> {
             !CHECKERS.catch_all.iter().any(|vague| vague == code) && main_patterns.any(|main| main.code == code)
         }
     });
-    rules.map(|(rule, _)| rule.as_str()).collect()
+    let faults = FAULTS.values().filter(|fault| fault.codes.iter().any(|listed| listed == code));
+    rules.map(|(rule, _)| rule).chain(faults.flat_map(|fault| &fault.rules)).map(String::as_str).collect()
 }
 
 /// How `checker` reports each rule that `code` stands for, unless the code is that checker's alone.
@@ -155,7 +108,7 @@ fn translations(code: &str, checker: &str) -> Vec<&'static [Pattern]> {
 /// Whether `diagnostic` has the code of a plain assertion, as the checker's own or translated.
 pub(crate) fn code_matches(expected: &str, diagnostic: &impl Finding, checker: &str) -> bool {
     let has_code = |code: &str| diagnostic.code().is_some_and(|actual| same_rule(code, actual, checker));
-    if has_code(expected) {
+    if has_code(expected) || faults::is_met(expected, diagnostic, checker) {
         true
     } else if speaks_ty(checker) {
         !is_own(expected, checker) && meanings(expected).into_iter().any(has_code)
@@ -166,7 +119,9 @@ pub(crate) fn code_matches(expected: &str, diagnostic: &impl Finding, checker: &
 
 /// Whether `code` is the checker's own or has a translation. If not, a failure carries a hint.
 pub(crate) fn is_translatable(code: &str, checker: &str) -> bool {
-    if speaks_ty(checker) {
+    if faults::has_patterns(code, checker) {
+        true
+    } else if speaks_ty(checker) {
         // The embedded checker and users' own have codes that no table lists.
         let is_foreign = known_codes().contains(&code) || checker == "ty";
         is_own(code, checker) || !is_foreign || !meanings(code).is_empty()
@@ -225,6 +180,26 @@ mod tests {
                 assert!(code == NO_CODE || is_own(code, family), "{rule}: {code}");
                 assert!(!(CHECKERS.catch_all.contains(code) && pattern.text.is_empty()), "{rule}: {code}");
             }
+        }
+    }
+
+    #[test]
+    fn the_faults_use_only_real_codes_and_rules() {
+        let known = known_codes();
+        for (name, fault) in FAULTS.iter() {
+            assert!(fault.codes.iter().all(|code| known.contains(&code.as_str())), "{name}");
+            assert!(fault.codes.iter().all(|code| !CHECKERS.catch_all.contains(code)), "{name}");
+            assert!(fault.rules.iter().all(|rule| RULES.contains_key(rule)), "{name}");
+            for family in ["ty", "mypy", "pyright", "pyrefly"] {
+                for Pattern { code, text, .. } in fault.patterns(family) {
+                    // The embedded checker has this rule of its own.
+                    assert!(is_own(code, family) || code == "invalid-variance", "{name}: {code}");
+                    assert!(!(CHECKERS.catch_all.contains(code) && text.is_empty()), "{name}: {code}");
+                }
+            }
+        }
+        for (checker, lints) in &CHECKERS.lints {
+            assert!(lints.iter().all(|lint| is_own(&lint.code, checker)), "{checker}");
         }
     }
 

@@ -1,5 +1,6 @@
 //! What this module needs to know of a diagnostic. It lies below `backend`, so it cannot name that type.
 
+use super::CallFacts;
 use crate::text::Range;
 
 /// Something that a checker reported.
@@ -15,4 +16,6 @@ pub(crate) trait Finding {
     fn revealed(&self) -> Option<&str>;
     /// Whether the revealed type is `expected`, if that was settled with the file's names in view.
     fn settled(&self, expected: &str) -> Option<bool>;
+    /// What the checker confirmed about the call that it refuses, if it was asked.
+    fn call(&self) -> Option<&CallFacts>;
 }

@@ -3,10 +3,15 @@
 //! A revealed type is compared in up to three steps. `parser` reads both spellings, and `compare` matches
 //! their shapes. `question` then decides, from the names that the file binds, whether that settles it.
 //! If not, `probe` writes a copy of the file that asks the checker, and reads the answer.
+//!
+//! A code is translated by the tables that `tables` loads. `probe` also serves the few faults that no message tells apart.
 
 mod annotation;
+mod call_probe;
 mod codes;
 mod compare;
+mod copy;
+mod faults;
 mod finding;
 mod lexer;
 mod lints;
@@ -15,17 +20,22 @@ mod parser;
 mod print;
 mod probe;
 mod question;
+mod reply;
 mod scope;
 mod shape;
+mod tables;
 #[cfg(test)]
 mod tests;
+mod type_probe;
 
+pub(crate) use call_probe::CallFacts;
 #[cfg(feature = "lsp")]
 pub(crate) use codes::own_codes;
 pub(crate) use codes::{
     code_matches, earlier_ty_name, is_default_lint, is_translatable, known_codes, later_ty_names, same_fault,
     same_rule, switches_for,
 };
+pub(crate) use faults::depends_on_the_call;
 pub(crate) use finding::Finding;
 pub(crate) use lints::{comment_turns_on, configuration_turns_on};
 pub(crate) use probe::{Answer, Probe, Questions};

@@ -10,7 +10,7 @@
 
 use std::collections::BTreeMap;
 
-use super::annotation::Annotation;
+use super::annotation::{Annotation, Purpose};
 use super::compare::{Namesakes, same_if, same_shape};
 use super::scope::{Meaning, Scope, module_name};
 use super::shape::{Type, standard_name};
@@ -86,7 +86,8 @@ impl<'a> Surroundings<'a> {
             let may_be_typings = agreeing.is_none() || !arguments.is_empty();
             self.find_class(scope, path, actual).or_else(|| in_typing(path).take_if(|_| may_be_typings))
         };
-        let annotation = Annotation::of(&expected, scope, &find_class);
+        let purpose = if agreeing.is_some() { Purpose::TellClassesApart } else { Purpose::SpellExactly };
+        let annotation = Annotation::of(&expected, purpose, scope, &find_class);
         let relation = match agreeing {
             None if annotation.is_widened => return Comparison::ByText,
             None => Relation::Equal,
@@ -176,7 +177,6 @@ fn in_typing(path: &[String]) -> Option<Vec<String>> {
 /// Whether a type that is spelt like `expected` can be narrower than the annotation of that spelling.
 fn is_narrower_than_spelt(spelling: &str, expected: &Type) -> bool {
     let is_loose = |part: &Type| match part {
-        Type::Function(_) => true,
         Type::Named(path, _) => matches!(standard_name(path), Some("type" | "Coroutine" | "float" | "complex")),
         _ => false,
     };

@@ -15,7 +15,7 @@ use super::names;
 /// Deeper expressions are not searched, which keeps the walk within the stack.
 const DEPTH_LIMIT: usize = 1000;
 
-/// The names and the `reveal_type` calls of one file.
+/// The names and the calls of one file.
 #[derive(Debug, Default)]
 pub(super) struct Scope {
     /// The file's own dotted name.
@@ -25,21 +25,28 @@ pub(super) struct Scope {
     has_star_import: bool,
     classes: BTreeSet<String>,
     functions: BTreeSet<String>,
-    /// Variables, parameters and type parameters. Some are aliases or type variables.
+    /// The names that may be aliases or type variables: those of `type` statements and of the module's assignments.
+    aliases: BTreeSet<String>,
+    /// All variables, parameters and type parameters.
     variables: BTreeSet<String>,
     /// Each name that follows a dot, or that an import renames. Another module has something so called.
     foreign_names: BTreeSet<String>,
-    pub(super) reveals: Vec<RevealCall>,
+    /// An outer call comes before those inside it.
+    pub(super) calls: Vec<Call>,
     /// The offset of the first statement that an import may stand before.
     pub(super) import_offset: usize,
 }
 
-/// A call of `reveal_type`, by offsets in the file.
+/// A call, by offsets in the file.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct RevealCall {
-    pub(super) call: Range<usize>,
+pub(super) struct Call {
+    pub(super) span: Range<usize>,
+    pub(super) callee: Range<usize>,
     pub(super) opening_parenthesis: usize,
-    pub(super) argument: Range<usize>,
+    /// What stands before the value of each argument: nothing, `*`, `**` or `name=`.
+    pub(super) argument_prefixes: Vec<String>,
+    /// The argument, if this is a `reveal_type`.
+    pub(super) revealed: Option<Range<usize>>,
 }
 
 /// What a dotted name in an expected type refers to.
@@ -69,6 +76,13 @@ impl Scope {
         let mut reader =
             Reader { scope: Self { module, import_offset, ..Self::default() }, package, depth: 0, strings: 0 };
         reader.visit_body(body);
+        for statement in body {
+            match statement {
+                Stmt::Assign(assignment) => assignment.targets.iter().for_each(|target| reader.alias(target)),
+                Stmt::AnnAssign(assignment) if assignment.value.is_some() => reader.alias(&assignment.target),
+                _ => {}
+            }
+        }
         reader.scope
     }
 
@@ -92,6 +106,8 @@ impl Scope {
         } else if rest.is_empty() && names::is_reserved(root) {
             let module = if names::is_builtin_class(root) { "builtins" } else { "typing" };
             Meaning::Standard(vec![module.to_owned(), names::canonical(path).to_owned()])
+        } else if self.aliases.contains(root) {
+            Meaning::Own(path)
         } else {
             Meaning::Free
         }
@@ -166,15 +182,28 @@ impl Reader {
         let name = match &*call.func {
             Expr::Name(name) => self.scope.imports.get(name.id.as_str()).map_or(name.id.as_str(), |to| names::last(to)),
             Expr::Attribute(attribute) => attribute.attr.as_str(),
-            _ => return,
+            _ => "",
         };
-        if let ("reveal_type", [argument], 0) = (name, &*call.arguments.args, self.strings) {
-            self.scope.reveals.push(RevealCall {
-                call: call.range().into(),
-                opening_parenthesis: call.arguments.start().into(),
-                argument: argument.range().into(),
-            });
-        }
+        let revealed = match &*call.arguments.args {
+            [argument] if name == "reveal_type" => Some(argument.range().into()),
+            _ => None,
+        };
+        let positional = call.arguments.args.iter().map(|value| if value.is_starred_expr() { "*" } else { "" });
+        let keywords = call.arguments.keywords.iter().map(|keyword| match &keyword.arg {
+            Some(name) => format!("{name}="),
+            None => "**".to_owned(),
+        });
+        self.scope.calls.push(Call {
+            span: call.range().into(),
+            callee: call.func.range().into(),
+            opening_parenthesis: call.arguments.start().into(),
+            argument_prefixes: positional.map(str::to_owned).chain(keywords).collect(),
+            revealed,
+        });
+    }
+
+    fn alias(&mut self, target: &Expr) {
+        self.scope.aliases.extend(target.as_name_expr().map(|name| name.id.to_string()));
     }
 }
 
@@ -207,6 +236,7 @@ impl<'a> Visitor<'a> for Reader {
                     self.import(alias.asname.as_ref().unwrap_or(&alias.name), target);
                 }
             }
+            Stmt::TypeAlias(alias) => self.alias(&alias.name),
             Stmt::ClassDef(class) => _ = self.scope.classes.insert(class.name.to_string()),
             Stmt::FunctionDef(function) => {
                 self.scope.functions.insert(function.name.to_string());
@@ -228,7 +258,7 @@ impl<'a> Visitor<'a> for Reader {
         match expression {
             Expr::Name(name) if name.ctx.is_store() => _ = self.scope.variables.insert(name.id.to_string()),
             Expr::Attribute(attribute) => _ = self.scope.foreign_names.insert(attribute.attr.to_string()),
-            Expr::Call(call) => self.call(call),
+            Expr::Call(call) if self.strings == 0 => self.call(call),
             _ => {}
         }
         let is_string = usize::from(matches!(expression, Expr::FString(_) | Expr::TString(_)));

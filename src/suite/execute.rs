@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::ask::check;
 use super::checkers::{Checkers, InstanceKey};
-use super::meaning::settle_reveals;
+use super::meaning::settle_meanings;
 use super::options::Options;
 use super::outcome::{Finished, Judge};
 use super::panics::catch_panic;
@@ -115,7 +115,7 @@ fn run_batch(checker: &dyn Checker, batch: Vec<Ready>, judge: &Judge) -> Vec<(us
     if let Some((_, first)) = tests.first() {
         let matcher = judge.options.matcher(first.checker);
         let sections: Vec<_> = tests.iter().map(|(_, test)| test.section()).collect();
-        settle_reveals(checker, matcher, &sections, &inputs, &mut results);
+        settle_meanings(checker, matcher, &sections, &inputs, &mut results);
         mark_style_lints(matcher, &first.spec.config, &inputs, &mut results);
     }
     let finish = |(((position, test), input), result): (((usize, Test), Input), CheckResult)| {

@@ -1,6 +1,6 @@
-//! Settles `# revealed:` assertions by meaning, with one more batch where the texts leave a doubt.
+//! Settles types and codes by meaning, with one more batch where the texts leave a doubt.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::ask::ask_again;
 use super::panics::catch_panic;
@@ -8,20 +8,17 @@ use crate::assertion::Expectation;
 use crate::backend::{CheckError, CheckResult, Checker, Diagnostic, Input, SourceFile};
 use crate::document::Section;
 use crate::matching::{self, MatchMode, Matcher};
-use crate::portable::{Answer, Probe, Questions, Surroundings};
+use crate::portable::{self, Answer, Probe, Questions, Surroundings};
 use crate::text::Position;
 
 /// A line with more pairs of an assertion and a revealed type has them paired in order, and not each with each.
 const PAIRS_LIMIT: usize = 64;
 
-/// An expected type, and the index of the diagnostic that it is compared with.
-type Pair = (String, usize);
-
 /// For each file of a section, by its path, the questions in its copy.
-type Pending = Vec<(String, Questions<Pair>)>;
+type Pending = Vec<(String, Questions)>;
 
-/// Records on each revealed type in `results` which of its line's expected types it is.
-pub(super) fn settle_reveals(
+/// Records on the diagnostics in `results` what their assertions need to know beyond their text.
+pub(super) fn settle_meanings(
     checker: &dyn Checker,
     matcher: Matcher<'_>,
     sections: &[&Section],
@@ -64,7 +61,8 @@ fn prepare(
     diagnostics: &mut [Diagnostic],
 ) -> Option<(Input, Pending)> {
     let by_file = lines_by_file(section, matcher, input, diagnostics);
-    if by_file.is_empty() {
+    let calls = calls_in_doubt(section, matcher, input, diagnostics);
+    if by_file.is_empty() && calls.is_empty() {
         return None;
     }
     let is_own = |file: &&SourceFile| file.path.starts_with("/src/");
@@ -78,10 +76,17 @@ fn prepare(
     copy.settings.rules.clear();
     let mut pending = Vec::new();
     for (file, copied) in input.files.iter().zip(&mut copy.files) {
-        let Some(lines) = by_file.get(&file.path) else { continue };
+        let lines = by_file.get(&file.path).map_or(&[][..], Vec::as_slice);
+        let calls: Vec<usize> = calls.iter().copied().filter(|&index| diagnostics[index].path == file.path).collect();
+        if lines.is_empty() && calls.is_empty() {
+            continue;
+        }
         let mut probe = Probe::new(&file.path, &file.text, &surroundings);
         for line in lines {
             compare_line(line, &mut probe, diagnostics);
+        }
+        for index in calls {
+            probe.ask_about_call(index, &diagnostics[index], matcher.checker);
         }
         if let Some((text, questions)) = probe.finish() {
             copied.text = text.into();
@@ -131,7 +136,35 @@ fn lines_by_file(
     by_file
 }
 
-fn compare_line(line: &Line, probe: &mut Probe<'_, Pair>, diagnostics: &mut [Diagnostic]) {
+/// The indices of the errors that no code of their line takes, and that one of the section might by their call.
+///
+/// The codes of other lines count, since an assertion may stand on another line of its statement.
+fn calls_in_doubt(section: &Section, matcher: Matcher<'_>, input: &Input, diagnostics: &[Diagnostic]) -> Vec<usize> {
+    let checker = matcher.checker;
+    let assertions = || section.blocks_for(checker).flat_map(|block| &block.assertions);
+    let codes: BTreeSet<&str> = assertions().filter_map(|assertion| assertion.expectation.code()).collect();
+    let may_take = |found: &Diagnostic, code: &str| {
+        portable::depends_on_the_call(code, found, checker) && !portable::code_matches(code, found, checker)
+    };
+    let mut doubtful: Vec<usize> = Vec::from_iter(0..diagnostics.len());
+    doubtful.retain(|&index| codes.iter().any(|code| may_take(&diagnostics[index], code)));
+    let observed =
+        matching::locate(section, checker, input, doubtful.iter().map(|&index| diagnostics[index].clone()).collect());
+    let mut taken = Vec::new();
+    for group in matching::group_by_line(section, checker, &observed).into_values() {
+        let codes: Vec<&str> = group.assertions.iter().filter_map(|assertion| assertion.expectation.code()).collect();
+        for found in group.observed.iter().map(|found| &found.diagnostic) {
+            let is_taken = codes.iter().any(|code| portable::code_matches(code, found, checker));
+            if is_taken && !codes.iter().any(|code| may_take(found, code)) {
+                taken.push(found);
+            }
+        }
+    }
+    doubtful.retain(|&index| !taken.contains(&&diagnostics[index]));
+    doubtful
+}
+
+fn compare_line(line: &Line, probe: &mut Probe<'_>, diagnostics: &mut [Diagnostic]) {
     let mut pairs: Vec<(&String, usize)> = line.expected.iter().zip(line.reveals.iter().copied()).collect();
     let holds_in_order = line.expected.len() == line.reveals.len()
         && pairs.iter().all(|&(expected, index)| probe.is_settled(expected, &diagnostics[index]));
@@ -145,7 +178,7 @@ fn compare_line(line: &Line, probe: &mut Probe<'_, Pair>, diagnostics: &mut [Dia
         if holds_in_order || probe.is_settled(expected, &diagnostics[index]) {
             diagnostics[index].settled.push((expected.clone(), true));
         } else if is_alone {
-            probe.ask((expected.clone(), index), expected, &diagnostics[index]);
+            probe.ask_about_type(index, expected, &diagnostics[index]);
         }
     }
 }
@@ -153,10 +186,14 @@ fn compare_line(line: &Line, probe: &mut Probe<'_, Pair>, diagnostics: &mut [Dia
 fn record(diagnostics: &mut [Diagnostic], pending: Pending, reply: &[Diagnostic], checker: &str) {
     for (path, questions) in pending {
         let findings = reply.iter().filter(|finding| finding.path == path).collect();
-        for ((expected, index), answer) in questions.answers(findings, checker) {
-            diagnostics[index].settled.push((expected, answer == Answer::Same));
-            if let Answer::Different(Some(note)) = answer {
-                diagnostics[index].notes.push(note);
+        for (index, answer) in questions.answers(findings, checker) {
+            let diagnostic = &mut diagnostics[index];
+            match answer {
+                Answer::Type { expected, is_same, note } => {
+                    diagnostic.settled.push((expected, is_same));
+                    diagnostic.notes.extend(note);
+                }
+                Answer::Call(facts) => diagnostic.call = Some(facts),
             }
         }
     }
