@@ -15,6 +15,7 @@ pub(crate) struct Options {
     pub(crate) dialect: Dialect,
     pub(crate) analysis: Analysis,
     pub(crate) rules: RuleSelection,
+    pub(crate) foreign_codes: ForeignCodes,
     pub(crate) search: SearchPaths,
     /// When to give up.
     pub(crate) deadline: Option<Instant>,
@@ -29,10 +30,22 @@ impl Default for Options {
             dialect: Dialect::DEFAULT,
             analysis: Analysis::default(),
             rules: RuleSelection::documents(),
+            foreign_codes: ForeignCodes::Inert,
             search: SearchPaths { roots: vec!["/src".into()], ..SearchPaths::default() },
             deadline: None,
         }
     }
+}
+
+/// What `# type: ignore[code]` does when all its codes are another checker's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ForeignCodes {
+    /// Nothing, as in ty.
+    Inert,
+    /// It silences its line. It may be there for the other checker alone, so it is never reported as unused.
+    Silence,
+    /// It silences its line, and is a negative test: it is reported if the line has no finding.
+    ExpectFinding,
 }
 
 /// The value of `sys.platform`.
@@ -43,9 +56,12 @@ pub(crate) enum Platform {
     Named(String),
 }
 
-/// The ways in which the type system of the `knot` specs differs from today's.
+/// The ways in which the type system differs from ty's of today. `docs/dialects.md` lists them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Dialect {
+    /// Follow the typing specification, and what the other checkers agree on, also where ty's documents assert
+    /// something else. Every other field belongs to the `knot` dialect.
+    pub(crate) is_standard: bool,
     /// Show `Literal[C]`, `T`, `type[A] | type[B]` and `float` for `<class 'C'>`, `T@f`,
     /// `type[A | B]` and `float*`.
     pub(crate) early_spellings: bool,
@@ -67,10 +83,12 @@ pub(crate) struct Dialect {
 
 impl Dialect {
     pub(crate) const DEFAULT: Self = Self::all(false);
+    pub(crate) const STANDARD: Self = Self { is_standard: true, ..Self::DEFAULT };
     pub(crate) const KNOT: Self = Self::all(true);
 
     const fn all(early: bool) -> Self {
         Self {
+            is_standard: false,
             early_spellings: early,
             exact_mro: early,
             defaults_widen_dynamic: early,

@@ -122,6 +122,8 @@ pub enum Dialect {
     Default,
     /// The earlier stage that goes with `knot_extensions`.
     Knot,
+    /// ty's spellings, with the rules of the typing specification and of other checkers where ty lacks them.
+    Standard,
 }
 
 /// What a rule's findings count as.

@@ -5,7 +5,7 @@ use ruff_python_ast::{PythonVersion, Stmt};
 
 use crate::backend::RuleSet;
 use crate::checker::modules::{ModulePatterns, parse};
-use crate::checker::options::{Analysis, Dialect, Options, Platform, SearchPaths};
+use crate::checker::options::{Analysis, Dialect, ForeignCodes, Options, Platform, SearchPaths};
 use crate::checker::registry::{Rule, RuleSelection, Severity};
 use crate::settings::{self, EvaluatedAny, RuleLevel, Settings};
 
@@ -20,9 +20,15 @@ pub(super) fn from_settings(settings: &Settings, rule_set: RuleSet) -> Options {
             "all" => Platform::All,
             name => Platform::Named(name.to_owned()),
         },
-        dialect: if settings.dialect == Some(settings::Dialect::Knot) { Dialect::KNOT } else { Dialect::DEFAULT },
+        dialect: match settings.dialect {
+            Some(settings::Dialect::Knot) => Dialect::KNOT,
+            Some(settings::Dialect::Default) => Dialect::DEFAULT,
+            None if rule_set == RuleSet::Strict => Dialect::DEFAULT,
+            Some(settings::Dialect::Standard) | None => Dialect::STANDARD,
+        },
         analysis: analysis(&settings.analysis),
         rules: rules(settings, rule_set),
+        foreign_codes: if rule_set == RuleSet::Strict { ForeignCodes::Inert } else { ForeignCodes::Silence },
         search: SearchPaths {
             extra_paths: settings.extra_paths.clone(),
             typeshed: settings.typeshed.clone(),
@@ -73,6 +79,7 @@ pub(super) fn is_rule(code: &str) -> bool {
 }
 
 pub(super) fn report_needless_ignores(options: &mut Options) {
+    options.foreign_codes = ForeignCodes::ExpectFinding;
     for rule in [Rule::UnusedIgnoreComment, Rule::UnusedTypeIgnoreComment] {
         options.rules.set(rule, Some(Severity::Error));
     }

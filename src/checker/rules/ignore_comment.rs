@@ -25,6 +25,17 @@ pub(super) struct IgnoreComment {
     /// It applies to a finding that starts or ends here.
     pub(super) covers: TextRange,
     pub(super) codes: Codes,
+    /// Whether it stands before any code, and so covers the whole file.
+    is_file_wide: bool,
+}
+
+impl IgnoreComment {
+    /// Whether this is a `type: ignore` on one line that lists codes, of which none starts with `ty:`.
+    pub(super) fn has_only_foreign_codes(&self, source: &str) -> bool {
+        let Codes::Listed(codes) = &self.codes else { return false };
+        let is_foreign = |&code: &TextRange| !source[code].starts_with("ty:");
+        self.prefix == Prefix::Type && !self.is_file_wide && !codes.is_empty() && codes.iter().all(is_foreign)
+    }
 }
 
 pub(super) enum Codes {
@@ -58,7 +69,7 @@ pub(super) fn find_all(tokens: &[Token], source: &str) -> Vec<IgnoreComment> {
                             end_of_next_line(&tokens[index..], inside_statement).unwrap_or(source.text_len()),
                         )
                     };
-                    found.push(IgnoreComment { prefix, range, covers, codes });
+                    found.push(IgnoreComment { prefix, range, covers, codes, is_file_wide: !code_in_file });
                 }
             }
             TokenKind::Indent | TokenKind::Dedent => {}

@@ -6,7 +6,7 @@ use ruff_text_size::{TextRange, TextSize};
 
 use super::ignore_comment::{Codes, IgnoreComment, Prefix, find_all};
 use crate::checker::finding::Finding;
-use crate::checker::options::Options;
+use crate::checker::options::{ForeignCodes, Options};
 use crate::checker::registry::{Rule, RuleSelection};
 
 /// What is left to report of one file's `findings`, in source order.
@@ -19,7 +19,7 @@ pub(crate) fn suppress(
     if source.contains("ignore") {
         let mut comments = find_all(parsed.tokens(), source);
         comments.retain(|comment| comment.prefix == Prefix::Ty || options.analysis.respect_type_ignore_comments);
-        let mut suppressions = Suppressions::read(&comments, source, &options.rules, &mut findings);
+        let mut suppressions = Suppressions::read(&comments, source, options, &mut findings);
         findings.retain(|finding| suppressions.lets_through(finding));
         suppressions.report_blankets(&mut findings);
         suppressions.report_unused(source, &mut findings);
@@ -43,6 +43,8 @@ struct Suppression<'a> {
 enum Suppressed {
     Everything,
     Rule(Rule),
+    /// The whole line, by the codes of another checker.
+    Line,
     /// `ty: ignore[]`.
     Nothing,
 }
@@ -51,16 +53,12 @@ struct Suppressions<'a> {
     /// Sorted by the start of what they cover.
     all: Vec<Suppression<'a>>,
     rules: &'a RuleSelection,
+    foreign_codes: ForeignCodes,
 }
 
 impl<'a> Suppressions<'a> {
     /// Adds a finding for each malformed comment and unknown code.
-    fn read(
-        comments: &'a [IgnoreComment],
-        source: &str,
-        rules: &'a RuleSelection,
-        findings: &mut Vec<Finding>,
-    ) -> Self {
+    fn read(comments: &'a [IgnoreComment], source: &str, options: &'a Options, findings: &mut Vec<Finding>) -> Self {
         let mut all = Vec::new();
         let mut reach = TextSize::default();
         for comment in comments {
@@ -73,6 +71,11 @@ impl<'a> Suppressions<'a> {
                     findings.push(Finding::new(Rule::InvalidIgnoreComment, comment.range, message));
                 }
                 Codes::Listed(codes) if codes.is_empty() => add(Suppressed::Nothing, comment.range),
+                Codes::Listed(_) if comment.has_only_foreign_codes(source) => {
+                    if options.foreign_codes != ForeignCodes::Inert {
+                        add(Suppressed::Line, comment.range);
+                    }
+                }
                 Codes::Listed(codes) => {
                     for &range in codes {
                         // In `type: ignore`, a code without `ty:` is another checker's.
@@ -89,17 +92,23 @@ impl<'a> Suppressions<'a> {
                 }
             }
         }
-        Self { all, rules }
+        Self { all, rules: &options.rules, foreign_codes: options.foreign_codes }
     }
 
     /// Whether `finding` is to be reported. If a comment says no, that comment is now used.
     fn lets_through(&mut self, finding: &Finding) -> bool {
         let rule = finding.rule;
-        self.rules.level(rule).is_some()
-            && !(rule.is_configurable()
-                && self.use_one(finding.range, |_, target| {
-                    target == Suppressed::Everything || target == Suppressed::Rule(rule)
-                }))
+        if self.rules.level(rule).is_none() {
+            return false;
+        }
+        if !rule.is_configurable() {
+            return true;
+        }
+        // A line often has one comment for each checker, and then both are needed.
+        let by_own_comment = self
+            .use_one(finding.range, |_, target| target == Suppressed::Everything || target == Suppressed::Rule(rule));
+        let by_foreign_comment = self.use_one(finding.range, |_, target| target == Suppressed::Line);
+        !by_own_comment && !by_foreign_comment
     }
 
     /// Marks as used the innermost suppression that `applies` at the start of `range`, or failing
@@ -140,13 +149,13 @@ impl<'a> Suppressions<'a> {
             }
         }
         for group in self.all.chunk_by(|a, b| a.comment.range == b.comment.range && a.is_used == b.is_used) {
-            let Suppression { comment, range, is_used, .. } = group[0];
-            if is_used {
+            let Suppression { comment, target, range, is_used, .. } = group[0];
+            if is_used || target == Suppressed::Line && self.foreign_codes == ForeignCodes::Silence {
                 continue;
             }
             let spelling = comment.prefix.spelling();
             findings.push(match &comment.codes {
-                Codes::Listed(codes) if codes.len() > group.len() => {
+                Codes::Listed(codes) if codes.len() > group.len() && target != Suppressed::Line => {
                     let names: Vec<String> = group.iter().map(|each| format!("`{}`", &source[each.range])).collect();
                     let message = format!("Unused code in `{spelling}`: {}", names.join(", "));
                     Finding::new(unused_rule(comment), range.cover(group[group.len() - 1].range), message)
@@ -179,7 +188,7 @@ mod tests {
     use super::suppress;
     use crate::checker::finding::Finding;
     use crate::checker::modules::parse::parse;
-    use crate::checker::options::Options;
+    use crate::checker::options::{ForeignCodes, Options};
     use crate::checker::registry::Rule;
 
     /// `line:code` for what is left when each `bad` in `source` is an unresolved reference.
@@ -245,6 +254,21 @@ mod tests {
         ] {
             assert_eq!(left(source), [expected], "{source}");
         }
+    }
+
+    #[test]
+    fn the_codes_of_another_checker_can_silence_a_line() {
+        let silence = Options { foreign_codes: ForeignCodes::Silence, ..Options::default() };
+        let expect = Options { foreign_codes: ForeignCodes::ExpectFinding, ..Options::default() };
+        for options in [&silence, &expect] {
+            assert_eq!(left_with("bad  # type: ignore[name-defined, misc]", options), [""; 0]);
+            assert_eq!(left_with("bad  # type: ignore[misc]  # ty: ignore[unresolved-reference]", options), [""; 0]);
+            assert_eq!(left_with("# type: ignore[misc]\nbad", options), ["2:unresolved-reference"]);
+            let named = left_with("bad  # type: ignore[misc, ty:deprecated]", options);
+            assert_eq!(named, ["1:unresolved-reference", "1:unused-type-ignore-comment"]);
+        }
+        assert_eq!(left_with("x  # type: ignore[misc]", &silence), [""; 0]);
+        assert_eq!(left_with("x  # type: ignore[misc, index]", &expect), ["1:unused-type-ignore-comment"]);
     }
 
     #[test]
