@@ -5,6 +5,7 @@
 mod builder;
 mod directive;
 mod fence;
+pub(crate) mod foreign;
 mod ledger;
 mod markdown;
 mod notebook;
@@ -29,6 +30,7 @@ pub(crate) use ledger::{Account, Bystander, Ledger, fold_errors};
 pub(crate) use notebook::Notebook;
 pub(crate) use virtual_path::{expand_site_packages, resolve_virtual_path};
 
+use self::foreign::{MypyTest, Trust};
 use crate::assertion::{Assertion, Mark};
 use crate::settings::SettingsTable;
 use crate::text::{ReadError, display_path, normalize_line_ends};
@@ -125,6 +127,17 @@ pub(crate) fn test_name(path: &str, headings: &[String]) -> String {
     headings.iter().fold(path.to_owned(), |name, heading| name + NAME_SEPARATOR + heading)
 }
 
+/// Whose rules say what a section expects.
+#[derive(Debug)]
+pub(crate) enum Convention {
+    /// Ours: its assertions, or its `# E` marks.
+    Own,
+    /// No diagnostic is expected, and each of the checker's own ignore comments must be needed.
+    IgnoreComments,
+    /// Those of a tool that compares what mypy prints.
+    MypyOutput(Box<MypyTest>),
+}
+
 /// A heading with code under it: one test.
 #[derive(Debug)]
 pub struct Section {
@@ -136,6 +149,7 @@ pub struct Section {
     pub(crate) directives: Directives,
     /// The `# E` comments, if the section is a Python file that is judged by them.
     pub(crate) marks: Option<Vec<Mark>>,
+    pub(crate) convention: Convention,
     /// The claims in the blocks that a `skip: next` or `skip: start` leaves out, each with its line.
     pub(crate) skipped_claims: Vec<(usize, String)>,
 }
@@ -144,7 +158,16 @@ impl Section {
     /// A section with no settings, directives or marks.
     pub(crate) fn new(headings: Vec<String>, line: usize, blocks: Vec<CodeBlock>) -> Self {
         let directives = Directives::default();
-        Self { headings, line, blocks, settings: None, directives, marks: None, skipped_claims: Vec::new() }
+        Self {
+            headings,
+            line,
+            blocks,
+            settings: None,
+            directives,
+            marks: None,
+            convention: Convention::Own,
+            skipped_claims: Vec::new(),
+        }
     }
 
     /// The headings from the top down. The last has a suffix such as ` (2)` if the name repeats.
@@ -160,6 +183,14 @@ impl Section {
     /// The fences that are files, or parts of files, in order. Shared blocks from above come first.
     pub fn blocks(&self) -> &[CodeBlock] {
         &self.blocks
+    }
+
+    /// What it expects mypy to print, if it is such a test.
+    pub(crate) fn mypy_test(&self) -> Option<&MypyTest> {
+        match &self.convention {
+            Convention::MypyOutput(test) => Some(test),
+            Convention::Own | Convention::IgnoreComments => None,
+        }
     }
 
     /// The headings as one line.
