@@ -11,8 +11,13 @@
 //!
 //! The sections run against the embedded checker, against installed ones such as mypy
 //! ([`Suite::named_checker`]), or against any implementation of [`Checker`] ([`Suite::checker`]).
-//! Without the default feature `builtin`, the embedded checker is not built. [`Document`] parses a
-//! document without running it.
+//! [`Suite::results`] gives the results as values, and [`Document`] parses a document without running it.
+//!
+//! | Default feature | Adds |
+//! |---|---|
+//! | `builtin` | The embedded checker, which is also a [`Checker`] called `Builtin` |
+//! | `cli` | What only the command needs: `--watch`, `--format junit`, completions and a progress bar |
+//! | `lsp` | `mdtest lsp` |
 
 #![deny(missing_docs)]
 
@@ -38,6 +43,8 @@ mod suite;
 mod testing;
 mod text;
 
+#[cfg(feature = "builtin")]
+pub use backend::builtin::Builtin;
 pub use backend::{
     Capabilities, CheckError, CheckResult, Checker, Diagnostic, Input, PythonEnvironment, RuleSet, Severity,
     SourceFile, UnappliedRule,
@@ -46,6 +53,7 @@ pub use backend::{
 pub use cli::run_command_line;
 pub use document::{CodeBlock, Document, DocumentError, Section};
 pub use matching::MatchMode;
+pub use report::Outcome;
 pub use settings::{Analysis, Dialect, EvaluatedAny, PythonVersion, RuleLevel, Settings};
-pub use suite::Suite;
+pub use suite::{Failure, Results, RunError, Suite, TestResult};
 pub use text::{Position, Range};

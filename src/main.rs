@@ -1,5 +1,6 @@
 //! The `mdtest` command.
 
+#[cfg(feature = "cli")]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

@@ -4,7 +4,7 @@ import json
 import subprocess
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -25,11 +25,24 @@ class Case:
     section: tuple[str, ...]
     checker: str
     python_version: str
-    line: int
+    # Blessing moves lines, and the section is still the same.
+    line: int = field(compare=False)
 
     @classmethod
     def of(cls, test: Json) -> "Case":
         return cls(test["path"], tuple(test["section"]), test["checker"], test["python_version"], test["line"])
+
+
+@dataclass(frozen=True)
+class Run:
+    """What one call of `mdtest` gave."""
+
+    report: Json
+    stderr: str
+    status: int
+
+    def has_failing_test(self) -> bool:
+        return any(test["outcome"] in ("failed", "error", "unexpected-pass") for test in self.report["tests"])
 
 
 @dataclass(frozen=True)
@@ -40,10 +53,10 @@ class Program:
     arguments: Sequence[str]
 
     def list(self) -> Json:
-        return self._call(["list", *self.arguments])[0]
+        return self._call(["list", *self.arguments]).report
 
-    def run(self, flags: Sequence[str], only: Iterable[Case] | None) -> tuple[Json, str]:
-        """Return the report and the remarks of one run, of every section or of those in `only`."""
+    def run(self, flags: Sequence[str], only: Iterable[Case] | None) -> Run:
+        """Run every section, or those in `only`."""
         if only is None:
             return self._call([*self.arguments, *flags])
         with tempfile.TemporaryDirectory() as temporary:
@@ -52,14 +65,14 @@ class Program:
             names.write_text("\n".join({" - ".join([case.path, *case.section]) for case in only}), encoding="utf-8")
             return self._call([*self.arguments, *flags, "--exact", f"--filter-file={names}"])
 
-    def _call(self, arguments: Sequence[str]) -> tuple[Json, str]:
+    def _call(self, arguments: Sequence[str]) -> Run:
         try:
             command = [str(find_program()), *arguments, "--format=json"]
             done = subprocess.run(command, cwd=self.folder, capture_output=True, encoding="utf-8", check=False)
         except OSError as error:
             raise ProgramError(f"cannot start mdtest: {error}") from error
         try:
-            return json.loads(done.stdout), done.stderr
+            return Run(json.loads(done.stdout), done.stderr, done.returncode)
         except ValueError:
             cause = done.stderr.strip() or f"it gave no report, and exit status {done.returncode}"
             raise ProgramError(f"mdtest: {cause}") from None

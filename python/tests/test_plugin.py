@@ -68,6 +68,40 @@ def test_sections_are_selected_by_keyword_node_and_last_failure(project):
     run("--last-failed").assert_outcomes(failed=1)
 
 
+def test_last_failed_reruns_one_cell_of_a_matrix(project):
+    document = section("list[int] is right") + section("list[int] is wrong", FAILING)
+    run = project({"specs/a.md": document}, "mdtest_python_versions = 3.11 3.12")
+    run().assert_outcomes(passed=2, failed=2)
+    run("--last-failed").assert_outcomes(failed=2)
+
+
+def test_every_node_id_selects_its_own_section(project):
+    titles = ["std::vec", "std:vec", "std:::vec", ":first", "last:", "[x] done", "a[b::c]", "a"]
+    run = project({"specs/a.md": "".join(map(section, titles))})
+    ids = [line for line in run("--collect-only", "-q").outlines if line.startswith("specs/a.md::")]
+    assert len(set(ids)) == len(titles)
+    for node in ids[:-1]:
+        run(node).assert_outcomes(passed=1)
+
+
+def test_the_run_table_applies_and_pytests_settings_override_it(pytester):
+    pytester.makefile(".toml", mdtest='[run]\npaths = ["docs"]\npython-versions = ["3.11", "3.12"]\n')
+    (pytester.mkdir("docs") / "a.md").write_text(section("A"))
+    pytester.runpytest("--mdtest", "-v").stdout.fnmatch_lines(["docs/a.md::A[[]3.12] PASSED*", "*2 passed*"])
+    pytester.makeini("[pytest]\nmdtest = true\nmdtest_python_versions = 3.13\ntestpaths = tests")
+    pytester.mkdir("tests")
+    pytester.runpytest("-v").stdout.fnmatch_lines(["docs/a.md::A PASSED*", "*1 passed*"])
+
+
+def test_bless_rewrites_the_selected_sections_and_shows_the_diff(project, pytester):
+    two_errors = "first + second  # A comment."
+    run = project({"specs/a.md": section("Wanted", two_errors) + section("Wanted too", FAILING) + section("B", FAILING)})
+    result = run("--mdtest-bless", "-k", "Wanted")
+    result.assert_outcomes(passed=2, deselected=1)
+    result.stdout.fnmatch_lines(["mdtest: +# error: [[]unresolved-reference]", "mdtest: blessed 1 file"])
+    assert (pytester.path / "specs/a.md").read_text().endswith(section("Wanted too") + section("B", FAILING))
+
+
 def test_the_selected_sections_go_through_one_run(project, pytester):
     files = {
         "counter.py": COUNTER,
@@ -107,6 +141,14 @@ def test_what_was_not_compared_is_counted(project):
 def test_the_packages_beside_pytest_can_be_imported(project):
     code = "from mdtest_runner import find_program\nreveal_type(find_program())  # revealed: Path"
     project({"specs/a.md": section("A", code)})().assert_outcomes(passed=1)
+
+
+def test_the_environment_in_mdtest_toml_outranks_that_of_pytest(project, pytester):
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", pytester.path / "other"], check=True)
+    [packages] = pytester.path.glob("other/lib/*/site-packages")
+    (packages / "only_there.py").touch()
+    files = {"specs/a.md": section("A", "import only_there"), "mdtest.toml": '[environment]\npython = "other"'}
+    project(files)().assert_outcomes(passed=1)
 
 
 def test_no_document_is_passed_over(project, pytester, monkeypatch):

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::matching::MatchMode;
 use crate::report::{Format, Shard};
@@ -12,20 +12,34 @@ use crate::settings::PythonVersion;
 use crate::suite::{CheckerChoice, Options, PrepareCommand, PythonFiles, RunChoices, Selection};
 use crate::text::{TextFile, display_path};
 
+const AFTER_HELP: &str = "\
+Examples:
+  mdtest init                              Write a starter document and mdtest.toml
+  mdtest                                   Run what `[run]` in mdtest.toml says, or the folder mdtest
+  mdtest mdtest/example.md:10              Run the section at that line
+  mdtest --checker all                     Run under every checker that is installed
+  mdtest --bless                           Rewrite wrong assertions to what the checker says
+  mdtest --format html --output run.html   Write a report to browse
+
+Exit status: 0 if all held; 1 if a test failed; 2 for a malformed document, a wrong call,
+a checker that cannot run, or no test found or selected.";
+
 /// Test Python type checking with Markdown spec documents.
 #[derive(Debug, Parser)]
 #[command(
     name = "mdtest",
     version,
     args_conflicts_with_subcommands = true,
-    after_help = "Exit status: 0 if all held; 1 if a test failed; 2 for a malformed document, a wrong call,\n\
-                  a checker that cannot run, or no test found or selected."
+    after_help = AFTER_HELP
 )]
 pub(super) struct Cli {
     #[command(subcommand)]
     pub(super) command: Option<Command>,
     #[command(flatten)]
     pub(super) run: RunArgs,
+    /// When to use colour
+    #[arg(long, value_enum, value_name = "WHEN", default_value_t, global = true, help_heading = "Reporting")]
+    pub(super) color: ColorChoice,
 }
 
 #[derive(Debug, Subcommand)]
@@ -38,14 +52,12 @@ pub(super) enum Command {
     /// Check documents without running them
     Lint(LintArgs),
     /// Write a starter document and settings
-    Init {
-        /// The project's folder
-        #[arg(default_value = ".", value_hint = ValueHint::DirPath)]
-        folder: PathBuf,
-    },
-    /// List the embedded checker's rules
+    Init(InitArgs),
+    /// List the embedded checker's rules, or explain one
     #[cfg(feature = "builtin")]
     Rules {
+        /// The rule to explain, with an example
+        code: Option<String>,
         /// How to write the list
         #[arg(long, value_enum, default_value_t)]
         format: PlainFormat,
@@ -60,13 +72,14 @@ pub(super) enum Command {
     /// Merge, convert or compare reports of `--format json`
     Report(ReportArgs),
     /// Print a completion script for a shell
+    #[cfg(feature = "cli")]
     Completions {
         /// The shell that will read it
         shell: clap_complete::Shell,
     },
 }
 
-#[derive(Debug, Args)]
+#[derive(Clone, Debug, Args)]
 pub(super) struct RunArgs {
     #[command(flatten)]
     pub(super) select: SelectArgs,
@@ -91,6 +104,9 @@ pub(super) struct RunArgs {
     pub(super) limits: LimitArgs,
     #[command(flatten, next_help_heading = "Reporting")]
     pub(super) output: OutputArgs,
+    /// Stop after the first section that fails
+    #[arg(long, short = 'x', conflicts_with_all = ["bless", "update_baseline", "watch"], help_heading = "Checking")]
+    pub(super) fail_fast: bool,
     /// Let the failures that this file lists pass
     #[arg(long, value_name = "FILE")]
     pub(super) baseline: Option<PathBuf>,
@@ -108,9 +124,9 @@ pub(super) struct RunArgs {
     pub(super) watch: bool,
 }
 
-#[derive(Debug, Args)]
+#[derive(Clone, Debug, Args)]
 pub(super) struct SourceArgs {
-    /// Documents, test files and folders [default: `paths` under `[run]` in mdtest.toml, or the folder mdtest]
+    /// Documents, test files, folders, or FILE:LINE for one section [default: `paths` under `[run]` in mdtest.toml, or the folder mdtest]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Python files that are tests even with no assertion in them; may be repeated
@@ -132,7 +148,8 @@ pub(super) struct SourceArgs {
 }
 
 impl SourceArgs {
-    pub(super) fn choices(self) -> Result<RunChoices, String> {
+    /// Makes its choices beside those of `other` flags.
+    pub(super) fn add_to(self, other: RunChoices) -> Result<RunChoices, String> {
         let here = std::env::current_dir().map_err(|error| format!("cannot find the working folder: {error}"))?;
         let prepare = match self.prepare.as_deref().map(shlex::split) {
             None => None,
@@ -145,7 +162,7 @@ impl SourceArgs {
             all_blocks: switch(self.all_blocks, self.no_all_blocks),
             trusted: switch(self.trusted, self.no_trusted),
             prepare,
-            ..RunChoices::default()
+            ..other
         })
     }
 }
@@ -155,7 +172,7 @@ pub(super) fn switch(on: bool, off: bool) -> Option<bool> {
     (on || off).then_some(on)
 }
 
-#[derive(Debug, Args)]
+#[derive(Clone, Debug, Args)]
 pub(super) struct SelectArgs {
     #[command(flatten)]
     source: SourceArgs,
@@ -171,7 +188,7 @@ pub(super) struct SelectArgs {
     /// Only part K of N of the sections
     #[arg(long, value_name = "K/N")]
     shard: Option<Shard>,
-    /// builtin (the default), ty, mypy, pyright, basedpyright, pyrefly, zuban, or one from mdtest.toml
+    /// builtin (the default), ty, mypy, pyright, basedpyright, pyrefly, zuban, one from mdtest.toml, or all
     #[arg(long, value_name = "NAME[=PROGRAM],...", value_delimiter = ',', help_heading = "Checking")]
     checker: Vec<CheckerChoice>,
     /// For sections that set none; several make a matrix
@@ -181,14 +198,13 @@ pub(super) struct SelectArgs {
 
 impl SelectArgs {
     /// The options of a run of these tests, with the choices that `other` flags make.
-    pub(super) fn options(self, other: impl FnOnce(RunChoices) -> RunChoices) -> Result<Options, String> {
+    pub(super) fn options(self, other: RunChoices) -> Result<Options, String> {
         let filters = self.filter_file.as_deref().map_or(Ok(self.filter), read_filters)?;
         let choices =
-            RunChoices { checkers: self.checker, python_versions: self.python_version, ..self.source.choices()? };
-        Ok(Options {
-            selection: Selection { filters, exact: self.exact, shard: self.shard },
-            ..Options::from_choices(other(choices))?
-        })
+            RunChoices { checkers: self.checker, python_versions: self.python_version, ..self.source.add_to(other)? };
+        let mut options = Options::from_choices(choices)?;
+        options.selection = Selection { filters, exact: self.exact, shard: self.shard, ..options.selection };
+        Ok(options)
     }
 }
 
@@ -199,7 +215,7 @@ fn read_filters(path: &Path) -> Result<Vec<String>, String> {
     if filters.is_empty() { Err(format!("{name}: this file holds no filter")) } else { Ok(filters) }
 }
 
-#[derive(Debug, Args)]
+#[derive(Clone, Debug, Args)]
 pub(super) struct LimitArgs {
     /// How many threads to use [default: one for each core]
     #[arg(long, short, value_name = "N")]
@@ -209,7 +225,7 @@ pub(super) struct LimitArgs {
     pub(super) timeout: Option<Duration>,
 }
 
-#[derive(Debug, Args)]
+#[derive(Clone, Debug, Args)]
 pub(super) struct OutputArgs {
     /// How to write the report
     #[arg(long, value_enum, default_value_t)]
@@ -217,6 +233,12 @@ pub(super) struct OutputArgs {
     /// Write the report to this file instead of standard output
     #[arg(long, short, value_name = "FILE")]
     pub(super) output: Option<PathBuf>,
+    /// Print one line for each failure, and the summary
+    #[arg(long, short, overrides_with = "verbose")]
+    pub(super) quiet: bool,
+    /// Also print each checker's version, and each test with its outcome
+    #[arg(long, short)]
+    pub(super) verbose: bool,
 }
 
 #[cfg(feature = "builtin")]
@@ -236,6 +258,19 @@ pub(super) struct CheckArgs {
     pub(super) format: FindingsFormat,
     #[command(flatten)]
     pub(super) limits: LimitArgs,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct InitArgs {
+    /// The project's folder
+    #[arg(default_value = ".", value_hint = ValueHint::DirPath)]
+    pub(super) folder: PathBuf,
+    /// In a Cargo package, depend on mdtest from this repository, and add a test target
+    #[arg(long, value_name = "URL", conflicts_with = "path")]
+    pub(super) git: Option<String>,
+    /// In a Cargo package, depend on this checkout of mdtest, and add a test target
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub(super) path: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]

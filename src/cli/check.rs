@@ -10,9 +10,9 @@ use super::args::{CheckArgs, FindingsFormat};
 use super::{Status, conclude, print_json};
 use crate::backend::{CheckError, CheckResult, Diagnostic, Input, PythonEnvironment, Severity, builtin};
 use crate::document::DocumentError;
-use crate::report::{self, annotation};
+use crate::report::{self, Annotation, annotations};
 use crate::settings::Settings;
-use crate::suite::{Configs, Workers, catch_panic, is_markdown, is_python, walk};
+use crate::suite::{Configs, Workers, catch_panic, is_markdown, is_python, unknown_version_warnings, walk};
 use crate::text::{LineIndex, counted, display_path};
 
 /// What files under one `mdtest.toml` are checked with.
@@ -25,6 +25,8 @@ pub(super) fn check(args: &CheckArgs) -> Status {
     if file_count == 0 && errors.is_empty() {
         return Err("no Python files found".to_owned());
     }
+    let versions = groups.keys().map(|(settings, _)| settings.python_version);
+    unknown_version_warnings(versions).iter().for_each(|warning| report::print_warning(warning));
     let mut diagnostics = Vec::new();
     for (file, result) in check_all(args, groups)? {
         match result {
@@ -49,7 +51,7 @@ pub(super) fn check(args: &CheckArgs) -> Status {
                 &json!({"version": 1, "diagnostics": diagnostics.iter().map(to_json).collect::<Vec<_>>(), "errors": errors}),
             )?;
         }
-        FindingsFormat::Github => report::print(&diagnostics.iter().map(to_annotation).collect::<String>())?,
+        FindingsFormat::Github => report::print(&annotations(diagnostics.iter().map(to_annotation)))?,
     }
     conclude(&errors, count(Severity::Error) > 0)
 }
@@ -122,10 +124,15 @@ fn to_json(diagnostic: &Diagnostic) -> serde_json::Value {
     })
 }
 
-fn to_annotation(diagnostic: &Diagnostic) -> String {
-    let level = if diagnostic.severity == Severity::Info { "notice" } else { diagnostic.severity.as_str() };
-    let (start, title) = (diagnostic.range.start, diagnostic.code.as_deref().unwrap_or("mdtest"));
-    annotation(level, &diagnostic.path, Some(start.line), Some(start.column), title, &diagnostic.message)
+fn to_annotation(diagnostic: &Diagnostic) -> Annotation<'_> {
+    Annotation {
+        level: if diagnostic.severity == Severity::Info { "notice" } else { diagnostic.severity.as_str() },
+        path: &diagnostic.path,
+        line: Some(diagnostic.range.start.line),
+        column: Some(diagnostic.range.start.column),
+        title: diagnostic.code.as_deref().unwrap_or("mdtest").to_owned(),
+        message: diagnostic.message.clone(),
+    }
 }
 
 #[cfg(test)]

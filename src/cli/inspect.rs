@@ -4,13 +4,14 @@ use serde_json::json;
 
 use super::args::{FindingsFormat, LintArgs, ListArgs, PlainFormat};
 use super::{Status, conclude, print_json};
-use crate::report::{self, annotation};
-use crate::suite::{self, Options, Session};
-use crate::text::counted;
+use crate::report::{self, Annotation, annotations};
+use crate::suite::{self, Options, RunChoices, Session};
+use crate::text::{counted, display_path};
 
 pub(super) fn list(args: ListArgs) -> Status {
-    let options = args.select.options(|choices| choices)?;
+    let options = args.select.options(RunChoices::default())?;
     let shard = options.selection.shard;
+    let paths: Vec<String> = options.paths.iter().map(|path| display_path(path)).collect();
     let mut session = Session::new(options)?;
     let (loaded, mut tests) = session.select()?;
     tests.retain(|test| shard.is_none_or(|shard| test.is_in(shard)));
@@ -24,16 +25,20 @@ pub(super) fn list(args: ListArgs) -> Status {
                 json!({
                     "name": test.name(), "path": test.spec.found.name, "section": section.headings(),
                     "line": section.line(), "checker": session.checker_label(test), "python_version": test.python_version,
+                    "importable": false,
                 })
             });
-            print_json(&json!({"version": 1, "tests": entries.collect::<Vec<_>>(), "errors": loaded.errors}))?;
+            print_json(&json!({
+                "version": 1, "paths": paths, "checkers": session.checker_labels(), "python_versions": session.python_versions(),
+                "tests": entries.collect::<Vec<_>>(), "errors": loaded.errors,
+            }))?;
         }
     }
     conclude(&loaded.errors, false)
 }
 
 pub(super) fn lint(args: LintArgs) -> Status {
-    let mut session = Session::new(Options::from_choices(args.source.choices()?)?)?;
+    let mut session = Session::new(Options::from_choices(args.source.add_to(RunChoices::default())?)?)?;
     let (loaded, _) = session.select()?;
     let (errors, warnings) = (&loaded.errors, suite::lint(&loaded));
     let findings =
@@ -49,9 +54,14 @@ pub(super) fn lint(args: LintArgs) -> Status {
         }
         FindingsFormat::Json => print_json(&json!({"version": 1, "errors": errors, "warnings": warnings}))?,
         FindingsFormat::Github => {
-            let lines = findings
-                .map(|(level, found)| annotation(level, &found.path, found.line, None, "mdtest lint", &found.message));
-            report::print(&lines.collect::<String>())?;
+            report::print(&annotations(findings.map(|(level, found)| Annotation {
+                level,
+                path: &found.path,
+                line: found.line,
+                column: None,
+                title: "mdtest lint".to_owned(),
+                message: found.message.clone(),
+            })))?;
         }
     }
     Ok(if errors.is_empty() { u8::from(args.deny_warnings && !warnings.is_empty()) } else { 2 })

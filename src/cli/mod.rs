@@ -9,10 +9,12 @@ mod output;
 #[cfg(feature = "builtin")]
 mod rules;
 mod run;
+#[cfg(feature = "cli")]
+mod watch;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::{ColorChoice, Parser};
 
 use crate::document::DocumentError;
 use crate::report;
@@ -24,18 +26,26 @@ type Status = Result<u8, String>;
 /// Runs the `mdtest` command with the arguments of this process.
 pub fn run_command_line() -> ExitCode {
     let cli = Cli::parse();
+    match cli.color {
+        ColorChoice::Auto => {}
+        ColorChoice::Always => anstream::ColorChoice::Always.write_global(),
+        ColorChoice::Never => anstream::ColorChoice::Never.write_global(),
+    }
     let status = match cli.command {
-        None => run::run(cli.run),
+        None => run::run(&cli.run),
         #[cfg(feature = "builtin")]
         Some(Command::Check(args)) => check::check(&args),
         #[cfg(feature = "builtin")]
-        Some(Command::Rules { format }) => rules::rules(format),
+        Some(Command::Rules { code: None, format }) => rules::list(format),
+        #[cfg(feature = "builtin")]
+        Some(Command::Rules { code: Some(code), format }) => rules::explain(&code, format),
         #[cfg(feature = "lsp")]
         Some(Command::Lsp { stdio: _ }) => crate::lsp::serve(),
         Some(Command::List(args)) => inspect::list(args),
         Some(Command::Lint(args)) => inspect::lint(args),
-        Some(Command::Init { folder }) => init::init(&folder),
+        Some(Command::Init(args)) => init::init(&args),
         Some(Command::Report(args)) => run::report(&args),
+        #[cfg(feature = "cli")]
         Some(Command::Completions { shell }) => completions(shell),
     };
     ExitCode::from(status.unwrap_or_else(|message| {
@@ -44,7 +54,9 @@ pub fn run_command_line() -> ExitCode {
     }))
 }
 
+#[cfg(feature = "cli")]
 fn completions(shell: clap_complete::Shell) -> Status {
+    use clap::CommandFactory;
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "mdtest", &mut script);
     report::print(&String::from_utf8_lossy(&script))?;

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::args::OutputArgs;
-use crate::report::{self, Baseline, Format};
+use crate::report::{self, Baseline, Format, Verbosity};
 use crate::text::{TextFile, display_path, write_atomically};
 
 const DOCUMENTS: [&str; 4] = ["md", "markdown", "mdx", "qmd"];
@@ -41,6 +41,14 @@ impl OutputArgs {
             report::print_warning(&format!(
                 "`{name}` gets the `{chosen}` format; did you mean `--format {suggested}`?"
             ));
+        }
+    }
+
+    pub(super) fn verbosity(&self) -> Verbosity {
+        match (self.quiet, self.verbose) {
+            (true, _) => Verbosity::Quiet,
+            (false, true) => Verbosity::Verbose,
+            (false, false) => Verbosity::Normal,
         }
     }
 

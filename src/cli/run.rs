@@ -7,47 +7,60 @@ use clap::{Command, CommandFactory};
 use super::args::{Cli, OutputArgs, ReportArgs, RunArgs, switch};
 use super::{Status, conclude};
 use crate::report::{self, Comparison, Format, Report, read_report};
-use crate::suite::{DEFAULT_FOLDER, Options, RunChoices, Session, Watch};
+use crate::suite::{DEFAULT_FOLDER, Options, RunChoices, Session};
 use crate::text::closest;
 
-pub(super) fn run(args: RunArgs) -> Status {
-    let filter_file = args.select.filter_file.clone();
-    let deny_unchecked = switch(args.deny_unchecked, args.no_deny_unchecked);
-    let mut selected = args.select.options(|choices| RunChoices {
-        mode: args.mode,
-        baseline: args.baseline,
-        deny_unchecked,
-        ..choices
-    })?;
-    if args.no_baseline {
-        selected.baseline = None;
+pub(super) fn run(args: &RunArgs) -> Status {
+    let mut session = Session::new(options_of(args)?)?;
+    if args.watch {
+        #[cfg(feature = "cli")]
+        return super::watch::watch(session, args);
+        #[cfg(not(feature = "cli"))]
+        return Err(report::needs_cli_feature("`--watch`"));
     }
+    let (loaded, tests) = session.select()?;
+    let mut inputs = session.files_read(&loaded);
+    inputs.extend(args.select.filter_file.clone());
+    args.output.refuse_to_replace(&inputs)?;
+    args.output.warn_of_extension();
+    emit(&session.run_tests(loaded, tests)?, &args.output)
+}
+
+/// What the flags ask for, with the defaults of the `[run]` table as it is now.
+pub(super) fn options_of(args: &RunArgs) -> Result<Options, String> {
+    let mut selected = args.select.clone().options(RunChoices {
+        mode: args.mode,
+        baseline: args.baseline.clone(),
+        deny_unchecked: switch(args.deny_unchecked, args.no_deny_unchecked),
+        ..RunChoices::default()
+    })?;
     if let Some(mistake) = selected.paths.iter().find_map(|path| mistaken_path(path)) {
         return Err(mistake);
     }
-    let mut session = Session::new(Options {
-        python: args.python,
-        default_python: args.default_python,
+    if args.no_baseline {
+        selected.baseline = None;
+    }
+    Ok(Options {
+        python: args.python.clone(),
+        default_python: args.default_python.clone(),
         jobs: args.limits.jobs,
         timeout: args.limits.timeout,
         install_dependencies: args.install_deps,
         update_baseline: args.update_baseline,
         bless: args.bless,
+        hides_progress: args.output.quiet,
+        fail_fast: args.fail_fast,
         keep_code: args.output.format.shows_code(),
         ..selected
-    })?;
-    if args.watch {
-        return watch(Watch::new(session)?, &args.output);
-    }
-    let (loaded, tests) = session.select()?;
-    args.output.refuse_to_replace(&[session.files_read(&loaded), Vec::from_iter(filter_file)].concat())?;
-    args.output.warn_of_extension();
-    emit(&session.run_tests(loaded, tests)?, &args.output)
+    })
 }
 
 /// What the user may have meant by a path that does not exist.
 fn mistaken_path(path: &Path) -> Option<String> {
-    let word = path.to_str().filter(|_| !path.exists())?;
+    if path.exists() {
+        return None;
+    }
+    let word = path.to_str()?;
     let grammar = Cli::command();
     let hint = if word == DEFAULT_FOLDER {
         "name the documents to run, or start with `mdtest init`".to_owned()
@@ -57,26 +70,9 @@ fn mistaken_path(path: &Path) -> Option<String> {
         format!("did you mean `mdtest {command}`, with any flags after it?")
     } else {
         word.split_once(':').filter(|(file, _)| Path::new(file).is_file())?;
-        "`--filter TEXT` chooses sections by their headings".to_owned()
+        "`FILE:LINE` takes the number of a line, and `--filter TEXT` chooses sections by their headings".to_owned()
     };
     Some(format!("there is no `{word}` here; {hint}"))
-}
-
-fn watch(mut watch: Watch, output: &OutputArgs) -> Status {
-    let mut outcome: Result<_, String> = Ok(watch.run_changed()?);
-    loop {
-        match outcome {
-            Ok(None) => {}
-            Ok(Some(report)) => {
-                emit(&report, output)?;
-                report::print_note("watching for changes; Ctrl-C stops\n");
-            }
-            // The next save may mend it.
-            Err(message) => report::print_error(&message),
-        }
-        watch.wait()?;
-        outcome = watch.run_changed();
-    }
 }
 
 pub(super) fn report(args: &ReportArgs) -> Status {
@@ -100,14 +96,14 @@ pub(super) fn report(args: &ReportArgs) -> Status {
     emit(&merged, &args.output)
 }
 
-fn emit(report: &Report, output: &OutputArgs) -> Status {
+pub(super) fn emit(report: &Report, output: &OutputArgs) -> Status {
     report.errors.iter().for_each(|error| report::print_error(&error.to_string()));
     // With the report in a file, the log of the run should still say what failed.
     if output.output.is_some() {
-        report::print_styled(&Format::Pretty.render(report)?)?;
+        report::print_styled(&Format::Pretty.render_at(report, output.verbosity())?)?;
     } else if output.format != Format::Pretty {
         report::print_remarks(report);
     }
-    output.write(&output.format.render(report)?)?;
+    output.write(&output.format.render_at(report, output.verbosity())?)?;
     Ok(report.exit_status())
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::terminal::{BOLD, GREEN, RED, YELLOW, paint};
-use super::{Format, Outcome, Report, TestResult, annotation, markdown};
+use super::{Annotation, Format, Outcome, Report, TestResult, annotations, markdown};
 use crate::settings::PythonVersion;
 use crate::text::printable;
 
@@ -96,8 +96,13 @@ impl<'a> Comparison<'a> {
             }
             Format::Github => {
                 for (level, word, changes) in [("error", "broken", &self.broken), ("notice", "fixed", &self.fixed)] {
-                    out.extend(changes.iter().map(|Change { name, test, .. }| {
-                        annotation(level, &test.path, Some(test.line), None, word, name)
+                    out += &annotations(changes.iter().map(|Change { name, test, .. }| Annotation {
+                        level,
+                        path: &test.path,
+                        line: Some(test.line),
+                        column: None,
+                        title: word.to_owned(),
+                        message: name.clone(),
                     }));
                 }
                 out += &format!("mdtest: {counts}\n");

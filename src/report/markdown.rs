@@ -1,7 +1,8 @@
 //! `--format markdown`: a job summary or a pull request comment.
 
+use super::folding::FoldedSection;
 use super::grid::Grid;
-use super::{Report, Tally, failure_text};
+use super::{Report, Tally, failures, without_styles};
 use crate::text::{counted, printable};
 
 /// Room for each part, so that the whole stays under GitHub's 65,536 characters for a comment.
@@ -17,10 +18,11 @@ pub(super) fn render(report: &Report) -> String {
     if !grid.rows.is_empty() {
         out += &table(&grid);
     }
-    let failures: Vec<String> = report
-        .failing()
-        .map(|test| format!("#### {}\n\n{}\n", escape(&report.name_of(test)), fenced(&failure_text(test))))
-        .collect();
+    let describe = |section: &FoldedSection| {
+        let text = without_styles(&failures::render(report, section));
+        format!("#### {}\n\n{}\n", escape(&report.name_of_all(&section.tests)), fenced(&text))
+    };
+    let failures: Vec<String> = report.folded_failures().iter().map(describe).collect();
     if !failures.is_empty() {
         out += &format!("### Failures\n\n{}", within(FAILURES_BUDGET, failures, "failing test"));
     }

@@ -2,10 +2,13 @@
 
 mod baseline;
 mod compare;
+mod failures;
+mod folding;
 mod github;
 mod grid;
 mod html;
 mod json;
+#[cfg(feature = "cli")]
 mod junit;
 mod markdown;
 mod model;
@@ -16,10 +19,12 @@ mod word_diff;
 
 pub(crate) use baseline::{Baseline, BaselineKey};
 pub(crate) use compare::Comparison;
-pub(crate) use github::annotation;
+pub(crate) use failures::failure_text;
+pub(crate) use github::{Annotation, annotations};
 pub(crate) use json::read_report;
-pub(crate) use model::{CheckerInfo, Excerpt, Outcome, Report, Tally, TestResult, matrix_name};
-pub(crate) use pretty::failure_text;
+pub use model::Outcome;
+pub(crate) use model::{CheckerInfo, Excerpt, Report, Tally, TestResult, matrix_name};
+pub(crate) use pretty::Verbosity;
 pub(crate) use shard::{Shard, ShardInfo, merge};
 pub(crate) use terminal::{
     labelled, print, print_error, print_note, print_remarks, print_styled, print_warning, without_styles,
@@ -61,15 +66,29 @@ impl Format {
         matches!(self, Self::Json | Self::Html)
     }
 
+    /// Like [`render`](Self::render). Only `Pretty` says more or less.
+    pub(crate) fn render_at(self, report: &Report, verbosity: Verbosity) -> Result<String, String> {
+        if self == Self::Pretty { Ok(pretty::render(report, verbosity)) } else { self.render(report) }
+    }
+
     /// The report in this format. Only `Pretty` has terminal styles.
     pub(crate) fn render(self, report: &Report) -> Result<String, String> {
         match self {
-            Self::Pretty => Ok(pretty::render(report)),
+            Self::Pretty => Ok(pretty::render(report, Verbosity::Normal)),
             Self::Json => json::render(report),
+            #[cfg(feature = "cli")]
             Self::Junit => junit::render(report),
+            #[cfg(not(feature = "cli"))]
+            Self::Junit => Err(needs_cli_feature("`--format junit`")),
             Self::Github => Ok(github::render(report)),
             Self::Markdown => Ok(markdown::render(report)),
             Self::Html => html::render(report),
         }
     }
+}
+
+/// The error for `what`, which this build has left out.
+#[cfg(not(feature = "cli"))]
+pub(crate) fn needs_cli_feature(what: &str) -> String {
+    format!("this build has no {what}; turn on the feature `cli`")
 }

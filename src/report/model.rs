@@ -81,15 +81,23 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
+/// How a test ended.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Outcome {
+#[non_exhaustive]
+pub enum Outcome {
+    /// Its assertions held.
     #[default]
     Passed,
+    /// One of them did not, or the checker reported something that none asserts.
     Failed,
+    /// The checker crashed or ran out of time.
     Error,
+    /// It is marked `xfail`, and its assertions held. This fails the run.
     UnexpectedPass,
+    /// It failed as its `xfail` or the baseline says.
     ExpectedFailure,
+    /// It did not run.
     Skipped,
 }
 
@@ -97,7 +105,8 @@ impl Outcome {
     pub(crate) const ALL: [Self; 6] =
         [Self::Passed, Self::Failed, Self::Error, Self::UnexpectedPass, Self::ExpectedFailure, Self::Skipped];
 
-    pub(crate) fn fails_the_run(self) -> bool {
+    /// Whether a test that ends so makes its run fail.
+    pub fn fails_the_run(self) -> bool {
         matches!(self, Self::Failed | Self::Error | Self::UnexpectedPass)
     }
 

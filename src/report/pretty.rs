@@ -1,44 +1,71 @@
 //! `--format pretty`: failures as a compiler shows errors, then a summary.
 
-use std::ops::Range;
-
-use anstyle::Style;
-use similar::TextDiff;
-use unicode_width::UnicodeWidthStr;
-
+use super::failures::{self, blank};
 use super::grid::Grid;
-use super::terminal::{BLUE, BOLD, DIM, GREEN, RED, YELLOW, paint, paint_diff};
-use super::word_diff::differences;
-use super::{Outcome, Report, Tally, TestResult};
-use crate::matching::{Failure, FailureKind};
+use super::terminal::{BOLD, DIM, GREEN, RED, YELLOW, paint, paint_diff};
+use super::{Outcome, Report, Tally};
 use crate::text::{counted, printable};
 
 /// With more documents than this, the grid has only its totals.
 const MAX_GRID_ROWS: usize = 40;
 
-pub(super) fn render(report: &Report) -> String {
+/// How much the report says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verbosity {
+    /// One line for each failure, then the remarks and the summary.
+    Quiet,
+    Normal,
+    /// Also each checker's version, and each test with its outcome.
+    Verbose,
+}
+
+pub(super) fn render(report: &Report, verbosity: Verbosity) -> String {
+    let sections = report.folded_failures();
+    if verbosity == Verbosity::Quiet {
+        let failures: String = sections.iter().map(|section| failures::render_briefly(report, section)).collect();
+        return failures + &remarks(report) + &summary(report);
+    }
     let mut out = paint_diff(&report.blessed, "");
     if !out.is_empty() {
         out.push('\n');
     }
-    for test in report.failing() {
-        let word = if test.outcome == Outcome::Error { "ERROR" } else { "FAIL" };
-        out += &format!("{} {}\n{}\n", paint(RED.bold(), word), paint(BOLD, &report.name_of(test)), failures(test));
+    if verbosity == Verbosity::Verbose {
+        out += &every_test(report);
+    }
+    for section in &sections {
+        let word = if section.tests[0].outcome == Outcome::Error { "ERROR" } else { "FAIL" };
+        let name = paint(BOLD, &report.name_of_all(&section.tests));
+        out += &format!("{} {name}\n{}\n", paint(RED.bold(), word), failures::render(report, section));
     }
     let grid = Grid::of(report);
     if grid.columns.len() > 1 && !grid.rows.is_empty() {
         out += &table(&grid);
         out += &disagreements(&grid);
     }
-    for remark in report.remarks() {
-        out += &(paint(YELLOW, &remark) + "\n");
-    }
-    out + &summary(report)
+    out + &remarks(report) + &summary(report)
 }
 
-/// The failures of one test, with no styles.
-pub(crate) fn failure_text(test: &TestResult) -> String {
-    anstream::adapter::strip_str(&failures(test)).to_string()
+fn remarks(report: &Report) -> String {
+    report.remarks().iter().map(|remark| paint(YELLOW, remark) + "\n").collect()
+}
+
+fn every_test(report: &Report) -> String {
+    let mut out = String::new();
+    for checker in &report.checkers {
+        let version = checker.version.as_deref().unwrap_or("of unknown version");
+        out += &(paint(DIM, &format!("checker {} {version}", checker.name)) + "\n");
+    }
+    for test in &report.tests {
+        let style = match test.outcome {
+            Outcome::Passed => GREEN,
+            Outcome::ExpectedFailure | Outcome::Skipped => YELLOW,
+            Outcome::Failed | Outcome::Error | Outcome::UnexpectedPass => RED,
+        };
+        let reason = test.reason.as_ref().map_or_else(String::new, |reason| format!(" ({reason})"));
+        let (name, outcome) = (report.name_of(test), paint(style, test.outcome.words()));
+        out += &format!("{} ... {outcome}{}\n", printable(&name), printable(&reason));
+    }
+    out + "\n"
 }
 
 /// The last lines of a run: what was left out, and the counts.
@@ -54,71 +81,6 @@ fn summary(report: &Report) -> String {
         count => format!("; {} rejected", counted(count, "file")),
     };
     out + &format!("{}: {}{rejected}{shard}\n", paint(style.bold(), word), Tally::of(&report.tests))
-}
-
-fn failures(test: &TestResult) -> String {
-    let mut out: String = test.new_failures().map(|found| failure(&test.path, found)).collect();
-    let known = test.failures.iter().filter(|failure| failure.known).count();
-    if known > 0 {
-        out += &format!("  {}\n", paint(DIM, &format!("and {} in the baseline", counted(known, "known failure"))));
-    }
-    if let Some(command) = &test.rerun {
-        out += &format!("  {} {}\n", paint(DIM, "rerun:"), printable(command));
-    }
-    out
-}
-
-fn failure(path: &str, failure: &Failure) -> String {
-    let first_column = failure.source.chars().take_while(|c| c.is_whitespace()).count() + 1;
-    let place = format!("{path}:{}:{}", failure.line, failure.column.unwrap_or(first_column));
-    let mut out = format!("  {}: {}\n", paint(BOLD, &place), printable(failure.headline()));
-    let number = failure.line.to_string();
-    let margin = " ".repeat(number.len() + 4);
-    if !failure.source.is_empty() {
-        out += &format!("    {} {}\n", paint(BLUE, &format!("{number} |")), printable(&failure.source));
-    }
-    if let Some(column) = failure.column.filter(|column| (1..=failure.source.chars().count() + 1).contains(column)) {
-        let before: String = failure.source.chars().take(column - 1).collect();
-        out += &format!("{margin} {} {}{}\n", paint(BLUE, "|"), blank(&before), paint(RED.bold(), "^"));
-    }
-    match failure.sides() {
-        Some((expected, actual)) if failure.kind == FailureKind::Snapshot => {
-            let diff = TextDiff::from_lines(expected, actual).unified_diff().header("expected", "actual").to_string();
-            out += &paint_diff(&diff, "    ");
-        }
-        Some((expected, actual)) => {
-            let (removed, added) = differences(expected, actual);
-            out += &side("expected:", expected, &removed, GREEN);
-            out += &side("  actual:", actual, &added, RED);
-        }
-        None => {}
-    }
-    for note in &failure.notes {
-        out += &format!("    {} {}\n", paint(DIM, "note:"), printable(note).replace('\n', "\n          "));
-    }
-    out
-}
-
-/// One side of a comparison, with carets under what differs, so that it shows without colour too.
-fn side(label: &str, text: &str, marked: &[Range<usize>], style: Style) -> String {
-    let text = text.replace('\n', " ");
-    let (mut line, mut carets, mut done) = (String::new(), String::new(), 0);
-    for range in marked {
-        let (same, different) = (&text[done..range.start], &text[range.clone()]);
-        line += &format!("{}{}", printable(same), paint(style.bold(), different));
-        carets += &(blank(same) + &"^".repeat(blank(different).len().max(1)));
-        done = range.end;
-    }
-    let mut out = format!("    {label} {line}{}\n", printable(&text[done..]));
-    if !marked.is_empty() && marked[0] != (0..text.len()) {
-        out += &format!("    {} {}\n", blank(label), paint(style, &carets));
-    }
-    out
-}
-
-/// Blanks as wide as `text` is on a terminal.
-fn blank(text: &str) -> String {
-    printable(text).split('\t').map(|part| " ".repeat(part.width())).collect::<Vec<_>>().join("\t")
 }
 
 fn table(grid: &Grid<'_>) -> String {

@@ -6,8 +6,36 @@ use similar::{Algorithm, DiffTag};
 
 use crate::text::is_name_char;
 
+/// The byte ranges to mark in the expected text and in the actual one.
+type Marks = (Vec<Range<usize>>, Vec<Range<usize>>);
+
+/// What differs between two types, or two assertions of an error.
+pub(super) fn differences(expected: &str, actual: &str) -> Marks {
+    match (code_of(expected), code_of(actual)) {
+        // Codes are names, so the words that two of them share mean nothing, and nor does the other rule's message.
+        (Some(ours), Some(theirs)) if expected[ours.clone()] != actual[theirs.clone()] => (vec![ours], vec![theirs]),
+        (Some(ours), None) => (vec![ours], Vec::new()),
+        // The message is shown beside a code, but it differs only from an assertion that has a text.
+        (Some(ours), Some(theirs)) if ours.end + 1 >= expected.len() => {
+            different_words(&expected[..ours.end], &actual[..theirs.end])
+        }
+        _ => different_words(expected, actual),
+    }
+}
+
+/// Where the rule's code is, in an assertion such as `error: 5 [code] "text"` or `snapshot: code`.
+fn code_of(assertion: &str) -> Option<Range<usize>> {
+    if let Some(code) = assertion.strip_prefix("snapshot: ") {
+        return Some(assertion.len() - code.len()..assertion.len());
+    }
+    let after_column = assertion.strip_prefix("error:")?.trim_start_matches(|c: char| c == ' ' || c.is_ascii_digit());
+    let rest = after_column.strip_prefix('[')?;
+    let start = assertion.len() - rest.len();
+    Some(start..start + rest.find(']')?)
+}
+
 /// The byte ranges of each text that the other lacks, by words.
-pub(super) fn differences(expected: &str, actual: &str) -> (Vec<Range<usize>>, Vec<Range<usize>>) {
+fn different_words(expected: &str, actual: &str) -> Marks {
     /// Longer texts are not worth the quadratic time of a diff.
     const MAX_WORDS: usize = 2000;
     let ((old, old_starts), (new, new_starts)) = (words(expected), words(actual));

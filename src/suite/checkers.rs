@@ -82,11 +82,6 @@ impl Checkers {
         self.instances[key].clone()
     }
 
-    /// Makes the next run read each checker's configuration again.
-    pub(super) fn forget(&mut self) {
-        self.instances.clear();
-    }
-
     fn create(&self, choice: &CheckerChoice, config: &Config) -> Result<Arc<dyn Checker>, String> {
         let (name, program) = match choice {
             CheckerChoice::Own(checker) => return Ok(Arc::clone(checker)),

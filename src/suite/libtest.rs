@@ -2,159 +2,29 @@
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::Arc;
-use std::time::Duration;
 
 use libtest_mimic::{Arguments, Completion, Trial};
 
+use super::builder::Suite;
 use super::load::Loaded;
-use super::options::{CheckerChoice, Options};
+use super::options::Options;
 use super::plan::Test;
-use super::run_table::RunChoices;
 use super::session::Session;
-use crate::backend::Checker;
-use crate::matching::MatchMode;
 use crate::report::{self, Outcome, TestResult};
-use crate::settings::PythonVersion;
 use crate::text::{printable, shell_word};
 
-/// Spec documents as the tests of a `harness = false` test target.
-///
-/// ```no_run
-/// fn main() -> std::process::ExitCode {
-///     mdtest::Suite::new("mdtest").run()
-/// }
-/// ```
-///
-/// What its methods leave open comes from the `[run]` table of `mdtest.toml`, as it does for the command.
-/// Beside the usual arguments of a test binary, it takes `--bless` and `--update-baseline`.
-#[derive(Debug)]
-#[must_use]
-pub struct Suite {
-    choices: RunChoices,
-    python: Option<PathBuf>,
-    timeout: Option<Duration>,
-    install_dependencies: bool,
-    skip_missing_checkers: bool,
-    bless: bool,
-    update_baseline: bool,
-    /// The first argument that was wrong, which fails the run.
-    mistake: Option<String>,
-}
-
 impl Suite {
-    /// The documents at or under `path`, which are found when the tests run.
-    ///
-    /// With no checker added, they run against those of `[run]`, or else the embedded one.
-    pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self::configured().path(path)
-    }
-
-    /// What `mdtest` runs when it is given no path: the `paths` of `[run]`, or else the folder `mdtest`.
-    pub fn configured() -> Self {
-        Self {
-            choices: RunChoices::default(),
-            python: None,
-            timeout: None,
-            install_dependencies: false,
-            skip_missing_checkers: false,
-            bless: false,
-            update_baseline: false,
-            mistake: None,
-        }
-    }
-
-    /// Adds a document, a folder or an `# E` file.
-    pub fn path(mut self, path: impl Into<PathBuf>) -> Self {
-        self.choices.paths.push(path.into());
-        self
-    }
-
-    /// Adds a checker of your own.
-    pub fn checker(mut self, checker: impl Checker + 'static) -> Self {
-        self.choices.checkers.push(CheckerChoice::Own(Arc::new(checker)));
-        self
-    }
-
-    /// Adds a checker as `--checker` names it: `builtin`, `mypy` or `ty=path/to/ty`.
-    pub fn named_checker(mut self, name: &str) -> Self {
-        match name.parse() {
-            Ok(choice) => self.choices.checkers.push(choice),
-            Err(cause) => self.mistake = self.mistake.or(Some(format!("checker `{name}`: {cause}"))),
-        }
-        self
-    }
-
-    /// Shows the tests of a checker that is not installed as ignored, instead of failing.
-    pub fn ignore_missing_checkers(mut self) -> Self {
-        self.skip_missing_checkers = true;
-        self
-    }
-
-    /// Adds a version for the sections that set none. Several make a matrix.
-    pub fn python_version(mut self, version: PythonVersion) -> Self {
-        self.choices.python_versions.push(version);
-        self
-    }
-
-    /// Makes the packages of this environment or interpreter importable.
-    pub fn python(mut self, path: impl Into<PathBuf>) -> Self {
-        self.python = Some(path.into());
-        self
-    }
-
-    /// Sets how assertions are compared, as `--match` does.
-    pub fn match_mode(mut self, mode: MatchMode) -> Self {
-        self.choices.mode = Some(mode);
-        self
-    }
-
-    /// Sets how long one section may take.
-    pub fn timeout(mut self, timeout: Duration) -> Self {
-        self.timeout = Some(timeout);
-        self
-    }
-
-    /// Installs the `[project] dependencies` of sections, instead of skipping those sections.
-    pub fn install_dependencies(mut self) -> Self {
-        self.install_dependencies = true;
-        self
-    }
-
-    /// Lets the failures that this file lists pass.
-    pub fn baseline(mut self, path: impl Into<PathBuf>) -> Self {
-        self.choices.baseline = Some(path.into());
-        self
-    }
-
-    /// Sets whether a claim that no checker was asked about fails the run, as `--deny-unchecked` does.
-    pub fn deny_unchecked(mut self, deny: bool) -> Self {
-        self.choices.deny_unchecked = Some(deny);
-        self
-    }
-
-    /// Sets whether every block of documentation is code, as `--all-blocks` does.
-    pub fn all_blocks(mut self, all: bool) -> Self {
-        self.choices.all_blocks = Some(all);
-        self
-    }
-
-    /// Sets whether test files may run code, as `--trusted` does.
-    pub fn trusted(mut self, trusted: bool) -> Self {
-        self.choices.trusted = Some(trusted);
-        self
-    }
-
     /// Runs the tests that the process's arguments select, and prints their results.
-    pub fn run(mut self) -> ExitCode {
+    ///
+    /// Beside the usual arguments of a test binary, it takes `--bless` and `--update-baseline`.
+    pub fn run(self) -> ExitCode {
         let mut words: Vec<OsString> = std::env::args_os().collect();
         let mut take = |flag: &str| words.extract_if(1.., |word| word == flag).count() > 0;
-        self.bless = take("--bless");
-        self.update_baseline = take("--update-baseline");
+        let (bless, update_baseline) = (take("--bless"), take("--update-baseline"));
         let arguments = Arguments::from_iter(words);
-        match self.trials(&arguments) {
+        let options = self.into_options().map(|options| Options { bless, update_baseline, ..options });
+        match options.and_then(|options| trials(options, &arguments)) {
             Ok(trials) => libtest_mimic::run(&arguments, trials).exit_code(),
             Err(cause) => {
                 report::print_error(&cause);
@@ -162,80 +32,62 @@ impl Suite {
             }
         }
     }
+}
 
-    fn into_options(self) -> Result<Options, String> {
-        if let Some(mistake) = self.mistake {
-            return Err(mistake);
-        }
-        let chosen = Options::from_choices(self.choices)?;
-        if self.update_baseline && chosen.baseline.is_none() {
-            return Err(
-                "`--update-baseline` needs a suite with `.baseline(FILE)`, or `baseline` under `[run]`".to_owned()
-            );
-        }
-        Ok(Options {
-            python: self.python,
-            timeout: self.timeout,
-            install_dependencies: self.install_dependencies,
-            skip_missing_checkers: self.skip_missing_checkers,
-            bless: self.bless,
-            update_baseline: self.update_baseline,
-            ..chosen
-        })
+/// Runs the selected tests all at once, so that they are batched; each trial then tells its result.
+fn trials(options: Options, arguments: &Arguments) -> Result<Vec<Trial>, String> {
+    if options.update_baseline && options.baseline.is_none() {
+        return Err("`--update-baseline` needs a suite with `.baseline(FILE)`, or `baseline` under `[run]`".to_owned());
     }
+    let mut session = Session::new(Options {
+        jobs: arguments.test_threads.and_then(NonZeroUsize::new),
+        run_skipped: arguments.ignored || arguments.include_ignored,
+        ..options
+    })?;
+    let (loaded, tests) = match &arguments.filter {
+        Some(name) if arguments.exact => select_for(name, &mut session)?,
+        _ => session.select()?,
+    };
 
-    /// Runs the selected tests all at once, so that they are batched; each trial then tells its result.
-    fn trials(self, arguments: &Arguments) -> Result<Vec<Trial>, String> {
-        let mut session = Session::new(Options {
-            jobs: arguments.test_threads.and_then(NonZeroUsize::new),
-            run_skipped: arguments.ignored || arguments.include_ignored,
-            ..self.into_options()?
-        })?;
-        let (loaded, tests) = match arguments.filter.as_ref().filter(|_| arguments.exact) {
-            Some(name) => select_for(name, &mut session)?,
-            None => session.select()?,
+    let malformed = loaded.errors.chunk_by(|a, b| a.path == b.path).map(|errors| {
+        let message = errors.iter().map(|error| format!("error: {error}\n")).collect::<String>();
+        // The tests that a filter asks for may be in this document, so it must not be filtered out.
+        let path = &errors[0].path;
+        let name = match &arguments.filter {
+            Some(filter) if arguments.exact => filter.clone(),
+            Some(filter) if !path.contains(filter) => format!("{path} (may hold `{filter}`)"),
+            _ => path.clone(),
         };
-
-        let malformed = loaded.errors.chunk_by(|a, b| a.path == b.path).map(|errors| {
-            let message = errors.iter().map(|error| format!("error: {error}\n")).collect::<String>();
-            // The tests that a filter asks for may be in this document, so it must not be filtered out.
-            let path = &errors[0].path;
-            let name = match &arguments.filter {
-                Some(filter) if arguments.exact => filter.clone(),
-                Some(filter) if !path.contains(filter) => format!("{path} (may hold `{filter}`)"),
-                _ => path.clone(),
-            };
-            Trial::test(name, move || Err(printable(&message).into()))
-        });
-        let mut trials: Vec<Trial> = malformed.collect();
-        let mut selected = Vec::new();
-        let mut names = Vec::new();
-        for test in tests {
-            let is_skipped = test.skip_reason(session.options.checkers[test.checker].name(), false).is_some();
-            let placeholder = Trial::test(session.display_name(&test), || Err("the test was not run".into()))
-                .with_ignored_flag(is_skipped);
-            if arguments.list || arguments.bench || arguments.is_filtered_out(&placeholder) {
-                trials.push(placeholder);
-            } else {
-                // Only a test that ignores itself as it runs can give its reason.
-                names.push((placeholder.name().to_owned(), is_skipped && arguments.ignored));
-                selected.push(test);
-            }
+        Trial::test(name, move || Err(printable(&message).into()))
+    });
+    let mut trials: Vec<Trial> = malformed.collect();
+    let mut selected = Vec::new();
+    let mut names = Vec::new();
+    for test in tests {
+        let is_skipped = test.skip_reason(session.options.checkers[test.checker].name(), false).is_some();
+        let placeholder = Trial::test(session.display_name(&test), || Err("the test was not run".into()))
+            .with_ignored_flag(is_skipped);
+        if arguments.list || arguments.bench || arguments.is_filtered_out(&placeholder) {
+            trials.push(placeholder);
+        } else {
+            // Only a test that ignores itself as it runs can give its reason.
+            names.push((placeholder.name().to_owned(), is_skipped && arguments.ignored));
+            selected.push(test);
         }
-        if selected.is_empty() {
-            return Ok(trials);
-        }
-        session.options.selection.filters.extend(arguments.filter.clone());
-        let errors_shown = loaded.errors.len();
-        let report = session.run_tests(loaded, selected)?;
-        report::print_remarks(&report);
-        if let Some(error) = report.errors.get(errors_shown) {
-            return Err(error.to_string());
-        }
-        let results = names.into_iter().zip(report.tests);
-        trials.extend(results.map(|((name, is_ignored), result)| trial(name, result).with_ignored_flag(is_ignored)));
-        Ok(trials)
     }
+    if selected.is_empty() {
+        return Ok(trials);
+    }
+    session.options.selection.filters.extend(arguments.filter.clone());
+    let errors_shown = loaded.errors.len();
+    let report = session.run_tests(loaded, selected)?;
+    report::print_remarks(&report);
+    if let Some(error) = report.errors.get(errors_shown) {
+        return Err(error.to_string());
+    }
+    let results = names.into_iter().zip(report.tests);
+    trials.extend(results.map(|((name, is_ignored), result)| trial(name, result).with_ignored_flag(is_ignored)));
+    Ok(trials)
 }
 
 /// nextest starts a process for each test, which should parse only the document of the test with that `name`.
@@ -264,7 +116,7 @@ fn trial(name: String, mut result: TestResult) -> Trial {
 mod tests {
     use std::fs;
 
-    use super::*;
+    use super::{Arguments, Suite, trials};
 
     #[test]
     fn each_listed_test_is_found_again_by_its_exact_name() {
@@ -281,7 +133,7 @@ mod tests {
             fs::write(path, bytes).unwrap();
         }
         let names = |arguments: Arguments| -> Vec<String> {
-            let trials = Suite::new(folder.path()).trials(&arguments).unwrap();
+            let trials = trials(Suite::new(folder.path()).into_options().unwrap(), &arguments).unwrap();
             trials.iter().map(|trial| trial.name().to_owned()).collect()
         };
         let exactly =

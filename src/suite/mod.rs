@@ -1,14 +1,18 @@
 //! Discovery, selection and scheduling: from paths to a report.
 
 mod ask;
+mod at_line;
 mod bless;
+mod builder;
 mod bystanders;
 mod checkers;
 mod config;
 mod discovery;
 #[cfg(feature = "lsp")]
 mod editing;
+mod every_checker;
 mod execute;
+mod fail_fast;
 mod hints;
 mod import_hint;
 mod libtest;
@@ -21,10 +25,12 @@ mod options;
 mod outcome;
 mod panics;
 mod plan;
+#[cfg_attr(not(feature = "cli"), path = "no_progress.rs")]
 mod progress;
 mod python_files;
 mod quote;
 mod rerun;
+mod results;
 mod run_table;
 mod session;
 mod snapshot_file;
@@ -32,19 +38,25 @@ mod style;
 #[cfg(test)]
 mod tests;
 mod tracking;
+mod versions;
+#[cfg(feature = "cli")]
 mod watch;
 mod workers;
 
+pub use builder::Suite;
 pub(crate) use config::CONFIG_FILE;
 pub(crate) use discovery::{is_python, walk};
 #[cfg(feature = "lsp")]
 pub(crate) use editing::{Editing, ExternalAnswers, OpenDocument};
-pub use libtest::Suite;
 pub(crate) use lint::lint;
 pub(crate) use options::{CheckerChoice, Options, Selection};
 pub(crate) use python_files::PythonFiles;
+pub use results::{Failure, Results, RunError, TestResult};
 pub(crate) use run_table::{DEFAULT_FOLDER, PrepareCommand, RunChoices};
 pub(crate) use session::Session;
-pub(crate) use watch::Watch;
+#[cfg(feature = "cli")]
+pub(crate) use watch::{Wake, Watch};
 #[cfg(feature = "builtin")]
-pub(crate) use {config::Configs, discovery::is_markdown, panics::catch_panic, workers::Workers};
+pub(crate) use {
+    config::Configs, discovery::is_markdown, panics::catch_panic, versions::unknown_version_warnings, workers::Workers,
+};

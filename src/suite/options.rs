@@ -7,6 +7,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::at_line::NamedLine;
 use super::python_files::PythonFiles;
 use super::run_table::{PrepareCommand, ProjectRun};
 use crate::backend::{Capabilities, Checker};
@@ -32,6 +33,8 @@ pub(crate) struct Options {
     pub(crate) baseline: Option<PathBuf>,
     pub(crate) update_baseline: bool,
     pub(crate) bless: bool,
+    /// The run stops after the first section that fails.
+    pub(crate) fail_fast: bool,
     /// A claim that no checker was asked about fails the run.
     pub(crate) deny_unchecked: bool,
     /// Blocks in the forms of documentation are code even in a section where none of them holds a claim.
@@ -45,6 +48,8 @@ pub(crate) struct Options {
     pub(crate) project: Option<ProjectRun>,
     /// The run is for an editor, on text that may not be saved, so it must write no file.
     pub(crate) is_preview: bool,
+    /// A long run draws no bar on the terminal.
+    pub(crate) hides_progress: bool,
     /// The report is to carry each section's code.
     pub(crate) keep_code: bool,
     /// Sections run in spite of their `skip` directives.
@@ -149,9 +154,16 @@ pub(crate) struct Selection {
     /// A filter must be the whole name, or all of it after the path.
     pub(crate) exact: bool,
     pub(crate) shard: Option<Shard>,
+    /// Of a file that has lines here, only the sections at those lines run.
+    pub(crate) lines: Vec<NamedLine>,
 }
 
 impl Selection {
+    /// Whether every section under the run's paths is selected.
+    pub(crate) fn is_whole(&self) -> bool {
+        self.filters.is_empty() && self.shard.is_none() && self.lines.is_empty()
+    }
+
     pub(crate) fn passes_filters(&self, name: &str, title: &str) -> bool {
         let fits = |filter: &String| if self.exact { filter == name || filter == title } else { name.contains(filter) };
         self.filters.is_empty() || self.filters.iter().any(fits)

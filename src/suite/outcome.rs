@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use super::checkers::Checkers;
 use super::hints;
 use super::options::Options;
 use super::plan::Test;
@@ -33,6 +34,10 @@ pub(super) struct Judge {
 }
 
 impl Judge {
+    pub(super) fn new(options: &Options, checkers: &Checkers) -> Self {
+        Self { options: options.clone(), labels: checkers.labels.clone() }
+    }
+
     /// The result of a test for which the checker gave no diagnostics.
     pub(super) fn not_run(&self, test: &Test, error: CheckError) -> Finished {
         let mut finished = self.passed(test);

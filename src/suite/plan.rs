@@ -28,7 +28,12 @@ pub(crate) fn plan(specs: &[Arc<Spec>], options: &Options) -> Vec<Test> {
     for spec in specs {
         let configured = [spec.config.settings.environment.python_version.unwrap_or(PythonVersion::DEFAULT)];
         let unpinned = if options.python_versions.is_empty() { &configured[..] } else { &options.python_versions };
+        let named_lines = options.selection.lines.iter().filter(|named| named.file == spec.found.file);
+        let at_lines: Vec<_> = named_lines.map(|named| named.sections(spec).unwrap_or_default()).collect();
         for (section_index, section) in spec.document.sections().iter().enumerate() {
+            if !at_lines.is_empty() && !at_lines.iter().any(|sections| sections.contains(&section_index)) {
+                continue;
+            }
             let selection = &options.selection;
             if !selection.filters.is_empty()
                 && !selection.passes_filters(&spec.document.test_name(section), &section.title())
@@ -54,6 +59,10 @@ pub(crate) fn plan(specs: &[Arc<Spec>], options: &Options) -> Vec<Test> {
 impl Test {
     pub(crate) fn section(&self) -> &Section {
         &self.spec.document.sections()[self.section_index]
+    }
+
+    pub(super) fn is_of_same_section(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.spec, &other.spec) && self.section_index == other.section_index
     }
 
     pub(crate) fn name(&self) -> String {

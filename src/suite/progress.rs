@@ -6,7 +6,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 /// It holds no bar unless standard error is a terminal.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Progress(Option<ProgressBar>);
 
 impl Progress {

@@ -9,8 +9,9 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::at_line::take_lines;
 use super::config::{CONFIG_FILE, Configs};
-use super::options::{CheckerChoice, Options};
+use super::options::{CheckerChoice, Options, Selection};
 use super::python_files::PythonFiles;
 use crate::matching::MatchMode;
 use crate::settings::PythonVersion;
@@ -172,10 +173,11 @@ fn may_have_run_table(file: &Path) -> bool {
 
 impl Options {
     /// The options of a run that makes the `given` choices, and takes the others from its `[run]` table.
-    pub(crate) fn from_choices(given: RunChoices) -> Result<Self, String> {
+    pub(crate) fn from_choices(mut given: RunChoices) -> Result<Self, String> {
         fn either<T>(given: Vec<T>, configured: Vec<T>) -> Vec<T> {
             if given.is_empty() { configured } else { given }
         }
+        let lines = take_lines(&mut given.paths);
         let project = ProjectRun::find(&given.paths)?;
         let table = project.as_ref().map(|project| project.choices.clone()).unwrap_or_default();
         let python_files = if given.python_files.is_empty() { table.python_files } else { given.python_files };
@@ -200,6 +202,7 @@ impl Options {
             trusted: given.trusted.or(table.trusted).unwrap_or(false),
             prepare: given.prepare.or(table.prepare),
             project,
+            selection: Selection { lines, ..Selection::default() },
             ..Self::default()
         })
     }

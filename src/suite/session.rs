@@ -5,14 +5,17 @@ use std::path::PathBuf;
 
 use super::checkers::Checkers;
 use super::discovery::{Found, discover};
+use super::every_checker::expand_all;
 use super::execute::execute;
 use super::load::{Loaded, load};
 use super::options::{CheckerChoice, Options};
 use super::outcome::Finished;
 use super::plan::{Test, plan};
+use super::versions::unknown_version_warnings;
 use super::workers::Workers;
 use super::{bless, hints, tracking};
 use crate::report::{Excerpt, Report, ShardInfo, matrix_name};
+use crate::settings::PythonVersion;
 use crate::text::{display_path, printable};
 
 /// Options, and the threads and checkers that stay warm from one run to the next.
@@ -20,6 +23,8 @@ pub(crate) struct Session {
     pub(super) options: Options,
     pub(super) checkers: Checkers,
     workers: Workers,
+    /// What each report should say of how the checkers were chosen.
+    choice_notice: Option<String>,
 }
 
 impl Session {
@@ -27,6 +32,7 @@ impl Session {
         if options.update_baseline && options.baseline.is_none() {
             return Err("`--update-baseline` needs `--baseline FILE`, or `baseline` under `[run]`".to_owned());
         }
+        let choice_notice = expand_all(&mut options)?;
         if options.checkers.is_empty() {
             options.checkers.push(CheckerChoice::builtin());
         }
@@ -36,19 +42,18 @@ impl Session {
             .retain(|choice| matches!(choice, CheckerChoice::Own(_)) || is_new(&mut named, choice.to_string()));
         let mut versions = Vec::new();
         options.python_versions.retain(|&version| is_new(&mut versions, version));
-        Ok(Self { checkers: Checkers::new(&options)?, workers: Workers::new(options.jobs), options })
+        Ok(Self { checkers: Checkers::new(&options)?, workers: Workers::new(options.jobs), options, choice_notice })
     }
 
     /// Takes other options, and keeps the threads.
-    #[cfg(feature = "lsp")]
+    #[cfg(feature = "cli")]
     pub(super) fn reconfigure(&mut self, options: Options) -> Result<(), String> {
         let fresh = Self::new(options)?;
-        (self.options, self.checkers) = (fresh.options, fresh.checkers);
+        (self.options, self.checkers, self.choice_notice) = (fresh.options, fresh.checkers, fresh.choice_notice);
         Ok(())
     }
 
     /// Runs everything that the options select. The error is one that stops the whole run.
-    #[cfg(test)]
     pub(crate) fn run(&mut self) -> Result<Report, String> {
         let (loaded, tests) = self.select()?;
         self.run_tests(loaded, tests)
@@ -57,6 +62,11 @@ impl Session {
     /// Loads and plans everything. It is an error to find neither a test nor a malformed document.
     pub(crate) fn select(&mut self) -> Result<(Loaded, Vec<Test>), String> {
         let loaded = self.load(|_| true)?;
+        for named in &self.options.selection.lines {
+            if let Some(spec) = loaded.specs.iter().find(|spec| spec.found.file == named.file) {
+                named.sections(spec)?;
+            }
+        }
         let tests = self.plan(&loaded);
         if tests.is_empty() && loaded.errors.is_empty() {
             return Err(self.why_no_tests(&loaded));
@@ -87,6 +97,16 @@ impl Session {
             files.extend(own_configs.map(|file| spec.config.folder.join(file)));
         }
         files.into_iter().collect()
+    }
+
+    /// What reports call each checker of the run.
+    pub(crate) fn checker_labels(&self) -> &[String] {
+        &self.checkers.labels
+    }
+
+    /// The versions that the run was asked for.
+    pub(crate) fn python_versions(&self) -> &[PythonVersion] {
+        &self.options.python_versions
     }
 
     /// What reports call the checker of `test`.
@@ -125,7 +145,10 @@ impl Session {
             report.shard = Some(ShardInfo { shard, total_tests: tests.len() });
             tests.retain(|test| test.is_in(shard));
         }
+        report.notices.extend(self.choice_notice.clone());
         report.notices.extend(self.unused_run_tables(&loaded));
+        let warnings = unknown_version_warnings(tests.iter().map(|test| test.python_version));
+        report.notices.extend(warnings.iter().map(|warning| format!("warning: {warning}")));
         let tracker = tracking::Tracker::open(&self.options, &loaded, &tests)?;
         report.errors = loaded.errors;
         // From here on only its tests hold a document, so it is freed when the last has run.
@@ -138,7 +161,11 @@ impl Session {
             finished
         } else {
             report.code = self.code_of(&tests);
-            self.execute(tests)?
+            if self.options.fail_fast {
+                self.execute_until_failure(&tests, tracker.as_ref())?
+            } else {
+                self.execute(tests)?
+            }
         };
         if !self.options.is_preview {
             bless::leave_pending_snapshots(&finished);
@@ -167,7 +194,10 @@ impl Session {
 
     fn code_of(&self, tests: &[Test]) -> BTreeMap<String, Vec<Excerpt>> {
         let mut code = BTreeMap::new();
-        for test in tests.iter().filter(|_| self.options.keep_code) {
+        if !self.options.keep_code {
+            return code;
+        }
+        for test in tests {
             let excerpts = test.section().blocks().iter().map(|block| Excerpt {
                 path: block.path().trim_start_matches("/src/").to_owned(),
                 line: block.line(),

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::load::Loaded;
 use super::options::Options;
 use super::plan::Test;
-use crate::report::{Baseline, BaselineKey, Outcome, Report};
+use crate::report::{Baseline, BaselineKey, Outcome, Report, TestResult};
 use crate::text::{UpdateLock, counted, display_path, relative_path};
 
 pub(super) struct Tracker {
@@ -46,8 +46,7 @@ impl Tracker {
         let sections = loaded.specs.iter().map(|spec| spec.document.sections().len()).sum::<usize>();
         let run: BTreeSet<(&str, String)> =
             tests.iter().map(|test| (&*paths[&test.spec.found.name], test.section().title())).collect();
-        let is_whole =
-            run.len() == sections && options.selection.filters.is_empty() && options.selection.shard.is_none();
+        let is_whole = run.len() == sections && options.selection.is_whole();
         let roots: Vec<PathBuf> = options.paths.iter().map(|path| resolve(path)).collect();
         let documents: BTreeSet<&String> = paths.values().collect();
         let is_gone = |key: &&BaselineKey| {
@@ -59,6 +58,13 @@ impl Tracker {
         };
         let obsolete = if is_whole { baseline.keys().filter(is_gone).cloned().collect() } else { Vec::new() };
         Ok(Some(Self { path, baseline, update: options.update_baseline, paths, obsolete }))
+    }
+
+    /// Whether `test` fails the run in spite of the baseline.
+    pub(super) fn has_new_failure(&self, test: &TestResult) -> bool {
+        let mut test = test.clone();
+        self.baseline.excuse(&BaselineKey::of(&self.paths[&test.path], &test), &mut test);
+        test.outcome.fails_the_run()
     }
 
     /// Turns the known failures of `report` into expected ones, after recording them if asked to.

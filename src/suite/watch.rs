@@ -7,6 +7,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::mem;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 use std::time::Duration;
@@ -15,6 +16,7 @@ use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::config::CONFIG_FILE;
 use super::load::Loaded;
+use super::options::Options;
 use super::plan::Test;
 use super::session::Session;
 use super::snapshot_file::SnapshotFile;
@@ -24,90 +26,191 @@ use crate::text::counted;
 
 /// Editors save in several steps. A change is over when this long passes without an event.
 const QUIET: Duration = Duration::from_millis(60);
+/// The most sections that a report names as still failing.
+const MAX_NAMED: usize = 20;
+
+/// Why a watch stops waiting.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wake {
+    Files,
+    /// An `mdtest.toml` has changed, and with it perhaps the options of the run.
+    Settings,
+    RunAll,
+    RunFailing,
+    Bless,
+    Quit,
+}
+
+enum Message {
+    Files(notify::Result<Event>),
+    Asked(Wake),
+}
 
 pub(crate) struct Watch {
     session: Session,
     watcher: RecommendedWatcher,
-    events: mpsc::Receiver<notify::Result<Event>>,
+    sender: mpsc::Sender<Message>,
+    messages: mpsc::Receiver<Message>,
+    /// What the user asked for while a save was being waited out.
+    asked: Vec<Wake>,
     /// Each folder that is watched, and whether those under it are too.
     watched: BTreeMap<PathBuf, bool>,
     /// For each section, a hash of its input when it last ran.
     inputs: BTreeMap<String, u64>,
     failing: BTreeSet<String>,
-    /// The errors last reported, once anything has been.
+    /// The errors last reported. It is `None` when the next run must report, whatever it finds.
     errors: Option<Vec<DocumentError>>,
 }
 
 impl Watch {
     pub(crate) fn new(session: Session) -> Result<Self, String> {
-        let (sender, events) = mpsc::channel();
-        let watcher = notify::recommended_watcher(sender).map_err(|error| format!("cannot watch files: {error}"))?;
-        let (watched, inputs, failing) = Default::default();
-        let mut watch = Self { session, watcher, events, watched, inputs, failing, errors: None };
-        for path in watch.session.options.paths.clone() {
-            let path =
-                fs::canonicalize(&path).map_err(|error| format!("cannot watch `{}`: {error}", path.display()))?;
-            // A save by rename replaces the file, so it is the folder that must be watched.
-            let folder = if path.is_dir() { &path } else { path.parent().unwrap_or(&path) };
-            watch
-                .add(folder, path.is_dir())
-                .map_err(|error| format!("cannot watch `{}`: {error}", folder.display()))?;
-        }
+        let (sender, messages) = mpsc::channel();
+        let of_files = sender.clone();
+        let watcher = notify::recommended_watcher(move |event| drop(of_files.send(Message::Files(event))))
+            .map_err(|error| format!("cannot watch files: {error}"))?;
+        let (asked, watched, inputs, failing) = Default::default();
+        let mut watch = Self { session, watcher, sender, messages, asked, watched, inputs, failing, errors: None };
+        watch.watch_paths()?;
         Ok(watch)
+    }
+
+    /// A function with which another thread can end [`wait`](Self::wait).
+    pub(crate) fn waker(&self) -> impl Fn(Wake) + Send + 'static {
+        let sender = self.sender.clone();
+        move |wake| drop(sender.send(Message::Asked(wake)))
+    }
+
+    pub(crate) fn failing_count(&self) -> usize {
+        self.failing.len()
+    }
+
+    /// That of a run of everything as it last stood.
+    pub(crate) fn exit_status(&self) -> u8 {
+        if self.errors.as_ref().is_some_and(Vec::is_empty) { u8::from(!self.failing.is_empty()) } else { 2 }
     }
 
     /// Runs what has changed since the last call, and gives no report if nothing has.
     pub(crate) fn run_changed(&mut self) -> Result<Option<Report>, String> {
+        let reported_errors = self.errors.take();
         let loaded = self.session.load(|_| true)?;
         self.follow(&loaded);
-        let mut tests = self.session.plan(&loaded);
-        let mut inputs = BTreeMap::new();
-        for test in &tests {
-            let hash: &mut u64 = inputs.entry(test.name()).or_default();
-            *hash = self.input_hash(test, *hash);
-        }
-        tests.retain(|test| self.inputs.get(&test.name()) != inputs.get(&test.name()));
-        if tests.is_empty() && self.errors.as_ref() == Some(&loaded.errors) {
+        let tests = self.session.plan(&loaded);
+        let inputs = self.input_hashes(&tests);
+        let (changed, unchanged): (Vec<Test>, Vec<Test>) =
+            tests.into_iter().partition(|test| self.inputs.get(&test.name()) != inputs.get(&test.name()));
+        let lost_a_failure = self.failing.iter().any(|name| !inputs.contains_key(name));
+        if changed.is_empty() && !lost_a_failure && reported_errors.as_ref() == Some(&loaded.errors) {
+            self.errors = reported_errors;
             return Ok(None);
         }
-        self.errors = Some(loaded.errors.clone());
-        let is_empty = inputs.is_empty() && loaded.errors.is_empty();
-        let why_no_tests = is_empty.then(|| self.session.why_no_tests(&loaded));
+        let errors = loaded.errors.clone();
+        let why_no_tests = (inputs.is_empty() && errors.is_empty()).then(|| self.session.why_no_tests(&loaded));
         self.failing.retain(|name| inputs.contains_key(name) && inputs.get(name) == self.inputs.get(name));
-        let mut report = self.session.run_tests(loaded, tests)?;
+        let mut report = self.session.run_tests(loaded, changed)?;
         report.notices.extend(why_no_tests);
-        if !self.failing.is_empty() {
-            report
-                .notices
-                .push(format!("still failing: {} that did not change", counted(self.failing.len(), "section")));
-        }
+        report.notices.extend(self.still_failing(&unchanged));
         self.failing.extend(report.failing().map(|test| test.name()));
         self.inputs = inputs;
+        self.errors = Some(errors);
+        if !report.blessed.is_empty() {
+            self.accept_blessed(&report)?;
+        }
         Ok(Some(report))
     }
 
-    /// Returns when a file that may matter has changed, and all is quiet again.
-    pub(crate) fn wait(&mut self) -> Result<(), String> {
-        let mut changed = false;
+    /// Goes on with these options. If they ask for another kind of run, no earlier result stands.
+    pub(crate) fn run_with(&mut self, options: Options) -> Result<Option<Report>, String> {
+        let describe = |options: &Options| format!("{:?}", options.project);
+        if describe(&options) != describe(&self.session.options) {
+            self.inputs.clear();
+        }
+        self.errors = None;
+        self.session.reconfigure(options)?;
+        self.watch_paths()?;
+        self.run_changed()
+    }
+
+    /// It also sets the checkers up again, for a change that no watched file shows, such as an installed package.
+    pub(crate) fn run_all(&mut self, options: Options) -> Result<Option<Report>, String> {
+        self.inputs.clear();
+        self.run_with(options)
+    }
+
+    pub(crate) fn run_failing(&mut self) -> Result<Option<Report>, String> {
+        self.inputs.retain(|name, _| !self.failing.contains(name));
+        self.errors = None;
+        self.run_changed()
+    }
+
+    pub(crate) fn bless_failing(&mut self) -> Result<Option<Report>, String> {
+        let always_blesses = mem::replace(&mut self.session.options.bless, true);
+        let report = self.run_failing();
+        self.session.options.bless = always_blesses;
+        report
+    }
+
+    /// Takes what `report` blessed for already run. Otherwise our own write would start a run, and clear the diff away.
+    fn accept_blessed(&mut self, report: &Report) -> Result<(), String> {
+        let blessed: BTreeSet<String> = report.tests.iter().map(|test| test.name()).collect();
+        let loaded = self.session.load(|_| true)?;
+        let inputs = self.input_hashes(&self.session.plan(&loaded));
+        self.inputs.extend(inputs.into_iter().filter(|(name, _)| blessed.contains(name)));
+        Ok(())
+    }
+
+    /// A line for each section that failed before and was not run again.
+    fn still_failing(&self, unchanged: &[Test]) -> Vec<String> {
+        let failing = unchanged.iter().filter(|test| self.failing.contains(&test.name()));
+        let describe = |test: &Test| {
+            let place = format!("{}:{}", test.spec.found.name, test.section().line());
+            format!("still failing: {place} {}", test.section().title()).trim_end().to_owned()
+        };
+        let mut lines: Vec<String> = failing.map(describe).collect();
+        lines.dedup();
+        if lines.len() > MAX_NAMED {
+            let more = lines.split_off(MAX_NAMED).len();
+            lines.push(format!("still failing: {}", counted(more, "other section")));
+        }
+        lines
+    }
+
+    /// Returns when the user asks for something, or when a file that may matter has changed and all is quiet again.
+    pub(crate) fn wait(&mut self) -> Result<Wake, String> {
+        let mut change = None;
         loop {
-            let event = if changed {
-                let Ok(event) = self.events.recv_timeout(QUIET) else { return Ok(()) };
-                event
-            } else {
-                self.events.recv().map_err(|_| "the file watcher stopped")?
+            let message = match change {
+                Some(change) => match self.messages.recv_timeout(QUIET) {
+                    Ok(message) => message,
+                    Err(_) => return Ok(change),
+                },
+                None if !self.asked.is_empty() => return Ok(self.asked.remove(0)),
+                None => self.messages.recv().map_err(|_| "the file watcher stopped")?,
             };
-            match event {
-                Ok(event) if matches!(event.kind, EventKind::Access(_)) => {}
-                Ok(event) => {
-                    if event.paths.iter().any(|path| path.ends_with(CONFIG_FILE)) {
-                        self.session.checkers.forget();
-                    }
-                    changed |= event.paths.is_empty() || event.paths.iter().any(|path| may_matter(path));
+            match message {
+                Message::Asked(Wake::Quit) => return Ok(Wake::Quit),
+                Message::Asked(wake) => self.asked.push(wake),
+                Message::Files(Ok(event)) if matches!(event.kind, EventKind::Access(_)) => {}
+                Message::Files(Ok(event)) if event.paths.iter().any(|path| path.ends_with(CONFIG_FILE)) => {
+                    change = Some(Wake::Settings);
                 }
-                // Events may have been lost.
-                Err(_) => changed = true,
+                Message::Files(Ok(event))
+                    if !event.paths.is_empty() && !event.paths.iter().any(|path| may_matter(path)) => {}
+                // An error, or an event with no path, means that events may have been lost.
+                Message::Files(_) => change = change.or(Some(Wake::Files)),
             }
         }
+    }
+
+    fn watch_paths(&mut self) -> Result<(), String> {
+        let run_table = self.session.options.project.as_ref().map(|project| project.folder.join(CONFIG_FILE));
+        for path in self.session.options.paths.clone().into_iter().chain(run_table) {
+            let path =
+                fs::canonicalize(&path).map_err(|error| format!("cannot watch `{}`: {error}", path.display()))?;
+            // A save by rename replaces the file, so it is the folder that must be watched.
+            let folder = if path.is_dir() { &path } else { path.parent().unwrap_or(&path) };
+            self.add(folder, path.is_dir()).map_err(|error| format!("cannot watch `{}`: {error}", folder.display()))?;
+        }
+        Ok(())
     }
 
     /// Also watches the settings, the snapshots, the folders that are imported from and the targets of links.
@@ -134,6 +237,16 @@ impl Watch {
         Ok(())
     }
 
+    /// For each section, a hash of the inputs of all its tests.
+    fn input_hashes(&self, tests: &[Test]) -> BTreeMap<String, u64> {
+        let mut inputs = BTreeMap::new();
+        for test in tests {
+            let hash: &mut u64 = inputs.entry(test.name()).or_default();
+            *hash = self.input_hash(test, *hash);
+        }
+        inputs
+    }
+
     /// A hash of all that decides the test's outcome, which line numbers do not.
     fn input_hash(&self, test: &Test, seed: u64) -> u64 {
         let section = test.section();
@@ -153,14 +266,13 @@ impl Watch {
 
 /// A name with no extension may be a folder that was moved or removed.
 fn may_matter(path: &Path) -> bool {
-    let known = ["md", "markdown", "py", "pyi", "toml", "snap"];
+    let known = ["md", "markdown", "mdx", "qmd", "py", "pyi", "yml", "yaml", "toml", "snap"];
     path.is_dir() || path.extension().is_none_or(|found| known.iter().any(|known| found.eq_ignore_ascii_case(known)))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::suite::Options;
 
     fn watching(path: PathBuf) -> Watch {
         Watch::new(Session::new(Options { paths: vec![path], ..Options::default() }).unwrap()).unwrap()

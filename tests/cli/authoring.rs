@@ -1,4 +1,4 @@
-//! `init`, `--watch`, and writes that are cut short.
+//! `--watch`, and writes that are cut short.
 
 use std::fs;
 use std::io::{BufRead, BufReader};
@@ -7,35 +7,6 @@ use std::sync::mpsc;
 use std::time::Duration;
 
 use crate::{FAILING, Folder, MDTEST, PASSING};
-
-#[test]
-fn init_starts_from_what_the_project_has() {
-    let manifest = "[package]\nname = \"a\"\n\n[dev-dependencies]\nother = \"1\"";
-    let folder = Folder::with(&[
-        ("pyproject.toml", "[project]\nrequires-python = \"<3.14, >=3.9.2\"\n"),
-        ("Cargo.toml", manifest),
-    ]);
-    folder.mdtest(&["init"]).exits(0);
-    assert_eq!(folder.mdtest(&["--format", "json"]).exits(0).json()["tests"][0]["python_version"], "3.9");
-    assert!(folder.read("tests/mdtest.rs").contains("mdtest::Suite::new(\"mdtest\")"));
-    let extended = folder.read("Cargo.toml");
-    assert!(extended.starts_with(manifest) && extended.ends_with("[[test]]\nname = \"mdtest\"\nharness = false\n"));
-
-    folder.write("mdtest/example.md", "Mine.");
-    folder.mdtest(&["init"]).exits(0).says("kept mdtest/example.md");
-    assert_eq!((folder.read("mdtest/example.md"), folder.read("Cargo.toml")), ("Mine.".to_owned(), extended));
-}
-
-#[test]
-fn after_init_a_document_can_import_the_projects_source() {
-    let folder = Folder::with(&[
-        ("pyproject.toml", "[project]\n"),
-        ("src/shop/__init__.py", "price: int = 1\n"),
-        ("mdtest/shop.md", "```py\nfrom shop import price\n```\n"),
-    ]);
-    folder.mdtest(&["init"]).exits(0);
-    folder.mdtest(&[]).exits(0).says("3 passed");
-}
 
 /// A limit on file size cuts a write short: by a signal that kills, or, with that ignored, by the
 /// error of a full disk.

@@ -33,7 +33,7 @@ fn a_wrong_call_is_status_2_with_the_cause() {
         (&["run", "a.md"], "no command before the path"),
         (&["lnit"], "did you mean `mdtest "),
         (&["--jobs", "1", "list"], "`mdtest list`, with any flags after it"),
-        (&["a.md:3"], "`--filter TEXT` chooses sections"),
+        (&["a.md:Right"], "`--filter TEXT` chooses sections"),
         (&["check", "a.md"], "with `mdtest a.md`"),
         (&["gone.md"], "gone.md: cannot read"),
         (&["notes.txt"], "not a test file"),

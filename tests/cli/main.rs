@@ -6,6 +6,9 @@ mod commands;
 mod editable_installs;
 #[cfg(feature = "lsp")]
 mod editor;
+mod failures;
+mod habits;
+mod init;
 #[cfg(target_os = "linux")]
 mod limits;
 #[cfg(unix)]

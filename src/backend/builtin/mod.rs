@@ -13,17 +13,23 @@ use std::sync::Arc;
 
 use files::{SOURCE_ROOT, SectionFiles};
 pub(crate) use real_files::{check_files, checked_source};
-#[cfg(feature = "lsp")]
-pub(crate) use rule_list::RuleInfo;
-pub(crate) use rule_list::{is_configurable_rule, rules};
+pub(crate) use rule_list::{RuleInfo, is_configurable_rule, rules};
 use run::{Run, Target};
 
 use super::{CheckError, CheckResult, Checker, Input, UnappliedRule};
 use crate::checker::options::Dialect;
 
-/// The embedded checker.
-#[derive(Debug)]
-pub(crate) struct Builtin;
+/// The embedded checker, to call directly or to wrap in a [`Checker`] of your own.
+///
+/// ```
+/// use mdtest::{Builtin, Checker, Input, SourceFile};
+///
+/// let input = Input::new(vec![SourceFile::new("/src/a.py", "x: int = ''")]);
+/// assert_eq!(Builtin.check(&input)?[0].code.as_deref(), Some("invalid-assignment"));
+/// # Ok::<(), mdtest::CheckError>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Builtin;
 
 impl Checker for Builtin {
     fn name(&self) -> &str {
