@@ -34,7 +34,7 @@ pub(super) fn execute(
     workers: &mut Workers,
 ) -> Result<Vec<Finished>, String> {
     checkers.prepare(&tests);
-    let judge = Judge { options: options.clone(), labels: checkers.labels.clone() };
+    let judge = Judge::new(options, checkers);
     let mut finished = Vec::with_capacity(tests.len());
     let mut queues: BTreeMap<InstanceKey, Vec<Ready>> = BTreeMap::new();
     for (position, test) in tests.into_iter().enumerate() {
@@ -51,7 +51,8 @@ pub(super) fn execute(
         }
     }
 
-    let progress = Progress::new(queues.values().map(Vec::len).sum());
+    let total = queues.values().map(Vec::len).sum();
+    let progress = if options.hides_progress { Progress::default() } else { Progress::new(total) };
     let mut batches = Vec::new();
     for (key, queue) in queues {
         let checker = checkers.get(&key)?;
@@ -71,7 +72,7 @@ pub(super) fn execute(
     Ok(finished.into_iter().map(|(_, finished)| finished).collect())
 }
 
-fn prepare(
+pub(super) fn prepare(
     test: &Test,
     options: &Options,
     checkers: &mut Checkers,
