@@ -17,6 +17,16 @@ pub(crate) struct AssertTypeCall {
     pub(crate) expected: Option<Range<usize>>,
 }
 
+impl AssertTypeCall {
+    /// The start of the call as `source` has it, for reports.
+    pub(crate) fn text<'a>(&self, source: &'a str) -> &'a str {
+        const MAX_BYTES: usize = 200;
+        let end = self.expected.as_ref().map_or(source.len(), |expected| expected.end + 1);
+        let call = &source[self.start..source.floor_char_boundary(end.min(self.start + MAX_BYTES))];
+        call.lines().next().unwrap_or(call).trim_end()
+    }
+}
+
 /// The offset of each `assert_type` in `text` that is written like a call with arguments, whether or not it is code.
 pub(crate) fn assert_type_offsets(text: &str) -> impl Iterator<Item = usize> {
     text.match_indices(NAME).map(|(at, _)| at).filter(|&at| {

@@ -47,6 +47,19 @@ impl Comparison {
 }
 
 impl VersionBound {
+    /// The bound that admits the other versions.
+    pub(crate) fn negated(self) -> Self {
+        let comparison = match self.comparison {
+            Comparison::AtLeast => Comparison::Below,
+            Comparison::AtMost => Comparison::Above,
+            Comparison::Equal => Comparison::NotEqual,
+            Comparison::NotEqual => Comparison::Equal,
+            Comparison::Above => Comparison::AtMost,
+            Comparison::Below => Comparison::AtLeast,
+        };
+        Self { comparison, ..self }
+    }
+
     pub(crate) fn admits(self, version: PythonVersion) -> bool {
         match self.comparison {
             Comparison::AtLeast => version >= self.version,
@@ -66,6 +79,13 @@ impl Condition {
 
     pub(crate) fn holds(&self, checker: &str, version: PythonVersion) -> bool {
         self.admits_checker(checker) && self.admits_version(version)
+    }
+
+    /// Whether both hold for some checker and version.
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
+        let share_checker = self.checkers.is_empty() || self.checkers.iter().any(|name| other.admits_checker(name));
+        let mut versions = (0..=u8::MAX).map(|minor| PythonVersion::new(3, minor));
+        share_checker && versions.any(|version| self.admits_version(version) && other.admits_version(version))
     }
 
     pub(crate) fn admits_checker(&self, checker: &str) -> bool {
@@ -96,7 +116,7 @@ impl FromStr for Condition {
                 return Err(format!("`{list}` is not a list of checkers and versions; write one like `mypy, >=3.12`"));
             }
         }
-        if !(0..=u8::MAX).any(|minor| condition.admits_version(PythonVersion::new(3, minor))) {
+        if !condition.overlaps(&Self::default()) {
             return Err(format!("no version of Python is within all the bounds of `{list}`"));
         }
         Ok(condition)

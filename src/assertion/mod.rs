@@ -4,6 +4,7 @@ mod assert_type;
 mod comments;
 mod condition;
 mod marks;
+mod statements;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -11,10 +12,11 @@ mod tests;
 use std::fmt;
 use std::ops::{Range, RangeInclusive};
 
-pub(crate) use assert_type::{assert_type_calls, assert_type_offsets};
+pub(crate) use assert_type::{AssertTypeCall, assert_type_calls, assert_type_offsets};
 pub(crate) use comments::{LineShape, line_shapes};
-pub(crate) use condition::Condition;
+pub(crate) use condition::{Comparison, Condition, VersionBound};
 pub(crate) use marks::{Mark, MarkKind, parse_marks};
+pub(crate) use statements::wrapped_statements;
 pub(crate) use syntax::reads_as_assertion;
 
 /// The most assertions that one line of code may have. Matching them takes cubic time at worst.
@@ -95,7 +97,23 @@ pub(crate) enum Expectation {
     },
 }
 
+/// What an assertion is about. A checker's own assertions replace the plain ones of their kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Reveal,
+    Error,
+    Note,
+}
+
 impl Expectation {
+    pub(crate) fn kind(&self) -> Kind {
+        match self {
+            Self::Revealed(_) => Kind::Reveal,
+            Self::Error { .. } | Self::Snapshot { .. } => Kind::Error,
+            Self::Note { .. } => Kind::Note,
+        }
+    }
+
     pub(crate) fn is_reveal(&self) -> bool {
         matches!(self, Self::Revealed(_))
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::LineEdits;
-use super::repair::Slot;
+use super::witness::Slot;
 use crate::assertion::{Assertion, LineShape, line_shapes};
 use crate::document::CodeBlock;
 use crate::text::LineIndex;
@@ -31,7 +31,7 @@ impl<'a> CommentWriter<'a> {
         for (index, &assertion) in old.iter().enumerate() {
             // A new assertion takes the place of one that goes.
             let slot = slots.iter().find(|slot| slot.origin == Some(index)).or_else(|| added.next());
-            if slot.is_none_or(|slot| slot.expectation != assertion.expectation || slot.checker != assertion.checker) {
+            if slot.is_none_or(|slot| comment(slot) != assertion.to_string()) {
                 changes.entry(assertion.line).or_default().push((assertion, slot.map(comment)));
             }
         }
@@ -89,8 +89,5 @@ impl<'a> CommentWriter<'a> {
 }
 
 fn comment(slot: &Slot) -> String {
-    match &slot.checker {
-        Some(checker) => format!("# {checker}-{}", slot.expectation),
-        None => format!("# {}", slot.expectation),
-    }
+    slot.assertion.to_string()
 }

@@ -24,7 +24,7 @@ pub(crate) fn remove_orphaned_fences(old: &Document, new: &Document, lines: &Lin
 pub(super) fn write_snapshot(document: &LineIndex<'_>, block: &CodeBlock, rendered: &str, edits: &mut LineEdits) {
     // A closing fence shows the indentation and quote marks that a line needs to stay in its container.
     let closing = document.line(block.snapshot.as_ref().map_or(block.closing_line(), |fence| fence.closing_line));
-    let margin = &closing[..closing.find(['`', '~']).unwrap_or(0)];
+    let margin = &closing[..closing.len() - closing.trim_start_matches([' ', '\t', '>']).len()];
     let indented = |line: &str| format!("{margin}{line}").trim_end().to_owned();
     let longest_run =
         rendered.lines().map(|line| line.trim_start().chars().take_while(|c| "`~".contains(*c)).count()).max();

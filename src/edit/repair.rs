@@ -1,179 +1,171 @@
-//! Decides which assertions one line should have, changing as little as it can.
+//! Decides which assertions one line should have: those that change it least, or else the fewest that hold.
 
-use crate::assertion::{Assertion, Expectation, parse_assertions};
-use crate::backend::Diagnostic;
-use crate::matching::{Claim, MatchMode, Matcher, Observed, in_force};
-use crate::portable;
+use super::conditions::{Address, Grid};
+use super::describe::{Wording, describe};
+use super::witness::{Faults, Slot, Witness};
+use crate::assertion::{Assertion, Expectation, Kind};
 
-/// An assertion as it should be.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Slot {
-    /// The index of the assertion whose place it takes.
-    pub(super) origin: Option<usize>,
-    pub(super) checker: Option<String>,
-    pub(super) expectation: Expectation,
-}
-
-/// What one checker said about the line.
-pub(super) struct Witness<'a> {
-    pub(super) matcher: Matcher<'a>,
-    pub(super) observed: &'a [&'a Observed],
-}
-
-/// The assertions that hold for all `witnesses`. Where none can, such as when versions of Python
-/// disagree, they stay as they are.
+/// The assertions that hold for all `witnesses`. Where none can, they stay as they are.
 pub(super) fn repair(assertions: &[&Assertion], witnesses: &[Witness<'_>]) -> Vec<Slot> {
-    let slot = |(index, assertion): (usize, &&Assertion)| Slot {
-        origin: Some(index),
-        checker: assertion.checker.clone(),
-        expectation: assertion.expectation.clone(),
-    };
+    let slot = |(index, &assertion): (usize, &&Assertion)| Slot { origin: Some(index), assertion: assertion.clone() };
     let mut slots: Vec<Slot> = assertions.iter().enumerate().map(slot).collect();
-    // Revealed types go first, because their assertions also cover `undefined-reveal`.
-    for reveal in [true, false] {
-        if let Some(repaired) = (Repair { witnesses, reveal }).find(&slots) {
+    // Revealed types go before errors, because their assertions also cover `undefined-reveal`.
+    for kind in [Kind::Note, Kind::Reveal, Kind::Error] {
+        if let Some(repaired) = (Repair { witnesses, kind }).find(&slots) {
             slots = repaired;
         }
     }
     slots
 }
 
-/// The repair of one kind of assertion: revealed types, or errors.
+/// The repair of one kind of assertion.
 struct Repair<'a> {
     witnesses: &'a [Witness<'a>],
-    reveal: bool,
+    kind: Kind,
 }
-
-/// Slots that fail, each with the diagnostic that it should have matched, and diagnostics with no slot.
-type Faults<'a> = (Vec<(usize, Option<&'a Diagnostic>)>, Vec<&'a Diagnostic>);
 
 impl<'a> Repair<'a> {
+    /// `None` if the slots need no repair, or if there is none.
     fn find(&self, slots: &[Slot]) -> Option<Vec<Slot>> {
+        if self.holds(slots) {
+            return None;
+        }
+        let grid = Grid { witnesses: self.witnesses, kind: self.kind };
+        let mut slots = slots.to_vec();
+        grid.set_aside_absent_checkers(&mut slots);
+        let (dormant, active) = self.partition(&slots);
+        let mut candidates = Vec::from_iter(self.correction(&slots));
+        // Conditions that were needed before may be needed no more, so a line that has some is worked out afresh too.
+        if candidates.is_empty() || active.iter().any(|slot| !slot.assertion.condition.is_empty()) {
+            candidates.extend(self.split(&slots));
+            candidates.extend(self.rewritings(&grid, &dormant, &active));
+        }
+        let mut best = candidates.into_iter().filter(|candidate| self.holds(candidate)).min_by_key(Vec::len)?;
+        for slot in dormant.iter().filter(|slot| slot.kind() == self.kind && !slot.assertion.optional) {
+            if slot.assertion.checker.is_none() && !slot.assertion.condition.is_empty() {
+                grid.keep_clear_of(&slot.assertion.condition, &mut best);
+            }
+        }
+        Some(best)
+    }
+
+    fn holds(&self, slots: &[Slot]) -> bool {
+        self.witnesses.iter().all(|witness| witness.accepts(slots, self.kind))
+    }
+
+    /// The slots that this repair must keep, and those that it may replace.
+    fn partition(&self, slots: &[Slot]) -> (Vec<Slot>, Vec<Slot>) {
+        let mut is_in_force = vec![false; slots.len()];
+        for (index, _) in self.witnesses.iter().flat_map(|witness| witness.demands(slots)) {
+            is_in_force[index] = true;
+        }
+        let (mut dormant, mut active) = (Vec::new(), Vec::new());
+        for (slot, is_in_force) in slots.iter().zip(is_in_force) {
+            let is_active = is_in_force && slot.kind() == self.kind && !slot.assertion.optional;
+            if is_active { active.push(slot.clone()) } else { dormant.push(slot.clone()) }
+        }
+        (dormant, active)
+    }
+
+    /// The slots with each checker's own corrected.
+    fn with_own_mended(&self, slots: &[Slot]) -> Vec<Slot> {
         let mut slots = slots.to_vec();
         for witness in self.witnesses {
-            if self.has_own(&slots, witness) {
-                slots = self.mend(&slots, witness, Some(witness.matcher.checker));
+            if witness.has_own(&slots, self.kind) {
+                slots = self.mend(&slots, witness, Wording::Own);
             }
         }
-        let holds_for_all = |slots: &Vec<Slot>| self.witnesses.iter().all(|witness| self.holds(slots, witness));
-        if holds_for_all(&slots) {
-            return Some(slots);
-        }
-        let plain_users = || self.witnesses.iter().filter(|witness| !self.has_own(&slots, witness));
-        // Plain assertions are best in ty's words, which are the ones that translate to every checker.
-        let mut authors: Vec<&Witness> = plain_users().collect();
-        authors.sort_by_key(|witness| !witness.matcher.capabilities.speaks_plain_assertions);
-        let agreed = authors.into_iter().map(|witness| self.mend(&slots, witness, None));
-        let keep_plain = plain_users().any(|witness| self.holds(&slots, witness)).then(|| self.split(&slots, true));
-        agreed.chain(keep_plain).chain([self.split(&slots, false)]).find(holds_for_all)
+        slots
     }
 
-    /// Gives checkers assertions of their own, modelled on the plain ones: those that the plain ones
-    /// fail if these are kept, and otherwise all.
-    fn split(&self, slots: &[Slot], keep_plain: bool) -> Vec<Slot> {
-        let is_plain = |slot: &Slot| slot.checker.is_none() && slot.expectation.is_reveal() == self.reveal;
-        let mut split: Vec<Slot> = slots.iter().filter(|slot| keep_plain || !is_plain(slot)).cloned().collect();
+    /// The witnesses that go by the plain slots. ty's words come first, since they translate to every checker.
+    fn authors(&self, slots: &[Slot]) -> Vec<&Witness<'a>> {
+        let mut authors: Vec<&Witness> =
+            self.witnesses.iter().filter(|witness| !witness.has_own(slots, self.kind)).collect();
+        authors.sort_by_key(|witness| !witness.matcher.capabilities.speaks_plain_assertions);
+        authors
+    }
+
+    /// The slots corrected in place, in the words of the first witness whose words hold for all.
+    fn correction(&self, slots: &[Slot]) -> Option<Vec<Slot>> {
+        let slots = self.with_own_mended(slots);
+        let mended = self.authors(&slots).into_iter().map(|witness| self.mend(&slots, witness, Wording::Plain));
+        [slots.clone()].into_iter().chain(mended).find(|candidate| self.holds(candidate))
+    }
+
+    /// The plain slots as they are, if they hold for someone, and own ones modelled on them for the other checkers.
+    fn split(&self, slots: &[Slot]) -> Option<Vec<Slot>> {
+        let slots = self.with_own_mended(slots);
+        if !self.authors(&slots).iter().any(|witness| witness.accepts(&slots, self.kind)) {
+            return None;
+        }
+        let mut split = slots.clone();
         for witness in self.witnesses {
-            if self.has_own(&split, witness) || self.holds(&split, witness) {
+            if witness.has_own(&split, self.kind) || witness.accepts(&split, self.kind) {
                 continue;
             }
-            let checker = witness.matcher.checker;
-            let models = slots.iter().filter(|slot| is_plain(slot) && !slot.expectation.is_snapshot());
-            let own = models.map(|slot| Slot { origin: None, checker: Some(checker.to_owned()), ..slot.clone() });
-            let other_kind = split.iter().filter(|slot| slot.expectation.is_reveal() != self.reveal);
-            let mended = self.mend(&other_kind.cloned().chain(own).collect::<Vec<_>>(), witness, Some(checker));
-            split.extend(mended.into_iter().filter(|slot| slot.expectation.is_reveal() == self.reveal));
+            let mut own: Vec<Slot> = split.iter().filter(|slot| slot.kind() != self.kind).cloned().collect();
+            for (_, demand) in witness.demands(&slots) {
+                if demand.expectation.kind() == self.kind && !demand.expectation.is_snapshot() {
+                    let mut copy = Slot::new(demand.expectation.clone());
+                    copy.assertion.checker = Some(witness.matcher.checker.to_owned());
+                    own.push(copy);
+                }
+            }
+            split.extend(self.mend(&own, witness, Wording::Own).into_iter().filter(|slot| slot.kind() == self.kind));
         }
-        split
+        Some(split)
     }
 
-    /// Corrects, removes and adds what fails for `witness`. New assertions are for `checker`.
-    fn mend(&self, slots: &[Slot], witness: &Witness<'a>, checker: Option<&str>) -> Vec<Slot> {
-        let (failed, unclaimed) = self.faults(slots, witness);
-        let translate = witness.matcher.mode == MatchMode::Portable && checker.is_none();
-        let describe = |diagnostic: &Diagnostic, model: Option<&Expectation>| match &diagnostic.revealed {
-            Some(spelling) if model.is_none_or(Expectation::is_reveal) => {
-                let plain = translate.then(|| portable::plain_reveal(diagnostic, witness.matcher.checker)).flatten();
-                Some(Expectation::Revealed(plain.unwrap_or_else(|| spelling.clone()))).filter(reads_back)
+    /// The `active` slots written anew: with conditions alone, or as plain ones for some and own ones for the rest.
+    fn rewritings(&self, grid: &Grid<'_>, dormant: &[Slot], active: &[Slot]) -> Vec<Vec<Slot>> {
+        let models: Vec<Expectation> = active.iter().map(|slot| slot.assertion.expectation.clone()).collect();
+        let everyone = vec![true; self.witnesses.len()];
+        let mut rewritings = Vec::from_iter(grid.cover(dormant.to_vec(), &everyone, &models, Address::Condition));
+        for author in self.authors(dormant) {
+            let alone = Grid { witnesses: std::slice::from_ref(author), kind: self.kind };
+            let Some(plain) = alone.cover(dormant.to_vec(), &[true], &models, Address::Condition) else { continue };
+            let dissenters: Vec<bool> =
+                self.witnesses.iter().map(|witness| !witness.accepts(&plain, self.kind)).collect();
+            if let Some(own) = grid.cover(dormant.to_vec(), &dissenters, &models, Address::Own) {
+                rewritings.push(plain.into_iter().chain(own.into_iter().skip(dormant.len())).collect());
             }
-            _ => describe_error(diagnostic, model),
-        };
+        }
+        for rewriting in &mut rewritings {
+            // An assertion that comes out the same stays where it is.
+            for old in active {
+                let is_same =
+                    |slot: &&mut Slot| slot.origin.is_none() && slot.assertion.to_string() == old.assertion.to_string();
+                if let Some(slot) = rewriting.iter_mut().find(is_same) {
+                    slot.origin = old.origin;
+                }
+            }
+        }
+        rewritings
+    }
+
+    /// Corrects, removes and adds what fails for `witness`.
+    fn mend(&self, slots: &[Slot], witness: &Witness<'a>, wording: Wording) -> Vec<Slot> {
+        let Faults { failed, unasserted } = witness.faults(slots, self.kind);
         let mut mended = Vec::new();
         for (index, slot) in slots.iter().enumerate() {
+            let model = &slot.assertion.expectation;
             let expectation = match failed.iter().find(|(failed, _)| *failed == index) {
-                None => Some(slot.expectation.clone()),
+                None => Some(model.clone()),
                 Some((_, diagnostic)) => {
-                    diagnostic.and_then(|diagnostic| describe(diagnostic, Some(&slot.expectation)))
+                    diagnostic.and_then(|found| describe(found, Some(model), witness.matcher, wording))
                 }
             };
-            mended.extend(expectation.map(|expectation| Slot { expectation, ..slot.clone() }));
+            let Some(expectation) = expectation else { continue };
+            mended.push(Slot { origin: slot.origin, assertion: Assertion { expectation, ..slot.assertion.clone() } });
         }
-        let added = unclaimed.into_iter().filter_map(|diagnostic| describe(diagnostic, None));
-        mended.extend(added.map(|expectation| Slot { origin: None, checker: checker.map(str::to_owned), expectation }));
+        for expectation in unasserted.into_iter().filter_map(|found| describe(found, None, witness.matcher, wording)) {
+            let mut added = Slot::new(expectation);
+            if wording == Wording::Own {
+                added.assertion.checker = Some(witness.matcher.checker.to_owned());
+            }
+            mended.push(added);
+        }
         mended
     }
-
-    fn has_own(&self, slots: &[Slot], witness: &Witness<'_>) -> bool {
-        slots.iter().any(|slot| {
-            slot.checker.as_deref() == Some(witness.matcher.checker) && slot.expectation.is_reveal() == self.reveal
-        })
-    }
-
-    fn holds(&self, slots: &[Slot], witness: &Witness<'a>) -> bool {
-        let (failed, unclaimed) = self.faults(slots, witness);
-        failed.is_empty() && unclaimed.is_empty()
-    }
-
-    fn faults(&self, slots: &[Slot], witness: &Witness<'a>) -> Faults<'a> {
-        let written = slots.iter().map(|slot| (slot.checker.as_deref(), &slot.expectation));
-        let (indices, claims): (Vec<usize>, Vec<Claim>) =
-            in_force(written, witness.matcher.checker).into_iter().unzip();
-        let matched = witness.matcher.match_line(&claims, witness.observed);
-        let (pairs, left) = matched.pair_up(&claims, witness.observed, witness.matcher);
-        let diagnostic = |index: usize| &witness.observed[index].diagnostic;
-        let failed = pairs.into_iter().filter(|(claim, _)| claims[*claim].expectation.is_reveal() == self.reveal);
-        (
-            failed.map(|(claim, partner)| (indices[claim], partner.map(diagnostic))).collect(),
-            left.into_iter().map(diagnostic).filter(|found| found.revealed.is_some() == self.reveal).collect(),
-        )
-    }
-}
-
-/// An assertion of `diagnostic` with the parts that `model` has, or with only its code.
-fn describe_error(diagnostic: &Diagnostic, model: Option<&Expectation>) -> Option<Expectation> {
-    let (has_column, has_code, old_text, quoted) = match model {
-        Some(Expectation::Snapshot { .. }) => {
-            return Some(Expectation::Snapshot { code: diagnostic.code.clone() }).filter(reads_back);
-        }
-        Some(Expectation::Error { column, code, text, quoted }) => {
-            (column.is_some(), code.is_some(), text.as_deref(), *quoted)
-        }
-        _ => (false, true, None, true),
-    };
-    let code = diagnostic.code.clone().filter(|_| has_code);
-    let column = has_column.then_some(diagnostic.range.start.column);
-    let with_text = |text: Option<&str>, quoted| Expectation::Error {
-        column,
-        code: code.clone(),
-        text: text.map(str::to_owned),
-        quoted,
-    };
-    if old_text.is_none() && code.is_some() {
-        return Some(with_text(None, true)).filter(reads_back);
-    }
-    let message = diagnostic.message.lines().next().unwrap_or_default().trim();
-    let still_true = old_text.filter(|text| diagnostic.message.contains(text));
-    // A message with a quote before a `#` can only be asserted in part.
-    let longest_part = message.split('"').max_by_key(|part| part.len());
-    let text = still_true.or(Some(message));
-    [with_text(text, quoted), with_text(text, true), with_text(longest_part, true)].into_iter().find(reads_back)
-}
-
-/// Whether the assertion, once written, is parsed as itself.
-fn reads_back(expectation: &Expectation) -> bool {
-    let line = format!("x  # {expectation}");
-    let (parsed, problems) = parse_assertions(&line);
-    !line.contains(['\r', '\0'])
-        && problems.is_empty()
-        && matches!(&parsed[..], [only] if only.expectation == *expectation)
 }

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Claim, LineMatch, MatchMode, Matcher, Observed};
-use crate::assertion::Expectation;
+use super::{Demand, LineMatch, MatchMode, Matcher, Observed};
+use crate::assertion::{Expectation, Kind};
 use crate::backend::Diagnostic;
 use crate::portable;
 
@@ -50,6 +50,8 @@ pub(crate) enum FailureKind {
     Missing,
     Unexpected,
     Snapshot,
+    /// A claim that `--deny-unchecked` does not let pass.
+    Unchecked,
     /// The section as a whole: a crash, a time-out, a pass that was not expected.
     #[default]
     #[serde(other)]
@@ -107,27 +109,27 @@ impl Failure {
 }
 
 impl LineMatch {
-    /// Pairs each claim that failed with the unexpected diagnostic that it was likely about, if any.
+    /// Pairs each demand that failed with the unexpected diagnostic that it was likely about, if any.
     ///
     /// Also gives the unexpected diagnostics that are left.
     pub(crate) fn pair_up(
         &self,
-        claims: &[Claim<'_>],
+        demands: &[Demand<'_>],
         observed: &[&Observed],
         matcher: Matcher<'_>,
     ) -> (Vec<(usize, Option<usize>)>, Vec<usize>) {
         let mut left = self.unexpected.clone();
-        let failed = (0..claims.len()).filter(|&claim| self.taken[claim].is_none());
-        let mut pairs: Vec<(usize, Option<usize>)> = failed.map(|claim| (claim, None)).collect();
+        let mut pairs: Vec<(usize, Option<usize>)> = self.failed.iter().map(|&demand| (demand, None)).collect();
         for by_code in [true, false] {
-            for (claim, partner) in pairs.iter_mut().filter(|(_, partner)| partner.is_none()) {
-                let claim = &claims[*claim];
+            for (demand, partner) in pairs.iter_mut().filter(|(_, partner)| partner.is_none()) {
+                let demand = &demands[*demand];
                 let fits = |&index: &usize| {
                     let diagnostic = &observed[index].diagnostic;
                     if by_code {
-                        claim.expectation.code().is_some_and(|code| matcher.has_code(claim, code, diagnostic))
+                        demand.expectation.code().is_some_and(|code| matcher.has_code(demand, code, diagnostic))
                     } else {
-                        claim.expectation.is_reveal() == diagnostic.revealed.is_some()
+                        demand.expectation.kind()
+                            == if diagnostic.revealed.is_some() { Kind::Reveal } else { Kind::Error }
                     }
                 };
                 *partner = left.iter().position(fits).map(|at| left.remove(at));
@@ -139,7 +141,7 @@ impl LineMatch {
 
 pub(super) fn describe_line(
     line: usize,
-    claims: &[Claim<'_>],
+    demands: &[Demand<'_>],
     observed: &[&Observed],
     matched: &LineMatch,
     matcher: Matcher<'_>,
@@ -148,16 +150,16 @@ pub(super) fn describe_line(
     if matched.holds() {
         return;
     }
-    let (pairs, left) = matched.pair_up(claims, observed, matcher);
-    for (claim, partner) in pairs {
-        let claim = &claims[claim];
+    let (pairs, left) = matched.pair_up(demands, observed, matcher);
+    for (demand, partner) in pairs {
+        let demand = &demands[demand];
         let mut failure = match partner {
-            Some(index) => mismatch(claim.expectation, observed[index]),
-            None => missing(claim.expectation, line),
+            Some(index) => mismatch(demand.expectation, observed[index]),
+            None => missing(demand.expectation, line),
         };
-        if let Some(code) = claim.expectation.code()
+        if let Some(code) = demand.expectation.code()
             && matcher.mode == MatchMode::Portable
-            && !claim.own
+            && !demand.own
             && !portable::is_translatable(code, matcher.checker)
         {
             let checker = matcher.checker;
@@ -167,9 +169,9 @@ pub(super) fn describe_line(
                 failure.notes.push(hint);
             }
         } else if let Some(diagnostic) = partner.map(|index| &observed[index].diagnostic)
-            && let (Some(expected), Some(actual)) = (claim.expectation.code(), &diagnostic.code)
-            && !claim.own
-            && !matcher.has_code(claim, expected, diagnostic)
+            && let (Some(expected), Some(actual)) = (demand.expectation.code(), &diagnostic.code)
+            && !demand.own
+            && !matcher.has_code(demand, expected, diagnostic)
         {
             failure.own_assertion = Some(format!("# {}-error: [{actual}]", matcher.checker));
         }
@@ -183,9 +185,10 @@ fn missing(expectation: &Expectation, line: usize) -> Failure {
         Expectation::Revealed(spelling) => {
             (spelling.clone(), format!("expected revealed type `{spelling}`, but nothing was revealed for it"))
         }
+        Expectation::Note { text } => (expectation.to_string(), format!("expected a note with `{text}`, but got none")),
         _ => (expectation.to_string(), format!("expected `{expectation}`, but no diagnostic was reported for it")),
     };
-    let identity = format!("missing {}", claim_identity(expectation));
+    let identity = format!("missing {}", expected_identity(expectation));
     Failure { expected: Some(expected), ..Failure::new(FailureKind::Missing, line, message, identity) }
 }
 
@@ -208,12 +211,12 @@ fn mismatch(expectation: &Expectation, found: &Observed) -> Failure {
             (FailureKind::WrongError, expectation.to_string(), actual.to_string(), message)
         }
     };
-    let identity = format!("expected {}, got {}", claim_identity(expectation), identity_of(diagnostic));
+    let identity = format!("expected {}, got {}", expected_identity(expectation), identity_of(diagnostic));
     let failure = Failure::new(kind, found.line, message, identity);
     Failure { expected: Some(expected), actual: Some(actual), ..failure.pointing_at(found) }
 }
 
-fn claim_identity(expectation: &Expectation) -> String {
+fn expected_identity(expectation: &Expectation) -> String {
     match expectation {
         Expectation::Revealed(spelling) => format!("`{spelling}`"),
         other => other.to_string(),

@@ -2,15 +2,31 @@
 
 use std::collections::BTreeMap;
 
-use super::Observed;
+use super::wrapped::move_errors_to_their_assertions;
+use super::{MatchMode, Matcher, Observed};
 use crate::assertion::{Assertion, LineShape, line_shapes};
 use crate::document::Section;
+use crate::settings::PythonVersion;
 
 /// The assertions that apply to one line of code, for any checker, and the diagnostics there.
 #[derive(Debug, Default)]
 pub(crate) struct LineGroup<'a> {
     pub(crate) assertions: Vec<&'a Assertion>,
     pub(crate) observed: Vec<&'a Observed>,
+}
+
+/// The groups that `matcher` compares: those by line, with the tolerance that its mode has for wrapped statements.
+pub(crate) fn group_for_matching<'a>(
+    section: &'a Section,
+    observed: &'a [Observed],
+    matcher: Matcher<'a>,
+    version: PythonVersion,
+) -> BTreeMap<usize, LineGroup<'a>> {
+    let mut groups = group_by_line(section, matcher.checker, observed);
+    if matcher.mode == MatchMode::Portable {
+        move_errors_to_their_assertions(&mut groups, section, matcher, version);
+    }
+    groups
 }
 
 /// Groups by line. A diagnostic on a comment between an assertion and its code goes with that code,

@@ -2,9 +2,10 @@
 
 use super::assignment::maximum_matching;
 use super::{MatchMode, Observed};
-use crate::assertion::Expectation;
-use crate::backend::{Capabilities, Diagnostic};
+use crate::assertion::{Assertion, Expectation, Kind};
+use crate::backend::{Capabilities, Diagnostic, Severity};
 use crate::portable::{self, Finding};
+use crate::settings::PythonVersion;
 
 /// The rules of comparison for one checker in one mode.
 #[derive(Clone, Copy, Debug)]
@@ -17,48 +18,63 @@ pub(crate) struct Matcher<'a> {
 
 /// What matters of an assertion when it is matched.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Claim<'a> {
+pub(crate) struct Demand<'a> {
     pub(crate) expectation: &'a Expectation,
     /// It is written for this checker alone.
     pub(crate) own: bool,
+    /// It holds without a diagnostic too.
+    pub(crate) optional: bool,
 }
 
-/// Those of a line's assertions that count for `checker`, each with its index among `written`.
+/// Those of a line's `assertions` that count for `checker` under `version`, each with its index.
 ///
-/// The checker's own assertions replace the plain ones of their kind.
+/// The checker's own assertions replace the others of their kind.
 pub(crate) fn in_force<'a>(
-    written: impl Iterator<Item = (Option<&'a str>, &'a Expectation)> + Clone,
+    assertions: impl Iterator<Item = &'a Assertion>,
     checker: &str,
-) -> Vec<(usize, Claim<'a>)> {
-    let has_own =
-        |reveal| written.clone().any(|(name, expectation)| name == Some(checker) && expectation.is_reveal() == reveal);
-    let (own_errors, own_reveals) = (has_own(false), has_own(true));
-    let claim = |(index, (name, expectation)): (usize, (Option<&str>, &'a Expectation))| {
-        let own = if expectation.is_reveal() { own_reveals } else { own_errors };
-        (name == own.then_some(checker)).then_some((index, Claim { expectation, own }))
-    };
-    written.enumerate().filter_map(claim).collect()
+    version: PythonVersion,
+) -> Vec<(usize, Demand<'a>)> {
+    let mut demands = Vec::new();
+    let mut own_kinds = Vec::new();
+    for (index, assertion) in assertions.enumerate() {
+        let own = assertion.checker.as_deref() == Some(checker);
+        if (own || assertion.checker.is_none()) && assertion.condition.holds(checker, version) {
+            demands.push((index, Demand { expectation: &assertion.expectation, own, optional: assertion.optional }));
+            if own {
+                own_kinds.push(assertion.expectation.kind());
+            }
+        }
+    }
+    demands.retain(|(_, demand)| demand.own || !own_kinds.contains(&demand.expectation.kind()));
+    demands
 }
 
 /// The result of matching one line.
 #[derive(Debug)]
 pub(crate) struct LineMatch {
-    /// For each claim, the index of its diagnostic.
+    /// For each demand, the index of the diagnostic that it accounts for.
     pub(crate) taken: Vec<Option<usize>>,
-    /// The diagnostics that no claim accounts for.
+    /// The demands that do not hold.
+    pub(crate) failed: Vec<usize>,
+    /// The diagnostics that no demand accounts for.
     pub(crate) unexpected: Vec<usize>,
 }
 
 impl LineMatch {
     pub(crate) fn holds(&self) -> bool {
-        self.unexpected.is_empty() && self.taken.iter().all(Option::is_some)
+        self.unexpected.is_empty() && self.failed.is_empty()
     }
 }
 
 impl Matcher<'_> {
-    /// Whether the claim's column and message text are compared.
-    pub(crate) fn compares_details(self, claim: &Claim<'_>) -> bool {
-        self.mode == MatchMode::Exact || (self.mode == MatchMode::Portable && claim.own)
+    /// Whether the demand's column and message text are compared.
+    pub(crate) fn compares_details(self, demand: &Demand<'_>) -> bool {
+        self.mode == MatchMode::Exact || (self.mode == MatchMode::Portable && demand.own)
+    }
+
+    /// Whether the demand's message text is compared. Under `portable` it is also where there is no code to go by.
+    pub(crate) fn compares_text(self, demand: &Demand<'_>) -> bool {
+        self.compares_details(demand) || (self.mode == MatchMode::Portable && demand.expectation.code().is_none())
     }
 
     /// Whether the text of snapshots is compared. Only the embedded checker's wording is ours to keep.
@@ -66,70 +82,79 @@ impl Matcher<'_> {
         self.mode == MatchMode::Exact && self.capabilities.has_stable_wording
     }
 
-    pub(crate) fn match_line(self, claims: &[Claim<'_>], observed: &[&Observed]) -> LineMatch {
+    pub(crate) fn match_line(self, demands: &[Demand<'_>], observed: &[&Observed]) -> LineMatch {
         let diagnostic = |index: usize| &observed[index].diagnostic;
-        let candidates: Vec<Vec<usize>> = claims
+        let candidates: Vec<Vec<usize>> = demands
             .iter()
-            .map(|claim| {
+            .map(|demand| {
                 let mut accepted: Vec<usize> =
-                    (0..observed.len()).filter(|&i| self.accepts(claim, diagnostic(i))).collect();
+                    (0..observed.len()).filter(|&i| self.accepts(demand, diagnostic(i))).collect();
                 // What may go without an assertion is the last choice.
                 accepted.sort_by_key(|&index| is_undefined_reveal(diagnostic(index)) || diagnostic(index).is_optional);
                 accepted
             })
             .collect();
-        let taken = maximum_matching(&candidates, observed.len());
+        let taken = maximum_matching(&candidates, observed.len(), |demand| demands[demand].optional);
+        let mut failed: Vec<usize> =
+            (0..demands.len()).filter(|&i| taken[i].is_none() && !demands[i].optional).collect();
+        if failed.iter().any(|&index| demands[index].expectation.kind() == Kind::Note) {
+            failed = without_attached_notes(failed, demands, observed);
+        }
 
-        let reveals = claims.iter().any(|claim| claim.expectation.is_reveal())
+        let reveals = demands.iter().any(|demand| demand.expectation.is_reveal())
             || (self.mode == MatchMode::Portable && observed.iter().any(|found| found.diagnostic.revealed.is_some()));
         let is_covered = |other: &Diagnostic| {
-            let same_fault = |(claim, taken): (&Claim, &Option<usize>)| {
-                !claim.expectation.is_reveal()
+            let same_fault = |(demand, taken): (&Demand, &Option<usize>)| {
+                demand.expectation.kind() == Kind::Error
                     && taken.is_some_and(|index| {
-                        portable::same_fault(claim.expectation.code(), diagnostic(index), other, self.checker)
+                        portable::same_fault(demand.expectation.code(), diagnostic(index), other, self.checker)
                     })
             };
             other.is_optional
                 || (reveals && is_undefined_reveal(other))
                 || (self.mode == MatchMode::Portable
                     && other.revealed.is_none()
-                    && claims.iter().zip(&taken).any(same_fault))
+                    && demands.iter().zip(&taken).any(same_fault))
         };
         let unexpected =
             (0..observed.len()).filter(|&i| !taken.contains(&Some(i)) && !is_covered(diagnostic(i))).collect();
-        LineMatch { taken, unexpected }
+        LineMatch { taken, failed, unexpected }
     }
 
-    pub(crate) fn accepts(self, claim: &Claim<'_>, diagnostic: &Diagnostic) -> bool {
-        match claim.expectation {
+    pub(crate) fn accepts(self, demand: &Demand<'_>, diagnostic: &Diagnostic) -> bool {
+        match demand.expectation {
             Expectation::Revealed(expected) => {
                 let is_same_text =
                     diagnostic.revealed.as_deref().is_some_and(|actual| self.same_text(expected, actual));
                 // A plain assertion means what its names mean in the file, even if the checker prints the same text.
-                (is_same_text && (claim.own || diagnostic.settled(expected).is_none()))
+                (is_same_text && (demand.own || diagnostic.settled(expected).is_none()))
                     || (self.mode == MatchMode::Portable && portable::reveals(expected, diagnostic))
             }
             // A style lint is no fault, so only an assertion that names it can take it.
             Expectation::Error { code: None, text: None, .. } if diagnostic.is_optional => false,
-            Expectation::Note { text } => contains_text(&diagnostic.message, text),
-            Expectation::Snapshot { code } => code.as_ref().is_none_or(|code| self.has_code(claim, code, diagnostic)),
+            Expectation::Note { text } => {
+                diagnostic.severity == Severity::Info
+                    && diagnostic.revealed.is_none()
+                    && contains_text(&diagnostic.message, text)
+            }
+            _ if diagnostic.is_optional && is_free_note(diagnostic) => false,
+            Expectation::Snapshot { code } => code.as_ref().is_none_or(|code| self.has_code(demand, code, diagnostic)),
             Expectation::Error { column, code, text, .. } => {
-                let details_hold = || {
-                    column.is_none_or(|column| column == diagnostic.range.start.column)
-                        && text.as_ref().is_none_or(|text| contains_text(&diagnostic.message, text))
-                };
-                // With no code to go by, a revealed type passes for an error only by its text.
-                let needs_details = self.compares_details(claim) || (code.is_none() && diagnostic.revealed.is_some());
-                code.as_ref().is_none_or(|code| self.has_code(claim, code, diagnostic))
-                    && (!needs_details || details_hold())
+                // With no code to go by, a revealed type passes for an error only by its column and text.
+                let is_strict = code.is_none() && diagnostic.revealed.is_some();
+                let skips_column = !is_strict && !self.compares_details(demand);
+                let skips_text = !is_strict && !self.compares_text(demand);
+                code.as_ref().is_none_or(|code| self.has_code(demand, code, diagnostic))
+                    && (skips_column || column.is_none_or(|column| column == diagnostic.range.start.column))
+                    && (skips_text || text.as_ref().is_none_or(|text| contains_text(&diagnostic.message, text)))
             }
         }
     }
 
-    pub(crate) fn has_code(self, claim: &Claim<'_>, code: &str, diagnostic: &Diagnostic) -> bool {
+    pub(crate) fn has_code(self, demand: &Demand<'_>, code: &str, diagnostic: &Diagnostic) -> bool {
         diagnostic.code.as_deref().is_some_and(|actual| portable::same_rule(code, actual, self.checker))
             || (self.mode == MatchMode::Portable
-                && !claim.own
+                && !demand.own
                 && portable::code_matches(code, diagnostic, self.checker))
     }
 
@@ -139,6 +164,26 @@ impl Matcher<'_> {
                 && expected.contains("@Todo(")
                 && without_todo_reasons(expected) == actual)
     }
+}
+
+/// `failed` without the notes that explain one of `observed`. Such a note does not assert the error that it explains.
+fn without_attached_notes(failed: Vec<usize>, demands: &[Demand<'_>], observed: &[&Observed]) -> Vec<usize> {
+    let mut notes: Vec<&str> = Vec::new();
+    for Observed { diagnostic, .. } in observed {
+        notes.extend(diagnostic.message.lines().skip(1).chain(diagnostic.notes.iter().map(String::as_str)));
+    }
+    let fitting = |&index: &usize| match demands[index].expectation {
+        Expectation::Note { text } => (0..notes.len()).filter(|&note| contains_text(notes[note], text)).collect(),
+        _ => Vec::new(),
+    };
+    let candidates: Vec<Vec<usize>> = failed.iter().map(fitting).collect();
+    let taken = maximum_matching(&candidates, notes.len(), |_| false);
+    failed.into_iter().zip(taken).filter(|(_, note)| note.is_none()).map(|(index, _)| index).collect()
+}
+
+/// Whether it is a note that explains no error and reveals no type.
+pub(super) fn is_free_note(diagnostic: &Diagnostic) -> bool {
+    diagnostic.severity == Severity::Info && diagnostic.code.is_none() && diagnostic.revealed.is_none()
 }
 
 fn is_undefined_reveal(diagnostic: &Diagnostic) -> bool {

@@ -14,31 +14,68 @@ pub(crate) struct Observed {
     pub(crate) block: Option<usize>,
 }
 
+/// A line of the document, and the index of the block that holds it.
+pub(crate) struct Place {
+    pub(crate) line: usize,
+    block: usize,
+}
+
+/// Where the lines of the files that one checker gets stand in the document.
+pub(crate) struct SourceMap<'a> {
+    section: &'a Section,
+    files: FxHashMap<String, Vec<Part>>,
+}
+
+/// A block as a part of its file.
+struct Part {
+    block: usize,
+    lines_before: usize,
+    lines_through: usize,
+}
+
+impl<'a> SourceMap<'a> {
+    pub(crate) fn new(section: &'a Section, checker: &str, input: &Input) -> Self {
+        let mut files: FxHashMap<String, Vec<Part>> = FxHashMap::default();
+        for (index, block) in section.blocks().iter().enumerate() {
+            if block.audience.includes(checker) {
+                let parts = files.entry(expand_site_packages(block.path(), input.settings.python_version)).or_default();
+                let lines_before = parts.last().map_or(0, |part| part.lines_through);
+                parts.push(Part {
+                    block: index,
+                    lines_before,
+                    lines_through: lines_before + block.python().lines().count(),
+                });
+            }
+        }
+        Self { section, files }
+    }
+
+    /// `None` if the section has no file at `path`.
+    pub(crate) fn place(&self, path: &str, line: usize) -> Option<Place> {
+        let parts = self.files.get(path)?;
+        // What is reported at the very end of a file belongs to its last line.
+        let line = line.min(parts.last()?.lines_through).max(1);
+        let part = &parts[parts.partition_point(|part| part.lines_before < line) - 1];
+        Some(Place {
+            line: self.section.blocks()[part.block].document_line(line - part.lines_before),
+            block: part.block,
+        })
+    }
+}
+
 /// Places `diagnostics` in the document, in its order, and drops those of files that are not checked.
 pub(crate) fn locate(section: &Section, checker: &str, input: &Input, diagnostics: Vec<Diagnostic>) -> Vec<Observed> {
-    // For each file, its blocks as (index, lines before it in the file, lines in it).
-    let mut files: FxHashMap<String, Vec<(usize, usize, usize)>> = FxHashMap::default();
-    for (index, block) in section.blocks().iter().enumerate() {
-        if block.audience.includes(checker) {
-            let parts = files.entry(expand_site_packages(block.path(), input.settings.python_version)).or_default();
-            let before = parts.last().map_or(0, |(_, before, length)| before + length);
-            parts.push((index, before, block.python().lines().count()));
+    let map = SourceMap::new(section, checker, input);
+    let mut observed = Vec::new();
+    for diagnostic in diagnostics {
+        if input.files.iter().any(|file| !file.checked && file.path == diagnostic.path) {
+            continue;
         }
+        observed.push(match map.place(&diagnostic.path, diagnostic.range.start.line) {
+            Some(Place { line, block }) => Observed { diagnostic, line, block: Some(block) },
+            None => Observed { diagnostic, line: section.line(), block: None },
+        });
     }
-    let mut observed: Vec<Observed> = diagnostics
-        .into_iter()
-        .filter(|diagnostic| !input.files.iter().any(|file| !file.checked && file.path == diagnostic.path))
-        .map(|diagnostic| {
-            let Some(parts) = files.get(&diagnostic.path) else {
-                return Observed { diagnostic, line: section.line(), block: None };
-            };
-            // What is reported at the very end of a file belongs to its last line.
-            let total = parts.last().map_or(0, |(_, before, length)| before + length);
-            let line = diagnostic.range.start.line.min(total).max(1);
-            let (index, before, _) = parts[parts.partition_point(|(_, before, _)| *before < line) - 1];
-            Observed { diagnostic, line: section.blocks()[index].document_line(line - before), block: Some(index) }
-        })
-        .collect();
     observed.sort_by(|a, b| {
         let (x, y) = (&a.diagnostic, &b.diagnostic);
         (a.line, x.range.start, &x.code, &x.message).cmp(&(b.line, y.range.start, &y.code, &y.message))

@@ -7,6 +7,8 @@ mod line;
 mod locate;
 mod marks;
 mod snapshot;
+mod unchecked;
+mod wrapped;
 
 use std::collections::BTreeMap;
 use std::iter;
@@ -14,10 +16,11 @@ use std::iter;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use failure::{Failure, FailureKind};
-pub(crate) use group::group_by_line;
-pub(crate) use line::{Claim, LineMatch, Matcher, in_force};
-pub(crate) use locate::{Observed, locate};
+pub(crate) use group::{group_by_line, group_for_matching};
+pub(crate) use line::{Demand, LineMatch, Matcher, in_force};
+pub(crate) use locate::{Observed, SourceMap, locate};
 pub(crate) use snapshot::{render_all, same_snapshot};
+pub(crate) use unchecked::UncheckedClaim;
 
 use crate::assertion::Expectation;
 use crate::backend::Input;
@@ -59,6 +62,8 @@ pub(crate) struct NotCompared {
 pub(crate) struct Verdict {
     pub(crate) failures: Vec<Failure>,
     pub(crate) not_compared: NotCompared,
+    /// The claims in the checker's blocks that its answer was not compared with.
+    pub(crate) unchecked: Vec<UncheckedClaim>,
     /// For each block whose `snapshot` fence is wrong, missing or stale, what it should hold.
     pub(crate) snapshots: BTreeMap<usize, String>,
 }
@@ -71,22 +76,35 @@ pub(crate) fn judge(section: &Section, input: &Input, observed: &[Observed], mat
         return verdict;
     }
     let mut in_snapshots: Vec<&Observed> = Vec::new();
-    let groups = group_by_line(section, matcher.checker, observed).into_iter();
+    let version = input.settings.python_version;
+    let groups = group_for_matching(section, observed, matcher, version).into_iter();
     let groups = groups.flat_map(|(line, group)| iter::repeat(line).zip(group.by_python_line(section)));
     for (line, group) in groups {
-        let written = group.assertions.iter().map(|assertion| (assertion.checker.as_deref(), &assertion.expectation));
-        let claims: Vec<Claim> = in_force(written, matcher.checker).into_iter().map(|(_, claim)| claim).collect();
-        let matched = matcher.match_line(&claims, &group.observed);
-        for (claim, taken) in claims.iter().zip(&matched.taken) {
-            match claim.expectation {
-                Expectation::Snapshot { .. } => in_snapshots.extend(taken.map(|index| group.observed[index])),
-                Expectation::Error { column, text, .. } if !matcher.compares_details(claim) => {
-                    verdict.not_compared.details += usize::from(column.is_some() || text.is_some());
+        let (indices, demands): (Vec<usize>, Vec<Demand>) =
+            in_force(group.assertions.iter().copied(), matcher.checker, version).into_iter().unzip();
+        let matched = matcher.match_line(&demands, &group.observed);
+        for (index, assertion) in group.assertions.iter().enumerate() {
+            let Ok(position) = indices.binary_search(&index) else {
+                verdict.unchecked.push(UncheckedClaim::not_in_force(assertion, matcher.checker, version));
+                continue;
+            };
+            let demand = &demands[position];
+            match demand.expectation {
+                Expectation::Snapshot { .. } => {
+                    in_snapshots.extend(matched.taken[position].map(|taken| group.observed[taken]));
+                }
+                Expectation::Error { code: None, text: Some(_), .. } if !matcher.compares_text(demand) => {
+                    let reason = "it is only a text, which `--match codes` does not compare";
+                    verdict.unchecked.push(UncheckedClaim::new(assertion.line, assertion.to_string(), reason));
+                }
+                Expectation::Error { column, text, .. } if !matcher.compares_details(demand) => {
+                    let has_passed_over = column.is_some() || (text.is_some() && !matcher.compares_text(demand));
+                    verdict.not_compared.details += usize::from(has_passed_over);
                 }
                 _ => {}
             }
         }
-        failure::describe_line(line, &claims, &group.observed, &matched, matcher, &mut verdict.failures);
+        failure::describe_line(line, &demands, &group.observed, &matched, matcher, &mut verdict.failures);
     }
     snapshot::judge_fences(section, input, &in_snapshots, matcher, &mut verdict);
     verdict.failures.sort_by_key(|failure| failure.line);

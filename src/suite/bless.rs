@@ -144,7 +144,7 @@ impl Session {
         let mut edits = LineEdits::default();
         let document = tests[0].spec.lines();
         let runs: Vec<(&Test, &Finished)> = tests.iter().zip(finished).collect();
-        for runs in runs.chunk_by(|(a, _), (b, _)| a.section_index == b.section_index) {
+        for runs in runs.chunk_by(|(a, _), (b, _)| a.section_index == b.section_index || share_a_block(a, b)) {
             let has = |outcome| runs.iter().any(|(_, finished)| finished.result.outcome == outcome);
             if has(Outcome::Error) || !has(Outcome::Failed) {
                 continue;
@@ -152,9 +152,15 @@ impl Session {
             let testimonies = runs.iter().filter_map(|(test, finished)| {
                 let evidence = finished.evidence.as_ref()?;
                 let matcher = self.options.matcher(test.checker);
-                Some(Testimony { matcher, observed: &evidence.observed, snapshots: &evidence.snapshots })
+                Some(Testimony {
+                    section: test.section(),
+                    version: test.python_version,
+                    matcher,
+                    observed: &evidence.observed,
+                    snapshots: &evidence.snapshots,
+                })
             });
-            edit::bless_section(&document, runs[0].0.section(), &testimonies.collect::<Vec<_>>(), &mut edits);
+            edit::bless_sections(&document, &testimonies.collect::<Vec<_>>(), &mut edits);
         }
         edits
     }
@@ -197,6 +203,12 @@ impl Session {
         again.into_iter().zip(results).for_each(|(index, result)| finished[index] = result);
         Ok(written)
     }
+}
+
+/// Shared blocks come first in a section.
+fn share_a_block(a: &Test, b: &Test) -> bool {
+    let first_line = |test: &Test| test.section().blocks().first().map(|block| block.line());
+    first_line(a).is_some() && first_line(a) == first_line(b)
 }
 
 impl Revision {

@@ -117,9 +117,10 @@ fn lines_by_file(
     let mut by_file: BTreeMap<String, Vec<Line>> = BTreeMap::new();
     for group in matching::group_by_line(section, matcher.checker, &observed).into_values() {
         let mut expected = Vec::new();
-        let written = group.assertions.iter().map(|assertion| (assertion.checker.as_deref(), &assertion.expectation));
-        for (_, claim) in matching::in_force(written, matcher.checker) {
-            if let Expectation::Revealed(spelling) = claim.expectation {
+        for (_, demand) in
+            matching::in_force(group.assertions.iter().copied(), matcher.checker, input.settings.python_version)
+        {
+            if let Expectation::Revealed(spelling) = demand.expectation {
                 expected.push(spelling.clone());
             }
         }

@@ -199,6 +199,8 @@ fn account_for(fence: &Fence) -> Account {
         Language::Container => Account::Refused(IN_PROSE.to_owned()),
         Language::Untagged => Account::Refused("its fence has no tag; tag it `py`, or `ignore`".to_owned()),
         Language::NearlyPython => Account::Refused(format!("its fence is tagged `{tag}`; did you mean `python`?")),
+        // What `--bless` prints, in a record of a terminal.
+        Language::Other if fence.text.contains("\n@@ -") => Account::Quoted,
         Language::Toml | Language::Other => Account::RefusedOutsideStrings(format!(
             "its fence is tagged `{tag}`; tag it `py`, or add `ignore` after the tag if it is only shown"
         )),

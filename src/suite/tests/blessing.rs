@@ -90,13 +90,13 @@ fn several_checkers_share_an_assertion_only_where_they_agree() {
         &[
             ("undefined", "undefined  # error: [unresolved-reference]"),
             ("reveal_type(a)  # revealed: b", "reveal_type(a)  # revealed: a"),
-            ("reveal_type(checker)", "# mypy-revealed: mypy\n# builtin-revealed: builtin\nreveal_type(checker)"),
+            ("reveal_type(checker)", "# revealed(builtin): builtin\n# revealed(mypy): mypy\nreveal_type(checker)"),
             (
                 "reveal_type(checker)  # revealed: builtin",
                 "# mypy-revealed: mypy\nreveal_type(checker)  # revealed: builtin",
             ),
-            ("only_mypy", "only_mypy  # mypy-error: [invalid-assignment]"),
-            ("only_builtin  # error: [invalid-assignment]", "only_builtin  # builtin-error: [invalid-assignment]"),
+            ("only_mypy", "only_mypy  # error(mypy): [invalid-assignment]"),
+            ("only_builtin  # error: [invalid-assignment]", "only_builtin  # error(builtin): [invalid-assignment]"),
         ],
     );
 }
@@ -118,8 +118,7 @@ fn some_sections_are_left_alone() {
     let marked = |directive: &str| format!("# {directive}\n<!-- {directive}: why -->\n```py\nundefined\n```\n");
     let document =
         [section("A", "undefined, crash"), section("B", "undefined, exotic"), marked("xfail"), marked("skip")].concat();
-    let project =
-        Project::new(&(document + &section("Versions disagree", "reveal_type(version)"))).versions(&["3.11", "3.12"]);
+    let project = Project::new(&document);
     let before = project.read("a.md");
     assert_eq!(project.bless().exit_status(), 1);
     assert_eq!(project.read("a.md"), before);

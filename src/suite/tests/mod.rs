@@ -2,6 +2,7 @@
 
 mod baselines;
 mod blessing;
+mod conditions;
 mod outcomes;
 mod reports;
 
