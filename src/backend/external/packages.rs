@@ -17,24 +17,12 @@ pub(super) fn with_pth_entries(folders: &[PathBuf]) -> Vec<PathBuf> {
     ImportPaths::new(&DiskFiles::default(), &site_packages).folders.into_iter().map(PathBuf::from).collect()
 }
 
-/// The modules of `environment` that import hooks serve.
-pub(super) fn redirects(environment: &PythonEnvironment) -> Vec<Redirect> {
-    environment.import_paths(&DiskFiles::default()).redirects
-}
-
 /// Every folder and file from which `environment` imports.
 pub(super) fn import_folders(environment: &PythonEnvironment) -> Vec<PathBuf> {
     let paths = environment.import_paths(&DiskFiles::default());
     let modules = paths.redirects.iter().flat_map(Redirect::module_files).collect::<Vec<_>>();
     let packages = paths.redirects.into_iter().map(|redirect| redirect.target);
     paths.folders.into_iter().chain(packages).chain(modules).map(PathBuf::from).collect()
-}
-
-/// The folders of packages outside the prefix of `environment`, such as the layers of `uv run --with`.
-pub(super) fn further_site_packages(environment: &PythonEnvironment) -> Vec<PathBuf> {
-    let is_own = |folder: &&PathBuf| folder.starts_with(source_path(&environment.prefix));
-    let further: Vec<PathBuf> = environment.site_packages.iter().filter(|folder| !is_own(folder)).cloned().collect();
-    with_pth_entries(&further)
 }
 
 /// The top-level modules of `environment`, in lower case, among other names.

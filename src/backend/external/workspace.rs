@@ -16,7 +16,8 @@ use super::footprint::is_outside;
 use super::locate::without_verbatim_prefix;
 use super::process::Output;
 use super::setup::Setup;
-use super::{editable, packages, witness};
+use super::supplement::{Supplement, bare_environment};
+use super::{packages, witness};
 use crate::backend::{CheckError, CheckResult, Diagnostic, Input, PythonEnvironment, SourceFile};
 use crate::settings::Settings;
 
@@ -51,8 +52,7 @@ pub(crate) struct Workspace<'a> {
     setup: &'a Setup,
     /// By path from the folder, unless the checker gets none.
     witness: Option<PathBuf>,
-    /// The folders in which the environment's editable installs can be found.
-    pub(super) editable_paths: Vec<PathBuf>,
+    pub(super) supplement: Supplement,
     /// By path from the folder. Such a path never starts like a flag.
     files: BTreeMap<PathBuf, Placed<'a>>,
 }
@@ -72,7 +72,7 @@ impl<'a> Workspace<'a> {
             sharing: driver.sharing(),
             setup,
             witness: None,
-            editable_paths: Vec::new(),
+            supplement: Supplement::default(),
             files: BTreeMap::new(),
         };
         uninterrupted(|| (0..members.len()).try_for_each(|section| workspace.place(section)))?;
@@ -81,9 +81,9 @@ impl<'a> Workspace<'a> {
             workspace.write(&path, &witness::text(comment))?;
             workspace.witness = Some(path);
         }
-        let redirects = workspace.environment().map(packages::redirects).unwrap_or_default();
-        let links = workspace.folder().join("editable-installs");
-        workspace.editable_paths = uninterrupted(|| editable::expose(&redirects, &links));
+        if let Some(environment) = workspace.environment() {
+            workspace.supplement = uninterrupted(|| Supplement::create(environment, workspace.folder()))?;
+        }
         Ok(workspace)
     }
 
@@ -186,10 +186,7 @@ impl<'a> Workspace<'a> {
             let folder = format!("{prefix}/lib/python{}/site-packages", settings.python_version);
             paths.extend(packages::with_pth_entries(&[self.real(0, &folder)]));
         }
-        paths.extend(self.setup.search_paths.iter().chain(&self.editable_paths).cloned());
-        if let Some(environment) = self.environment().filter(|environment| environment.interpreter.is_none()) {
-            paths.extend(packages::with_pth_entries(&environment.site_packages));
-        }
+        paths.extend(self.setup.search_paths.iter().chain(&self.supplement.search_paths).cloned());
         paths
     }
 
@@ -206,15 +203,7 @@ impl<'a> Workspace<'a> {
     /// Makes a virtual environment with no packages, which keeps a checker from finding another.
     pub(super) fn empty_environment(&self) -> io::Result<PathBuf> {
         let prefix = self.folder().join("empty-environment");
-        let version = self.settings().python_version;
-        let packages =
-            if cfg!(windows) { "Lib/site-packages".to_owned() } else { format!("lib/python{version}/site-packages") };
-        uninterrupted(|| {
-            fs::create_dir_all(prefix.join(packages))?;
-            fs::create_dir_all(prefix.join("bin"))?;
-            let home = prefix.join("bin");
-            fs::write(prefix.join("pyvenv.cfg"), format!("home = {}\n", home.display()))
-        })?;
+        uninterrupted(|| bare_environment(&prefix, self.settings().python_version))?;
         Ok(prefix)
     }
 

@@ -68,9 +68,10 @@ impl Driver for Zuban {
 
     fn run(&self, workspace: &Workspace<'_>) -> Result<Vec<CheckResult>, Failure> {
         let settings = workspace.settings();
-        let interpreter = match workspace.interpreter() {
-            Some(interpreter) => interpreter.to_owned(),
-            None => workspace.empty_environment()?.join("bin/python"),
+        let interpreter = match (&workspace.supplement.stand_in, workspace.interpreter()) {
+            (Some(stand_in), _) => stand_in.join("bin/python"),
+            (None, Some(interpreter)) => interpreter.to_owned(),
+            (None, None) => workspace.empty_environment()?.join("bin/python"),
         };
         let mut codes = rules::wanted_codes("zuban", workspace.input());
         codes.retain(|code| !MISSING_CODES.contains(code));

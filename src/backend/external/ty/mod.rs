@@ -15,7 +15,7 @@ use super::footprint::is_script;
 use super::program::Program;
 use super::setup::Setup;
 use super::workspace::Workspace;
-use super::{packages, process, witness};
+use super::{process, witness};
 use crate::backend::{CheckError, CheckResult, Diagnostic, Input, RuleSet, Severity, UnappliedRule};
 use crate::portable;
 use crate::settings::Settings;
@@ -169,7 +169,7 @@ impl Driver for Ty {
         let config = workspace.write("ty.toml", &self.configuration(input))?;
         let python = match (&settings.python, workspace.environment()) {
             (Some(prefix), _) => workspace.real(0, prefix),
-            (None, Some(environment)) => environment.prefix.clone(),
+            (None, Some(environment)) => workspace.supplement.stand_in.as_ref().unwrap_or(&environment.prefix).clone(),
             (None, None) => workspace.empty_environment()?,
         };
         let mut command = self.program.isolated_command(workspace.folder());
@@ -188,9 +188,7 @@ impl Driver for Ty {
         command.args(settings.verbose.then_some("--verbose")).arg("--python").arg(python);
         command.arg(format!("--python-version={}", settings.python_version));
         command.arg(format!("--python-platform={}", settings.python_platform));
-        // ty reads an environment's files, so it misses what only running its `.pth` files would show.
-        let layers = workspace.environment().map(packages::further_site_packages).unwrap_or_default();
-        let roots = [&[workspace.real(0, "/src")], &*self.config.roots, &workspace.editable_paths, &layers].concat();
+        let roots = [&[workspace.real(0, "/src")], &*self.config.roots].concat();
         let roots: Vec<Value> = roots.iter().map(|root| root.to_string_lossy().as_ref().into()).collect();
         command.arg(format!("--config=environment.root={}", Value::from(roots)));
         for path in settings.extra_paths.iter().map(|path| workspace.real(0, path)) {
