@@ -4,6 +4,7 @@ use serde_json::json;
 
 use super::args::{FindingsFormat, LintArgs, ListArgs, PlainFormat};
 use super::{Status, conclude, print_json};
+use crate::document::Convention;
 use crate::report::{self, Annotation, annotations};
 use crate::suite::{self, Options, RunChoices, Session};
 use crate::text::{counted, display_path};
@@ -25,7 +26,7 @@ pub(super) fn list(args: ListArgs) -> Status {
                 json!({
                     "name": test.name(), "path": test.spec.found.name, "section": section.headings(),
                     "line": section.line(), "checker": session.checker_label(test), "python_version": test.python_version,
-                    "importable": false,
+                    "importable": !matches!(section.convention, Convention::Own),
                 })
             });
             print_json(&json!({

@@ -2,6 +2,7 @@
 //!
 //! Every line number here is a line of the document, from 1, so later stages need no other.
 
+pub(crate) mod api;
 mod builder;
 mod directive;
 mod fence;

@@ -7,10 +7,12 @@ use std::process::ExitCode;
 use libtest_mimic::{Arguments, Completion, Trial};
 
 use super::builder::Suite;
+use super::execute;
 use super::load::Loaded;
 use super::options::Options;
 use super::plan::Test;
 use super::session::Session;
+use crate::backend::{CheckError, Input};
 use crate::report::{self, Outcome, TestResult};
 use crate::text::{printable, shell_word};
 
@@ -61,10 +63,16 @@ fn trials(options: Options, arguments: &Arguments) -> Result<Vec<Trial>, String>
         Trial::test(name, move || Err(printable(&message).into()))
     });
     let mut trials: Vec<Trial> = malformed.collect();
+    // nextest learns which tests are ignored from a listing with `--ignored`, and at no other time.
+    let foresees_skips = arguments.ignored && (arguments.list || is_nextest());
+    if foresees_skips {
+        session.checkers.prepare(&tests);
+    }
     let mut selected = Vec::new();
     let mut names = Vec::new();
     for test in tests {
-        let is_skipped = test.skip_reason(session.options.checkers[test.checker].name(), false).is_some();
+        let is_marked = test.skip_reason(session.options.checkers[test.checker].name(), false).is_some();
+        let is_skipped = is_marked || (foresees_skips && will_be_skipped(&test, &mut session));
         let placeholder = Trial::test(session.display_name(&test), || Err("the test was not run".into()))
             .with_ignored_flag(is_skipped);
         if arguments.list || arguments.bench || arguments.is_filtered_out(&placeholder) {
@@ -76,6 +84,10 @@ fn trials(options: Options, arguments: &Arguments) -> Result<Vec<Trial>, String>
         }
     }
     if selected.is_empty() {
+        let is_to_run = is_nextest() && arguments.exact && !arguments.list && !arguments.bench;
+        if is_to_run && trials.iter().all(|trial| arguments.is_filtered_out(trial)) {
+            return Err("the test that nextest listed is gone; has its document changed?".to_owned());
+        }
         return Ok(trials);
     }
     session.options.selection.filters.extend(arguments.filter.clone());
@@ -88,6 +100,24 @@ fn trials(options: Options, arguments: &Arguments) -> Result<Vec<Trial>, String>
     let results = names.into_iter().zip(report.tests);
     trials.extend(results.map(|((name, is_ignored), result)| trial(name, result).with_ignored_flag(is_ignored)));
     Ok(trials)
+}
+
+/// It runs each test in a process of its own, and takes exit status 0 for a pass.
+fn is_nextest() -> bool {
+    std::env::var_os("NEXTEST").is_some()
+}
+
+/// Whether a run would skip `test`, as far as that is known without one.
+fn will_be_skipped(test: &Test, session: &mut Session) -> bool {
+    let Ok(checker) = session.checkers.get(&session.checkers.key(test)) else {
+        return session.options.skip_missing_checkers;
+    };
+    match execute::prepare(test, &session.options, &mut session.checkers) {
+        Ok((settings, environment)) => {
+            checker.refusal(&Input { settings, environment, ..Input::new(test.files(checker.name())) }).is_some()
+        }
+        Err(error) => matches!(error, CheckError::Unsupported(_)),
+    }
 }
 
 /// nextest starts a process for each test, which should parse only the document of the test with that `name`.
@@ -107,6 +137,10 @@ fn trial(name: String, mut result: TestResult) -> Trial {
     result.rerun = Some(format!("cargo test -- --exact {}", shell_word(&name)));
     Trial::ignorable_test(name, move || match result.outcome {
         Outcome::Passed | Outcome::ExpectedFailure => Ok(Completion::Completed),
+        Outcome::Skipped if is_nextest() => {
+            let reason = printable(result.reason.as_deref().unwrap_or_default());
+            Err(format!("not checked: {reason}\nnextest would count that as a pass; mark the section `skip`").into())
+        }
         Outcome::Skipped => Ok(Completion::ignored_with(printable(&result.reason.unwrap_or_default()))),
         Outcome::Failed | Outcome::UnexpectedPass | Outcome::Error => Err(report::failure_text(&result).into()),
     })

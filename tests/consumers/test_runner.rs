@@ -4,7 +4,7 @@ use std::fs;
 use std::process::ExitCode;
 
 use libtest_mimic::Trial;
-use mdtest::{CheckResult, Checker, Diagnostic, Input, PythonVersion, Range, Suite};
+use mdtest::{CheckError, CheckResult, Checker, Diagnostic, Input, Outcome, PythonVersion, Range, Suite};
 
 use crate::support::{Folder, Ran, trials};
 
@@ -22,6 +22,9 @@ impl Checker for Picky {
     fn check(&self, input: &Input) -> CheckResult {
         let file = &input.files[0];
         assert!(!file.text.contains("panic"), "asked to panic");
+        if file.text.contains("exotic") {
+            return Err(CheckError::Unsupported("too exotic".to_owned()));
+        }
         let lines = (1..).zip(file.text.lines()).filter(|(_, text)| text.starts_with("bad"));
         Ok(lines
             .map(|(line, _)| Diagnostic::new(&file.path, Range::at(line, 1), "bad line").with_code("bad"))
@@ -50,7 +53,8 @@ fn specs() -> Folder {
 #[track_caller]
 fn expect(folder: &Folder, role: &str, arguments: &[&str], status: i32, texts: &[&str]) -> String {
     let mut command = folder.command(std::env::current_exe().unwrap());
-    let ran = Ran::of(command.env(ROLE, role).args(arguments).args(["--color", "never"])).exits(status);
+    let ran =
+        Ran::of(command.env(ROLE, role).env_remove("NEXTEST").args(arguments).args(["--color", "never"])).exits(status);
     let printed = ran.stdout + &ran.stderr;
     texts.iter().for_each(|text| assert!(printed.contains(text), "no `{text}` in:\n{printed}"));
     printed
@@ -115,6 +119,50 @@ fn a_matrix_names_each_cell() {
     );
 }
 
+fn under_nextest_no_skip_counts_as_a_pass() {
+    let needs_a_package = "# Needs\n```toml\n[project]\ndependencies = ['attrs']\n```\n```py\nx\n```\n";
+    let folder = Folder::with(&[("specs/a.md", needs_a_package), ("specs/b.md", "# Odd\n```py\nexotic\n```\n")]);
+    let as_nextest = |role: &str, arguments: &[&str]| {
+        Ran::of(folder.command(std::env::current_exe().unwrap()).env(ROLE, role).env("NEXTEST", "1").args(arguments))
+    };
+    let list_ignored = ["--list", "--format", "terse", "--ignored"];
+    assert_eq!(as_nextest("", &list_ignored).exits(0).stdout, "specs/a.md - Needs: test\n");
+    as_nextest("matrix", &list_ignored).exits(0).says("Odd [mypy, 3.12]");
+    as_nextest("", &["--exact", "specs/a.md - Needs", "--ignored"]).exits(101).says("not checked: needs attrs");
+    as_nextest("", &["--exact", "specs/b.md - Odd"]).exits(101).says("not checked: too exotic");
+    as_nextest("", &["--exact", "specs/b.md - Renamed"]).exits(2).says("is gone");
+    expect(&folder, "", &[], 0, &["2 ignored"]);
+}
+
+fn the_run_table_applies_and_the_suite_overrides_it() {
+    let folder = specs();
+    folder.write("mdtest.toml", "[run]\ncheckers = ['absent']\npython-versions = ['3.11', '3.13']\n");
+    expect(&folder, "", &["Good too"], 0, &["Good too [3.11]", "2 passed"]);
+}
+
+fn results_come_back_as_values() {
+    let folder = specs();
+    let suite = || Suite::new(folder.path("specs")).checker(Picky);
+    let results = suite().results().unwrap();
+    let outcomes: Vec<Outcome> = results.tests().map(|test| test.outcome()).collect();
+    assert_eq!(outcomes, [Outcome::Passed, Outcome::Passed, Outcome::Failed, Outcome::Skipped]);
+    let bad = results.tests().nth(2).unwrap();
+    let failure = bad.failures().next().unwrap();
+    assert_eq!(
+        (bad.checker(), bad.line(), failure.line, failure.actual),
+        ("picky", 9, 11, Some("error[bad]: bad line"))
+    );
+    assert!(!results.is_success() && results.to_string().ends_with("FAILED: 2 passed, 1 failed, 1 skipped\n"));
+    folder.write("run.json", &results.to_json());
+    folder.mdtest(&["report", "run.json"]).exits(1).says("2 passed, 1 failed");
+
+    assert!(suite().filter("Good").results().unwrap().is_success());
+    assert!(suite().filter("Absent").results().unwrap_err().to_string().contains("`Absent`"));
+    folder.write("specs/b.md", "```py\n");
+    let results = suite().filter("Good").results().unwrap();
+    assert!(!results.is_success() && results.errors()[0].line == Some(1));
+}
+
 pub fn trials() -> Vec<Trial> {
     trials![
         "test_runner":
@@ -124,5 +172,8 @@ pub fn trials() -> Vec<Trial> {
         a_panic_costs_one_test_and_prints_nothing_stray,
         bless_and_baselines_work,
         a_matrix_names_each_cell,
+        under_nextest_no_skip_counts_as_a_pass,
+        the_run_table_applies_and_the_suite_overrides_it,
+        results_come_back_as_values,
     ]
 }
