@@ -5,12 +5,7 @@ use super::{Finding, faults};
 
 /// The checker whose codes `checker` uses. The embedded one and unknown ones use ty's.
 pub(super) fn family(checker: &str) -> &'static str {
-    match checker {
-        "mypy" | "zuban" => "mypy",
-        "pyright" | "basedpyright" => "pyright",
-        "pyrefly" => "pyrefly",
-        _ => "ty",
-    }
+    CHECKERS.families.get(checker).map_or("ty", String::as_str)
 }
 
 pub(super) fn speaks_ty(checker: &str) -> bool {
@@ -18,7 +13,7 @@ pub(super) fn speaks_ty(checker: &str) -> bool {
 }
 
 pub(super) fn prints_modules(checker: &str) -> bool {
-    family(checker) == "mypy"
+    CHECKERS.prints_modules.iter().any(|name| name == checker)
 }
 
 /// Whether `finding` is a remark on style that `checker` makes when it has no configuration.
@@ -123,7 +118,7 @@ pub(crate) fn is_translatable(code: &str, checker: &str) -> bool {
         true
     } else if speaks_ty(checker) {
         // The embedded checker and users' own have codes that no table lists.
-        let is_foreign = known_codes().contains(&code) || checker == "ty";
+        let is_foreign = known_codes().contains(&code) || CHECKERS.codes.contains_key(checker);
         is_own(code, checker) || !is_foreign || !meanings(code).is_empty()
     } else {
         is_own(code, checker) || !translations(code, checker).is_empty()

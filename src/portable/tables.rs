@@ -21,6 +21,8 @@ pub(super) static CHECKERS: LazyLock<Checkers> =
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub(super) struct Checkers {
+    pub(super) families: BTreeMap<String, String>,
+    pub(super) prints_modules: Vec<String>,
     pub(super) catch_all: Vec<String>,
     /// Each family's codes, with white space between them.
     pub(super) codes: BTreeMap<String, String>,

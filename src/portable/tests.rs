@@ -69,7 +69,13 @@ const ROWS: &[&[&str]] = &[
     &["(*a: int, k: str) -> int", "(*args: int, *, k: str) -> int", "def (*int, k: str) -> int"],
     &["() -> int | None", "() -> (int | None)", "def () -> int | None"],
     &["(() -> int) | None", "Optional[Callable[[], int]]"],
-    &["def g[T](x: T, /) -> T", "def [T] (T) -> T", "[T](x: T, /) -> T", "(x: T@g, /) -> T@g"],
+    &[
+        "def g[T](x: T, /) -> T",
+        "def [T] (T) -> T",
+        "def [T <: int] (T) -> T",
+        "[T](x: T, /) -> T",
+        "(x: T@g, /) -> T@g",
+    ],
     &[
         "(int, /, *args: P@h.args, **kwargs: P@h.kwargs) -> T@h",
         "def (int, *P.args, **P.kwargs) -> T",

@@ -57,7 +57,11 @@ fn large_report() -> Value {
         let path = format!("specs/topic{:03}.md", number / 20);
         let title = if number == 1 { HOSTILE.to_owned() } else { format!("Case {number:04}") };
         let line = 1 + 10 * (number % 20);
-        let text = format!("x = {number}\nreveal_type(x)  # revealed: list[int]\n# {title}\n");
+        let mut text = format!("x = {number}\nreveal_type(x)  # revealed: list[int]\n# {title}\n");
+        if number == 2 {
+            text += "@final\ndef f(a, b):\n    \"\"\"if\n# no comment\n\"\"\"\n    return a @ b, '\\'#', None\n";
+            text += &"x = 0\n".repeat(100);
+        }
         code.insert(format!("{path} - {title}"), json!([{"path": "a.py", "line": line + 2, "text": text}]));
         for (column, checker) in CHECKERS.into_iter().enumerate() {
             let special = ["failed", "error", "skipped", "expected-failure", "unexpected-pass"];

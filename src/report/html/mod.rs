@@ -10,6 +10,15 @@ use super::{Excerpt, Outcome, Report, Tally, TestResult};
 use crate::document::NAME_SEPARATOR;
 use crate::matching::Failure;
 
+/// The parts of the page's one script. Each uses only those before it.
+const SCRIPTS: [&str; 5] = [
+    include_str!("common.js"),
+    include_str!("syntax.js"),
+    include_str!("detail.js"),
+    include_str!("header.js"),
+    include_str!("grid.js"),
+];
+
 #[derive(Serialize)]
 struct Page<'a> {
     ok: bool,
@@ -66,8 +75,7 @@ struct Finding<'a> {
 pub(super) fn render(report: &Report) -> Result<String, String> {
     // With no `<` in it, the data cannot end its script element.
     let data = serde_json::to_string(&page(report)).map_err(|error| error.to_string())?.replace('<', "\\u003c");
-    let (style, body, script) =
-        (include_str!("html/style.css"), include_str!("html/body.html"), include_str!("html/script.js"));
+    let (style, body, script) = (include_str!("style.css"), include_str!("body.html"), SCRIPTS.join("\n"));
     Ok(format!(
         r#"<!doctype html>
 <html lang="en">
