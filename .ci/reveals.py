@@ -110,7 +110,8 @@ class Suite:
         }
 
     def assertion_fails(self, checker: str) -> set[int]:
-        failures = self.run(checker, [f"assert_type({case.value}, {case.annotation})" for case in self.cases])
+        # As a statement, a call that gives `Never` would end the code that ty checks, and all later ones would hold.
+        failures = self.run(checker, [f"(assert_type({case.value}, {case.annotation}),)" for case in self.cases])
         return {index for index, found in failures.items() if any(FAILED_ASSERTION.search(f.message) for f in found)}
 
 

@@ -41,6 +41,6 @@ fn candidates(code: &str, finding: &impl Finding, checker: &str) -> impl Iterato
 
 fn faults_of(code: &str, checker: &str) -> impl Iterator<Item = &'static Fault> {
     // A code that ty has too is translated for any other checker, since a plain assertion speaks ty.
-    let is_translated = !is_own(code, checker) || (!speaks_ty(checker) && is_own(code, "ty"));
-    FAULTS.values().filter(move |fault| is_translated && fault.codes.iter().any(|listed| listed == code))
+    let is_translated = move || !is_own(code, checker) || (!speaks_ty(checker) && is_own(code, "ty"));
+    FAULTS.values().filter(move |fault| fault.codes.iter().any(|listed| listed == code) && is_translated())
 }

@@ -5,12 +5,15 @@ use super::Finding;
 /// The modes of pyright that are chosen for their lints.
 const STRICT_MODES: &[&str] = &["strict", "recommended", "all"];
 
-/// Whether a configuration, in JSON or TOML, names the lint or a strict mode.
+/// Whether a configuration, in JSON or TOML, names the lint or a strict mode, or lists `strict` paths.
 ///
 /// One that `extends` another may do so out of sight, and counts as if it did.
 pub(crate) fn configuration_turns_on(configuration: &str, lint: &impl Finding) -> bool {
     let words = words(configuration);
-    words.iter().any(|word| Some(*word) == lint.code() || *word == "extends")
+    let bare: String = configuration.chars().filter(|c| !c.is_whitespace() && *c != '"').collect();
+    let lists_strict_paths = ["strict:[", "strict=["].iter().any(|key| bare.contains(key));
+    lists_strict_paths
+        || words.iter().any(|word| Some(*word) == lint.code() || *word == "extends")
         || words.windows(2).any(|pair| pair[0] == "typeCheckingMode" && STRICT_MODES.contains(&pair[1]))
 }
 

@@ -74,6 +74,7 @@ fn prepare(
     // The answers are diagnostics, so the section may not turn their rules off.
     copy.settings.all_rules = None;
     copy.settings.rules.clear();
+    copy.reports_needless_ignores = false;
     let mut pending = Vec::new();
     for (file, copied) in input.files.iter().zip(&mut copy.files) {
         let lines = by_file.get(&file.path).map_or(&[][..], Vec::as_slice);
@@ -174,8 +175,9 @@ fn compare_line(line: &Line, probe: &mut Probe<'_>, diagnostics: &mut [Diagnosti
     }
     for (expected, index) in pairs {
         // mypy reveals a type for each constraint of a type variable, and one `assert_type` cannot hold for all.
-        let place = diagnostics[index].range.start;
-        let is_alone = line.reveals.iter().all(|&other| other == index || diagnostics[other].range.start != place);
+        let this = &diagnostics[index];
+        let is_rival = |other: &Diagnostic| other.range.start == this.range.start && other.revealed != this.revealed;
+        let is_alone = !line.reveals.iter().any(|&other| is_rival(&diagnostics[other]));
         if holds_in_order || probe.is_settled(expected, &diagnostics[index]) {
             diagnostics[index].settled.push((expected.clone(), true));
         } else if is_alone {

@@ -96,6 +96,7 @@ fn a_style_lint_needs_an_assertion_only_if_someone_asked_for_it() {
     assert_eq!(status(None, "```py\nimport os  # error: [reportUnusedImport]\n```\n"), 0);
     assert_eq!(status(Some(r#"{"reportUnusedParameter": "error"}"#), unused), 0);
     assert_eq!(status(Some(r#"{"reportUnusedImport": "error"}"#), unused), 1);
+    assert_eq!(status(Some(r#"{"strict": ["."]}"#), unused), 1);
     assert_eq!(status(None, &format!("```toml\n[rules]\nreportUnusedImport = 'error'\n```\n\n{unused}")), 1);
     assert_eq!(status(None, "```py\n# pyright: reportUnusedImport=true\nimport os\n```\n"), 1);
 }
