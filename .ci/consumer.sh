@@ -30,9 +30,6 @@ edition = "2024"
 
 [workspace]
 
-[patch.crates-io]
-mdtest = { path = "$crate" }
-
 # As in the checkout, or no compiled dependency would fit.
 [profile.dev]
 debug = false
@@ -40,10 +37,15 @@ opt-level = 2
 package.mdtest.opt-level = 0
 TOML
 mdtest init
+[[ $(cargo tree --quiet) != *mdtest* && ! -e tests ]] || fail "without a source, init should leave the package alone"
+mdtest init --path "$crate"
 sed -i '/^\[dev-dependencies.mdtest\]/a default-features = false' Cargo.toml
 tree=$(cargo tree --quiet --prefix none)
 [[ $tree == *"mdtest v"* && $tree != *ty_vendored* ]] || fail "the consumer should have mdtest, and not its stubs"
-# The embedded checker's dependencies turn on features of shared ones, so without them none could be reused.
+for dependency in clap_complete indicatif lsp-server mimalloc notify quick-junit; do
+    [[ $tree != *"$dependency v"* ]] || fail "the consumer should not have $dependency, which only the command needs"
+done
+# The optional dependencies turn on features of shared ones, so without them none could be reused.
 sed -n '/^libfuzzer/d; /^\[\(build-\)\?dependencies\]/p; s/, optional = true//p' "$checkout/Cargo.toml" >>Cargo.toml
 
 status=0
@@ -84,3 +86,11 @@ printf a | {
     in_terminal cargo insta review | shows "accepted"
 }
 mdtest | shows "ok: 3 passed"
+
+# What was written against the release still builds without the default features, and the command still runs.
+cp "$checkout/tests/released_api.rs" tests/
+printf '\n[dev-dependencies.clap]\nversion = "4"\n' >>Cargo.toml
+cargo test --test released_api | shows "4 passed; 0 failed"
+mkdir examples
+echo 'fn main() -> std::process::ExitCode { mdtest::run_command_line() }' >examples/command.rs
+cargo run --example command -- mdtest/example.md --checker mypy | shows "ok: 2 passed"

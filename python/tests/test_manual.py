@@ -1,7 +1,9 @@
-"""The examples in the manual that need pytest."""
+"""The examples in the manual that need pytest or pre-commit."""
 
 import re
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -31,3 +33,33 @@ def test_the_settings_run_the_documents_on_their_page(pytester):
         for node in re.findall(r"`(\S+\.md::.*?)`", page.read_text(encoding="utf-8")):
             assert f"{node} PASSED" in result.stdout.str()
         shutil.rmtree(folder)
+
+
+def test_the_pre_commit_hook_stops_a_commit_that_breaks_a_spec(tmp_path, monkeypatch):
+    def git(folder, *arguments):
+        identity = ["-c", "user.name=Test", "-c", "user.email=test@example.org"]
+        return subprocess.check_output(["git", *identity, *arguments], cwd=folder, text=True).strip()
+
+    hooks, project = tmp_path / "hooks", tmp_path / "project"
+    git(tmp_path, "init", "--quiet", hooks)
+    shutil.copy(ROOT / ".pre-commit-hooks.yaml", hooks)
+    git(hooks, "add", ".")
+    git(hooks, "commit", "--message", "Hooks")
+
+    git(tmp_path, "init", "--quiet", project)
+    subprocess.run([sys.executable, "-m", "mdtest_runner", "init"], cwd=project, check=True)
+    [settings] = fences(ROOT / "docs/installation.md", "yaml")
+    settings = settings.replace("COMMIT", repr(git(hooks, "rev-parse", "HEAD"))).replace("URL", str(hooks))
+    (project / ".pre-commit-config.yaml").write_text(settings + "      - {id: mdtest-lint, language: system}\n")
+    monkeypatch.setenv("PRE_COMMIT_HOME", str(tmp_path / "home"))
+
+    def run_hooks():
+        git(project, "add", ".")
+        return subprocess.run([sys.executable, "-m", "pre_commit", "run"], cwd=project, capture_output=True, text=True)
+
+    assert run_hooks().stdout.count("Passed") == 2
+    example = project / "mdtest/example.md"
+    example.write_text(example.read_text().replace("# revealed: int", "# revealed: str"))
+    done = run_hooks()
+    assert done.returncode == 1
+    assert "expected revealed type `str`" in done.stdout

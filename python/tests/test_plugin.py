@@ -95,7 +95,9 @@ def test_the_run_table_applies_and_pytests_settings_override_it(pytester):
 
 def test_bless_rewrites_the_selected_sections_and_shows_the_diff(project, pytester):
     two_errors = "first + second  # A comment."
-    run = project({"specs/a.md": section("Wanted", two_errors) + section("Wanted too", FAILING) + section("B", FAILING)})
+    run = project(
+        {"specs/a.md": section("Wanted", two_errors) + section("Wanted too", FAILING) + section("B", FAILING)}
+    )
     result = run("--mdtest-bless", "-k", "Wanted")
     result.assert_outcomes(passed=2, deselected=1)
     result.stdout.fnmatch_lines(["mdtest: +# error: [[]unresolved-reference]", "mdtest: blessed 1 file"])
@@ -202,3 +204,23 @@ def test_wrong_settings_stop_the_session(project, files, setting, cause):
 def test_the_program_is_found_with_nothing_on_the_path(project, pytester):
     project({"specs/a.md": section("A")})
     subprocess.run([sys.executable, "-m", "pytest"], cwd=pytester.path, env={"PATH": ""}, check=True)
+
+
+def test_the_module_runs_the_program_and_passes_on_its_status(pytester):
+    pytester.makefile(".md", a=section("A", FAILING))
+    command = [sys.executable, "-m", "mdtest_runner", "a.md"]
+    done = subprocess.run(command, cwd=pytester.path, env={"PATH": ""}, capture_output=True, text=True)
+    assert (done.returncode, done.stdout.splitlines()[-1]) == (1, "FAILED: 0 passed, 1 failed")
+
+
+def test_every_format_is_collected_and_ordinary_tests_beside_them_still_run(project):
+    reveal = "reveal_type(id(0))"
+    files = {
+        "specs/page.mdx": section("Page"),
+        "specs/notes.qmd": section("Notes"),
+        "specs/test_cases.yml": f'- case: one\n  main: |\n    {reveal}  # N: Revealed type is "builtins.int"\n',
+        "specs/test_types.py": "from typing import assert_type\n\ndef test_own() -> None:\n    assert_type(id(0), int)\n",
+    }
+    result = project(files, "mdtest_python_versions = 3.12")("-v")
+    result.assert_outcomes(passed=5)
+    result.stdout.fnmatch_lines_random(["specs/test_cases.yml::one PASSED*", "specs/test_types.py::test_own PASSED*"])

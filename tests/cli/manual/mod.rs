@@ -5,7 +5,7 @@
 //! | `console` | each command is typed in the page's folder, and must print what is shown |
 //! | `markdown` | it passes as a document, also under mypy if it has assertions for mypy |
 //! | `py`, `python`, `pyi` | the page itself passes as a document |
-//! | `toml` | a document passes with it as `mdtest.toml`. pytest's settings are run by `python/tests/` |
+//! | `toml` | a document passes with it as `mdtest.toml`. Those of pytest and pre-commit are run by `python/tests/` |
 //! | an editor's settings | `tests/cli/editor` starts the server with them |
 //! | `rust` | it stands in a file that is compiled |
 //! | `json`, `text` | [`scenes`] compares it with real output, or feeds it to `mdtest` |
@@ -38,6 +38,7 @@ fn follow(page: &Page, has_checkers: bool) {
         match (&**tag, file) {
             ("console", _) => type_commands(&folder, text),
             ("markdown" | "yaml", Some(file)) if is_session => folder.write(file, text),
+            ("toml", Some(file)) if is_session && file == "mdtest.toml" => folder.write(file, text),
             ("markdown", _) => run_document(text, has_checkers),
             ("toml", _) if is_copy => {}
             ("lua" | "toml", _) if page.path == "docs/editor.md" => {}
@@ -76,6 +77,9 @@ fn use_settings(text: &str, has_checkers: bool) {
     if text.starts_with("[tool.pytest.ini_options]") {
         return;
     }
+    if text.starts_with("[run]\npaths = [\"mdtest\", \"docs\"]") {
+        return run_the_table(text, has_checkers);
+    }
     let folder = Folder::with(&[
         ("mdtest.toml", text),
         ("pyproject.toml", "[tool.mypy]\n"),
@@ -86,6 +90,16 @@ fn use_settings(text: &str, has_checkers: bool) {
     folder.mdtest(&["a.md"]).exits(0);
     if has_checkers && text.contains("[checkers.") {
         folder.mdtest(&["strict.md", "--checker", "mypy"]).exits(0).says("ok: 1 passed");
+    }
+}
+
+fn run_the_table(text: &str, has_checkers: bool) {
+    let document = "```py\nreveal_type(id(0))  # revealed: int\n```\n";
+    let files = [("mdtest.toml", text), ("mdtest.baseline", ""), ("mdtest/a.md", document), ("docs/b.md", document)];
+    let folder = Folder::with(&files);
+    folder.mdtest(&["--checker", "builtin"]).exits(0).says("ok: 4 passed");
+    if has_checkers {
+        folder.mdtest(&[]).exits(0).says("ok: 8 passed");
     }
 }
 

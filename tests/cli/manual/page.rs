@@ -102,6 +102,7 @@ impl Fence {
                 let lines = text.lines().map(|line| line.split(" #").next().unwrap().trim());
                 lines.filter(|line| !line.is_empty() && !line.starts_with('#')).map(str::to_owned).collect()
             }
+            "yaml" if self.text.starts_with("repos:") => Vec::new(),
             "yaml" => steps(&self.text),
             _ => Vec::new(),
         }

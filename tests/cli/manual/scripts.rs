@@ -24,12 +24,14 @@ fn lines_of(script: &str) -> Vec<String> {
     lines
 }
 
-/// A script may look at what a command prints. To one in inline code it may also add flags, to save a build.
+/// A script may look at what a command prints. To save a build, it may also add flags to one in inline code,
+/// and to one that installs from git.
 fn runs(line: &str, command: &Command) -> bool {
     let typed = line.strip_prefix("in_terminal ").unwrap_or(line);
+    let takes_flags = command.is_inline || command.line.ends_with("--git URL");
     typed
         .strip_prefix(&command.line)
-        .is_some_and(|rest| rest.is_empty() || rest.starts_with(" |") || (command.is_inline && rest.starts_with(" --")))
+        .is_some_and(|rest| rest.is_empty() || rest.starts_with(" |") || (takes_flags && rest.starts_with(" --")))
 }
 
 #[test]
