@@ -99,12 +99,12 @@ impl Server {
     pub(super) fn publish_stale(&mut self) {
         for (uri, buffer) in self.buffers.iter_mut().filter(|(_, buffer)| buffer.is_stale) {
             buffer.is_stale = false;
-            let (name, text) = (buffer.document.name(), buffer.text());
-            let checked =
-                catch_panic(|| diagnostics::of_report(&self.editing.check(&buffer.document, text), name, text));
+            let (name, text) = (buffer.document.name().to_owned(), buffer.text().to_owned());
+            let show = |report: Report| diagnostics::of_report(&report, &name, &text);
+            let checked = catch_panic(|| show(self.editing.check(&mut buffer.document, &text)));
             let diagnostics = checked.unwrap_or_else(|panic| {
-                let error = DocumentError::of_file(name, format!("mdtest crashed on this document: {panic}"));
-                diagnostics::of_report(&Report { errors: vec![error], ..Report::default() }, name, text)
+                let error = DocumentError::of_file(&name, format!("mdtest crashed on this document: {panic}"));
+                show(Report { errors: vec![error], ..Report::default() })
             });
             let params = PublishDiagnosticsParams { uri: uri.clone(), version: Some(buffer.version), diagnostics };
             notify::<PublishDiagnosticsNotification>(params);

@@ -1,12 +1,15 @@
 //! Runs of one document that is open in an editor, on text that may not be saved.
 //!
-//! Each run loads, plans, judges and accounts for the whole document, just as the command does. What makes it quick is
-//! that the checkers are [`Remembering`]: only a section whose input has changed reaches the embedded checker.
+//! Each run loads the whole document, and plans and judges it through the command's own code. Two things make it
+//! quick. A section that is [`Settled`] is left out of the run. And the checkers are [`Remembering`], so of the other
+//! sections, only one whose input has changed reaches the embedded checker.
+//!
 //! External checkers are asked only by an [`ExternalRun`]. Their answers then stand for as long as a section's input
 //! stays the same, wherever the section moves.
 
 mod external_run;
 mod remembering;
+mod settled;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -17,6 +20,7 @@ use std::time::Duration;
 
 pub(crate) use external_run::{ExternalAnswers, ExternalRun};
 use remembering::Remembering;
+use settled::{Fingerprints, Settled};
 
 use super::bless::BlessScope;
 use super::config::{Config, Configs};
@@ -33,6 +37,9 @@ use crate::report::Report;
 /// How long the embedded checker may keep the editor waiting for one section.
 const TIME_LIMIT: Duration = Duration::from_secs(10);
 
+/// Only a run of every section shows which remembered answers are still needed, so one is made at least this often.
+const MAX_PARTIAL_RUNS: usize = 50;
+
 /// The thread on which the embedded checker stays warm, for every open document.
 pub(crate) struct Editing {
     session: Session,
@@ -45,6 +52,9 @@ pub(crate) struct OpenDocument {
     embedded: Arc<Remembering>,
     /// The external checkers that have answered, by their entry in `[run]`.
     external: BTreeMap<String, Arc<Remembering>>,
+    settled: Settled,
+    /// How many runs in a row have left sections out.
+    partial_runs: usize,
 }
 
 /// What the `mdtest.toml` files on disk say about a document.
@@ -66,7 +76,14 @@ impl OpenDocument {
     pub(crate) fn new(path: &Path) -> Self {
         let found = Found::in_editor(path);
         let embedded = Arc::new(Remembering::new(Arc::new(Builtin), Some(TIME_LIMIT)));
-        Self { project: Project::of(&found), found, embedded, external: BTreeMap::new() }
+        Self {
+            project: Project::of(&found),
+            found,
+            embedded,
+            external: BTreeMap::new(),
+            settled: Settled::default(),
+            partial_runs: 0,
+        }
     }
 
     /// The path that the document has in reports.
@@ -78,6 +95,7 @@ impl OpenDocument {
     pub(crate) fn reload(&mut self) {
         self.project = Project::of(&self.found);
         self.embedded.forget_what_the_disk_decides();
+        self.settled = Settled::default();
     }
 
     /// The run that asks the project's external checkers about `text`, if there is anything to ask.
@@ -89,6 +107,7 @@ impl OpenDocument {
     /// Replaces all that external checkers have said.
     pub(crate) fn set_external_answers(&mut self, answers: ExternalAnswers) {
         self.external = answers.checkers;
+        self.settled = Settled::default();
     }
 
     fn load(&self, project: &Project, text: &str) -> Result<Arc<Spec>, Vec<DocumentError>> {
@@ -146,16 +165,30 @@ impl Editing {
         Ok(Self { session: Session::new(Options { jobs: Some(NonZeroUsize::MIN), ..Options::default() })? })
     }
 
-    /// The report that the command would give if the document held `text`.
-    pub(crate) fn check(&mut self, document: &OpenDocument, text: &str) -> Report {
+    /// The failures and rejections that the command would report if the document held `text`.
+    pub(crate) fn check(&mut self, document: &mut OpenDocument, text: &str) -> Report {
         let report = self.plan(document, text).and_then(|tests| {
-            let Some(first) = tests.first() else { return Ok(Report::default()) };
-            let loaded = Loaded::of(Arc::clone(&first.spec));
-            let report = self.session.run_tests(loaded, tests);
-            document.embedded.forget_unused();
-            report.map_err(|cause| vec![DocumentError::of_file(document.name(), cause)])
+            self.run_unsettled(document, tests).map_err(|cause| vec![DocumentError::of_file(document.name(), cause)])
         });
         report.unwrap_or_else(|errors| Report { errors, ..Report::default() })
+    }
+
+    fn run_unsettled(&mut self, document: &mut OpenDocument, mut tests: Vec<Test>) -> Result<Report, String> {
+        let Some(spec) = tests.first().map(|test| Arc::clone(&test.spec)) else { return Ok(Report::default()) };
+        let (fingerprints, planned) = (Fingerprints::of(&spec), tests.len());
+        if document.partial_runs < MAX_PARTIAL_RUNS {
+            tests.retain(|test| !document.settled.has(&fingerprints, test.section_index));
+        }
+        let is_whole = tests.len() == planned;
+        let report = self.session.run_tests(Loaded::of(Arc::clone(&spec)), tests)?;
+        document.settled = Settled::after(&report, &spec, &fingerprints);
+        if is_whole {
+            document.embedded.forget_unused();
+            document.partial_runs = 0;
+        } else {
+            document.partial_runs += 1;
+        }
+        Ok(report)
     }
 
     /// What `--bless` would make of the section at `line` of `text`, and of that line alone.

@@ -35,6 +35,23 @@ fn failures_are_those_of_the_buffer_and_move_with_their_section() {
 }
 
 #[test]
+fn a_section_that_passed_fails_when_something_above_it_changes() {
+    let (_folder, mut client) = start(&[]);
+    let text = "# Top\n\n```toml\n[environment]\npython-version = '3.12'\n```\n\n```py shared\nsize = 1\n```\n\n\
+        ## A\n\n```py\ntype X = int\n```\n\n## B\n\n```py\nreveal_type(size)  # revealed: Literal[1]\n```\n";
+    for (old, new, start) in [
+        ("3.12", "3.11", "14:0-4 error"),
+        ("size = 1", "\nsize = 2", "21:12-16 error"),
+        ("Literal[1]", "int", "20:12-16 error"),
+        ("## B\n", "## B\n<!-- xfail: why -->", "17:0-4 error"),
+    ] {
+        assert_eq!(client.type_text(text), [""; 0]);
+        assert_starts(&client.type_text(&text.replace(old, new)), &[start]);
+    }
+    client.quit();
+}
+
+#[test]
 fn columns_count_utf16_from_the_margin_of_the_markdown() {
     let (_folder, mut client) = start(&[]);
     let found = client
