@@ -1,6 +1,7 @@
 //! The `# E` comments of the typing specification's conformance suite.
 
 use std::fmt;
+use std::ops::Range;
 
 use super::line_shapes;
 
@@ -45,6 +46,15 @@ pub(crate) fn parse_marks(source: &str) -> Result<Vec<Mark>, (usize, String)> {
         }
     }
     Ok(marks)
+}
+
+/// The bytes of the first mark in `comment`, with its text and the blanks after it.
+pub(crate) fn mark_span(comment: &str) -> Option<Range<usize>> {
+    comment.match_indices('#').find_map(|(start, _)| {
+        let part = comment[start + 1..].split('#').next()?;
+        parse_mark(part.trim()).ok()??;
+        Some(start..start + 1 + part.len())
+    })
 }
 
 fn parse_mark(part: &str) -> Result<Option<MarkKind>, String> {

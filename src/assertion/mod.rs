@@ -15,7 +15,7 @@ use std::ops::{Range, RangeInclusive};
 pub(crate) use assert_type::{AssertTypeCall, assert_type_calls, assert_type_offsets};
 pub(crate) use comments::{LineShape, line_shapes};
 pub(crate) use condition::{Comparison, Condition, VersionBound};
-pub(crate) use marks::{Mark, MarkKind, parse_marks};
+pub(crate) use marks::{Mark, MarkKind, mark_span, parse_marks};
 pub(crate) use statements::wrapped_statements;
 pub(crate) use syntax::reads_as_assertion;
 

@@ -51,6 +51,8 @@ pub(super) enum Command {
     List(ListArgs),
     /// Check documents without running them
     Lint(LintArgs),
+    /// Write other tools' test files as Markdown documents
+    Convert(SourceArgs),
     /// Write a starter document and settings
     Init(InitArgs),
     /// List the embedded checker's rules, or explain one

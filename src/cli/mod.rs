@@ -3,6 +3,7 @@
 mod args;
 #[cfg(feature = "builtin")]
 mod check;
+mod convert;
 mod init;
 mod inspect;
 mod output;
@@ -44,6 +45,7 @@ pub fn run_command_line() -> ExitCode {
         Some(Command::List(args)) => inspect::list(args),
         Some(Command::Lint(args)) => inspect::lint(args),
         Some(Command::Init(args)) => init::init(&args),
+        Some(Command::Convert(args)) => convert::run(args),
         Some(Command::Report(args)) => run::report(&args),
         #[cfg(feature = "cli")]
         Some(Command::Completions { shell }) => completions(shell),

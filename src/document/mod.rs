@@ -31,7 +31,7 @@ pub(crate) use ledger::{Account, Bystander, Ledger, fold_errors};
 pub(crate) use notebook::Notebook;
 pub(crate) use virtual_path::{expand_site_packages, resolve_virtual_path};
 
-use self::foreign::{MypyTest, Trust};
+use self::foreign::MypyTest;
 use crate::assertion::{Assertion, Mark};
 use crate::settings::SettingsTable;
 use crate::text::{ReadError, display_path, normalize_line_ends};
@@ -100,11 +100,6 @@ impl Document {
         promotion: &Promotion,
     ) -> Result<Self, Vec<DocumentError>> {
         builder::build(path, normalize_line_ends(markdown).into_owned(), promotion).map_err(fold_errors)
-    }
-
-    /// Parses a Python file that is a test by itself.
-    pub(crate) fn parse_python(path: &str, source: &str) -> Result<Self, Vec<DocumentError>> {
-        python_file::build(path, normalize_line_ends(source).into_owned()).map_err(fold_errors)
     }
 
     /// The path that the document was parsed under.

@@ -2,21 +2,29 @@
 //!
 //! `repair` decides which assertions a line should have, with `conditions` where checkers or versions disagree.
 //! `comments` and `fences` turn that into edits of whole lines, and `Draft` holds the result until it is saved.
+//! `other_formats` leads to the files that write marks, ignore comments and mypy's messages.
 
 mod comments;
 mod conditions;
+pub(crate) mod convert;
 mod describe;
 mod draft;
 mod fences;
+mod ignore_comments;
 mod lines;
+mod marked_functions;
+mod marks;
+mod other_formats;
 mod repair;
 mod witness;
+mod yaml_cases;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 pub(crate) use draft::{Draft, diff};
 pub(crate) use fences::remove_orphaned_fences;
 pub(crate) use lines::LineEdits;
+pub(crate) use other_formats::bless_other_format;
 
 use self::witness::Witness;
 use crate::document::{CodeBlock, Section};

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::wrapped::move_errors_to_their_assertions;
 use super::{MatchMode, Matcher, Observed};
 use crate::assertion::{Assertion, LineShape, line_shapes};
-use crate::document::Section;
+use crate::document::{CodeBlock, Section};
 use crate::settings::PythonVersion;
 
 /// The assertions that apply to one line of code, for any checker, and the diagnostics there.
@@ -47,6 +47,7 @@ pub(crate) fn group_by_line<'a>(
         if let (None, Some(index)) = (line, found.block)
             && let block = &section.blocks()[index]
             && block.notebook.is_none()
+            && block.line_map.is_none()
         {
             let shapes = shapes.entry(index).or_insert_with(|| line_shapes(block.text()));
             let up_to = shapes.get(..=found.line - block.line()).unwrap_or_default();
@@ -60,10 +61,11 @@ pub(crate) fn group_by_line<'a>(
 }
 
 impl LineGroup<'_> {
-    /// One group for each line of Python. In a notebook, several can share a line of the document.
+    /// One group for each line of Python. In a notebook or a quoted YAML text, several can share a line of the document.
     pub(super) fn by_python_line(self, section: &Section) -> Vec<Self> {
         let block = self.observed.first().and_then(|found| found.block);
-        if block.is_none_or(|index| section.blocks()[index].notebook.is_none()) {
+        let is_verbatim = |block: &CodeBlock| block.notebook.is_none() && block.line_map.is_none();
+        if block.is_none_or(|index| is_verbatim(&section.blocks()[index])) {
             return vec![self];
         }
         let mut groups: BTreeMap<usize, Self> = BTreeMap::new();

@@ -64,17 +64,22 @@ impl<'a> SourceMap<'a> {
 }
 
 /// Places `diagnostics` in the document, in its order, and drops those of files that are not checked.
+///
+/// The lines that mypy prints for a `MypyCase` are all kept, in its own order.
 pub(crate) fn locate(section: &Section, checker: &str, input: &Input, diagnostics: Vec<Diagnostic>) -> Vec<Observed> {
     let map = SourceMap::new(section, checker, input);
     let mut observed = Vec::new();
     for diagnostic in diagnostics {
-        if input.files.iter().any(|file| !file.checked && file.path == diagnostic.path) {
+        if input.mypy_case.is_none() && input.files.iter().any(|file| !file.checked && file.path == diagnostic.path) {
             continue;
         }
         observed.push(match map.place(&diagnostic.path, diagnostic.range.start.line) {
             Some(Place { line, block }) => Observed { diagnostic, line, block: Some(block) },
             None => Observed { diagnostic, line: section.line(), block: None },
         });
+    }
+    if input.mypy_case.is_some() {
+        return observed;
     }
     observed.sort_by(|a, b| {
         let (x, y) = (&a.diagnostic, &b.diagnostic);

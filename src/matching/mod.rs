@@ -2,6 +2,7 @@
 
 mod assignment;
 mod failure;
+mod foreign;
 mod group;
 mod line;
 mod locate;
@@ -16,6 +17,7 @@ use std::iter;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use failure::{Failure, FailureKind};
+pub(crate) use foreign::{LineOutput, Printed, output_by_line};
 pub(crate) use group::{group_by_line, group_for_matching};
 pub(crate) use line::{Demand, LineMatch, Matcher, in_force};
 pub(crate) use locate::{Observed, SourceMap, locate};
@@ -24,7 +26,7 @@ pub(crate) use unchecked::UncheckedClaim;
 
 use crate::assertion::Expectation;
 use crate::backend::Input;
-use crate::document::Section;
+use crate::document::{Convention, Section};
 
 /// How strictly assertions are compared with what a checker says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -70,11 +72,23 @@ pub(crate) struct Verdict {
 
 /// Compares all that `matcher`'s checker said about `section` with what the section asserts.
 pub(crate) fn judge(section: &Section, input: &Input, observed: &[Observed], matcher: Matcher<'_>) -> Verdict {
+    let failures = match (&section.convention, &section.marks) {
+        (Convention::Own, None) => return judge_assertions(section, input, observed, matcher),
+        (Convention::Own, Some(marks)) => marks::judge(marks, observed),
+        (Convention::IgnoreComments, _) => foreign::judge_silence(observed),
+        (Convention::MypyOutput(test), _) if input.mypy_case.is_some() => foreign::judge_output(test, observed),
+        (Convention::MypyOutput(test), _) => {
+            let mut verdict = judge_assertions(section, input, observed, matcher);
+            foreign::excuse(section, test, observed, &mut verdict.failures);
+            verdict.unchecked.extend(foreign::left_to_mypy(section, test));
+            return verdict;
+        }
+    };
+    Verdict { failures, ..Verdict::default() }
+}
+
+fn judge_assertions(section: &Section, input: &Input, observed: &[Observed], matcher: Matcher<'_>) -> Verdict {
     let mut verdict = Verdict::default();
-    if let Some(marks) = &section.marks {
-        verdict.failures = marks::judge(marks, observed);
-        return verdict;
-    }
     let mut in_snapshots: Vec<&Observed> = Vec::new();
     let version = input.settings.python_version;
     let groups = group_for_matching(section, observed, matcher, version).into_iter();

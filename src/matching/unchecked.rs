@@ -1,6 +1,7 @@
 //! The claims of a section that one checker's answer is not compared with.
 
 use crate::assertion::{Assertion, assert_type_calls};
+use crate::document::foreign::ExpectedMessage;
 use crate::document::{CodeBlock, Section};
 use crate::settings::PythonVersion;
 
@@ -32,11 +33,18 @@ impl UncheckedClaim {
         Self::new(assertion.line, assertion.to_string(), reason)
     }
 
+    /// A line that another tool's test expects of mypy.
+    pub(super) fn of_message(message: &ExpectedMessage, reason: &str) -> Self {
+        Self::new(message.written_at, format!("{}: {}", message.level, message.text), reason)
+    }
+
     /// Every claim of a section that was not compared with any answer.
     pub(crate) fn all_of(section: &Section, reason: &str) -> Vec<Self> {
         let marks = section.marks.iter().flatten().map(|mark| Self::new(mark.line, mark.kind.to_string(), reason));
         let in_blocks = section.blocks().iter().flat_map(|block| Self::all_in(block, reason));
-        marks.chain(in_blocks).chain(Self::in_skipped_blocks(section)).collect()
+        let messages = section.mypy_test().into_iter().flat_map(|test| &test.messages);
+        let messages = messages.map(|message| Self::of_message(message, reason));
+        marks.chain(messages).chain(in_blocks).chain(Self::in_skipped_blocks(section)).collect()
     }
 
     /// The claims in the blocks of `section` that `checker` does not get.
@@ -51,8 +59,9 @@ impl UncheckedClaim {
     }
 
     fn all_in(block: &CodeBlock, reason: &str) -> Vec<Self> {
-        let mut claims: Vec<Self> =
-            block.assertions.iter().map(|found| Self::new(found.line, found.to_string(), reason)).collect();
+        // An assertion with no comment of its own only stands for an expected message.
+        let written = block.assertions.iter().filter(|found| !found.span.is_empty());
+        let mut claims: Vec<Self> = written.map(|found| Self::new(found.line, found.to_string(), reason)).collect();
         if block.checked {
             for call in assert_type_calls(block.python()) {
                 claims.push(Self::new(block.document_line(*call.lines.start()), call.text(block.python()), reason));

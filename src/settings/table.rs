@@ -52,6 +52,12 @@ pub(crate) enum System {
 #[serde(try_from = "String")]
 pub(crate) struct Platform(String);
 
+impl Platform {
+    pub(crate) fn name(&self) -> &str {
+        &self.0
+    }
+}
+
 impl TryFrom<String> for Platform {
     type Error = String;
 

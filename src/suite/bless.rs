@@ -141,9 +141,8 @@ impl Session {
 
     /// The edits that one document needs, given how its tests finished.
     fn edits(&self, tests: &[Test], finished: &[Finished]) -> LineEdits {
-        let mut edits = LineEdits::default();
-        let document = tests[0].spec.lines();
         let runs: Vec<(&Test, &Finished)> = tests.iter().zip(finished).collect();
+        let mut groups = Vec::new();
         for runs in runs.chunk_by(|(a, _), (b, _)| a.section_index == b.section_index || share_a_block(a, b)) {
             let has = |outcome| runs.iter().any(|(_, finished)| finished.result.outcome == outcome);
             if has(Outcome::Error) || !has(Outcome::Failed) {
@@ -151,16 +150,24 @@ impl Session {
             }
             let testimonies = runs.iter().filter_map(|(test, finished)| {
                 let evidence = finished.evidence.as_ref()?;
-                let matcher = self.options.matcher(test.checker);
                 Some(Testimony {
                     section: test.section(),
                     version: test.python_version,
-                    matcher,
+                    matcher: self.options.matcher_for(test),
                     observed: &evidence.observed,
                     snapshots: &evidence.snapshots,
                 })
             });
-            edit::bless_sections(&document, &testimonies.collect::<Vec<_>>(), &mut edits);
+            groups.push(testimonies.collect::<Vec<_>>());
+        }
+        let spec = &tests[0].spec;
+        if !tests[0].section().has_own_assertions() {
+            let testimonies: Vec<_> = groups.into_iter().flatten().collect();
+            return edit::bless_other_format(&spec.document, &spec.lines(), &testimonies);
+        }
+        let mut edits = LineEdits::default();
+        for testimonies in groups {
+            edit::bless_sections(&spec.lines(), &testimonies, &mut edits);
         }
         edits
     }

@@ -1,6 +1,5 @@
 //! Paths to the files that hold tests.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -8,9 +7,10 @@ use rustc_hash::FxHashSet;
 use walkdir::WalkDir;
 
 use super::bystanders;
-use crate::assertion::{parse_assertions, parse_marks};
+use super::formats::{Format, is_helper, tests_among};
+use super::python_files::PythonFiles;
 use crate::document::DocumentError;
-use crate::text::{TextFile, display_path, normalize_line_ends};
+use crate::text::display_path;
 
 /// A file that may hold tests.
 #[derive(Clone, Debug)]
@@ -19,7 +19,7 @@ pub(crate) struct Found {
     pub(crate) name: String,
     /// The absolute path, with links resolved.
     pub(crate) file: PathBuf,
-    pub(crate) is_python: bool,
+    pub(crate) format: Format,
     /// The user named this very file, so it is an error if it has no tests.
     pub(crate) named: bool,
 }
@@ -29,28 +29,28 @@ impl Found {
     /// The file that an editor has open at the absolute `path`. It may not have been saved yet.
     pub(super) fn in_editor(path: &Path) -> Self {
         let file = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        Self { name: display_path(path), file, is_python: is_python(path), named: false }
+        Self { name: display_path(path), file, format: Format::of(path).unwrap_or(Format::Markdown), named: false }
     }
 }
 
-/// The documents and Python test files at or under `paths`, each once, sorted by name.
+/// The test files at or under `paths`, each once, sorted by name.
 ///
 /// Every other file there is scanned for claims, which go to `errors`.
-pub(crate) fn discover(paths: &[PathBuf], errors: &mut Vec<DocumentError>) -> Vec<Found> {
+pub(crate) fn discover(paths: &[PathBuf], python_files: &PythonFiles, errors: &mut Vec<DocumentError>) -> Vec<Found> {
     let mut candidates = Vec::new();
     let mut walked = Vec::new();
     for path in paths {
         if path.is_dir() {
-            let files = walk(path, |file| file.is_file() || is_markdown(file) || is_python_test(file), errors);
-            let may_be_tests = files.iter().filter(|file| is_markdown(file) || is_python_test(file));
-            candidates.extend(without_plain_python(may_be_tests.cloned().collect()).map(|file| (file, false)));
+            let files = walk(path, |file| file.is_file() || is_markdown(file) || is_python(file), errors);
+            candidates.extend(tests_among(&files, path, python_files).into_iter().map(|file| (file, false)));
             walked.extend(files);
-        } else if is_markdown(path) || is_python_test(path) || !path.exists() {
+        } else if (Format::of(path).is_some() && !is_helper(path)) || !path.exists() {
             candidates.push((path.clone(), true));
         } else if is_python(path) {
             walked.push(path.clone());
         } else {
-            let cause = "this is not a test file; those end in `.md`, `.markdown`, `.mdx`, `.qmd`, `.py` or `.pyi`";
+            let cause = "this is not a test file; those end in `.md`, `.markdown`, `.mdx`, `.qmd`, `.py`, `.pyi`, \
+                         `.yml`, `.yaml` or `.mypy-testing`";
             errors.push(DocumentError::of_file(&display_path(path), cause));
         }
     }
@@ -59,7 +59,12 @@ pub(crate) fn discover(paths: &[PathBuf], errors: &mut Vec<DocumentError>) -> Ve
     for (path, named) in candidates {
         match fs::canonicalize(&path) {
             Ok(file) if !seen.insert(file.clone()) => {}
-            Ok(file) => found.push(Found { name: display_path(&path), file, is_python: is_python(&path), named }),
+            Ok(file) => found.push(Found {
+                name: display_path(&path),
+                file,
+                format: Format::of(&path).unwrap_or(Format::Markdown),
+                named,
+            }),
             Err(error) => errors.push(DocumentError::unreachable(&path, error)),
         }
     }
@@ -106,26 +111,7 @@ fn is_left_out(path: &Path, is_folder: bool) -> bool {
     name.starts_with('.') || (is_folder && holds_tools())
 }
 
-/// Python files are tests in a folder where one of them asserts something. Elsewhere they are only
-/// the code that lives beside the documents: a library, a plug-in, a `conftest.py`.
-fn without_plain_python(files: Vec<PathBuf>) -> impl Iterator<Item = PathBuf> {
-    let folder_of = |file: &Path| file.parent().unwrap_or(file).to_owned();
-    let mut has_tests: BTreeMap<PathBuf, bool> = BTreeMap::new();
-    for file in files.iter().filter(|file| is_python(file)) {
-        let known = has_tests.entry(folder_of(file)).or_default();
-        *known = *known || asserts_something(file);
-    }
-    files.into_iter().filter(move |file| !is_python(file) || has_tests[&folder_of(file)])
-}
-
-fn asserts_something(file: &Path) -> bool {
-    // A file that cannot be decoded must still be noticed, so that loading it says why.
-    let text = TextFile::read_lossy(file).unwrap_or_default();
-    let text = normalize_line_ends(&text);
-    !parse_marks(&text).is_ok_and(|marks| marks.is_empty()) || !parse_assertions(&text).0.is_empty()
-}
-
-fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+pub(super) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension().is_some_and(|found| extensions.iter().any(|wanted| found.eq_ignore_ascii_case(wanted)))
 }
 
@@ -135,9 +121,4 @@ pub(crate) fn is_markdown(path: &Path) -> bool {
 
 pub(crate) fn is_python(path: &Path) -> bool {
     has_extension(path, &["py", "pyi"])
-}
-
-/// Files that start with `_` are helpers for the tests beside them.
-fn is_python_test(path: &Path) -> bool {
-    is_python(path) && !path.file_name().unwrap_or_default().as_encoded_bytes().starts_with(b"_")
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::ask::check;
 use super::checkers::{Checkers, InstanceKey};
+use super::foreign;
 use super::meaning::settle_meanings;
 use super::options::Options;
 use super::outcome::{Finished, Judge};
@@ -36,7 +37,8 @@ pub(super) fn execute(
     checkers.prepare(&tests);
     let judge = Judge::new(options, checkers);
     let mut finished = Vec::with_capacity(tests.len());
-    let mut queues: BTreeMap<InstanceKey, Vec<Ready>> = BTreeMap::new();
+    // The tests of one batch are compared in one mode.
+    let mut queues: BTreeMap<(InstanceKey, &str), Vec<Ready>> = BTreeMap::new();
     for (position, test) in tests.into_iter().enumerate() {
         let key = checkers.key(&test);
         match checkers.get(&key) {
@@ -44,7 +46,8 @@ pub(super) fn execute(
             Err(missing) => finished.push((position, judge.not_run(&test, CheckError::Unsupported(missing)))),
             Ok(_) => match prepare(&test, options, checkers) {
                 Ok((settings, environment)) => {
-                    queues.entry(key).or_default().push(Ready { position, test, settings, environment })
+                    let mode = options.matcher_for(&test).mode.as_str();
+                    queues.entry((key, mode)).or_default().push(Ready { position, test, settings, environment })
                 }
                 Err(error) => finished.push((position, judge.not_run(&test, error))),
             },
@@ -54,7 +57,7 @@ pub(super) fn execute(
     let total = queues.values().map(Vec::len).sum();
     let progress = if options.hides_progress { Progress::default() } else { Progress::new(total) };
     let mut batches = Vec::new();
-    for (key, queue) in queues {
+    for ((key, _), queue) in queues {
         let checker = checkers.get(&key)?;
         batches.extend(cut(queue, checker.batch_size()).into_iter().map(|batch| (Arc::clone(&checker), batch)));
     }
@@ -78,6 +81,9 @@ pub(super) fn prepare(
     checkers: &mut Checkers,
 ) -> Result<(Settings, Option<Arc<PythonEnvironment>>), CheckError> {
     if let Some(reason) = test.skip_reason(options.checkers[test.checker].name(), options.run_skipped) {
+        return Err(CheckError::Unsupported(reason));
+    }
+    if let Some(reason) = foreign::skip_reason(test, options.checkers[test.checker].capabilities()) {
         return Err(CheckError::Unsupported(reason));
     }
     let settings = test.settings();
@@ -108,13 +114,15 @@ fn run_batch(checker: &dyn Checker, batch: Vec<Ready>, judge: &Judge) -> Vec<(us
                 MatchMode::Exact | MatchMode::Codes => RuleSet::Strict,
             };
             let timeout = judge.options.timeout.unwrap_or(Input::DEFAULT_TIMEOUT);
-            let input = Input { settings, rule_set, environment, timeout, ..Input::new(test.files(checker.name())) };
+            let mut input =
+                Input { settings, rule_set, environment, timeout, ..Input::new(test.files(checker.name())) };
+            foreign::complete_input(&test, judge.options.checkers[test.checker].capabilities(), &mut input);
             ((position, test), input)
         })
         .unzip();
     let mut results = check(checker, &inputs);
     if let Some((_, first)) = tests.first() {
-        let matcher = judge.options.matcher(first.checker);
+        let matcher = judge.options.matcher_for(first);
         let sections: Vec<_> = tests.iter().map(|(_, test)| test.section()).collect();
         settle_meanings(checker, matcher, &sections, &inputs, &mut results);
         mark_style_lints(matcher, &first.spec.config, &inputs, &mut results);

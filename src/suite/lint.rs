@@ -17,7 +17,7 @@ pub(crate) fn lint(loaded: &Loaded) -> Vec<DocumentError> {
     let mut warnings = orphaned_snapshot_files(loaded);
     for spec in &loaded.specs {
         warnings.extend(spec.document.warnings.iter().cloned());
-        let sections = spec.document.sections().iter().filter(|section| section.marks.is_none());
+        let sections = spec.document.sections().iter().filter(|section| section.has_own_assertions());
         for block in sections.flat_map(|section| section.blocks()).filter(|block| block.checked) {
             let found =
                 bare_reveals(block).into_iter().chain(unknown_codes(spec, block)).chain(unpaired_snapshot(block));

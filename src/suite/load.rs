@@ -5,9 +5,11 @@ use std::sync::{Arc, OnceLock};
 
 use super::config::{Config, Configs};
 use super::discovery::Found;
+use super::formats::Format;
 use super::names::unknown_names;
-use super::neighbours::imported_siblings;
+use super::neighbours::{imported_siblings, own_package};
 use super::options::Options;
+use super::readers::{self, Permissions};
 use super::workers::Workers;
 use crate::backend::SourceFile;
 use crate::document::{Document, DocumentError, Promotion, fold_errors};
@@ -21,6 +23,7 @@ pub(crate) struct Spec {
     pub(crate) config: Arc<Config>,
     /// What a Python test file imports from its folder.
     pub(crate) siblings: Vec<SourceFile>,
+    permissions: Permissions,
     line_starts: OnceLock<Vec<usize>>,
 }
 
@@ -60,11 +63,12 @@ pub(crate) fn load(
         match loaded {
             Ok(spec) if !spec.document.sections.is_empty() => specs.push(Arc::new(spec)),
             Ok(spec) if spec.found.named => {
-                errors.push(DocumentError::at(
-                    &spec.found.name,
-                    1,
-                    "this document has no tests: no fence is tagged `py`, `python` or `pyi`",
-                ));
+                let cause = match spec.found.format {
+                    Format::Markdown => "this document has no tests: no fence is tagged `py`, `python` or `pyi`",
+                    Format::Python => "this file has no tests: no top-level function has `@pytest.mark.mypy_testing`",
+                    Format::Yaml => "this file has no cases",
+                };
+                errors.push(DocumentError::at(&spec.found.name, 1, cause));
             }
             Ok(spec) => without_tests.push(spec.found.file),
             Err(found) => errors.extend(found),
@@ -88,14 +92,19 @@ impl Spec {
         options: &Options,
         text: &str,
     ) -> Result<Self, Vec<DocumentError>> {
-        let (document, siblings) = if found.is_python {
-            let document = Document::parse_python(&found.name, text)?;
-            let siblings = imported_siblings(&found.file, &document.text).map_err(|error| vec![error])?;
-            (document, siblings)
-        } else {
-            (Document::parse_markdown(&found.name, text, &Promotion::of_all_blocks(options.all_blocks))?, Vec::new())
-        };
-        let spec = Self { found, document, config, siblings, line_starts: OnceLock::new() };
+        let permissions = Permissions::of(options);
+        let document = readers::read(&found, text, &Promotion::of_all_blocks(options.all_blocks), &permissions)?;
+        let mut siblings = Vec::new();
+        if found.format == Format::Python
+            && let Some(block) = document.sections().first().and_then(|section| section.blocks().first())
+        {
+            siblings = imported_siblings(&found.file, &document.text).map_err(|error| vec![error])?;
+            let package = own_package(&found.file, block.path(), &document.text).map_err(|error| vec![error])?;
+            siblings
+                .retain(|sibling| sibling.path != block.path() && package.iter().all(|file| file.path != sibling.path));
+            siblings.extend(package);
+        }
+        let spec = Self { found, document, config, siblings, permissions, line_starts: OnceLock::new() };
         // A document may name the checkers of this run, beside the stock and configured ones.
         let running: Vec<String> = options.checkers.iter().map(|choice| choice.name().to_owned()).collect();
         let errors = fold_errors(unknown_names(&spec.document, &spec.config, &running));
@@ -104,13 +113,9 @@ impl Spec {
 
     /// The same file with other content.
     pub(crate) fn with_text(&self, text: &str) -> Result<Self, Vec<DocumentError>> {
-        let document = if self.found.is_python {
-            Document::parse_python(&self.found.name, text)?
-        } else {
-            Document::parse_markdown(&self.found.name, text, &self.document.promotion)?
-        };
         Ok(Self {
-            document,
+            document: readers::read(&self.found, text, &self.document.promotion, &self.permissions)?,
+            permissions: self.permissions.clone(),
             found: self.found.clone(),
             config: Arc::clone(&self.config),
             siblings: self.siblings.clone(),

@@ -44,6 +44,38 @@ pub(super) fn imported_siblings(file: &Path, source: &str) -> Result<Vec<SourceF
     Ok(siblings)
 }
 
+/// The virtual path of `file` under the name that mypy gives its module: from the top of its package, if it is in one.
+pub(super) fn module_path(file: &Path) -> String {
+    if !is_python(file) {
+        return "/src/__main__.py".to_owned();
+    }
+    let is_package = |folder: &&Path| {
+        let is_name =
+            folder.file_name().and_then(|name| name.to_str()).is_some_and(|name| name.chars().all(is_name_char));
+        is_name && (folder.join("__init__.py").is_file() || folder.join("__init__.pyi").is_file())
+    };
+    let root = file.ancestors().skip(1).find(|folder| !is_package(folder)).unwrap_or(file);
+    format!("/src/{}", display_path(file.strip_prefix(root).unwrap_or(file)))
+}
+
+/// The rest of the package that `file` is in, if its virtual path `module` is in one.
+///
+/// If `source` imports nothing from there, empty `__init__.py` files are enough to give the module its name.
+pub(super) fn own_package(file: &Path, module: &str, source: &str) -> Result<Vec<SourceFile>, DocumentError> {
+    let parts: Vec<&str> = module.trim_start_matches("/src/").split('/').collect();
+    let folders = &parts[..parts.len() - 1];
+    let (Some(&top), Some(folder)) = (folders.first(), file.ancestors().nth(folders.len())) else {
+        return Ok(Vec::new());
+    };
+    if source.contains("from .") || imported_names(source).iter().any(|name| name == top) {
+        let mut files = mount(folder, &format!("/src/{top}"))?;
+        files.retain(|other| other.path != module);
+        return Ok(files);
+    }
+    let marker = |depth| format!("/src/{}/__init__.py", folders[..depth].join("/"));
+    Ok((1..=folders.len()).map(|depth| SourceFile { checked: false, ..SourceFile::new(marker(depth), "") }).collect())
+}
+
 /// The top-level modules that `source` seems to import. One too many only costs a look at the disk.
 fn imported_names(source: &str) -> Vec<String> {
     let mut names = Vec::new();

@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::checkers::Checkers;
-use super::hints;
 use super::options::Options;
 use super::plan::Test;
 use super::quote::quote_source;
 use super::rerun::rerun_command;
 use super::snapshot_file::SnapshotFile;
+use super::{foreign, hints};
 use crate::backend::{CheckError, CheckResult, Input};
+use crate::document::foreign::ExpectedFailure;
 use crate::matching::{self, Failure, FailureKind, Observed};
 use crate::report::{Outcome, TestResult};
 
@@ -59,7 +60,9 @@ impl Judge {
         let section = test.section();
         let checker = self.options.checkers[test.checker].name();
         let mut finished = self.passed(test);
-        let xfail = section.directives.xfail(checker, test.python_version);
+        let expected_failure = section.mypy_test().and_then(|mypy_test| mypy_test.expected_failure);
+        let mut xfail =
+            section.directives.xfail(checker, test.python_version).or(expected_failure.map(ExpectedFailure::reason));
         match (answer, &section.directives.expect_panic) {
             (Err(CheckError::Crash(cause)), Some(text)) if cause.contains(text) => {}
             (Err(error), _) => return self.not_run(test, error),
@@ -68,7 +71,7 @@ impl Judge {
                 finished.result.failures.push(Failure::new(FailureKind::Section, section.line(), message, "no panic"));
             }
             (Ok(diagnostics), None) => {
-                let matcher = self.options.matcher(test.checker);
+                let matcher = self.options.matcher_for(test);
                 let observed = matching::locate(section, checker, input, diagnostics);
                 let mut verdict = matching::judge(section, input, &observed, matcher);
                 if section.directives.snapshot_diagnostics && matcher.compares_snapshots() {
@@ -84,14 +87,18 @@ impl Judge {
                     verdict.not_compared.snapshots += 1;
                 }
                 hints::explain(test, checker, input, &observed, &mut verdict.failures);
+                foreign::explain_unread_skip(test, input, &mut verdict.failures);
                 finished.result.failures = verdict.failures;
                 finished.result.not_compared = verdict.not_compared;
-                if self.options.bless && xfail.is_none() && section.marks.is_none() {
+                if self.options.bless && xfail.is_none() {
                     finished.evidence = Some(Evidence { observed, snapshots: verdict.snapshots });
                 }
             }
         }
         let result = &mut finished.result;
+        if expected_failure == Some(ExpectedFailure::MayPass) && result.failures.is_empty() {
+            xfail = None;
+        }
         result.reason = xfail.map(str::to_owned);
         result.outcome = match (result.failures.is_empty(), xfail) {
             (true, None) => Outcome::Passed,

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use super::checkers::Checkers;
 use super::load::Spec;
 use super::options::Options;
 use crate::backend::SourceFile;
-use crate::document::{Section, expand_site_packages, resolve_virtual_path};
+use crate::document::{Convention, Section, expand_site_packages, resolve_virtual_path};
 use crate::report::Shard;
 use crate::settings::{PythonVersion, Settings};
 use crate::text::stable_hash;
@@ -23,10 +24,10 @@ pub(crate) struct Test {
 }
 
 /// The tests of the sections that pass the filters, in the order of reports.
-pub(crate) fn plan(specs: &[Arc<Spec>], options: &Options) -> Vec<Test> {
+pub(super) fn plan(specs: &[Arc<Spec>], options: &Options, checkers: &Checkers) -> Vec<Test> {
     let mut tests = Vec::new();
     for spec in specs {
-        let configured = [spec.config.settings.environment.python_version.unwrap_or(PythonVersion::DEFAULT)];
+        let configured = [default_version(spec, checkers)];
         let unpinned = if options.python_versions.is_empty() { &configured[..] } else { &options.python_versions };
         let named_lines = options.selection.lines.iter().filter(|named| named.file == spec.found.file);
         let at_lines: Vec<_> = named_lines.map(|named| named.sections(spec).unwrap_or_default()).collect();
@@ -54,6 +55,14 @@ pub(crate) fn plan(specs: &[Arc<Spec>], options: &Options) -> Vec<Test> {
         }
     }
     tests
+}
+
+/// Other tools check for the interpreter that they run in, so their tests are written for that.
+fn default_version(spec: &Spec, checkers: &Checkers) -> PythonVersion {
+    let is_foreign = spec.document.sections().first().is_some_and(|first| !matches!(first.convention, Convention::Own));
+    let interpreters =
+        if is_foreign { checkers.given_environment(&spec.config).and_then(|found| found.version) } else { None };
+    spec.config.settings.environment.python_version.or(interpreters).unwrap_or(PythonVersion::DEFAULT)
 }
 
 impl Test {

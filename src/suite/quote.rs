@@ -43,7 +43,7 @@ impl<'a> CodeLines<'a> {
             .blocks()
             .iter()
             .rfind(|block| block.line() <= line)
-            .filter(|block| block.notebook.is_none())?;
+            .filter(|block| block.notebook.is_none() && block.line_map.is_none())?;
         if self.current.as_ref().is_none_or(|(first, _)| *first != block.line()) {
             let comments = line_shapes(block.text()).into_iter().map(|shape| shape.comment);
             self.current = Some((block.line(), block.text().split('\n').zip(comments).collect()));

@@ -77,14 +77,14 @@ impl Session {
     /// Loads those files under the options' paths that are `wanted`.
     pub(super) fn load(&mut self, wanted: impl Fn(&Found) -> bool) -> Result<Loaded, String> {
         let mut errors = Vec::new();
-        let mut files = discover(&self.options.paths, &mut errors);
+        let mut files = discover(&self.options.paths, &self.options.python_files, &mut errors);
         files.retain(wanted);
         load(files, self.options.clone(), &mut self.workers, errors)
     }
 
     /// The tests that pass the filters, of every shard.
     pub(super) fn plan(&self, loaded: &Loaded) -> Vec<Test> {
-        plan(&loaded.specs, &self.options)
+        plan(&loaded.specs, &self.options, &self.checkers)
     }
 
     /// The documents, the configuration files and the baseline of this run.
@@ -126,7 +126,7 @@ impl Session {
         if loaded.specs.is_empty() {
             let paths = listed(self.options.paths.iter().map(|path| display_path(path)).collect());
             format!(
-                "no tests found in {paths}; a test is a Markdown section with a `py` fence, or a Python file with `# E` comments"
+                "no tests found in {paths}; a test is a Markdown section with a `py` fence, a Python file with `assert_type` or `# E`, or a case in `test*.yml`"
             )
         } else {
             format!(

@@ -14,6 +14,7 @@ mod limits;
 #[cfg(unix)]
 mod manual;
 mod nothing_lost;
+mod other_formats;
 mod own_specs;
 mod released;
 mod run_table;

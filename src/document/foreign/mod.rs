@@ -21,7 +21,6 @@ pub(crate) use message::{ExpectedMessage, Level, Meaning, Place, revealed_type, 
 pub(crate) use mypy_testing::{has_marked_functions, message_comment};
 pub(crate) use pattern::{Pattern, escaped, longest_literal};
 pub(crate) use skip::SkipCondition;
-pub(super) use yaml::read as read_yaml;
 pub(crate) use yaml::{CaseLayout, OutLayout, Trust, comment_spans, looks_like_cases, out_prefix};
 pub(super) use {expected_comments::read as read_expected_comments, mypy_testing::read as read_mypy_testing};
 

@@ -1,10 +1,10 @@
 //! What the readers find in a file, and what they reject.
 
-use super::{Trust, read_expected_comments, read_mypy_testing, read_yaml};
+use super::{Trust, read_expected_comments, read_mypy_testing};
 use crate::document::{Document, DocumentError, Section};
 
 fn yaml(text: &str) -> Result<Document, Vec<DocumentError>> {
-    read_yaml("a.yml", text.to_owned(), Trust::Untrusted)
+    Document::parse_yaml("a.yml", text, Trust::Untrusted)
 }
 
 #[track_caller]
@@ -168,7 +168,7 @@ fn prepare_gets_every_key_and_what_it_leaves_keeps_its_lines() {
         Ok(cases.to_string())
     };
     let text = "- case: a\n  own: A = 1\n  env: [B=2]\n  main: |\n    f()  # E: Wrong\n";
-    let document = read_yaml("a.yml", text.to_owned(), Trust::Prepared(&add_file)).unwrap();
+    let document = Document::parse_yaml("a.yml", text, Trust::Prepared(&add_file)).unwrap();
     assert_eq!(document.sections()[0].blocks()[0].text(), "A = 1\n");
     assert_eq!(messages(&document.sections()[0]), ["5: main.py:1: error: Wrong"]);
 
@@ -178,7 +178,7 @@ fn prepare_gets_every_key_and_what_it_leaves_keeps_its_lines() {
         (r#"[{"case": "a", "main": "pass"}]"#, "5: this mark would never be checked"),
     ];
     for (answer, expected) in answers {
-        let said = rejection(read_yaml("a.yml", text.to_owned(), Trust::Prepared(&|_| Ok(answer.to_owned()))));
+        let said = rejection(Document::parse_yaml("a.yml", text, Trust::Prepared(&|_| Ok(answer.to_owned()))));
         assert!(said.contains(expected), "{said}");
     }
 }

@@ -174,10 +174,10 @@ fn a_python_file_without_marks_is_held_to_the_grammar_of_assertions() {
     for (source, cause) in
         [("x\ny  # reveald: int\n", "nearly an assertion"), ("x\ny  # snapshot\n", "only a document")]
     {
-        let errors = Document::parse_python("a.py", source).unwrap_err();
+        let errors = Document::parse_module("a.py", "/src/a.py", source).unwrap_err();
         assert!(errors[0].line == Some(2) && errors[0].message.contains(cause), "{source:?} gave {errors:?}");
     }
-    assert!(Document::parse_python("a.py", "x  # E\ny  # error: in prose\n").is_ok());
+    assert!(Document::parse_module("a.py", "/src/a.py", "x  # E\ny  # error: in prose\n").is_ok());
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod baselines;
 mod blessing;
 mod conditions;
+mod mypy_output;
 mod outcomes;
 mod reports;
 

@@ -23,9 +23,11 @@ use self::passage::Passage;
 use self::template::Parameters;
 use self::tree::{Layout, Node, Value};
 use super::{ExpectedFailure, Mistake, MypyTest, Names, Tool};
-use crate::document::{Account, CodeBlock, Convention, Document, DocumentError, Ledger, Section, resolve_virtual_path};
+use crate::document::{
+    Account, CodeBlock, Convention, Document, DocumentError, Ledger, Section, fold_errors, resolve_virtual_path,
+};
 use crate::settings::SettingsTable;
-use crate::text::{is_name_char, single_spaced};
+use crate::text::{is_name_char, normalize_line_ends, single_spaced};
 
 const MAIN: &str = "/src/main.py";
 /// The most tests that a file may come to, with `parametrized` written out.
@@ -76,7 +78,14 @@ pub(crate) fn looks_like_cases(text: &str) -> bool {
     first.is_some_and(|line| line.starts_with(['-', '['])) && has_key("case") && has_key("main")
 }
 
-pub(in crate::document) fn read(path: &str, text: String, trust: Trust<'_>) -> Result<Document, Vec<DocumentError>> {
+impl Document {
+    /// Parses the YAML of pytest-mypy-plugins.
+    pub(crate) fn parse_yaml(path: &str, source: &str, trust: Trust<'_>) -> Result<Self, Vec<DocumentError>> {
+        read(path, normalize_line_ends(source).into_owned(), trust).map_err(fold_errors)
+    }
+}
+
+fn read(path: &str, text: String, trust: Trust<'_>) -> Result<Document, Vec<DocumentError>> {
     let cases = cases_of(&text, trust).map_err(|mistake| vec![mistake.in_file(path)])?;
     let mut reader = Reader { trust, names: Names::default(), sections: Vec::new(), bytes: 0 };
     let mut errors = Vec::new();
