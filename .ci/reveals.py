@@ -7,6 +7,8 @@ T as it is written and once with what mypy reveals. Every fifth statement takes 
 each checker also has lines on which `assert_type` fails. Where a checker's `assert_type` holds, at most 2% of the lines
 may fail under it, and where it does not hold, none may pass. ENVIRONMENT has the libraries, and the Python that runs
 this must be able to parse the files. --every takes only each Nth file, and --list prints the lines that disagree.
+
+Each call stands in a tuple, since ty takes a statement that gives `Never` for the end of the code that it checks.
 """
 
 import argparse
@@ -102,7 +104,7 @@ class Suite:
 
     def revealed(self, checker: str) -> dict[int, str]:
         """The checker's spelling of each value that it reaches and finds no fault in."""
-        failures = self.run(checker, [f"reveal_type({case.value})" for case in self.cases])
+        failures = self.run(checker, [f"(reveal_type({case.value}),)" for case in self.cases])
         return {
             index: found[0].actual
             for index, found in failures.items()
@@ -110,7 +112,6 @@ class Suite:
         }
 
     def assertion_fails(self, checker: str) -> set[int]:
-        # As a statement, a call that gives `Never` would end the code that ty checks, and all later ones would hold.
         failures = self.run(checker, [f"(assert_type({case.value}, {case.annotation}),)" for case in self.cases])
         return {index for index, found in failures.items() if any(FAILED_ASSERTION.search(f.message) for f in found)}
 
@@ -128,7 +129,7 @@ def measure(suite: Suite, checker: str, *, is_listing: bool) -> bool:
     ]:
         measured = {index for index in revealed if spellings[index]}
         statements = [
-            f"reveal_type({case.value})  # revealed: {spellings[index]}" if index in measured else "pass"
+            f"(reveal_type({case.value}),)  # revealed: {spellings[index]}" if index in measured else "pass"
             for index, case in enumerate(suite.cases)
         ]
         failed = set(suite.run(checker, statements))

@@ -16,6 +16,7 @@ mod manual;
 mod nothing_lost;
 mod other_formats;
 mod own_specs;
+mod portable;
 mod released;
 mod run_table;
 #[path = "../support/mod.rs"]

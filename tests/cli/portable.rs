@@ -34,7 +34,8 @@ fn meanings_decide_for_every_external_checker() {
 
 /// A folder with the checker `fixed`, which logs each start and always reveals `spelling` on line 3.
 fn with_fixed_checker(expected: &str, spelling: &str) -> Folder {
-    let document = format!("```py\ntype Pair = tuple[int, int]\npair: Pair\nreveal_type(pair)  # revealed: {expected}\n```\n");
+    let document =
+        format!("```py\ntype Pair = tuple[int, int]\npair: Pair\nreveal_type(pair)  # revealed: {expected}\n```\n");
     let folder = Folder::with(&[("a.md", &document), ("mdtest.toml", "[checkers.fixed]\ncommand = ['./fixed']\n")]);
     let reveal = json!({"path": "/src/mdtest_snippet.py", "line": 3, "revealed": spelling});
     let reply = json!({"version": 1, "sections": [{"id": 0, "diagnostics": [reveal]}]});
