@@ -39,8 +39,8 @@ pub(crate) const MAX_DISJOINT_DEPTH: usize = 16;
 pub(crate) const MAX_DYNAMIC_SEARCH_UNFOLDINGS: usize = 8;
 /// The functions, each in the signature of the last, that are shown with their parameters.
 pub(crate) const MAX_NESTED_FUNCTIONS: usize = 4;
-/// The facts that are drawn from one constraint set. A variable in its own bound has consequences without end.
-pub(crate) const MAX_FACTS: usize = 512;
+/// The bounds in an inference table that are propagated. A variable in its own bound has consequences without end.
+pub(crate) const MAX_PROPAGATED_BOUNDS: usize = 512;
 /// The steps in a proof that one fact follows from others.
 pub(crate) const MAX_ENTAILMENT_STEPS: usize = 6;
 /// The aliases and quotes around the annotation of a field that are searched for metadata.
@@ -48,6 +48,14 @@ pub(crate) const MAX_ANNOTATION_WRAPPERS: usize = 16;
 
 // Growth. These keep work from growing faster than the code does. Past them, a type is less exact.
 
+/// The choices among union members and overloads that are tried for one signature. After them, it refuses the call.
+pub(crate) const MAX_SOLVER_RUNS: usize = 16;
+/// The same for one clause of a constraint set, where every choice is wanted.
+pub(crate) const MAX_FORMULA_RUNS: usize = 512;
+/// The variables that the generic arguments of one call add to its table. Any further ones are unknown.
+pub(crate) const MAX_INFERENCE_VARIABLES: usize = 64;
+/// How often the lambdas of one call are inferred, where each takes what another gives.
+pub(crate) const MAX_LAMBDA_PASSES: usize = 4;
 /// The cases of a callable's union parameters that several overloads may cover between them.
 pub(crate) const MAX_CALLABLE_CASES: usize = 32;
 /// The negations in a union whose members may cover a type between them. Each one doubles the work.

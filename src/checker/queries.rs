@@ -9,7 +9,9 @@
 pub(crate) use super::types::Interner;
 
 // How types relate, for the builders of unions and intersections and for the solver.
-pub(crate) use super::relate::{has_gradual_interface, is_assignable, is_disjoint, is_redundant, is_subtype};
+pub(crate) use super::relate::{
+    has_gradual_interface, is_assignable, is_disjoint, is_redundant, is_subtype, pin_variable,
+};
 
 // The attributes of a value, for protocols.
 pub(crate) use super::members::{

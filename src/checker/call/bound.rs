@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use super::argument::{Argument, Call};
 use super::outcome::Outcome;
-use super::overloads::call_overloads;
+use super::overloads::{Receiver, call_overloads, choose_overload};
 use crate::checker::db::{Db, Query};
 use crate::checker::queries;
 use crate::checker::relate::Relation;
-use crate::checker::solve::{self, Constraints};
+use crate::checker::solve::{self, InferenceTable, Promotion};
 use crate::checker::types::{Kind, Literal, Signature, Substitution, Type};
 
 pub(super) fn call_method(db: &Db, function: Type, receiver: Type, call: Call) -> Outcome {
@@ -18,7 +18,7 @@ pub(super) fn call_method(db: &Db, function: Type, receiver: Type, call: Call) -
     }
     // An annotated receiver is checked and solved together with the other arguments.
     let signatures: Vec<_> = signatures.iter().map(|signature| with_self(db, signature, receiver)).collect();
-    with_receiver(receiver, call, |call| call_overloads(db, &signatures, call))
+    with_receiver(receiver, call, |call| choose_overload(db, &signatures, call, Receiver::FirstArgument))
 }
 
 /// The overloads of `function` that take `receiver`, without their first parameter.
@@ -76,12 +76,12 @@ fn solve_receiver(db: &Db, signature: &Signature, receiver: Type) -> Option<Sign
     let Some(first) = signature.positional().first().filter(|first| !first.implicit) else {
         return Some(signature.clone());
     };
-    let signature = &solve::freshen(db, signature, &[receiver]);
+    let signature = &*solve::freshen(db, signature, [receiver].into_iter());
     let wanted = signature.parameters.first().unwrap_or(first).ty;
-    let mut constraints = Constraints::new(&signature.type_params);
-    Relation::inferring(db, &mut constraints)
+    let mut table = InferenceTable::new(&signature.type_params);
+    Relation::inferring(db, &mut table)
         .holds(receiver, wanted)
-        .then(|| db.substitute_signature(signature, &constraints.solved(db)))
+        .then(|| db.substitute_signature(signature, &table.solve(db, Promotion::None).solved(db)))
 }
 
 /// Makes `call` with `receiver` in front of its arguments.

@@ -1,5 +1,6 @@
 //! The one call checker. Calls, operators, decorators, descriptors and constructors all go through [`call`].
 
+mod ambiguity;
 mod argument;
 mod bound;
 mod builtin_classes;
@@ -11,6 +12,7 @@ mod keywords;
 mod matching;
 mod outcome;
 mod overloads;
+mod param_spec;
 mod signature_check;
 mod wrappers;
 

@@ -1,153 +1,191 @@
 //! Checking a call against one signature: solving its type parameters, then testing each argument.
 
 use ruff_python_ast::Expr;
-use ruff_python_ast::name::Name;
-use smallvec::SmallVec;
 
-use super::argument::{Argument, ArgumentKind, Call};
-use super::as_callable;
-use super::builtin_classes::with_callable_kind;
+use super::argument::Call;
 use super::demands::{Demand, Demands};
 use super::fault::{CallError, Fault};
-use super::gather::Gathered;
+use super::gather::{Displays, Gathered};
 use super::matching::Matching;
 use super::outcome::Outcome;
-use super::overloads::call_overloads;
 use crate::checker::db::Db;
+use crate::checker::limits::MAX_SOLVER_RUNS;
 use crate::checker::queries;
 use crate::checker::relate::{self, Relation};
-use crate::checker::solve::{self, Constraints};
-use crate::checker::types::{
-    CallableKind, ClassId, Contents, Kind, Signature, Substitution, Tuple, Type, TypeVar, TypeVarKind, Variance,
-};
+use crate::checker::solve::{self, InferenceTable, Promotion, Search, Side, Solution};
+use crate::checker::types::{ClassId, Kind, Signature, Substitution, Type, TypeVar, TypeVarKind};
+
+/// How much is wanted of a call that is wrong.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Faults {
+    /// All its faults, and a best guess at its result.
+    All,
+    /// Only that it is wrong, as for an overload that is then passed over.
+    First,
+}
 
 pub(super) struct SignatureCheck<'a> {
     pub(super) db: &'a Db,
     pub(super) signature: &'a Signature,
     pub(super) call: Call<'a>,
     pub(super) demands: Demands,
+    pub(super) faults: Faults,
 }
 
-pub(super) fn check_signature(db: &Db, signature: &Signature, matching: &Matching, call: Call) -> Outcome {
-    let fresh;
-    let mut signature = signature;
-    if !signature.type_params.is_empty() {
-        let mut outside: Vec<Type> = call.arguments.iter().map(|argument| argument.ty).chain(call.expected).collect();
-        outside.retain(|&ty| db.contains(ty, Contents::TYPE_VAR));
-        if !outside.is_empty() {
-            fresh = solve::freshen(db, signature, &outside);
-            signature = &fresh;
-        }
+pub(super) fn check_signature(
+    db: &Db,
+    signature: &Signature,
+    matching: &Matching,
+    call: Call,
+    faults: Faults,
+) -> Outcome {
+    let outside = call.arguments.iter().map(|argument| argument.ty).chain(call.expected);
+    let signature = &*solve::freshen(db, signature, outside);
+    let demands = Demands::of(db, signature, matching, call.arguments);
+    let check = SignatureCheck { db, signature, call, demands, faults };
+    if let Some(refusal) = check.early_refusal() {
+        return refusal;
     }
-    let check =
-        SignatureCheck { db: db, signature, call, demands: Demands::of(db, signature, matching, call.arguments) };
-    let unguided = || check.attempt(&Constraints::new(&signature.type_params));
-    let mut outcome = check.by_each_overload(matching).or_else(|| check.guided()).unwrap_or_else(unguided);
+    let mut outcome = if signature.type_params.is_empty() {
+        check.test_arguments(None)
+    } else {
+        let unguided = || check.solve(&InferenceTable::for_call(signature));
+        check.by_each_overload(matching).or_else(|| check.guided()).unwrap_or_else(unguided)
+    };
     outcome.errors.splice(0..0, matching.errors.iter().chain(&check.demands.errors).cloned());
     queries::plugin_finish_call(db, signature, matching, call, &mut outcome);
     outcome
 }
 
 impl SignatureCheck<'_> {
-    /// A decorator that keeps the parameters is applied to each overload, so that each keeps its own return type.
-    fn by_each_overload(&self, matching: &Matching) -> Option<Outcome> {
-        let db = self.db;
-        let Kind::Callable(returned) = db.kind(self.signature.returns) else { return None };
-        let kept =
-            returned.signatures.first()?.param_spec(db).filter(|var| self.signature.type_params.contains(var))?;
-        let position = self.demands.each.iter().find(|demand| db.mentions(demand.wanted, &[kept]))?.argument?;
-        let Kind::Callable(given) = db.kind(as_callable(db, self.call.arguments[position].ty)?) else { return None };
-        let mut signatures = Vec::new();
-        if given.signatures.len() > 1 {
-            for overload in given.signatures.iter() {
-                let mut arguments = self.call.arguments.to_vec();
-                (arguments[position].ty, arguments[position].expr) =
-                    (db.callable([overload.clone()], given.callable_kind), None);
-                let outcome = check_signature(
-                    db,
-                    self.signature,
-                    matching,
-                    Call { arguments: &arguments, expected: None, ..self.call },
-                );
-                if let (Kind::Callable(result), []) = (db.kind(outcome.returns), &outcome.errors[..]) {
-                    signatures.extend(result.signatures.iter().cloned());
-                }
-            }
-        }
-        let is_whole =
-            !signatures.is_empty() && self.demands.forwarded.is_empty() && self.signature.param_spec(db).is_none();
-        is_whole.then(|| Outcome {
-            source: self.signature.source,
-            ..Outcome::returning(db.callable(signatures, returned.callable_kind))
+    /// Most overloads fail on an argument that needs no inference, so those are tested before anything is solved.
+    fn early_refusal(&self) -> Option<Outcome> {
+        self.demands.each.iter().filter(|demand| self.is_tested_early(demand)).find_map(|demand| {
+            let found = self.given(demand, demand.wanted);
+            let is_wrong = !relate::is_assignable(self.db, found, demand.wanted);
+            is_wrong.then(|| self.refusal(demand, demand.wanted, found))
         })
+    }
+
+    fn is_tested_early(&self, demand: &Demand) -> bool {
+        self.faults == Faults::First
+            && demand.given.is_none()
+            && self.expr(demand).is_none()
+            && !self.db.mentions(demand.wanted, &self.signature.type_params)
+    }
+
+    fn mismatch(&self, demand: &Demand, expected: Type, found: Type) -> CallError {
+        CallError {
+            fault: Fault::Mismatch { expected, found },
+            argument: demand.argument,
+            source: self.signature.source,
+        }
+    }
+
+    fn refusal(&self, demand: &Demand, expected: Type, found: Type) -> Outcome {
+        Outcome { errors: vec![self.mismatch(demand, expected, found)], ..Outcome::returning(Type::ERROR) }
     }
 
     /// The call as solved towards the type that is expected of it, if that works out.
     fn guided(&self) -> Option<Outcome> {
         let (db, signature) = (self.db, self.signature);
+        let expected = db.resolve(self.call.expected?);
         if !db.mentions(signature.returns, &signature.type_params) {
             return None;
         }
-        let expected = db.resolve(self.call.expected?);
         let is_whole = db.as_type_var(signature.returns).is_some() || db.union_members(&signature.returns).len() > 1;
         let goals = if is_whole { std::slice::from_ref(&expected) } else { db.union_members(&expected) };
         goals.iter().filter(|goal| !goal.is_dynamic()).find_map(|&goal| {
-            let mut seed = Constraints::new(&signature.type_params);
-            let is_promising = Relation::inferring(db, &mut seed).holds(signature.returns, goal) && seed.mark() > 0;
-            let outcome = is_promising.then(|| self.attempt(&seed))?;
+            let mut seed = InferenceTable::for_call(signature);
+            if !Relation::inferring(db, &mut seed).holds(signature.returns, goal) || seed.bounds().is_empty() {
+                return None;
+            }
+            let outcome = self.solve(&seed);
             (outcome.errors.is_empty() && relate::is_assignable(db, outcome.returns, expected)).then_some(outcome)
         })
     }
 
-    fn attempt(&self, seed: &Constraints) -> Outcome {
-        let strict = self.check(&self.gather(seed, false));
-        // `[True]` is a `list[bool]`, but could as well be made a `list[int]` to agree with another argument.
-        let may_widen = !strict.errors.is_empty()
-            && !seed.vars().is_empty()
-            && self.call.arguments.iter().any(|argument| argument.expr.is_some());
-        may_widen
-            .then(|| self.check(&self.gather(seed, true)))
-            .filter(|loose| loose.errors.is_empty())
-            .unwrap_or(strict)
-    }
-
-    fn check(&self, gathered: &Gathered) -> Outcome {
-        let (db, signature) = (self.db, self.signature);
-        let (solution, for_checking) = self.solution(&gathered.constraints);
-        let mut outcome =
-            Outcome::returning(gathered.constraints.regeneralize(db, db.substitute(signature.returns, &solution)));
-        outcome.source = signature.source;
-        outcome.returns = self.keeping_callable_kind(outcome.returns);
-        for (position, demand) in self.demands.each.iter().enumerate() {
-            let expected = db.substitute(demand.wanted, &for_checking);
-            let accepted = gathered
-                .given
-                .get(position)
-                .copied()
-                .flatten()
-                .filter(|given| relate::is_assignable(db, given.ty, expected));
-            if accepted.is_none() {
-                let found = self.given(demand, || expected);
-                let is_run = position + 1 == self.demands.each.len();
-                if !(relate::is_assignable(db, found, expected) || is_run && self.run_adapts(expected, &mut outcome)) {
-                    let fault = Fault::Mismatch { expected, found };
-                    outcome.errors.push(CallError { fault, argument: demand.argument, source: signature.source });
+    /// The first solution that the arguments fit. If there is none, the errors are those of the first that was tried.
+    fn solve(&self, seed: &InferenceTable) -> Outcome {
+        let mut search = Search::new(seed, MAX_SOLVER_RUNS);
+        let mut first_failure = None;
+        while let Some(table) = search.next_table() {
+            let gathered = self.gather(table.clone(), Displays::AsInferred);
+            let outcome = self.test_arguments(Some(&gathered));
+            if outcome.errors.is_empty() {
+                return outcome;
+            }
+            first_failure.get_or_insert(outcome);
+            if gathered.unmet.is_some() {
+                break;
+            }
+            if gathered.is_pinned_by_display {
+                let adapted = self.test_arguments(Some(&self.gather(table, Displays::Adaptable)));
+                if adapted.errors.is_empty() {
+                    return adapted;
                 }
             }
-            let is_class = |&position: &usize| {
-                matches!(db.kind(self.call.arguments[position].ty), Kind::Class(_) | Kind::GenericAlias(_))
-            };
-            outcome.classes.extend(demand.argument.filter(is_class).map(|position| (position, demand.wanted)));
-            if self.expr(demand).is_some()
-                && let Some(position) = demand.argument
-            {
-                outcome.contexts.push((position, accepted.and_then(|given| given.context).unwrap_or(expected)));
+            if gathered.has_conflict || gathered.table.bounds().iter().any(|bound| bound.side == Side::Tentative) {
+                search.branch_from(&gathered.table);
             }
         }
-        if let Some(var) = signature.param_spec(db) {
-            self.forward(var, solution.get(var).map(|list| gathered.constraints.regeneralize(db, list)), &mut outcome);
+        first_failure.expect("a search makes at least one run")
+    }
+
+    /// Tests each argument against its parameter, with the solution of `gathered` for the type parameters.
+    fn test_arguments(&self, gathered: Option<&Gathered>) -> Outcome {
+        let (db, signature) = (self.db, self.signature);
+        let unmet = gathered.and_then(|gathered| gathered.unmet);
+        if let (Some(position), Faults::First) = (unmet, self.faults) {
+            let demand = &self.demands.each[position];
+            return self.refusal(demand, demand.wanted, self.given(demand, demand.wanted));
         }
+        let solution = gathered.map(|gathered| gathered.table.solve(db, Promotion::WhereWritable));
+        let values = solution.as_ref().map(|solution| self.values_for_testing(solution)).unwrap_or_default();
+        let mut outcome = Outcome { source: signature.source, ..Outcome::returning(Type::ERROR) };
+        for (position, demand) in self.demands.each.iter().enumerate() {
+            let expected = db.substitute(demand.wanted, &values);
+            let given = gathered.and_then(|gathered| gathered.given[position]);
+            let accepted =
+                given.filter(|given| unmet != Some(position) && relate::is_assignable(db, given.ty, expected));
+            if accepted.is_none() && !self.is_tested_early(demand) {
+                let found = self.given(demand, expected);
+                let is_run = position + 1 == self.demands.each.len();
+                let fits = unmet != Some(position)
+                    && (relate::is_assignable(db, found, expected)
+                        || is_run && self.run_adapts(expected, &mut outcome));
+                if !fits {
+                    outcome.errors.push(self.mismatch(demand, expected, found));
+                    if self.faults == Faults::First {
+                        return outcome;
+                    }
+                }
+            }
+            self.note_argument(demand, accepted.and_then(|given| given.context).unwrap_or(expected), &mut outcome);
+        }
+        if let Some(contradiction) = gathered.and_then(|gathered| gathered.contradiction)
+            && outcome.errors.is_empty()
+        {
+            let (demand, with) = (&self.demands.each[contradiction.demand], contradiction.with);
+            let expected =
+                db.substitute(db.substitute(demand.wanted, &Substitution::single(with.var, with.ty)), &values);
+            outcome.errors.push(self.mismatch(demand, expected, self.given(demand, expected)));
+        }
+        outcome.returns =
+            self.keeping_callable_kind(solution.as_ref().map_or(signature.returns, |one| self.result(one)));
+        self.forward(solution.as_ref(), &mut outcome);
         outcome
+    }
+
+    /// Notes what the caller needs in order to visit the argument for `demand`.
+    fn note_argument(&self, demand: &Demand, context: Type, outcome: &mut Outcome) {
+        let Some(position) = demand.argument else { return };
+        if matches!(self.db.kind(self.call.arguments[position].ty), Kind::Class(_) | Kind::GenericAlias(_)) {
+            outcome.classes.push((position, demand.wanted));
+        }
+        if self.expr(demand).is_some() {
+            outcome.contexts.push((position, context));
+        }
     }
 
     /// Whether the arguments for a `TypeVarTuple` fit the tuple `expected` when each is inferred for its element.
@@ -165,18 +203,6 @@ impl SignatureCheck<'_> {
         adapts
     }
 
-    /// A function that comes back with its own parameters, through a `ParamSpec`, is taken to be a function still.
-    fn keeping_callable_kind(&self, returns: Type) -> Type {
-        let db = self.db;
-        let keeps_parameters = matches!(db.kind(self.signature.returns), Kind::Callable(callable) if callable.signatures.iter().any(|one| one.param_spec(db).is_some()));
-        match self.call.arguments {
-            [only] if keeps_parameters && db.callable_kind(only.ty) == CallableKind::Function => {
-                with_callable_kind(db, returns, CallableKind::Function).unwrap_or(returns)
-            }
-            _ => returns,
-        }
-    }
-
     /// The expression behind `demand`, if its type depends on what is expected.
     pub(super) fn expr(&self, demand: &Demand) -> Option<&Expr> {
         if demand.given.is_some() {
@@ -185,82 +211,37 @@ impl SignatureCheck<'_> {
         self.call.arguments[demand.argument?].expr
     }
 
-    pub(super) fn given(&self, demand: &Demand, expected: impl FnOnce() -> Type) -> Type {
+    /// The type that is given for `demand`, where `expected` is wanted.
+    pub(super) fn given(&self, demand: &Demand, expected: Type) -> Type {
         match (demand.given, demand.argument) {
             (Some(given), _) => given,
-            (None, Some(position)) if self.expr(demand).is_some() => self.call.type_of(position, expected()),
-            (None, position) => position.map_or(Type::UNKNOWN, |position| self.call.arguments[position].ty),
+            (None, Some(position)) => self.call.type_of(position, expected),
+            (None, None) => Type::UNKNOWN,
         }
     }
 
-    /// The values of the type parameters for the result, and for testing arguments. They differ for a variable
-    /// that nothing fitted: it is unknown in the result, but its bound is what an argument failed to meet.
-    fn solution(&self, constraints: &Constraints) -> (Substitution, Substitution) {
-        let (db, signature) = (self.db, self.signature);
-        let params = &signature.type_params;
-        let solve = |&var: &TypeVar| {
-            let promote =
-                matches!(db.variance_in(signature.returns, var), Variance::Invariant | Variance::Contravariant);
-            constraints.solve(db, var, promote)
-        };
-        let solved: SmallVec<[Option<Type>; 4]> = params.iter().map(solve).collect();
-        let for_checking = params.iter().zip(&solved).map(|(&var, solved)| {
-            (var, solved.or_else(|| self.unmet_limit(var)).unwrap_or_else(|| db.gradual_value(var, Type::UNKNOWN)))
-        });
-        let values = db.fill_arguments(params, Type::UNKNOWN, |position| solved[position]);
-        (Substitution::zip(params, &values), for_checking.collect())
+    /// The return type. A variable that nothing constrains is at its default, or else unknown.
+    fn result(&self, solution: &Solution) -> Type {
+        let (db, params) = (self.db, &self.signature.type_params);
+        let values = db.fill_arguments(params, Type::UNKNOWN, |position| solution.generic_value(params[position]));
+        solution.generalize(db, db.substitute(self.signature.returns, &Substitution::zip(params, &values)))
     }
 
-    fn unmet_limit(&self, var: TypeVar) -> Option<Type> {
+    /// A variable that nothing has fitted stands for its declared bound here, since that is what an argument failed to meet.
+    fn values_for_testing(&self, solution: &Solution) -> Substitution {
         let db = self.db;
-        match var.kind {
-            TypeVarKind::SelfType => Some(db.unknown_instance(ClassId(var.def))),
-            TypeVarKind::Type => Some(db.constraints(var).map_or_else(|| db.bound_of(var), |all| all[0])),
-            _ => None,
-        }
-        .filter(|&bound| bound != Type::OBJECT)
+        let value = |var| solution.value(db, var).or_else(|| self.declared_limit(var));
+        let params = self.signature.type_params.iter();
+        params.map(|&var| (var, value(var).unwrap_or_else(|| db.gradual_value(var, Type::UNKNOWN)))).collect()
     }
 
-    /// Passes on the arguments that `*args: P.args, **kwargs: P.kwargs` took to the parameters that `P` stands for.
-    fn forward(&self, var: TypeVar, value: Option<Type>, outcome: &mut Outcome) {
-        let forwarded = &self.demands.forwarded;
-        let arguments: Vec<_> = forwarded.iter().map(|&position| self.call.arguments[position].clone()).collect();
-        let call = Call { arguments: &arguments, expected: None, ..self.call };
-        let inner = match value {
-            Some(value) => {
-                let lists = self.db.parameter_lists(value);
-                let inner = call_overloads(self.db, &lists, call);
-                // The function that is called here has no overloads, so what is wrong is told of an argument.
-                let has_no_match = matches!(inner.errors[..], [CallError { fault: Fault::NoOverload, .. }]);
-                if has_no_match && !lists.is_empty() { call_overloads(self.db, &lists[..1], call) } else { inner }
-            }
-            None => Outcome { errors: own_arguments_only(self.db, var, &arguments), ..Outcome::returning(Type::NONE) },
+    fn declared_limit(&self, var: TypeVar) -> Option<Type> {
+        let db = self.db;
+        let limit = match var.kind {
+            TypeVarKind::SelfType => db.unknown_instance(ClassId(var.def)),
+            TypeVarKind::Type => db.constraints(var).map_or_else(|| db.bound_of(var), |all| all[0]),
+            _ => return None,
         };
-        let outer =
-            |error: CallError| CallError { argument: error.argument.map(|position| forwarded[position]), ..error };
-        outcome.errors.extend(inner.errors.into_iter().map(outer));
-        outcome.contexts.extend(inner.contexts.into_iter().map(|(position, ty)| (forwarded[position], ty)));
+        (limit != Type::OBJECT).then_some(limit)
     }
-}
-
-/// Nothing is known to suit the `ParamSpec` `var` but its own `*args` and `**kwargs`.
-fn own_arguments_only(db: &Db, var: TypeVar, arguments: &[Argument]) -> Vec<CallError> {
-    let part = |kind| db.type_var(var.with_kind(kind));
-    let (args, kwargs) = (db.tuple(Tuple::homogeneous(part(TypeVarKind::Args))), part(TypeVarKind::Kwargs));
-    let refusal = |(position, argument): (usize, &Argument)| {
-        let expected =
-            if matches!(argument.kind, ArgumentKind::Star | ArgumentKind::Positional) { args } else { kwargs };
-        let fault = Fault::Mismatch { expected, found: argument.ty };
-        (!argument.is_starred() || !relate::is_assignable(db, argument.ty, expected)).then_some(CallError {
-            fault,
-            argument: Some(position),
-            source: None,
-        })
-    };
-    let mut errors: Vec<_> = arguments.iter().enumerate().filter_map(refusal).collect();
-    if errors.is_empty() && arguments.len() < 2 {
-        let fault = Fault::Missing(vec![Name::new_static("*args"), Name::new_static("**kwargs")]);
-        errors.push(CallError { fault, argument: None, source: None });
-    }
-    errors
 }

@@ -103,7 +103,11 @@ impl<'a> Infer<'a> {
         let mut arguments = Vec::with_capacity(written.len());
         let plain = |infer: &mut Self, kind, value: &'e Expr, range| {
             let expr = (contextual == Contextual::All || depends_on_context(value)).then_some(value);
-            let ty = if expr.is_some() { infer.quietly().expression(value) } else { infer.expression(value) };
+            let ty = match expr {
+                Some(Expr::Lambda(_)) => infer.first_guess_at_lambda(value),
+                Some(_) => infer.quietly().expression(value),
+                None => infer.expression(value),
+            };
             Argument { kind, ty, expr, range: Some(range) }
         };
         for value in &written.args {

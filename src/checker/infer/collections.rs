@@ -11,7 +11,7 @@ use crate::checker::db::Db;
 use crate::checker::limits::MAX_LITERAL_ELEMENTS;
 use crate::checker::registry::Rule;
 use crate::checker::relate::{self, Relation};
-use crate::checker::solve::Constraints;
+use crate::checker::solve::InferenceTable;
 use crate::checker::types::{Contents, TupleBuilder, Type};
 use crate::checker::{call, queries};
 
@@ -88,8 +88,8 @@ impl Infer<'_> {
         let db = self.db;
         let class = db.known_class(known)?;
         let params = queries::class_type_params(db, class);
-        let mut constraints = Constraints::new(&params);
-        Relation::inferring(db, &mut constraints).holds(db.identity_instance(class), goal).then(|| {
+        let mut table = InferenceTable::new(&params);
+        Relation::inferring(db, &mut table).holds(db.identity_instance(class), goal).then(|| {
             // A type that is only partly solved constrains nothing, but its known parts still say what to expect.
             let partial = db
                 .nominal(goal)
@@ -99,8 +99,8 @@ impl Infer<'_> {
             [0, 1].map(|position| {
                 let Some(&param) = params.get(position) else { return Slot::default() };
                 Slot {
-                    context: constraints.context(db, param).or(partial.get(position).copied()),
-                    is_exact: constraints.exact(param).is_some(),
+                    context: table.expected(db, param).or(partial.get(position).copied()),
+                    is_exact: table.exact(param).is_some(),
                 }
             })
         })

@@ -6,11 +6,11 @@ use ruff_text_size::{Ranged, TextRange};
 use super::Infer;
 use super::calls::depends_on_context;
 use super::definitions::binding_type;
+use super::lambdas::LambdaParameters;
 use crate::checker::bind::{KnownClass, NodeKey};
 use crate::checker::db::{ModuleId, Query};
 use crate::checker::registry::Rule;
-use crate::checker::syntax::ParameterKind;
-use crate::checker::types::{CallableKind, Contents, Kind, Parameter, Signature, Tail, Truthiness, Type};
+use crate::checker::types::{Truthiness, Type};
 use crate::checker::{call, queries, relate};
 
 impl Infer<'_> {
@@ -20,19 +20,18 @@ impl Infer<'_> {
 
     /// `expected` steers displays, lambdas and generic calls. Whether the result fits is for the caller to check.
     pub(crate) fn expression_with(&mut self, expr: &Expr, expected: Option<Type>) -> Type {
-        static EXPRESSIONS: Query<(ModuleId, NodeKey, Option<Type>), Type> = Query::new();
+        static EXPRESSIONS: Query<(ModuleId, NodeKey, (Option<Type>, LambdaParameters)), Type> = Query::new();
         let db = self.db;
         let expected = expected.filter(|expected| !expected.is_dynamic());
         if let Some(form) = expected.and_then(|expected| self.as_type_form(expr, expected)) {
             return form;
         }
         // An argument is inferred once for each signature that is tried. Without a memo, nesting would multiply that.
-        let is_memoised =
-            !self.is_reporting() && !self.is_deferred && self.lambda_parameters.is_empty() && depends_on_context(expr);
-        if is_memoised {
+        if !self.is_reporting() && !self.is_deferred && depends_on_context(expr) {
+            let parameters = self.lambda_parameters_in(expr);
             return db.query(
                 &EXPRESSIONS,
-                (self.module.id, NodeKey::of(expr), expected),
+                (self.module.id, NodeKey::of(expr), (expected, parameters)),
                 || Type::DIVERGENT,
                 || db.resolve(self.dispatch(expr, expected)),
             );
@@ -188,42 +187,5 @@ impl Infer<'_> {
         db.try_map_union(value, |member| call::literal_text(db, member))
             .filter(|text| is_plain && !text.is_never())
             .unwrap_or_else(|| db.str())
-    }
-
-    fn lambda(&mut self, lambda: &ast::ExprLambda, expected: Option<Type>) -> Type {
-        let db = self.db;
-        // In a quoted annotation it has no scope, so only its defaults can be read.
-        let Some(scope) = self.index().scope_of(lambda) else {
-            let parameters = lambda.parameters.iter().flat_map(|list| list.iter());
-            parameters.filter_map(|parameter| parameter.default()).for_each(|default| self.visit(default));
-            return db.gradual_callable(Type::UNKNOWN);
-        };
-        let wanted = expected.and_then(|expected| {
-            db.union_members(&db.resolve(expected)).iter().find_map(|&member| {
-                match db.kind(call::as_callable(db, member)?) {
-                    Kind::Callable(callable) if callable.signatures.len() == 1 => Some(&callable.signatures[0]),
-                    _ => None,
-                }
-            })
-        });
-        let mut body = Self { scope, ..self.quietly() };
-        let mut parameters = Vec::new();
-        for (position, (node, default, kind)) in
-            lambda.parameters.iter().flat_map(|list| ParameterKind::list(list)).enumerate()
-        {
-            let given = wanted
-                .filter(|wanted| kind.is_positional() && !matches!(wanted.tail(db), Some(Tail::ParamSpec(_))))
-                .and_then(|wanted| wanted.positional().get(position));
-            let given = given.map(|given| given.ty).filter(|&ty| !db.contains(ty, Contents::UNSOLVED));
-            body.lambda_parameters.extend(self.index().definition_of(node).zip(given));
-            let parameter = Parameter {
-                implicit: given.is_none(),
-                ..Parameter::new(node.name.id.clone(), kind, given.unwrap_or(Type::UNANNOTATED))
-            };
-            parameters.push(parameter.with_default(default.map(|default| self.expression(default))));
-        }
-        let returns =
-            self.moved_to(body, |body| body.expression_with(&lambda.body, wanted.map(|wanted| wanted.returns)));
-        db.callable([Signature::new(parameters, returns)], CallableKind::Function)
     }
 }

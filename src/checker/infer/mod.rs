@@ -24,6 +24,7 @@ mod generators;
 mod implicit_names;
 mod iteration;
 mod known_calls;
+mod lambdas;
 mod later_uses;
 mod methods;
 mod names;

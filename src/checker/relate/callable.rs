@@ -2,14 +2,13 @@
 
 use std::borrow::Cow;
 
-use super::{Mode, Relation};
+use super::Relation;
 use crate::checker::db::Db;
-use crate::checker::limits::MAX_CALLABLE_CASES;
 use crate::checker::queries;
-use crate::checker::solve::{self, Constraints};
+use crate::checker::solve::Alternative;
 use crate::checker::syntax::ParameterKind;
 use crate::checker::types::{
-    Callable, CallableKind, Contents, Kind, Parameter, Signature, Substitution, Tail, TupleBuilder, Type, TypeVarKind,
+    CallTag, Callable, CallableKind, Kind, Parameter, Signature, Special, Tag, Tail, TupleBuilder, Type,
 };
 
 impl Relation<'_> {
@@ -35,111 +34,25 @@ impl Relation<'_> {
         })
     }
 
-    pub(crate) fn overloads(&mut self, sources: &[Signature], targets: &[Signature]) -> bool {
-        targets.iter().all(|target| match self.inferable_param_spec(target) {
-            Some(var) if sources.len() > 1 => self.capture_overloads(sources, target, var),
-            _ => {
-                let preferred = self.overload_for_known_arguments(sources, target);
-                preferred.into_iter().chain(sources).any(|source| self.attempt(|this| this.signatures(source, target)))
-                    || sources.len() > 1 && self.attempt(|this| this.overloads_by_cases(sources, target))
-            }
-        })
-    }
-
-    /// While a call is solved, any overload would fit a bare variable, so what is already known of that decides.
-    fn overload_for_known_arguments<'s>(&self, sources: &'s [Signature], target: &Signature) -> Option<&'s Signature> {
-        let db = self.db;
-        let is_open =
-            sources.len() > 1 && target.parameters.iter().any(|parameter| self.mentions_inferable(parameter.ty));
-        if !is_open {
-            return None;
-        }
-        let known = db.substitute_signature(target, &self.constraints.as_ref()?.partial_solution(db));
-        let known = Signature { returns: Type::OBJECT, ..known };
-        sources.iter().find(|source| self.aside().signatures(source, &known))
-    }
-
-    /// Overloads may cover a union between them, as they do in a call.
-    fn overloads_by_cases(&mut self, sources: &[Signature], target: &Signature) -> bool {
-        let db = self.db;
-        let types = || target.positional().iter().map(|parameter| db.resolve(parameter.ty));
-        let count = |ty| db.union_members(&ty).len();
-        let Some((position, union)) = types().enumerate().find(|&(_, ty)| count(ty) > 1) else { return false };
-        let case = |&member: &Type| {
-            let mut case = target.clone();
-            case.parameters[position].ty = member;
-            case
-        };
-        types().map(count).fold(1, usize::saturating_mul) <= MAX_CALLABLE_CASES
-            && self.overloads(sources, &db.union_members(&union).iter().map(case).collect::<Vec<_>>())
-    }
-
-    fn inferable_param_spec(&self, signature: &Signature) -> Option<Type> {
+    pub(super) fn inferable_param_spec(&self, signature: &Signature) -> Option<Type> {
         Some(self.db.type_var(signature.param_spec(self.db)?)).filter(|&var| self.is_inferable(var))
     }
 
-    /// A `ParamSpec` takes all the overloads that fit, not only the first.
-    fn capture_overloads(&mut self, sources: &[Signature], target: &Signature, var: Type) -> bool {
-        let mut lists = Vec::new();
-        for source in sources {
-            let fits = |this: &mut Self| this.returns(source, target) && this.prefix(source, target);
-            if self.attempt(fits) {
-                let parameters = after_prefix(source, target.positional().len());
-                lists.push(Signature { parameters, returns: Type::NONE, ..source.clone() });
-            }
-        }
-        !lists.is_empty() && self.holds(self.db.callable(lists, CallableKind::Parameters), var)
-    }
-
-    fn signatures(&mut self, source: &Signature, target: &Signature) -> bool {
-        if source.type_params.is_empty() {
-            return self.parameters(source, target) && self.returns(source, target);
-        }
+    pub(super) fn returns(&mut self, source: &Signature, target: &Signature) -> bool {
         let db = self.db;
-        // A generic function that is only passed through stays generic in the result.
-        if self.inferable_param_spec(target).is_some() && target.positional().is_empty() {
-            if let Some(constraints) = &mut self.constraints {
-                constraints.carry(&source.type_params);
-            }
-            return self.parameters(source, target) && self.returns(source, target);
-        }
-        let source = solve::freshen(db, source, &target.types().collect::<Vec<_>>());
-        let known = match &self.constraints {
-            Some(outer) => db.substitute_signature(target, &outer.partial_solution(db)),
-            None => target.clone(),
+        // Only a result that a plug-in computes depends on what the parameters of `target` are given.
+        let is_computed =
+            matches!(db.kind(source.returns), Kind::Special(Special::Tagged { tag: Tag::Call(CallTag::Computed), .. }));
+        let returns = if is_computed {
+            queries::plugin_result_as(db, source, &self.as_known_so_far(target))
+        } else {
+            source.returns
         };
-        let mut own = Constraints::new(&source.type_params);
-        let mut inference = Relation { assumed: self.assumed.clone(), ..Relation::inferring(db, &mut own) };
-        let is_solvable = inference.parameters(&source, &known) && inference.returns(&source, &known);
-        let mut solution = Substitution::default();
-        for &var in &source.type_params {
-            match (own.solve(db, var, false), &mut self.constraints) {
-                (Some(value), _) => solution.push(var, value),
-                (None, Some(outer))
-                    if known.types().any(|ty| db.contains(ty, Contents::UNSOLVED)) && !var.is_self() =>
-                {
-                    outer.carry(&[var])
-                }
-                // What the variable was offered may lie outside its bound, which must not pass as unknown.
-                (None, _) if !is_solvable && var.kind == TypeVarKind::Type && db.bound_of(var) != Type::OBJECT => {
-                    solution.push(var, db.bound_of(var));
-                }
-                (None, _) => solution.push(
-                    var,
-                    db.gradual_value(var, if self.mode == Mode::Assignable { Type::UNKNOWN } else { Type::NEVER }),
-                ),
-            }
-        }
-        let solved = db.substitute_signature(&source, &solution);
-        self.parameters(&solved, target) && self.returns(&solved, target)
-    }
-
-    fn returns(&mut self, source: &Signature, target: &Signature) -> bool {
-        self.holds(queries::plugin_result_as(self.db, source, target), target.returns)
+        self.holds(returns, target.returns)
     }
 
     /// Whether `source` takes the positional parameters with which `target` begins.
-    fn prefix(&mut self, source: &Signature, target: &Signature) -> bool {
+    pub(super) fn prefix(&mut self, source: &Signature, target: &Signature) -> bool {
         target.positional().iter().enumerate().all(|(position, expected)| {
             source
                 .positional()
@@ -150,7 +63,7 @@ impl Relation<'_> {
     }
 
     /// Whether `source` accepts every call that `target` does.
-    fn parameters(&mut self, source: &Signature, target: &Signature) -> bool {
+    pub(super) fn parameters(&mut self, source: &Signature, target: &Signature) -> bool {
         let db = self.db;
         let (source, target) = (&*spread(db, source), &*spread(db, target));
         if let Some(var) = self.inferable_param_spec(target) {
@@ -207,19 +120,14 @@ impl Relation<'_> {
         };
         let given = shape(target, usize::MAX);
         let required = source.positional().iter().filter(|parameter| parameter.is_required()).count();
-        let lengths = (required..=source.positional().len()).rev();
-        // While a call is solved, a `TypeVarTuple` would take every parameter, so what is already known of it decides.
-        let known = self
-            .constraints
-            .as_ref()
-            .map(|constraints| db.substitute(db.tuple(given.clone()), &constraints.partial_solution(db)));
-        let preferred = known.and_then(|known| {
-            let fitting = lengths.clone().find(|&len| self.aside().holds(known, db.tuple(shape(source, len))));
-            // A display among the arguments may fit only once it has the parameter's type as its context.
-            let has_len = |&len: &usize| db.as_tuple(known).is_some_and(|known| known.with_len(db, len).is_some());
-            fitting.or_else(|| lengths.clone().find(has_len))
-        });
-        preferred.into_iter().chain(lengths).any(|len| self.attempt(|this| this.tuples(&given, &shape(source, len))))
+        let mut lengths: Vec<usize> = (required..=source.positional().len()).rev().collect();
+        // A `TypeVarTuple` would take every parameter, so the number of arguments that it is known to have goes first.
+        if lengths.len() > 1 && self.table.is_some() {
+            let known = shape(&self.as_known_so_far(target), usize::MAX);
+            lengths.sort_by_key(|&len| known.with_len(db, len).is_none());
+        }
+        let name = |len| Alternative { source: db.tuple(given.clone()), target: db.tuple(shape(source, len)) };
+        self.any_alternative(lengths, name, |this, len| this.tuples(&given, &shape(source, len)))
     }
 
     fn by_position(&mut self, source: &Signature, target: &Signature, is_target_open: bool) -> bool {
@@ -315,6 +223,6 @@ fn spread<'a>(db: &Db, signature: &'a Signature) -> Cow<'a, Signature> {
 }
 
 /// The parameters that are left when `count` positional arguments have been given.
-fn after_prefix(signature: &Signature, count: usize) -> Vec<Parameter> {
+pub(super) fn after_prefix(signature: &Signature, count: usize) -> Vec<Parameter> {
     signature.parameters[count.min(signature.positional().len())..].to_vec()
 }

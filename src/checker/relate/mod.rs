@@ -11,14 +11,16 @@
 //! Protocols and aliases can be recursive. A pair that is already being compared further up is assumed to relate, so it
 //! fails only if something else refutes it.
 //!
-//! Given [`Constraints`], the same walk gathers what a call's type variables must satisfy. With `Sequence[T]` as the
+//! Given an [`InferenceTable`], the same walk gathers what a call's type variables must satisfy. With `Sequence[T]` as the
 //! target, step 3 records `bool` as a lower bound of `T`. So inference and checking cannot disagree.
 
 mod callable;
 mod disjoint;
 mod dynamic_parts;
+mod inference;
 mod instance;
 mod interface;
+mod overloads;
 mod promise;
 mod protocol;
 mod schemas;
@@ -26,10 +28,10 @@ mod schemas;
 mod tests;
 mod typed_dict;
 
-use smallvec::SmallVec;
-
 pub(crate) use self::disjoint::{can_share_subclass, is_disjoint};
 pub(crate) use self::dynamic_parts::{is_static_throughout, reaches_unknown};
+use self::inference::Premises;
+pub(crate) use self::inference::{follows_from, pin_variable};
 pub(crate) use self::interface::{ProtocolMember, Requirement, can_be_member, interface, protocol_members};
 pub(crate) use self::promise::{has_gradual_interface, promised_on_class, promised_read, promised_write};
 pub(crate) use self::protocol::is_instance_variable;
@@ -37,7 +39,7 @@ pub(crate) use self::schemas::{narrow_by_key, readable_schema};
 use crate::checker::db::{Db, Query, plain_key};
 use crate::checker::limits::{MAX_NEGATIONS, MAX_RELATION_UNFOLDINGS};
 use crate::checker::queries;
-use crate::checker::solve::{Constraints, Side};
+use crate::checker::solve::{Alternative, InferenceTable};
 use crate::checker::types::{
     BoundOrConstraints, CallTag, CallableKind, Contents, Kind, Literal, MaterializationKind, Special, Tag, Truthiness,
     Type, TypeVarKind,
@@ -58,7 +60,9 @@ plain_key!(Mode);
 pub(crate) struct Relation<'a> {
     pub(crate) db: &'a Db,
     pub(crate) mode: Mode,
-    pub(crate) constraints: Option<&'a mut Constraints>,
+    /// The variables that are being inferred. Any others stand for one type that is not known.
+    table: Option<&'a mut InferenceTable>,
+    premises: Option<Premises<'a>>,
     /// Pairs that are being compared further up. Recursive types relate unless something else refutes it.
     assumed: Vec<(Type, Type)>,
     /// Pairs that were found to relate under those assumptions. Comparing them again could take exponential time.
@@ -96,7 +100,7 @@ pub(crate) fn is_equivalent(db: &Db, left: Type, right: Type) -> bool {
 
 impl<'a> Relation<'a> {
     pub(crate) fn new(db: &'a Db, mode: Mode) -> Self {
-        Self { db, mode, constraints: None, assumed: Vec::new(), proven: Vec::new(), is_structural: true }
+        Self { db, mode, table: None, premises: None, assumed: Vec::new(), proven: Vec::new(), is_structural: true }
     }
 
     /// The same relation, where a protocol is only satisfied by inheriting from it.
@@ -104,8 +108,8 @@ impl<'a> Relation<'a> {
         Self { is_structural: false, ..self }
     }
 
-    pub(crate) fn inferring(db: &'a Db, constraints: &'a mut Constraints) -> Self {
-        Self { constraints: Some(constraints), ..Self::new(db, Mode::Assignable) }
+    pub(crate) fn inferring(db: &'a Db, table: &'a mut InferenceTable) -> Self {
+        Self { table: Some(table), ..Self::new(db, Mode::Assignable) }
     }
 
     fn is_lenient(&self) -> bool {
@@ -114,11 +118,13 @@ impl<'a> Relation<'a> {
 
     pub(crate) fn holds(&mut self, source: Type, target: Type) -> bool {
         let db = self.db;
-        if self.is_inferable(target) {
-            return self.record(target, Side::Lower, source);
+        if self.table.is_some()
+            && let Some(held) = self.holds_for_variables(source, target)
+        {
+            return held;
         }
-        if self.is_inferable(source) {
-            return self.record(source, Side::Upper, target);
+        if self.premises.is_some_and(|premises| self.holds_by_premises(premises, source, target)) {
+            return true;
         }
         let is_reflexive = source == target
             && (self.mode != Mode::Subtype || !db.contains(source, Contents::DYNAMIC | Contents::ALIAS));
@@ -131,7 +137,7 @@ impl<'a> Relation<'a> {
         }
         if db.is_uninhabited(source) && !db.is_uninhabited(target) && !target.is_never() {
             // Its shape may still say what a call's variables are.
-            self.attempt(|this| this.constraints.is_some() && this.holds_by_kind(source, target));
+            self.attempt(|this| this.table.is_some() && this.holds_by_kind(source, target));
             return true;
         }
         self.holds_by_kind(source, target)
@@ -140,8 +146,8 @@ impl<'a> Relation<'a> {
     fn holds_by_kind(&mut self, source: Type, target: Type) -> bool {
         let db = self.db;
         match (db.kind(source), db.kind(target)) {
-            (Kind::Dynamic(_), Kind::Union(members)) if self.constraints.is_some() => {
-                self.some_member_accepts(source, members);
+            (Kind::Dynamic(_), _) if self.table.is_some() => {
+                self.infer_from_dynamic(source, target);
                 true
             }
             (Kind::Dynamic(_), _) | (_, Kind::Dynamic(_)) if self.is_lenient() => true,
@@ -161,7 +167,8 @@ impl<'a> Relation<'a> {
                     && negative.iter().all(|&part| self.avoids(source, part))
             }
             (Kind::Intersection { positive, .. }, _) => {
-                positive.iter().any(|&part| self.attempt(|this| this.holds(part, target)))
+                let name = |&part: &Type| Alternative { source: part, target };
+                self.any_alternative(positive, name, |this, &part| this.holds(part, target))
                     || self.holds_by_cases(source, target)
                     || self.is_lenient() && positive.len() > 1 && self.implements(source, target)
             }
@@ -181,25 +188,7 @@ impl<'a> Relation<'a> {
     }
 
     fn holds_both_ways(&mut self, left: Type, right: Type) -> bool {
-        if self.is_inferable(right) {
-            return self.record(right, Side::Exact, left);
-        }
-        if self.is_inferable(left) {
-            return self.record(left, Side::Exact, right);
-        }
-        self.holds(left, right) && self.holds(right, left)
-    }
-
-    /// Runs `test`, and forgets what it inferred if it fails.
-    fn attempt(&mut self, test: impl FnOnce(&mut Self) -> bool) -> bool {
-        let mark = self.constraints.as_ref().map(|constraints| constraints.mark());
-        let proven = self.proven.len();
-        let held = test(self);
-        if let (false, Some(constraints), Some(mark)) = (held, &mut self.constraints, mark) {
-            constraints.rewind(mark);
-            self.proven.truncate(proven);
-        }
-        held
+        self.equates_variables(left, right).unwrap_or_else(|| self.holds(left, right) && self.holds(right, left))
     }
 
     /// Runs `test` under the assumption that the pair relates, which is how recursive types are compared.
@@ -230,38 +219,6 @@ impl<'a> Relation<'a> {
         held
     }
 
-    fn is_inferable(&self, ty: Type) -> bool {
-        self.constraints
-            .as_ref()
-            .is_some_and(|constraints| self.db.as_type_var(ty).is_some_and(|var| constraints.solves(var)))
-    }
-
-    fn mentions_inferable(&self, ty: Type) -> bool {
-        self.constraints.as_ref().is_some_and(|constraints| self.db.mentions(ty, constraints.vars()))
-    }
-
-    fn record(&mut self, var: Type, side: Side, ty: Type) -> bool {
-        match (&mut self.constraints, self.db.as_type_var(var)) {
-            (Some(constraints), Some(inferable)) => var == ty || constraints.record(self.db, inferable, side, ty),
-            _ => false,
-        }
-    }
-
-    /// Members with nothing to solve go first, and bare variables last, so that a variable takes only what is left.
-    fn some_member_accepts(&mut self, source: Type, members: &[Type]) -> bool {
-        if self.constraints.is_none() {
-            return members.iter().any(|&member| self.holds(source, member));
-        }
-        let (bare, mut others): (SmallVec<[Type; 4]>, SmallVec<[Type; 4]>) =
-            members.iter().copied().partition(|&member| self.is_inferable(member));
-        others.sort_by_key(|&member| self.mentions_inferable(member));
-        if !source.is_dynamic() && others.iter().any(|&member| self.attempt(|this| this.holds(source, member))) {
-            return true;
-        }
-        let side = if bare.len() == 1 { Side::Lower } else { Side::Perhaps };
-        bare.iter().filter(|&&var| self.record(var, side, source)).count() > 0
-    }
-
     /// `A & ~B` and other members cover `source` between them if `A` and the others do, and the others take its `B`s.
     fn is_shared_out(&mut self, source: Type, members: &[Type]) -> bool {
         let db = self.db;
@@ -271,8 +228,7 @@ impl<'a> Relation<'a> {
         };
         let negated = || members.iter().enumerate().filter_map(negations);
         let Some((position, positive, negative)) = negated().next() else { return false };
-        if self.constraints.is_some() || negated().map(|(_, _, negative)| negative.len()).sum::<usize>() > MAX_NEGATIONS
-        {
+        if self.table.is_some() || negated().map(|(_, _, negative)| negative.len()).sum::<usize>() > MAX_NEGATIONS {
             return false;
         }
         let others = db.union([&members[..position], &members[position + 1..]].concat());
@@ -397,7 +353,7 @@ impl<'a> Relation<'a> {
         }
     }
 
-    /// Assignability under the same assumptions, which gathers no constraints.
+    /// Assignability under the same assumptions, which infers nothing.
     fn aside(&self) -> Self {
         Self { assumed: self.assumed.clone(), ..Self::new(self.db, Mode::Assignable) }
     }

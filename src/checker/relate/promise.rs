@@ -8,7 +8,7 @@ use super::Relation;
 use super::interface::{ProtocolMember, Requirement, interface};
 use crate::checker::db::{Db, Query};
 use crate::checker::queries;
-use crate::checker::solve::Constraints;
+use crate::checker::solve::{InferenceTable, Promotion};
 use crate::checker::types::{CallableKind, Instance, Kind, MaterializationKind, Parameter, Signature, Type, TypeVar};
 
 /// What is done with a member.
@@ -139,11 +139,11 @@ fn promised_calls(db: &Db, protocol: Type, method: Type, this: Type) -> Vec<Sign
         if db.class_of(receiver).is_none_or(|class| db.upcast(protocol, class).is_none()) {
             return Some(signature);
         }
-        let mut constraints = Constraints::new(&signature.type_params);
-        Relation::inferring(db, &mut constraints)
+        let mut table = InferenceTable::new(&signature.type_params);
+        Relation::inferring(db, &mut table)
             .by_inheritance()
             .holds(protocol, receiver)
-            .then(|| db.substitute_signature(&signature, &constraints.solved(db)))
+            .then(|| db.substitute_signature(&signature, &table.solve(db, Promotion::None).solved(db)))
     };
     signatures.iter().filter_map(bind).collect()
 }

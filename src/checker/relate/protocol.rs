@@ -29,8 +29,9 @@ impl Relation<'_> {
         let has_members = |this: &mut Relation| {
             this.assuming(source, target, |this| members.iter().all(|member| this.has_member(source, target, member)))
         };
-        // An answer that rests on an assumption or gathers constraints cannot be reused.
-        if self.assumed.is_empty() && !self.mentions_inferable(source) && !self.mentions_inferable(target) {
+        // An answer that rests on an assumption or adds bounds cannot be reused.
+        let is_unconditional = self.assumed.is_empty() && self.premises.is_none();
+        if is_unconditional && !self.mentions_inferable(source) && !self.mentions_inferable(target) {
             return db.query(
                 &IMPLEMENTS,
                 (source, target, mode),

@@ -128,7 +128,7 @@ impl Signature {
         }
     }
 
-    pub(crate) fn types(&self) -> impl Iterator<Item = Type> {
+    pub(crate) fn types(&self) -> impl Iterator<Item = Type> + Clone {
         self.parameters.iter().map(|parameter| parameter.ty).chain([self.returns])
     }
 }

@@ -20,7 +20,7 @@ pub(crate) struct TypeVar {
     pub(crate) owner: Option<DefId>,
     pub(crate) kind: TypeVarKind,
     /// Tells the variables that a call solves from the same ones in its arguments, as in a recursive call.
-    pub(crate) generation: u8,
+    pub(crate) generation: u16,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -52,7 +52,7 @@ impl Key for TypeVar {
 
 impl TypeVar {
     /// Generations from this one on mark a variable that only a returned callable binds.
-    pub(crate) const RETURNED: u8 = 128;
+    pub(crate) const RETURNED: u16 = 1 << 15;
 
     pub(crate) fn self_of(class: ClassId, owner: DefId) -> Self {
         Self { def: class.0, owner: Some(owner), kind: TypeVarKind::SelfType, generation: 0 }

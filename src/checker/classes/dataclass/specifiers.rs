@@ -10,7 +10,7 @@ use crate::checker::bind::KnownFunction;
 use crate::checker::db::{Db, DefId};
 use crate::checker::infer::{self, Contextual, Infer};
 use crate::checker::relate::{self, Relation};
-use crate::checker::solve::Constraints;
+use crate::checker::solve::{InferenceTable, Promotion};
 use crate::checker::types::{CallableKind, Kind, Parameter, Signature, Type};
 use crate::checker::{call, queries};
 
@@ -93,9 +93,9 @@ fn converting(db: &Db, signature: &Signature, wanted: Type) -> Option<(Type, Typ
     if signature.parameters.iter().skip(1).any(Parameter::is_required) {
         return None;
     }
-    let mut constraints = Constraints::new(&signature.type_params);
-    Relation::inferring(db, &mut constraints).holds(signature.returns, wanted);
-    let solution = constraints.solved(db);
+    let mut table = InferenceTable::new(&signature.type_params);
+    Relation::inferring(db, &mut table).holds(signature.returns, wanted);
+    let solution = table.solve(db, Promotion::None).solved(db);
     let solved = |ty| db.erase(db.substitute(ty, &solution), signature.type_params.iter().copied(), Type::UNKNOWN);
     Some((solved(input.ty), solved(signature.returns)))
 }

@@ -13,7 +13,7 @@ use crate::checker::db::Db;
 use crate::checker::infer::Infer;
 use crate::checker::registry::Rule;
 use crate::checker::relate::{self, Relation};
-use crate::checker::solve::Constraints;
+use crate::checker::solve::{Evidence, InferenceTable, Promotion, Propagation, Solution};
 use crate::checker::types::{ClassId, Contents, Item, Kind, Schema, Substitution, Type, TypeVar};
 
 /// What is written to make a dictionary.
@@ -131,16 +131,16 @@ fn instance_made_by(infer: &Infer, class: ClassId, source: Source, expected: Opt
         let args = db.fill_arguments(&params, Type::UNKNOWN, |position| solve(params[position]));
         db.substitute(generic, &Substitution::zip(&params, &args))
     };
-    let together = |constraints| {
-        let constraints = constrained(infer, constraints, &schema, &entries);
-        instance(&|param| constraints.solve(db, param, true))
+    let together = |table| {
+        let solution = solve_entries(infer, table, &schema, &entries);
+        instance(&|param| solution.value(db, param))
     };
     // Nested displays can adapt to a wider argument than each would choose alone.
     let joined = || {
         let alone = |param, entry: &Entry| {
             entry.item_in(&schema).filter(|item| db.mentions(item.ty, &[param]))?;
-            let constraints = constrained(infer, Constraints::new(&params), &schema, std::slice::from_ref(entry));
-            Some(constraints.solve(db, param, true).unwrap_or(Type::UNKNOWN))
+            let solution = solve_entries(infer, InferenceTable::new(&params), &schema, std::slice::from_ref(entry));
+            Some(solution.value(db, param).unwrap_or(Type::UNKNOWN))
         };
         instance(&|param| {
             entries.iter().filter_map(|entry| alone(param, entry)).reduce(|one, other| db.union([one, other]))
@@ -148,30 +148,32 @@ fn instance_made_by(infer: &Infer, class: ClassId, source: Source, expected: Opt
     };
     let goals = expected.map_or(Type::NEVER, |expected| db.resolve(expected));
     let guided = db.union_members(&goals).iter().filter(|&&goal| db.is_typed_dict_type(goal)).filter_map(|&goal| {
-        let mut constraints = Constraints::new(&params);
-        Relation::inferring(db, &mut constraints).holds(generic, goal).then(|| together(constraints))
+        let mut table = InferenceTable::new(&params);
+        Relation::inferring(db, &mut table).holds(generic, goal).then(|| together(table))
     });
-    let plain = together(Constraints::new(&params));
+    let plain = together(InferenceTable::new(&params));
     let mut attempts = guided.chain([plain]).chain(std::iter::once_with(joined));
     attempts.find(|&attempt| makes(&mut infer.quietly(), source, attempt)).unwrap_or(plain)
 }
 
-/// `constraints`, with those that the values of `entries` add.
-fn constrained(infer: &Infer, mut constraints: Constraints, schema: &Schema, entries: &[Entry]) -> Constraints {
+/// The solution of `table`, with the bounds that the values of `entries` add.
+fn solve_entries(infer: &Infer, mut table: InferenceTable, schema: &Schema, entries: &[Entry]) -> Solution {
     let db = infer.db;
+    // A value that does not fit is reported when the display is checked against the result.
+    table.prepare(Evidence::Plain, Propagation::Off);
     for entry in entries {
-        let Some(item) = entry.item_in(schema).filter(|item| db.mentions(item.ty, constraints.vars())) else {
+        let Some(item) = entry.item_in(schema).filter(|item| db.mentions(item.ty, table.vars())) else {
             continue;
         };
         let value = match entry.value {
             Value::Written(value) => {
-                infer.quietly().expression_with(value, Some(db.substitute(item.ty, &constraints.contexts(db))))
+                infer.quietly().expression_with(value, Some(db.substitute(item.ty, &table.expectations(db))))
             }
             Value::Known(ty) => ty,
         };
-        Relation::inferring(db, &mut constraints).holds(value, item.ty);
+        Relation::inferring(db, &mut table).holds(value, item.ty);
     }
-    constraints
+    table.solve(db, Promotion::All)
 }
 
 fn all_entries<'e>(infer: &mut Infer, source: Source<'e>) -> Vec<Entry<'e>> {

@@ -3,7 +3,7 @@
 use ruff_python_ast as ast;
 
 use super::ConstraintSet;
-use super::reasoning::decompose;
+use super::solving::when_assignable;
 use crate::checker::bind::{KnownClass, KnownFunction};
 use crate::checker::call::Argument;
 use crate::checker::db::Db;
@@ -84,7 +84,7 @@ fn make_constraint_set(db: &Db, name: &str, types: &[Type]) -> Option<Constraint
         ("upper_bound", &[var, upper]) => ConstraintSet::of([below(var, upper)]),
         ("equality", &[var, value]) => ConstraintSet::of([above(value, var), below(var, value)]),
         ("range", &[lower, var, upper]) => ConstraintSet::of([above(lower, var), below(var, upper)]),
-        ("is_constraint_set_assignable_to", &[source, target]) => decompose(db, source, target),
+        ("is_constraint_set_assignable_to", &[source, target]) => when_assignable(db, source, target),
         _ => return None,
     })
 }

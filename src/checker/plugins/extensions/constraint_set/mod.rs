@@ -1,11 +1,12 @@
 //! `ty_extensions`' `ConstraintSet`: a formula over facts of the form `A ≤ B`, where types mention type variables.
 //!
-//! Documents use it to say under which values of its variables a relation holds. Calls are solved without it.
+//! Documents use it to say under which values of its variables a relation holds. This module holds its Boolean
+//! algebra. What a clause means is left to the solver that calls use.
 
 pub(crate) mod calls;
-mod reasoning;
+mod solving;
 
-use self::reasoning::{closures, is_satisfiable};
+use self::solving::{closures, is_satisfiable};
 use crate::checker::db::Db;
 use crate::checker::types::{Fact, Formula, Substitution, Type, TypeVar};
 
@@ -91,8 +92,8 @@ impl ConstraintSet {
             let pinned = |&var: &TypeVar| {
                 let ty = db.type_var(var);
                 let is_value =
-                    |&value: &Type| !db.mentions(value, vars) && bounds(&clause, ty, false).any(|upper| upper == value);
-                Some((var, bounds(&clause, ty, true).find(is_value)?))
+                    |&value: &Type| !db.mentions(value, vars) && upper_bounds(&clause, ty).any(|upper| upper == value);
+                Some((var, lower_bounds(&clause, ty).find(is_value)?))
             };
             let values = vars.iter().filter_map(pinned).collect();
             let facts = clause.iter().map(|&fact| Fact {
@@ -118,8 +119,8 @@ impl ConstraintSet {
                 else {
                     continue;
                 };
-                let least = bounds(&clause, ty, true).next().map(|_| db.union(bounds(&clause, ty, true)));
-                solution.push(var, least.unwrap_or_else(|| db.intersection(bounds(&clause, ty, false))));
+                let least = lower_bounds(&clause, ty).next().map(|_| db.union(lower_bounds(&clause, ty)));
+                solution.push(var, least.unwrap_or_else(|| db.intersection(upper_bounds(&clause, ty))));
             }
             solution
         };
@@ -150,8 +151,10 @@ impl ConstraintSet {
     }
 }
 
-/// The lower or else the upper bounds that `clause` gives the type variable `var`.
-fn bounds(clause: &[Fact], var: Type, is_lower: bool) -> impl Iterator<Item = Type> {
-    let sides = move |fact: &Fact| if is_lower { (fact.wide, fact.narrow) } else { (fact.narrow, fact.wide) };
-    clause.iter().filter(|fact| !fact.is_denied).map(sides).filter(move |sides| sides.0 == var).map(|sides| sides.1)
+fn lower_bounds(clause: &[Fact], var: Type) -> impl Iterator<Item = Type> {
+    clause.iter().filter(move |fact| !fact.is_denied && fact.wide == var).map(|fact| fact.narrow)
+}
+
+fn upper_bounds(clause: &[Fact], var: Type) -> impl Iterator<Item = Type> {
+    clause.iter().filter(move |fact| !fact.is_denied && fact.narrow == var).map(|fact| fact.wide)
 }
