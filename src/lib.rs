@@ -34,6 +34,8 @@ pub mod fuzzing;
 #[cfg(feature = "lsp")]
 mod lsp;
 mod matching;
+#[doc(hidden)]
+pub mod memory;
 mod portable;
 mod project;
 mod report;

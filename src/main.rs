@@ -2,7 +2,7 @@
 
 #[cfg(feature = "cli")]
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: mdtest::memory::Counting<mimalloc::MiMalloc> = mdtest::memory::Counting(mimalloc::MiMalloc);
 
 fn main() -> std::process::ExitCode {
     mdtest::run_command_line()

@@ -18,15 +18,36 @@ pub(super) fn source_path(path: &Path) -> String {
 
 /// The names in a directory, and whether each is a directory.
 type Listing = BTreeMap<String, bool>;
+type Texts = FxHashMap<String, Option<Arc<str>>>;
 
 /// The real disk. Answers come from directory listings, which are cheaper than asking about each
 /// candidate file, and keep letter case exact where the file system ignores it.
 #[derive(Default)]
 pub(super) struct DiskFiles {
     listings: Mutex<FxHashMap<String, Arc<Listing>>>,
+    /// The files that have been read, if they are remembered.
+    texts: Option<Mutex<Texts>>,
 }
 
 impl DiskFiles {
+    /// A view that reads each file only once.
+    #[cfg(feature = "builtin")]
+    pub(super) fn remembering() -> Self {
+        Self { texts: Some(Mutex::default()), ..Self::default() }
+    }
+
+    /// Whether the disk would now give another answer than one that is remembered. Times are not trusted for this.
+    #[cfg(feature = "builtin")]
+    pub(super) fn has_changed(&self) -> bool {
+        let now = Self::default();
+        let listings = self.listings.lock().unwrap_or_else(PoisonError::into_inner);
+        if listings.iter().any(|(directory, listing)| now.listing(directory) != *listing) {
+            return true;
+        }
+        let Some(texts) = &self.texts else { return false };
+        texts.lock().unwrap_or_else(PoisonError::into_inner).iter().any(|(path, text)| now.read(path) != *text)
+    }
+
     fn listing(&self, directory: &str) -> Arc<Listing> {
         let mut listings = self.listings.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(listing) = listings.get(directory) {
@@ -56,7 +77,14 @@ impl DiskFiles {
 
 impl FileSource for DiskFiles {
     fn read(&self, path: &str) -> Option<Arc<str>> {
-        TextFile::read_lossy(Path::new(path)).ok().map(Arc::from)
+        let read = || TextFile::read_lossy(Path::new(path)).ok().map(Arc::from);
+        let Some(texts) = &self.texts else { return read() };
+        let texts = || texts.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(text) = texts().get(path) {
+            return text.clone();
+        }
+        let text = read();
+        texts().entry(path.to_owned()).or_insert(text).clone()
     }
 
     fn is_file(&self, path: &str) -> bool {

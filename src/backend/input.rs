@@ -63,6 +63,9 @@ impl Input {
     }
 }
 
+/// The virtual folder below which the real folders among the `extra-paths` appear, each under its number.
+pub(crate) const MOUNTS: &str = "/mounts/";
+
 /// A file that exists only for one section.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

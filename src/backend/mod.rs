@@ -16,6 +16,7 @@ use std::time::Duration;
 pub use capabilities::{Capabilities, UnappliedRule};
 pub use diagnostic::{Diagnostic, Severity};
 pub use environment::PythonEnvironment;
+pub(crate) use input::MOUNTS;
 pub(crate) use input::MypyCase;
 pub use input::{Input, RuleSet, SourceFile};
 

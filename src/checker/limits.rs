@@ -10,6 +10,8 @@ pub(crate) const MAX_INDENTS: usize = 100;
 pub(crate) const MAX_EXPRESSION_DEPTH: usize = 5_000;
 /// How much stack one section may use before it is abandoned.
 pub(crate) const STACK_BUDGET: usize = 160 << 20;
+/// How much memory one section may take before it is abandoned. Two at once, with their stacks, fit in 2 GiB.
+pub(crate) const MEMORY_BUDGET: isize = 512 << 20;
 /// The stack that a section gets. It holds the budget and the deepest tree that parses. Only pages in use cost memory.
 pub(crate) const STACK_SIZE: usize = 192 << 20;
 /// The argument lists that the unions in one overloaded call may expand into. Their number is a product.
@@ -72,6 +74,8 @@ pub(crate) const MAX_ALIASED_TEST_STEPS: usize = 256;
 pub(crate) const MAX_PROMOTED_DEPTH: usize = 16;
 /// The bytes in the text of a type, which can be exponentially longer than the type.
 pub(crate) const MAX_TYPE_TEXT: usize = 1 << 20;
+/// The combinations of target, library and settings whose answers a thread keeps. Past it, the oldest is dropped.
+pub(crate) const MAX_WARM_DATABASES: usize = 32;
 /// The members that one message names.
 pub(crate) const MAX_LISTED_MEMBERS: usize = 3;
 

@@ -20,18 +20,13 @@ mod solve;
 mod syntax;
 mod types;
 
-use limits::STACK_SIZE;
-use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use bind::Target;
-use db::{Db, Exhausted};
-
-use finding::Finding;
-use modules::Resolver;
-use options::Options;
-
+use self::db::{Exhausted, with_db};
+use self::finding::Finding;
+use self::limits::{MEMORY_BUDGET, STACK_SIZE};
+use self::options::Options;
 use crate::project::files::FileSource;
 
 /// Why there are no findings.
@@ -51,6 +46,9 @@ pub(crate) fn check(
     catch_unwind(AssertUnwindSafe(run)).map_err(|payload| match payload.downcast_ref::<Exhausted>() {
         Some(Exhausted::Time) => Abort::TimedOut,
         Some(Exhausted::Stack) => Abort::Panicked("the code or its types are nested too deeply to check".to_owned()),
+        Some(Exhausted::Memory) => {
+            Abort::Panicked(format!("checking it takes more than {} MiB of memory", MEMORY_BUDGET >> 20))
+        }
         None => {
             let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
             Abort::Panicked(text.unwrap_or("a panic with no message").to_owned())
@@ -59,7 +57,7 @@ pub(crate) fn check(
 }
 
 fn check_each(files: Arc<dyn FileSource>, options: &Options, paths: &[String]) -> Vec<Vec<Finding>> {
-    with_db(Resolver::new(files, options), options, |db| {
+    with_db(&files, options, |db| {
         let check_one = |path: &String| {
             let module = db.module(db.module_of_file(path));
             let mut findings = rules::check_syntax(path, module.parsed(), module.source(), options);
@@ -68,25 +66,4 @@ fn check_each(files: Arc<dyn FileSource>, options: &Options, paths: &[String]) -
         };
         paths.iter().map(check_one).collect()
     })
-}
-
-/// Runs one section with what this thread already knows of the standard library.
-fn with_db<R>(resolver: Resolver, options: &Options, section: impl FnOnce(&Db) -> R) -> R {
-    thread_local! {
-        static WARM: RefCell<Vec<Db>> = const { RefCell::new(Vec::new()) };
-    }
-    let target = Target { version: options.version, platform: options.platform.clone(), dialect: options.dialect };
-    let is_reusable = !resolver.has_custom_typeshed();
-    // It is taken out for the section, so that one which a panic leaves half updated is never seen again.
-    let warm = WARM.with_borrow_mut(|all| {
-        all.iter().position(|db| is_reusable && db.target == target).map(|at| all.swap_remove(at))
-    });
-    let mut db = warm.unwrap_or_else(|| Db::new(target));
-    db.begin_section(resolver, options);
-    let result = section(&db);
-    db.end_section();
-    if is_reusable {
-        WARM.with_borrow_mut(|all| all.push(db));
-    }
-    result
 }

@@ -1,10 +1,11 @@
 //! Everything that decides what the checker reports, apart from the files themselves.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use ruff_python_ast::PythonVersion;
 
-use super::modules::ModulePatterns;
+use super::modules::{Library, ModulePatterns};
 use super::registry::RuleSelection;
 use crate::project::environment::ImportPaths;
 
@@ -102,7 +103,7 @@ impl Dialect {
 }
 
 /// The `[analysis]` settings.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Analysis {
     /// Whether `# type: ignore` suppresses anything.
     pub(crate) respect_type_ignore_comments: bool,
@@ -155,4 +156,6 @@ pub(crate) struct SearchPaths {
     pub(crate) python: Option<String>,
     /// Further installed packages, searched last.
     pub(crate) installed: ImportPaths,
+    /// The part of all these that other sections share. None of the files to check may be in it.
+    pub(crate) library: Option<Arc<Library>>,
 }

@@ -82,6 +82,14 @@ impl Checkers {
         self.instances[key].clone()
     }
 
+    /// Makes the next run notice changes to installed packages. The embedded checker looks for them once for each handle.
+    #[cfg(feature = "cli")]
+    pub(super) fn renew_environments(&mut self) {
+        for environment in [&mut self.python, &mut self.default_python].into_iter().flatten() {
+            *environment = Arc::new(PythonEnvironment::clone(environment));
+        }
+    }
+
     fn create(&self, choice: &CheckerChoice, config: &Config) -> Result<Arc<dyn Checker>, String> {
         let (name, program) = match choice {
             CheckerChoice::Own(checker) => return Ok(Arc::clone(checker)),

@@ -1,5 +1,6 @@
 //! `mdtest.toml`: the settings of every document at or below its folder.
 
+use crate::backend::MOUNTS;
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
@@ -21,8 +22,6 @@ use crate::text::{LineIndex, TextFile, accept_format_version, display_from_here,
 
 pub(crate) const CONFIG_FILE: &str = "mdtest.toml";
 const VERSION: u32 = 1;
-/// Where real folders appear among a section's files, each under a number.
-const MOUNTS: &str = "/mounts/";
 
 /// A loaded `mdtest.toml`, or the empty default where there is none.
 #[derive(Debug, Default)]

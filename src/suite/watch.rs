@@ -92,6 +92,7 @@ impl Watch {
     /// Runs what has changed since the last call, and gives no report if nothing has.
     pub(crate) fn run_changed(&mut self) -> Result<Option<Report>, String> {
         let reported_errors = self.errors.take();
+        self.session.checkers.renew_environments();
         let loaded = self.session.load(|_| true)?;
         self.follow(&loaded);
         let tests = self.session.plan(&loaded);

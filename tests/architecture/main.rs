@@ -76,7 +76,7 @@ fn the_tables_list_the_folders() {
         let mut present: Vec<String> = folders.map(|name| name.into_string().unwrap()).collect();
         present.retain(|name| !TEST_SUPPORT.contains(&name.as_str()));
         let mut listed: Vec<&str> = table(heading).into_iter().map(|row| row.0).collect();
-        listed.retain(|name| !name.contains('/'));
+        listed.retain(|name| !name.contains('/') && !source_root().join(format!("{name}.rs")).is_file());
         present.sort();
         listed.sort_unstable();
         assert_eq!(present, listed);

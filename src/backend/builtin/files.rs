@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::backend::Input;
-use crate::backend::disk::DiskFiles;
-use crate::project::environment::{ImportPaths, pth_folders};
+use super::library::{SharedFiles, is_mounted, shared_files};
+use crate::backend::{Input, MOUNTS};
+use crate::checker::options::SearchPaths;
+use crate::project::environment::pth_folders;
 use crate::project::files::{FileSource, MemoryFiles, absolute, relative_to};
 
 /// The root of a section's own modules.
@@ -13,14 +14,13 @@ pub(super) const SOURCE_ROOT: &str = "/src";
 /// A section's files. Of the disk, it shows only the packages of the environment, if there is one.
 pub(super) struct SectionFiles {
     own: MemoryFiles,
-    disk: DiskFiles,
-    pub(super) installed: ImportPaths,
+    shared: Option<Arc<SharedFiles>>,
 }
 
 impl SectionFiles {
     pub(super) fn new(input: &Input) -> Self {
         let mut own = MemoryFiles::default();
-        for file in &input.files {
+        for file in input.files.iter().filter(|file| !is_mounted(file)) {
             if file.path.ends_with(".pth") {
                 // Like every relative path in a document, these start at the source root.
                 let lines: Vec<String> = pth_folders(&file.text).map(|line| absolute(SOURCE_ROOT, line)).collect();
@@ -29,37 +29,55 @@ impl SectionFiles {
                 own.insert(&file.path, Arc::clone(&file.text));
             }
         }
-        let disk = DiskFiles::default();
-        let installed = input.environment.as_ref().map(|found| found.import_paths(&disk)).unwrap_or_default();
-        Self { own, disk, installed }
+        Self { own, shared: shared_files(input) }
     }
 
-    fn disk_at(&self, path: &str) -> Option<&DiskFiles> {
+    /// Adds the section's root and packages to `search`, which holds the paths of its settings.
+    pub(super) fn complete(&self, search: &mut SearchPaths, input: &Input) {
+        search.roots = vec![SOURCE_ROOT.to_owned()];
+        let Some(shared) = &self.shared else { return };
+        search.installed.clone_from(&shared.installed);
+        let library = &shared.library;
+        let own_folders = search.extra_paths.iter().filter(|path| !path.starts_with(MOUNTS));
+        let changes_library = search.python.is_some()
+            || own_folders.chain(&search.roots).any(|folder| library.overlaps(folder))
+            || input.files.iter().any(|file| !is_mounted(file) && library.holds(&file.path));
+        if !changes_library {
+            search.library = Some(Arc::clone(library));
+        }
+    }
+
+    /// The shared files that `path` is among, if any.
+    fn shared_at(&self, path: &str) -> Option<&dyn FileSource> {
+        let shared = self.shared.as_ref()?;
+        if path.starts_with(MOUNTS) && (shared.mounted.is_file(path) || shared.mounted.is_dir(path)) {
+            return Some(&shared.mounted);
+        }
         let holds_path = |root: &String| path == root || relative_to(path, root).is_some();
         let is_module = |target: &String| matches!(path.strip_prefix(target), Some(".py" | ".pyi"));
-        let mut targets = self.installed.redirects.iter().map(|redirect| &redirect.target);
-        let is_installed = self.installed.folders.iter().any(holds_path)
+        let mut targets = shared.installed.redirects.iter().map(|redirect| &redirect.target);
+        let is_installed = shared.installed.folders.iter().any(holds_path)
             || targets.any(|target| holds_path(target) || is_module(target));
-        is_installed.then_some(&self.disk)
+        if is_installed { Some(&shared.disk) } else { None }
     }
 }
 
 impl FileSource for SectionFiles {
     fn read(&self, path: &str) -> Option<Arc<str>> {
-        self.own.read(path).or_else(|| self.disk_at(path)?.read(path))
+        self.own.read(path).or_else(|| self.shared_at(path)?.read(path))
     }
 
     fn is_file(&self, path: &str) -> bool {
-        self.own.is_file(path) || self.disk_at(path).is_some_and(|disk| disk.is_file(path))
+        self.own.is_file(path) || self.shared_at(path).is_some_and(|shared| shared.is_file(path))
     }
 
     fn is_dir(&self, path: &str) -> bool {
-        self.own.is_dir(path) || self.disk_at(path).is_some_and(|disk| disk.is_dir(path))
+        self.own.is_dir(path) || self.shared_at(path).is_some_and(|shared| shared.is_dir(path))
     }
 
     fn list(&self, path: &str) -> Vec<String> {
-        match self.disk_at(path) {
-            Some(disk) if !self.own.is_dir(path) => disk.list(path),
+        match self.shared_at(path) {
+            Some(shared) if !self.own.is_dir(path) => shared.list(path),
             _ => self.own.list(path),
         }
     }

@@ -1,6 +1,9 @@
 //! The embedded checker as a [`Checker`].
 
 mod files;
+mod library;
+#[cfg(test)]
+mod library_tests;
 mod options;
 mod real_files;
 mod rule_list;
@@ -11,7 +14,7 @@ mod tests;
 
 use std::sync::Arc;
 
-use files::{SOURCE_ROOT, SectionFiles};
+use files::SectionFiles;
 pub(crate) use real_files::{check_files, checked_source};
 pub(crate) use rule_list::{RuleInfo, is_configurable_rule, rules};
 use run::{Run, Target};
@@ -28,6 +31,9 @@ use crate::checker::options::Dialect;
 /// assert_eq!(Builtin.check(&input)?[0].code.as_deref(), Some("invalid-assignment"));
 /// # Ok::<(), mdtest::CheckError>(())
 /// ```
+///
+/// What it learns of installed packages is kept. It looks for changes to them once for each `Arc` of an
+/// [`Input::environment`], so make a new one after the packages have changed.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Builtin;
 
@@ -51,8 +57,7 @@ impl Checker for Builtin {
         if input.reports_needless_ignores {
             options::report_needless_ignores(&mut options);
         }
-        options.search.roots = vec![SOURCE_ROOT.to_owned()];
-        options.search.installed.clone_from(&files.installed);
+        files.complete(&mut options.search, input);
         if input.settings.dialect.is_none() && input.checked_files().any(|file| options::imports_knot(&file.text)) {
             options.dialect = Dialect::KNOT;
         }

@@ -121,6 +121,7 @@ impl<'ast, 'context> Builder<'ast, 'context> {
             _ => &place.root,
         };
         let index = self.add_definition(kind, name.clone(), range);
+        (self.context.check_budget)();
         self.index.definition_by_node.insert(node, index);
         let id = self.scope().add(place);
         self.scope().places[id.index()].definitions.push(index);

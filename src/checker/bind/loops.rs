@@ -42,7 +42,7 @@ impl<'ast> Builder<'ast, '_> {
         let exits = self.loop_body(&headers, &statement.body, before);
         // The items run out before the first round, or after some round.
         self.require_items(iterable, false);
-        exits.continues.into_iter().for_each(|state| self.merge(state));
+        self.merge_all(exits.continues);
         self.after_loop(&statement.orelse, exits.breaks);
     }
 
@@ -100,7 +100,7 @@ impl<'ast> Builder<'ast, '_> {
 
     fn after_loop(&mut self, orelse: &'ast [Stmt], breaks: Vec<State>) {
         self.body(orelse);
-        breaks.into_iter().for_each(|state| self.merge(state));
+        self.merge_all(breaks);
     }
 
     pub(super) fn leave_iteration(&mut self, exits: fn(&mut LoopExits) -> &mut Vec<State>) {

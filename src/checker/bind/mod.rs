@@ -71,6 +71,8 @@ pub(crate) struct Context<'a> {
     pub(crate) target: &'a Target,
     /// Every name that a star import might bind.
     pub(crate) star_names: &'a dyn Fn(&ast::StmtImportFrom) -> Vec<Name>,
+    /// Abandons the section if it is out of time or memory.
+    pub(crate) check_budget: &'a dyn Fn(),
 }
 
 pub(crate) fn index<'ast>(module: &'ast ast::ModModule, context: &Context) -> Index<'ast> {

@@ -1,5 +1,6 @@
 //! What each place holds at one point of the walk, and how two ways to a point are joined.
 
+use crate::checker::limits::MAX_JOINED_BRANCHES;
 use std::rc::Rc;
 
 use smallvec::smallvec;
@@ -56,6 +57,7 @@ impl Builder<'_, '_> {
             *self.state() = other;
             return;
         }
+        (self.context.check_budget)();
         state.grow(other.pages.len());
         other.grow(state.pages.len());
         let reaches = (state.reach, other.reach);
@@ -93,6 +95,19 @@ impl Builder<'_, '_> {
             }
             _ => self.add_reach(Reach::Either(left, right)),
         }
+    }
+
+    /// Joins each of `others`, in order. Many are joined by halves, which makes far fewer nodes than one by one.
+    pub(super) fn merge_all(&mut self, mut others: Vec<State>) {
+        if others.len() <= MAX_JOINED_BRANCHES {
+            return others.into_iter().for_each(|other| self.merge(other));
+        }
+        let later = others.split_off(others.len() / 2);
+        self.merge_all(others);
+        let earlier = self.state().clone();
+        self.stop();
+        self.merge_all(later);
+        self.merge_before(earlier);
     }
 
     /// Like `merge`, for a branch that comes earlier in the source.

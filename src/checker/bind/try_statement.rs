@@ -19,6 +19,15 @@ pub(super) struct Guard {
     kind: GuardKind,
     /// The states in which control may arrive at the handlers or the cleanup.
     arrivals: Vec<State>,
+    /// The annotations so far, in order.
+    declarations: Vec<Declaration>,
+}
+
+/// An annotation in a guarded body. It holds in the arrivals before it too.
+struct Declaration {
+    earlier_arrivals: usize,
+    place: PlaceId,
+    flow: FlowId,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -120,7 +129,7 @@ impl<'ast> Builder<'ast, '_> {
     }
 
     fn guard(&mut self, kind: GuardKind) {
-        self.current().guards.push(Guard { kind, arrivals: Vec::new() });
+        self.current().guards.push(Guard { kind, arrivals: Vec::new(), declarations: Vec::new() });
     }
 
     /// Ends the innermost guard, and gives the state in which its handlers start.
@@ -128,8 +137,31 @@ impl<'ast> Builder<'ast, '_> {
         let guard = self.current().guards.pop().expect("each guard is released once");
         let current = self.state().clone();
         self.stop();
-        guard.arrivals.into_iter().for_each(|arrival| self.merge(arrival));
+        self.join_arrivals(guard.arrivals, 0, &guard.declarations);
         self.switch_to(current)
+    }
+
+    /// Goes on from the join of `arrivals`, which start at position `first` of their guard's.
+    ///
+    /// Joining them one by one would make a node for every place at every arrival. By halves, a place gets a node only
+    /// for the few ranges in which it changes.
+    fn join_arrivals(&mut self, mut arrivals: Vec<State>, first: usize, declarations: &[Declaration]) {
+        let end = first + arrivals.len();
+        let (within, after) = declarations.split_at(declarations.partition_point(|one| one.earlier_arrivals < end));
+        if arrivals.len() > 1 {
+            let middle = arrivals.len() / 2;
+            let later = arrivals.split_off(middle);
+            self.join_arrivals(arrivals, first, within);
+            let earlier = self.state().clone();
+            let concerns_later = within.partition_point(|one| one.earlier_arrivals <= first + middle);
+            self.join_arrivals(later, first + middle, &within[concerns_later..]);
+            self.merge_before(earlier);
+        } else if let Some(only) = arrivals.pop() {
+            self.switch_to(only);
+        }
+        for declaration in after {
+            self.state().get_mut(declaration.place).declared = declaration.flow;
+        }
     }
 
     /// Notes that an exception can start here.
@@ -173,8 +205,9 @@ impl<'ast> Builder<'ast, '_> {
     /// An annotation holds in the handlers even if evaluating its value is what raised.
     pub(super) fn declare_in_handlers(&mut self, place: PlaceId) {
         let open = self.current();
-        for arrival in open.guards.iter_mut().flat_map(|guard| &mut guard.arrivals) {
-            arrival.get_mut(place).declared = open.state.get(place).declared;
+        let flow = open.state.get(place).declared;
+        for guard in open.guards.iter_mut().filter(|guard| !guard.arrivals.is_empty()) {
+            guard.declarations.push(Declaration { earlier_arrivals: guard.arrivals.len(), place, flow });
         }
     }
 }

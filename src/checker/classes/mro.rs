@@ -12,12 +12,12 @@ use crate::checker::types::{ClassId, Kind, Mro, MroError, Special, Type};
 
 pub(crate) fn mro(db: &Db, class: ClassId) -> Rc<Mro> {
     static MRO: Query<ClassId, Rc<Mro>> = Query::new();
-    let alone = || Rc::new(Mro { entries: vec![db.identity_instance(class), Type::OBJECT], error: None });
+    let alone = || Rc::new(Mro::new(db, vec![db.identity_instance(class), Type::OBJECT], None));
     db.query(&MRO, class, alone, || {
         let own = db.identity_instance(class);
         Rc::new(match linearize(db, class, own) {
-            Ok(entries) => Mro { entries, error: None },
-            Err(error) => Mro { entries: vec![own, Type::ERROR, Type::OBJECT], error: Some(error) },
+            Ok(entries) => Mro::new(db, entries, None),
+            Err(error) => Mro::new(db, vec![own, Type::ERROR, Type::OBJECT], Some(error)),
         })
     })
 }

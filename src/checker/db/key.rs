@@ -11,7 +11,7 @@ use crate::checker::bind::{ConditionId, FlowId, NodeKey, ReachId, ScopeId};
 pub(crate) enum Lifetime {
     /// It concerns the files of the current section, and is dropped with them.
     Section,
-    /// It concerns only the bundled stubs, so later sections on this thread can use it.
+    /// It concerns only the bundled stubs and the library, so later sections on this thread can use it.
     Thread,
 }
 
@@ -33,7 +33,7 @@ pub(crate) fn shorter(one: Option<Lifetime>, other: Option<Lifetime>) -> Option<
 
 impl Key for ModuleId {
     fn lifetime(&self, _: &Db) -> Option<Lifetime> {
-        Some(if self.is_bundled() { Lifetime::Thread } else { Lifetime::Section })
+        Some(if self.is_of_section() { Lifetime::Section } else { Lifetime::Thread })
     }
 }
 

@@ -1,12 +1,14 @@
 //! The checker's memory: interned types, loaded modules and memoised queries.
 //!
-//! A [`Db`] belongs to one thread and one [`Target`]. What it learns of the bundled stubs is kept from section to
-//! section; everything else goes with [`Db::end_section`].
+//! A [`Db`] belongs to one thread and one [`Target`]. What it learns of the bundled stubs, and of one
+//! library, is kept from section to section. Everything else goes with [`Db::end_section`].
 
 mod arena;
 mod key;
+mod library;
 mod module;
 mod query;
+mod warm;
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::time::Instant;
@@ -15,15 +17,18 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use self::arena::Arena;
 pub(crate) use self::key::{Key, Lifetime, plain_key, shorter};
+use self::library::{KeptLibrary, LibraryInUse, Setting};
 pub(crate) use self::module::{DefId, Module, ModuleId};
 pub(crate) use self::query::{Answer, Query};
 use self::query::{Frame, Tables};
+pub(crate) use self::warm::with_db;
 use crate::checker::bind::Target;
-use crate::checker::limits::STACK_BUDGET;
+use crate::checker::limits::{MEMORY_BUDGET, STACK_BUDGET};
 use crate::checker::modules::{BundledId, Resolver};
 use crate::checker::options::{Analysis, Dialect, Options};
 use crate::checker::queries::Interner;
 use crate::checker::registry::{Rule, RuleSelection};
+use crate::memory;
 
 const STEPS_BETWEEN_CLOCK_READS: u32 = 512;
 
@@ -31,13 +36,14 @@ const STEPS_BETWEEN_CLOCK_READS: u32 = 512;
 pub(crate) enum Exhausted {
     Time,
     Stack,
+    Memory,
 }
 
 pub(crate) struct Db {
     pub(crate) target: Target,
     types: Interner,
     bundled: Box<[OnceCell<Box<Module>>]>,
-
+    library: KeptLibrary,
     kept: Tables,
     /// See [`Db::is_keeping`].
     keeping: Cell<bool>,
@@ -48,6 +54,7 @@ pub(crate) struct Db {
 #[derive(Default)]
 struct Section {
     resolver: Option<Resolver>,
+    library: Option<LibraryInUse>,
     analysis: Analysis,
     rules: Option<RuleSelection>,
     modules: Arena<Module>,
@@ -55,16 +62,17 @@ struct Section {
     tables: Tables,
     deadline: Option<Instant>,
     stack_base: usize,
+    memory_base: isize,
     steps: Cell<u32>,
 }
 
 impl Db {
-    pub(crate) fn new(target: Target) -> Self {
+    fn new(target: Target, setting: Option<Setting>) -> Self {
         Self {
             target,
             types: Interner::new(),
             bundled: (0..BundledId::COUNT).map(|_| OnceCell::new()).collect(),
-
+            library: KeptLibrary { setting, ..KeptLibrary::default() },
             kept: Tables::default(),
             keeping: Cell::new(false),
             frames: RefCell::default(),
@@ -72,7 +80,9 @@ impl Db {
         }
     }
 
-    pub(crate) fn begin_section(&mut self, resolver: Resolver, options: &Options) {
+    fn begin_section(&mut self, resolver: Resolver, library: Option<LibraryInUse>, options: &Options) {
+        self.section.library = library;
+        self.section.memory_base = memory::held_by_this_thread();
         self.section.resolver = Some(resolver);
         self.section.analysis = options.analysis.clone();
         self.section.rules = Some(options.rules.clone());
@@ -80,7 +90,7 @@ impl Db {
         self.section.stack_base = stack_position();
     }
 
-    pub(crate) fn end_section(&mut self) {
+    fn end_section(&mut self) {
         self.section = Section::default();
         self.types.end_section();
     }
@@ -109,10 +119,13 @@ impl Db {
         self.section.rules.as_ref().is_some_and(|rules| rules.level(rule).is_some())
     }
 
-    /// Abandons the section if it is out of time or stack. Every unbounded recursion or loop calls this.
+    /// Abandons the section if it is out of time, stack or memory. Every unbounded recursion or loop calls this.
     pub(crate) fn check_budget(&self) {
         if self.section.stack_base.abs_diff(stack_position()) > STACK_BUDGET {
             std::panic::resume_unwind(Box::new(Exhausted::Stack));
+        }
+        if memory::held_by_this_thread() - self.section.memory_base > MEMORY_BUDGET {
+            std::panic::resume_unwind(Box::new(Exhausted::Memory));
         }
         let steps = self.section.steps.replace(self.section.steps.get().wrapping_add(1));
         if steps.is_multiple_of(STEPS_BETWEEN_CLOCK_READS)

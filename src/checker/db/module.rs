@@ -1,7 +1,7 @@
 //! Modules as the checker holds them: found when imported, parsed and indexed when first looked into.
 
 use std::cell::{Cell, OnceCell, RefCell};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use ruff_python_ast::name::Name;
 use ruff_python_ast::{self as ast, Expr};
@@ -13,16 +13,21 @@ use super::Db;
 use super::arena::Arena;
 use super::key::{Key, Lifetime};
 use super::query::Query;
-use crate::checker::bind::{
-    self, Context, DefIndex, Definition, DefinitionKind, Index, NodeKey, PlaceInfo, ScopeId, ScopeKind,
-};
-use crate::checker::modules::{self, BundledId, ModuleFile, ResolvedModule, Resolver, parse};
+use crate::checker::bind::{self, DefIndex, Definition, DefinitionKind, Index, NodeKey, PlaceInfo, ScopeId, ScopeKind};
+use crate::checker::modules::{self, BundledId, ModuleFile, ResolvedModule, Resolver, Syntax, parse};
 
-/// Bundled modules come first and keep their number; the section's own follow.
+/// Bundled modules come first, and the library's follow. Both keep their numbers from section to section.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(crate) struct ModuleId(u32);
 
 impl ModuleId {
+    /// Marks the number of a module that is dropped with its section.
+    const OF_SECTION: u32 = 1 << 31;
+
+    pub(super) fn is_of_section(self) -> bool {
+        self.0 & Self::OF_SECTION != 0
+    }
+
     pub(crate) fn is_bundled(self) -> bool {
         (self.0 as usize) < BundledId::COUNT
     }
@@ -53,11 +58,6 @@ impl Key for StandardName {
     fn lifetime(&self, _: &Db) -> Option<Lifetime> {
         Some(Lifetime::Thread)
     }
-}
-
-struct Syntax {
-    source: Arc<str>,
-    parsed: Parsed<ast::ModModule>,
 }
 
 self_cell::self_cell!(
@@ -162,7 +162,12 @@ impl Db {
         if importer.is_bundled() {
             return self.standard_module(name);
         }
-        let resolve = || Some(self.register(self.resolver().resolve(name, self.unloaded(importer).path())?));
+        let resolve = || {
+            if !importer.is_of_section() {
+                self.note_library_import(name);
+            }
+            Some(self.register(self.resolver().resolve(name, self.unloaded(importer).path())?))
+        };
         self.query(&IMPORTS, (importer, Name::new(name)), || None, resolve)
     }
 
@@ -196,7 +201,8 @@ impl Db {
     fn unloaded(&self, id: ModuleId) -> &Module {
         match self.bundled.get(id.0 as usize) {
             Some(slot) => slot.get().expect("a module is registered before it has an id"),
-            None => self.section.modules.get(id.0 - BundledId::COUNT as u32),
+            None if id.is_of_section() => self.section.modules.get(id.0 & !ModuleId::OF_SECTION),
+            None => self.library.modules.get(id.0 - BundledId::COUNT as u32),
         }
     }
 
@@ -207,11 +213,19 @@ impl Db {
                 self.bundled[bundled.index()].get_or_init(|| Box::new(Module::new(id, resolved)));
                 return id;
             }
+            _ if self.is_of_library(&resolved) => {
+                let mut known = self.library.ids.borrow_mut();
+                let id = ModuleId((BundledId::COUNT + known.len()) as u32);
+                return *known.entry(resolved).or_insert_with_key(|resolved| {
+                    self.library.modules.insert(Module::new(id, resolved.clone()));
+                    id
+                });
+            }
             ModuleFile::Path(path) => path.clone(),
             ModuleFile::Namespace => resolved.name.clone(),
         };
         let mut known = self.section.module_by_path.borrow_mut();
-        let id = ModuleId((BundledId::COUNT + known.len()) as u32);
+        let id = ModuleId(ModuleId::OF_SECTION | known.len() as u32);
         *known.entry(key).or_insert_with(|| {
             self.section.modules.insert(Module::new(id, resolved));
             id
@@ -223,30 +237,46 @@ impl Db {
         self.check_budget();
         module.is_loading.set(true);
         let star_names = |statement: &ast::StmtImportFrom| match self.import_from(module.id, statement) {
-            Some(source) if !self.unloaded(source).is_loading.get() => self.module(source).index().global_names(),
-            _ => Vec::new(),
+            Some(source) if self.unloaded(source).is_loading.get() => {
+                self.names_in_cycle(source, &RefCell::new(vec![module.id]))
+            }
+            Some(source) => self.module(source).index().global_names(),
+            None => Vec::new(),
         };
-        let context = Context { module: &module.resolved, target: &self.target, star_names: &star_names };
-        let content = Content::new(self.syntax(module), |syntax| bind::index(syntax.parsed.syntax(), &context));
+        let syntax = self.resolver().syntax(&module.resolved.file);
+        let content = Content::new(syntax, |syntax| self.index(module, syntax, &star_names));
         module.content.get_or_init(|| content);
         module.is_loading.set(false);
     }
 
-    fn syntax(&self, module: &Module) -> Arc<Syntax> {
-        /// The syntax of a bundled stub is the same for every thread and target.
-        static BUNDLED: [OnceLock<Arc<Syntax>>; BundledId::COUNT] = [const { OnceLock::new() }; BundledId::COUNT];
-        let version = self.target.version;
-        let (source, parsed) = match &module.resolved.file {
-            ModuleFile::Bundled(id) => {
-                let parse =
-                    || Arc::new(Syntax { source: id.source().into(), parsed: parse::parse_bundled(*id, version) });
-                return BUNDLED[id.index()].get_or_init(parse).clone();
-            }
-            ModuleFile::Path(path) => self.resolver().parse_file(path),
-            ModuleFile::Namespace => None,
+    /// The global names of a module that star imports have led back to, while it is still being indexed.
+    ///
+    /// Leaving them out would make each module's names depend on where the cycle was entered, and so on earlier sections.
+    fn names_in_cycle(&self, id: ModuleId, seen: &RefCell<Vec<ModuleId>>) -> Vec<Name> {
+        if seen.borrow().contains(&id) {
+            return Vec::new();
         }
-        .unwrap_or_else(|| (Arc::default(), parse::parse("", false, version)));
-        Arc::new(Syntax { source, parsed })
+        seen.borrow_mut().push(id);
+        let module = self.unloaded(id);
+        if module.content.get().is_some() {
+            return module.index().global_names();
+        }
+        let star_names = |statement: &ast::StmtImportFrom| match self.import_from(id, statement) {
+            Some(source) => self.names_in_cycle(source, seen),
+            None => Vec::new(),
+        };
+        self.index(module, &self.resolver().syntax(&module.resolved.file), &star_names).global_names()
+    }
+
+    fn index<'ast>(
+        &self,
+        module: &Module,
+        syntax: &'ast Syntax,
+        star_names: &dyn Fn(&ast::StmtImportFrom) -> Vec<Name>,
+    ) -> Index<'ast> {
+        let check_budget = &|| self.check_budget();
+        let context = bind::Context { module: &module.resolved, target: &self.target, star_names, check_budget };
+        bind::index(syntax.parsed.syntax(), &context)
     }
 
     pub(crate) fn is_annotation(&self, def: DefId) -> bool {

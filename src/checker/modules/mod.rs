@@ -1,5 +1,6 @@
 //! From the name in an import to a file, and from a file to its syntax tree.
 
+mod library;
 mod nesting;
 pub(crate) mod parse;
 mod patterns;
@@ -12,9 +13,20 @@ mod versions;
 
 use std::sync::Arc;
 
+use ruff_python_ast::ModModule;
+use ruff_python_parser::Parsed;
+
+pub(crate) use library::Library;
 pub(crate) use patterns::ModulePatterns;
 pub(crate) use resolver::Resolver;
 pub(crate) use typeshed::{BundledId, resolve_bundled};
+
+/// A module's text and its tree.
+#[derive(Debug)]
+pub(crate) struct Syntax {
+    pub(crate) source: Arc<str>,
+    pub(crate) parsed: Parsed<ModModule>,
+}
 
 /// Where a module's text is.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -2,7 +2,7 @@
 
 /// `*` stands for any text within a component and `**` for any number of components.
 /// The last pattern that matches decides, and one that starts with `!` says no.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct ModulePatterns(Vec<String>);
 
 impl ModulePatterns {

@@ -1,6 +1,9 @@
 //! The order in which imports are looked for, and the module name of a file.
 
-use std::sync::Arc;
+use super::{BundledId, Library, Syntax};
+use ruff_python_ast::name::Name;
+use rustc_hash::FxHashSet;
+use std::sync::{Arc, OnceLock};
 
 use ruff_python_ast::{ModModule, PythonVersion};
 use ruff_python_parser::Parsed;
@@ -100,8 +103,37 @@ impl Resolver {
         }
     }
 
-    /// [`Self::source`] and its tree. Unlike [`parse::parse`], this knows notebook cells and magics.
-    pub(crate) fn parse_file(&self, path: &str) -> Option<(Arc<str>, Parsed<ModModule>)> {
+    /// The syntax of `file`, which is empty if that cannot be read.
+    pub(crate) fn syntax(&self, file: &ModuleFile) -> Arc<Syntax> {
+        /// The syntax of a bundled stub is the same for every thread and target.
+        static BUNDLED: [OnceLock<Arc<Syntax>>; BundledId::COUNT] = [const { OnceLock::new() }; BundledId::COUNT];
+        let empty = || Syntax { source: Arc::default(), parsed: parse::parse("", false, self.version) };
+        match file {
+            ModuleFile::Bundled(id) => {
+                let parse =
+                    || Arc::new(Syntax { source: id.source().into(), parsed: parse::parse_bundled(*id, self.version) });
+                Arc::clone(BUNDLED[id.index()].get_or_init(parse))
+            }
+            ModuleFile::Path(path) => {
+                let parse = || self.parse_file(path).map_or_else(empty, |(source, parsed)| Syntax { source, parsed });
+                match &self.paths.library {
+                    Some(library) if library.holds(path) => library.syntax(path, self.version, parse),
+                    _ => Arc::new(parse()),
+                }
+            }
+            ModuleFile::Namespace => Arc::new(empty()),
+        }
+    }
+
+    /// The top-level names under which the section's own files can be imported, and so hide other modules.
+    pub(crate) fn own_top_level_names(&self, library: &Library) -> FxHashSet<Name> {
+        let folders = self.paths.extra_paths.iter().chain(&self.paths.roots).filter(|folder| !library.holds(folder));
+        let entries = folders.flat_map(|folder| self.files.list(folder));
+        entries.map(|entry| Name::new(without_extension(&entry).trim_end_matches("-stubs"))).collect()
+    }
+
+    /// The text of a file and its tree. Unlike [`parse::parse`], this knows notebook cells and magics.
+    pub(super) fn parse_file(&self, path: &str) -> Option<(Arc<str>, Parsed<ModModule>)> {
         let text = self.files.read(path)?;
         if Notebook::has_extension(path) {
             let notebook = Notebook::parse(&text).ok()?.python();

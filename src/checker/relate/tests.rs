@@ -9,11 +9,11 @@ use proptest::test_runner::{Config, RngAlgorithm, TestCaseResult, TestRng, TestR
 use super::{is_assignable, is_disjoint, is_equivalent, is_subtype};
 use crate::checker::bind::KnownClass;
 use crate::checker::db::Db;
-use crate::checker::modules::Resolver;
+
 use crate::checker::options::Options;
 use crate::checker::types::{CallableKind, MaterializationKind, Parameter, Signature, Tuple, Type};
 use crate::checker::{queries, with_db};
-use crate::project::files::MemoryFiles;
+use crate::project::files::{FileSource, MemoryFiles};
 
 const CASES: u32 = 4_000;
 
@@ -138,13 +138,14 @@ fn any_types() -> BoxedStrategy<Recipe> {
     recipes(all_atoms().collect())
 }
 
-fn with_atoms(test: impl FnOnce(&Db, &mut TestRunner)) {
+fn with_atoms(mut test: impl FnMut(&Db, &mut TestRunner)) {
     let atoms: Vec<_> = all_atoms().enumerate().map(|(position, atom)| format!("atom{position}: {atom}")).collect();
     let (mut files, options) = (MemoryFiles::default(), Options::default());
     files.insert("/atoms.pyi", format!("{DECLARATIONS}{}", atoms.join("\n")));
     let config = Config { cases: CASES, failure_persistence: None, ..Config::default() };
     let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
-    with_db(Resolver::new(Arc::new(files), &options), &options, |db| test(db, &mut runner));
+    let files: Arc<dyn FileSource> = Arc::new(files);
+    with_db(&files, &options, |db| test(db, &mut runner));
 }
 
 fn for_all<const N: usize>(types: &BoxedStrategy<Recipe>, law: impl Fn(&Db, [Type; N]) -> TestCaseResult) {

@@ -1,6 +1,7 @@
 //! The method resolution order as a value, and a type seen as an instance of one of its bases.
 
 use super::{ClassId, Instance, Kind, Type};
+use crate::checker::bind::SpecialForm;
 use crate::checker::db::Db;
 use crate::checker::queries;
 
@@ -9,6 +10,9 @@ pub(crate) struct Mro {
     /// Instance types in terms of the class's own type parameters, dynamic types, and forms such as `Generic`.
     pub(crate) entries: Vec<Type>,
     pub(crate) error: Option<MroError>,
+    dynamic_base: Option<Type>,
+    /// Nearly every comparison of two types asks this, so it is worked out once.
+    pub(super) is_typed_dict: bool,
 }
 
 #[derive(Clone, PartialEq)]
@@ -24,6 +28,12 @@ pub(crate) enum MroError {
 }
 
 impl Mro {
+    pub(crate) fn new(db: &Db, entries: Vec<Type>, error: Option<MroError>) -> Self {
+        let dynamic_base = entries.iter().copied().find(|entry| entry.is_dynamic());
+        let is_typed_dict = entries.iter().any(|&entry| *db.kind(entry) == Kind::Form(SpecialForm::TypedDict));
+        Self { entries, error, dynamic_base, is_typed_dict }
+    }
+
     pub(crate) fn classes<'a>(&'a self, db: &'a Db) -> impl Iterator<Item = ClassId> + 'a {
         self.entries.iter().filter_map(|&entry| db.class_of(entry))
     }
@@ -34,7 +44,7 @@ impl Mro {
     }
 
     pub(crate) fn dynamic_base(&self) -> Option<Type> {
-        self.entries.iter().copied().find(|entry| entry.is_dynamic())
+        self.dynamic_base
     }
 }
 

@@ -61,7 +61,7 @@ impl Db {
     }
 
     pub(crate) fn is_typed_dict(&self, class: ClassId) -> bool {
-        queries::mro(self, class).entries.iter().any(|&entry| *self.kind(entry) == Kind::Form(SpecialForm::TypedDict))
+        queries::mro(self, class).is_typed_dict
     }
 
     /// Whether `ty` has a [`Db::schema`], found without reading its annotations.

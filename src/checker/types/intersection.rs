@@ -16,8 +16,11 @@ use smallvec::{SmallVec, smallvec};
 use super::variance::Variance;
 use super::{Kind, Type};
 use crate::checker::bind::KnownClass;
-use crate::checker::db::Db;
+use crate::checker::db::{Db, Query};
 use crate::checker::queries;
+
+/// Up to this many parts are simply compared one by one.
+const FEW: usize = 8;
 
 /// One intersection that is being simplified.
 #[derive(Default)]
@@ -87,7 +90,6 @@ impl Db {
 
     /// `ty` without any of `parts`. Many literals are taken out in one pass.
     fn subtract_all(&self, ty: Type, parts: &[Type]) -> Type {
-        const FEW: usize = 8;
         if parts.len() <= FEW {
             return parts.iter().fold(ty, |rest, &part| self.subtract(rest, part));
         }
@@ -157,6 +159,12 @@ impl Term {
     fn add_negative(&mut self, db: &Db, ty: Type) -> bool {
         if self.positive.iter().any(|&part| queries::is_subtype(db, part, ty)) {
             return false;
+        }
+        if self.negative.len() > FEW && is_unrelated_to_all(db, ty, &self.negative) {
+            if !self.positive.iter().any(|&part| queries::is_disjoint(db, part, ty)) {
+                self.negative.push(ty);
+            }
+            return true;
         }
         if self.negative.iter().any(|&part| queries::is_redundant(db, ty, part))
             || self.positive.iter().any(|&part| queries::is_disjoint(db, part, ty))
@@ -261,6 +269,16 @@ impl Term {
             self.positive.iter().map(|&other| if other == part { bound } else { other }).collect();
         bound != Type::OBJECT && db.intersection_with_negatives(&positive, &self.negative).is_never()
     }
+}
+
+/// Whether `ty` neither absorbs one of `negative` nor is absorbed by one.
+///
+/// After a chain of failed tests, each member of a union has the same negations, so the answer is memoised.
+fn is_unrelated_to_all(db: &Db, ty: Type, negative: &[Type]) -> bool {
+    static UNRELATED: Query<(Type, Type), bool> = Query::new();
+    let is_related = |&part: &Type| queries::is_redundant(db, ty, part) || queries::is_redundant(db, part, ty);
+    let key = db.intern(Kind::Intersection { positive: Box::default(), negative: negative.into() });
+    db.query(&UNRELATED, (ty, key), || false, || !negative.iter().any(is_related))
 }
 
 /// Whether `gradual` can only be `exact` where the two meet, as `list[Any]` or `Sequence[Any]` does with `list[int]`.

@@ -60,7 +60,9 @@ impl<'db> UnionBuilder<'db> {
         match self.db.kind(ty) {
             Kind::Never => {}
             Kind::Dynamic(Dynamic::Divergent) => self.saw_divergent = true,
-            Kind::Union(members) if self.members.is_empty() => members.iter().for_each(|&member| self.push(member)),
+            Kind::Union(members) if self.is_independent_of(members) => {
+                members.iter().for_each(|&member| self.push(member))
+            }
             Kind::Union(members) => members.iter().for_each(|&member| self.add(member)),
             Kind::Literal { value, declared: true } if self.literals.contains(value) => self.declared.extend([value]),
             Kind::Literal { value, .. } => self.add_literal(ty, value),
@@ -68,6 +70,23 @@ impl<'db> UnionBuilder<'db> {
             _ if self.is_point(ty) => self.add_point(ty),
             _ => self.add_other(ty),
         }
+    }
+
+    /// Whether the members of a union can be taken over as they are. They have already been compared with each other,
+    /// so it is enough that none of them can be simplified with a member that is here.
+    fn is_independent_of(&self, incoming: &[Type]) -> bool {
+        if self.members.is_empty() {
+            return true;
+        }
+        if self.members.len() * 4 > incoming.len() || !self.literals.is_empty() {
+            return false;
+        }
+        let are_independent = |one, other| {
+            !self.absorbs(one, other)
+                && !self.absorbs(other, one)
+                && self.reunite(one, other).or_else(|| self.reunite(other, one)).is_none()
+        };
+        incoming.iter().all(|&new| self.members.iter().all(|&old| are_independent(old, new)))
     }
 
     fn build(mut self) -> Type {
@@ -187,9 +206,12 @@ impl<'db> UnionBuilder<'db> {
             [wide, narrow].iter().all(|&ty| self.db.is_typed_dict_type(ty))
                 && self.db.class_of(wide) != self.db.class_of(narrow)
         };
+        // Each overload of one would be compared with each of the other, and they seldom absorb each other.
+        let is_overloaded = |ty| matches!(self.db.kind(ty), Kind::Callable(callable) if callable.signatures.len() > 1);
+        let are_overloaded = || is_overloaded(wide) && is_overloaded(narrow);
         wide == narrow
             || wide == Type::OBJECT
-            || !(is_opaque(wide) || is_opaque(narrow) || are_typed_dicts())
+            || !(is_opaque(wide) || is_opaque(narrow) || are_overloaded() || are_typed_dicts())
                 && queries::is_redundant(self.db, narrow, wide)
     }
 
@@ -205,6 +227,9 @@ impl<'db> UnionBuilder<'db> {
         let is_part = |&excluded: &Type| parts.iter().any(|&part| db.is_same(part, excluded));
         let is_likely = negative.len() == 1 && (positive.is_empty() || **positive == *parts);
         let position = negative.iter().position(is_part).or(is_likely.then_some(0))?;
+        if !positive.iter().all(|&part| queries::is_redundant(db, with, part)) {
+            return None;
+        }
         let mut rest = negative.to_vec();
         let excluded = rest.remove(position);
         let whole = db.intersection_with_negatives(positive, &rest);
