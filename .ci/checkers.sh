@@ -14,6 +14,8 @@ home=${XDG_CACHE_HOME:-$HOME/.cache}/mdtest-checkers
 shared=../shared/corpora
 
 pinned() { awk -v name="$1" '$1 == name { print $2 }' "$pins"; }
+# The oldest release that mdtest supports is pinned as NAME-VERSION.
+oldest() { awk -v name="$1" '$1 == name "-" $2 { print $2 }' "$pins"; }
 
 install() {
   # For the benchmark. pytest-typing runs pyright through its wrapper on PyPI.
@@ -25,8 +27,11 @@ install() {
   for name in ty mypy basedpyright pyrefly zuban uv; do packages+=("$name==$(pinned $name)"); done
   python3 -m venv "$home/env"
   "$home/env/bin/pip" install --quiet "${packages[@]}"
-  python3 -m venv --without-pip "$home/ty-0.0.74"
-  "$home/env/bin/pip" --python "$home/ty-0.0.74/bin/python" install --quiet "ty==$(pinned ty-0.0.74)"
+  packages=()
+  for name in ty mypy basedpyright pyrefly zuban; do packages+=("$name==$(oldest $name)"); done
+  python3 -m venv --without-pip "$home/oldest"
+  "$home/env/bin/pip" --python "$home/oldest/bin/python" install --quiet "${packages[@]}"
+  npm install --silent --prefix "$home/oldest-node" "pyright@$(oldest pyright)"
   npm install --silent --prefix "$home/node" "pyright@$(pinned pyright)"
   echo "$wanted" >"$home/installed"
 }
@@ -35,7 +40,8 @@ link() {
   local name
   mkdir -p "$home/bin"
   for name in ty mypy basedpyright pyrefly zuban uv uvx pytest; do ln -sf "$home/env/bin/$name" "$home/bin/"; done
-  ln -sf "$home/ty-0.0.74/bin/ty" "$home/bin/ty-0.0.74"
+  for name in ty mypy basedpyright pyrefly zuban; do ln -sf "$home/oldest/bin/$name" "$home/bin/$name-$(oldest $name)"; done
+  ln -sf "$home/oldest-node/node_modules/.bin/pyright" "$home/bin/pyright-$(oldest pyright)"
   ln -sf "$home/node/node_modules/.bin/pyright" "$home/bin/"
 }
 

@@ -59,6 +59,8 @@ pub fn trials() -> Vec<Trial> {
         a_missing_checker_is_refused_with_its_install_command,
         checkers_are_found_in_the_nearest_environment_first,
         silence_is_never_a_clean_run,
+        a_finding_in_no_file_is_unreadable_output,
+        an_old_release_gets_one_message,
     ]
 }
 
@@ -161,5 +163,39 @@ fn silence_is_never_a_clean_run() {
         let all = ["ty", "mypy", "pyright", "pyrefly", "zuban"].map(|name| format!("{name}={script}")).join(",");
         let mut command = project.command(&format!("a.md --checker {all}"));
         Run::of(command.env("XDG_CACHE_HOME", project.path("cache"))).is_all("error");
+    }
+}
+
+fn a_finding_in_no_file_is_unreadable_output() {
+    let project = project(&["fine"]);
+    let script = |path: &str| {
+        format!(
+            "[ \"$1\" = --version ] && exec echo zuban 99.0\n\
+             echo 'virtual-root/src/mdtest_witness.py:5:1:5:2: note: Revealed type is \"Witness\"'\n\
+             echo 'virtual-root/src/mdtest_witness.py:6:1:6:2: error: No such name  [name-defined]'\n\
+             echo '{path}:1:1:1:2: error: Wrong  [assignment]'\n\
+             echo Found 2 errors; exit 1"
+        )
+    };
+    for (number, (path, outcome)) in [
+        ("elsewhere/mdtest_snippet.py", "error"),
+        ("./virtual-root/../virtual-root/src/mdtest_snippet.py", "failed"),
+        (project.path("a.md").to_str().unwrap(), "passed"),
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        project.write_script(&format!("zuban-{number}"), &script(path));
+        project.run(&format!("a.md --checker zuban=./zuban-{number}")).is_all(outcome);
+    }
+}
+
+fn an_old_release_gets_one_message() {
+    let project = project(&["fine"; 3]);
+    for (name, release) in [("mypy", "1.10.1"), ("pyrefly", "0.57.1"), ("zuban", "0.5.1"), ("ty", "0.0.73")] {
+        project.write_script(name, &format!("echo {name} {release}"));
+        let run = project.run(&format!("a.md --checker {name}=./{name}"));
+        assert_eq!(run.status, Some(2));
+        assert_eq!(run.printed.matches(&format!("{name} {release} is too old")).count(), 1, "{}", run.printed);
     }
 }

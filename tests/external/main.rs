@@ -10,6 +10,8 @@ mod project;
 #[cfg(unix)]
 mod real;
 #[cfg(unix)]
+mod setups;
+#[cfg(unix)]
 #[path = "../support/mod.rs"]
 mod support;
 

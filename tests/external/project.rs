@@ -49,7 +49,7 @@ pub struct Run {
     pub status: Option<i32>,
     /// The report's tests, and standard error.
     pub printed: String,
-    tests: Vec<Value>,
+    pub tests: Vec<Value>,
 }
 
 impl Run {

@@ -9,9 +9,13 @@ use std::{env, fs};
 use libtest_mimic::{Completion, Trial};
 
 use crate::project::{Project, Run, document};
+use crate::setups;
 
 const CHECKERS: &[&str] = &["ty-0.0.74", "ty", "mypy", "pyright", "basedpyright", "pyrefly", "zuban"];
-const BAD_ASSIGNMENT: &str = "x: int = ''  # error: [invalid-assignment]";
+const OLDEST: &[&str] = &["mypy-1.11.0", "pyright-1.1.380", "basedpyright-1.29.0", "pyrefly-0.58.0", "zuban-0.6.2"];
+/// One of each driver.
+const DRIVERS: &[&str] = &["ty", "mypy", "pyright", "pyrefly", "zuban"];
+pub const BAD_ASSIGNMENT: &str = "x: int = ''  # error: [invalid-assignment]";
 
 pub fn trials(must_run: bool) -> Vec<Trial> {
     let pins = include_str!("pinned.txt").lines().filter_map(|line| line.split_once(' '));
@@ -31,18 +35,19 @@ pub fn trials(must_run: bool) -> Vec<Trial> {
         }
     };
     macro_rules! add {
-        ($($test:ident: $programs:expr),* $(,)?) => { $(add(stringify!($test), $test, $programs);)* };
+        ($($test:path: $programs:expr),* $(,)?) => { $(add(stringify!($test).rsplit([':', ' ']).next().unwrap(), $test, $programs);)* };
     }
     add! {
         one_document_holds_for_every_checker: CHECKERS,
+        one_document_holds_for_every_checker: OLDEST,
         a_near_miss_fails: CHECKERS,
         the_example_passes_and_a_wrong_assertion_in_it_fails: CHECKERS,
         sections_that_share_a_process_cannot_tell: CHECKERS,
         many_sections_take_one_process: &["ty", "pyright", "pyrefly", "zuban"],
         stray_settings_change_nothing: CHECKERS,
         installed_packages_can_be_imported: CHECKERS,
-        a_broken_configuration_is_never_a_pass: &["ty", "mypy", "pyright", "pyrefly", "zuban"],
-        a_projects_own_configuration_applies: &["ty", "mypy", "pyright", "pyrefly", "zuban"],
+        a_broken_configuration_is_never_a_pass: DRIVERS,
+        a_projects_own_configuration_applies: DRIVERS,
         a_document_of_pytest_typing_runs_unchanged: &["ty", "mypy", "pyright", "pyrefly"],
         either_name_of_a_renamed_rule_works: &["ty-0.0.74", "ty"],
         an_unsupported_version_is_a_skip: &["ty", "mypy", "pyrefly"],
@@ -50,6 +55,18 @@ pub fn trials(must_run: bool) -> Vec<Trial> {
         plugins_come_from_the_configuration: &["mypy"],
         no_cache_goes_stale: &["mypy"],
         dependencies_are_installed_only_on_request: &["uv"],
+        setups::a_batch_equals_single_runs_under_overrides_and_search_paths: CHECKERS,
+        setups::a_batch_equals_single_runs_under_overrides_and_search_paths: &["pyrefly-0.58.0", "zuban-0.6.2"],
+        setups::a_batch_equals_single_runs_under_a_plug_in: &["mypy"],
+        setups::the_configured_environment_applies_unless_another_is_given: DRIVERS,
+        setups::stubs_beside_the_configuration_are_found: &["mypy", "pyright", "pyrefly", "zuban"],
+        setups::a_rule_that_needs_its_own_flag_is_turned_on: &["mypy", "zuban"],
+        setups::a_rule_about_type_ignore_makes_those_comments_count: &["basedpyright"],
+        setups::remarks_blockers_and_classes_are_read: &["mypy", "mypy-1.11.0"],
+        setups::unannotated_functions_are_checked: &["zuban-0.6.2"],
+        setups::a_shim_picks_the_projects_release: DRIVERS,
+        setups::output_without_the_witness_is_not_believed: DRIVERS,
+        setups::a_plug_in_starts_warm_and_never_stale: &["mypy"],
     }
     trials
 }
@@ -64,9 +81,14 @@ fn on_path(program: &str) -> PathBuf {
     env::split_paths(&folders).map(|folder| folder.join(program)).find(|path| path.is_file()).unwrap()
 }
 
+/// The checker that `program` is a release of.
+pub fn checker_name(program: &str) -> &str {
+    program.split('-').next().unwrap()
+}
+
 /// The arguments that check `a.md` with `program`.
-fn portable(program: &str) -> String {
-    format!("a.md --match portable --checker {}={program}", program.split('-').next().unwrap())
+pub fn portable(program: &str) -> String {
+    format!("a.md --match portable --checker {}={program}", checker_name(program))
 }
 
 /// A project in which basedpyright has only pyright's rules, so that a document need not be tidy.
@@ -129,7 +151,7 @@ fn stray_settings_change_nothing(program: &str) {
     let packages = project.make_environment(".venv");
     project.write(&format!("{packages}/stray/__init__.pyi"), "");
     let mut command = project.command(&portable(program));
-    for name in ["PYTHONPATH", "MYPYPATH", "XDG_CONFIG_HOME"] {
+    for name in ["PYTHONPATH", "MYPYPATH", "XDG_CONFIG_HOME", "CI_PROJECT_DIR"] {
         command.env(name, project.path(""));
     }
     command.env("VIRTUAL_ENV", project.path(".venv")).env("TMPDIR", project.path(".hidden/node_modules"));

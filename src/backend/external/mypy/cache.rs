@@ -22,6 +22,7 @@ use walkdir::WalkDir;
 
 use crate::backend::external::cache::{cache_folder, cache_name};
 use crate::backend::external::cleanup::TempFolder;
+use crate::backend::external::footprint::is_bundled;
 
 /// The most caches that are kept. One for Django takes about 10 MB. Those that were used last stay.
 const MAX_CACHES: usize = 200;
@@ -52,6 +53,14 @@ impl CacheFile {
     }
 }
 
+/// What still holds of a cache after its fingerprint has changed.
+#[derive(Clone, Copy, Hash, PartialEq, Eq)]
+pub(super) enum Lasting {
+    Nothing,
+    /// Neither a plug-in nor a file of the user's had a say in how the standard library was read.
+    StandardLibrary,
+}
+
 /// One process's own copy of a stored cache.
 pub(super) struct WorkingCache {
     staging: TempFolder,
@@ -61,14 +70,14 @@ pub(super) struct WorkingCache {
 }
 
 impl WorkingCache {
-    /// A copy of the cache for `key`, which is empty if none has that fingerprint. `None` if nothing can be kept.
-    pub(super) fn check_out(key: impl Hash, fingerprint: u64) -> Option<Self> {
+    /// A copy of the cache for `key`, with as much as holds under `fingerprint`. `None` if nothing can be kept.
+    pub(super) fn check_out(key: impl Hash, fingerprint: u64, lasting: Lasting) -> Option<Self> {
         let store = store()?;
-        let stored = store.join(cache_name(key));
+        let stored = store.join(cache_name((key, lasting)));
         let staging = TempFolder::new_in(&store).ok()?;
         let mut cache = Self { staging, stored, manifest: Manifest { fingerprint, ..Manifest::default() } };
         let _reading = STORE.read().unwrap_or_else(PoisonError::into_inner);
-        match cache.link_stored_files() {
+        match cache.link_stored_files(lasting) {
             Ok(manifest) => cache.manifest = manifest,
             Err(_) => remove(&cache.path()).ok()?,
         }
@@ -87,10 +96,7 @@ impl WorkingCache {
         for entry in WalkDir::new(&cache).min_depth(1) {
             let entry = entry?;
             let path = entry.path().strip_prefix(&cache).map_err(io::Error::other)?;
-            // The files are named as in `3.12/module.data.ff` and `3.12/package/module.meta.ff`.
-            let top = path.iter().nth(1).unwrap_or_default().to_string_lossy().to_lowercase();
-            let is_forgotten = forgotten.contains(top.split(['.', '-']).next().unwrap_or_default());
-            if entry.file_type().is_file() && !is_forgotten {
+            if entry.file_type().is_file() && !forgotten.contains(&top_level_name(path)) {
                 files.insert(CacheFile::of(&cache, path)?);
             }
         }
@@ -107,15 +113,24 @@ impl WorkingCache {
         if is_new { evict() } else { Ok(()) }
     }
 
-    fn link_stored_files(&self) -> io::Result<Manifest> {
-        let manifest: Manifest = serde_json::from_slice(&fs::read(self.stored.join(MANIFEST))?)?;
+    fn link_stored_files(&self, lasting: Lasting) -> io::Result<Manifest> {
+        let mut manifest: Manifest = serde_json::from_slice(&fs::read(self.stored.join(MANIFEST))?)?;
         if manifest.fingerprint != self.manifest.fingerprint {
-            return Err(io::Error::other("a package has changed"));
+            manifest.fingerprint = self.manifest.fingerprint;
+            manifest
+                .files
+                .retain(|file| lasting == Lasting::StandardLibrary && is_bundled(&top_level_name(&file.path)));
         }
         link_all(&manifest.files, &self.stored, &self.path())?;
         mark_as_used(&self.stored);
         Ok(manifest)
     }
+}
+
+/// The top-level module of a file such as `3.12/module.data.ff` or `3.12/package/module.meta.ff`, in lower case.
+fn top_level_name(path: &Path) -> String {
+    let top = path.iter().nth(1).unwrap_or_default().to_string_lossy();
+    top.split(['.', '-']).next().unwrap_or_default().to_lowercase()
 }
 
 /// A folder for Python's bytecode of the modules that plug-ins import, which have this fingerprint.

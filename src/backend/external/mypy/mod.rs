@@ -114,8 +114,7 @@ impl Mypy {
         if let Some(warm) = &warm {
             warm.apply(&mut command);
         } else {
-            // This is how mypy is told to keep no cache.
-            command.args(["--cache-dir", if cfg!(windows) { "nul" } else { "/dev/null" }]);
+            command.arg("--cache-dir").arg(tempfile::tempdir_in(workspace.folder())?.keep());
         }
         workspace.add_files(&mut command, files.iter().copied());
         let output = process::run(&mut command, workspace.time_limit);

@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use std::process::Command;
 use std::sync::{Mutex, PoisonError};
 
-use super::cache::{self, WorkingCache};
+use super::cache::{self, Lasting, WorkingCache};
 use super::config::plugin_file;
 use super::fingerprint;
 use super::invocation::Invocation;
@@ -49,11 +49,14 @@ impl<'a> WarmStart<'a> {
         let (program, workspace) = (invocation.program, invocation.workspace);
         let (own_folders, mut folders): (Vec<_>, Vec<_>) =
             invocation.search_paths().into_iter().partition(|path| path.starts_with(workspace.folder()));
+        let plugins = invocation.config.list("plugins");
+        let replaces_bundled = folders.iter().flat_map(|folder| names_in(folder)).any(|name| is_bundled(&name));
+        let is_plain = plugins.is_empty() && invocation.typeshed.is_none() && !replaces_bundled;
+        let lasting = if is_plain { Lasting::StandardLibrary } else { Lasting::Nothing };
         folders.extend(program.paths_in("PYTHONPATH"));
         folders.extend(invocation.typeshed.clone());
         folders.extend(workspace.environment().into_iter().flat_map(packages::import_folders));
         let real_names: BTreeSet<String> = folders.iter().flat_map(|folder| names_in(folder)).collect();
-        let plugins = invocation.config.list("plugins");
         if !plugins.is_empty() {
             folders.extend(installation.into_iter().flat_map(packages::import_folders));
             folders.extend(plugin_folders(&plugins, &folders, program.config_folder())?);
@@ -74,7 +77,7 @@ impl<'a> WarmStart<'a> {
             shadowing,
             settings_modules.iter().map(|file| (&file.path, &file.text)).collect::<Vec<_>>(),
         );
-        let modules = WorkingCache::check_out(key, fingerprint)?;
+        let modules = WorkingCache::check_out(key, fingerprint, lasting)?;
         let bytecode = if plugins.is_empty() { None } else { cache::bytecode_folder(&checker, fingerprint) };
         Some(Self { invocation, modules, bytecode, own_names, settings_modules })
     }
