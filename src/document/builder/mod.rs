@@ -170,7 +170,7 @@ impl Builder<'_> {
                         self.reject_if_tested(line, cause);
                     }
                 }
-                Element::InlineCode(before_end) => self.ledger.quote_part(line, before_end),
+                Element::Quoting(before_end) => self.ledger.quote_part(line, before_end),
                 Element::Indented { last_line } => {
                     self.ledger.account(line..=last_line, Account::Refused(IN_INDENTED_BLOCK.to_owned()));
                 }

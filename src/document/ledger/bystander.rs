@@ -61,7 +61,6 @@ impl Bystander {
                 let cause = "mdtest reads no tests from this file; move the test to a `.md` file, \
                              put the claim in backticks, or run a folder that does not hold the file";
                 ledger.account(1..=usize::MAX, Account::RefusedOutsideStrings(cause.to_owned()));
-                ledger.quote_inline_code(text);
             }
         }
         ledger.close(name, text).err().unwrap_or_default()

@@ -29,7 +29,7 @@ pub(crate) use bystander::Bystander;
 use scan::{Claim, ClaimKind};
 
 use super::{CodeBlock, DocumentError, Section};
-use crate::assertion::Mark;
+use crate::assertion::{Kind, Mark};
 use crate::text::LineIndex;
 
 /// What a reader knows of the claims on some lines.
@@ -41,7 +41,7 @@ pub(crate) enum Account {
     Quoted,
     /// They are rejected for this cause, unless the text itself shows that they are only mentioned.
     Refused(String),
-    /// Like `Refused`, in a language such as JSON or TOML, where a string quotes them too.
+    /// Like `Refused`, in a language such as JSON or TOML, where a string or backticks quote them too.
     RefusedOutsideStrings(String),
 }
 
@@ -147,7 +147,7 @@ impl Ledger {
             let line = prose::Line::new(lines.line(on_line[0].claim.line));
             for Entry { claim, account } in on_line.iter().filter(|entry| !line.only_mentions(&entry.claim)) {
                 let cause = match account {
-                    Some(Account::RefusedOutsideStrings(_)) if line.has_in_string(claim) => continue,
+                    Some(Account::RefusedOutsideStrings(_)) if line.has_in_quotes(claim) => continue,
                     Some(Account::Refused(cause) | Account::RefusedOutsideStrings(cause)) => cause,
                     _ => "it stands outside the code of every test",
                 };
@@ -182,7 +182,7 @@ fn fault_in_checked_block(claim: &Claim, block: &CodeBlock, marks: Option<&[Mark
         (ClaimKind::ErrorMark, Some(_)) => "`# E` counts only after code on the same line",
         // The line's own assertion of an error says all that the mark does.
         (ClaimKind::ErrorMark, None)
-            if nearby().any(|found| found.target == line && !found.expectation.is_reveal()) =>
+            if nearby().any(|found| found.target == line && found.expectation.kind() == Kind::Error) =>
         {
             return None;
         }

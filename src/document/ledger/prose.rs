@@ -3,21 +3,21 @@
 use std::ops::Range;
 
 use super::scan::{Claim, ClaimKind};
-use crate::assertion::reads_as_assertion;
 
 /// A line that holds claims.
 pub(super) struct Line<'a> {
     text: &'a str,
     strings: Vec<Range<usize>>,
+    inline_code: Vec<Range<usize>>,
 }
 
 impl<'a> Line<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        Self { text, strings: strings(text) }
+        Self { text, strings: strings(text), inline_code: inline_code(text) }
     }
 
-    pub(super) fn has_in_string(&self, claim: &Claim) -> bool {
-        is_within(&self.strings, claim.column)
+    pub(super) fn has_in_quotes(&self, claim: &Claim) -> bool {
+        is_within(&self.strings, claim.column) || is_within(&self.inline_code, claim.column)
     }
 
     pub(super) fn only_mentions(&self, claim: &Claim) -> bool {
@@ -28,9 +28,7 @@ impl<'a> Line<'a> {
         if claim.kind == ClaimKind::AssertType {
             return is_in_sentence(before, rest);
         }
-        // A plain assertion at the start of a line is more likely to have lost its fence than to be a heading.
-        let is_heading = before.chars().all(|c| c == '#') && !(before.is_empty() && reads_as_assertion(&rest[1..]));
-        is_heading || before.ends_with('\\')
+        before.ends_with('\\')
     }
 
     /// Whether it is source that a diagnostic shows, as in `12 | x = 1`. Reports and snapshots are full of those.

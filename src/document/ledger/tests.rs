@@ -108,6 +108,8 @@ fn prose_may_mention_a_claim() {
     }
     for (markdown, line, cause) in [
         ("a\nassert_type(x, int)", 2, "this `assert_type` would never be checked: it stands in prose"),
+        ("# E: why\nx", 1, "in prose"),
+        ("```text\n# E: why\n\nx\n```", 2, "tagged `text`"),
         ("y = assert_type(\n  x, int)", 1, "in prose"),
         ("`a\nx  # revealed: int`", 2, "in prose"),
         ("`a` x  # revealed: int `b`", 1, "in prose"),

@@ -28,8 +28,8 @@ pub(crate) enum Element {
     /// The inside of an HTML comment.
     Comment(String),
     Skip(SkipComment),
-    /// Inline code within one line, as bytes before the end of that line.
-    InlineCode(RangeInclusive<usize>),
+    /// A part of one line that quotes claims, as bytes before the end of that line: inline code, or a heading's `#`.
+    Quoting(RangeInclusive<usize>),
     Indented {
         last_line: usize,
     },

@@ -16,7 +16,7 @@ use rewrite::{Rewritten, rewrite};
 use super::fence::{Info, Language};
 use super::sybil::SkipComment;
 use super::transcript::starts_with_prompt;
-use crate::assertion::line_shapes;
+use crate::assertion::{line_shapes, reads_as_assertion};
 use crate::text::{LineIndex, single_spaced};
 
 /// How deep lists and quotes may nest.
@@ -139,11 +139,24 @@ impl Reader<'_> {
         self.elements.push(Placed { line, is_contained: self.context.containers > 0, element });
     }
 
+    fn push_quoting(&mut self, range: Range<usize>) {
+        let line = self.index.line_of(range.start);
+        let line_end = self.index.line_start(line) + self.index.line(line).len();
+        self.push(range.start, Element::Quoting(line_end - range.end + 1..=line_end - range.start));
+    }
+
     /// Gives the index of the heading's element, unless it opens no section.
     ///
     /// The element is pushed before its title is known, so that a directive within the heading comes after it.
     fn open_heading(&mut self, level: usize, offset: usize) -> Option<usize> {
         self.follows_false_heading = self.rewritten.false_headings.binary_search(&offset).is_ok();
+        // An assertion that has lost its fence reads as a heading of level 1, with its code on the next line.
+        let is_set_off = self.index.line(self.index.line_of(offset) + 1).trim().is_empty();
+        if let Some(title) = self.index.line(self.index.line_of(offset)).strip_prefix(&"#".repeat(level))
+            && (level > 1 || (is_set_off && !reads_as_assertion(title)))
+        {
+            self.push_quoting(offset..offset + level);
+        }
         if self.follows_false_heading || self.context.containers > 0 {
             return None;
         }
@@ -154,11 +167,7 @@ impl Reader<'_> {
     fn read_inline(&mut self, event: &Event<'_>, range: &Range<usize>) {
         let source = &self.text[range.clone()];
         match event {
-            Event::Code(_) if source.contains(['#', '(']) && !source.contains('\n') => {
-                let line = self.index.line_of(range.start);
-                let line_end = self.index.line_start(line) + self.index.line(line).len();
-                self.push(range.start, Element::InlineCode(line_end - range.end + 1..=line_end - range.start));
-            }
+            Event::Code(_) if source.contains(['#', '(']) && !source.contains('\n') => self.push_quoting(range.clone()),
             Event::InlineHtml(html) => self.push_comments(html, range.start),
             // MyST and MDX have comments of their own.
             Event::Text(_) if source.starts_with(['%', '{']) => {

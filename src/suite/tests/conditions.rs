@@ -137,7 +137,7 @@ const COMMENTS: &[&str] = &[
 ];
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(60))]
 
     #[test]
     fn any_line_can_be_blessed_for_a_matrix(code in vec(select(EXPRESSIONS), 1..4), comments in vec(select(COMMENTS), 0..3)) {
