@@ -15,6 +15,7 @@ mod model;
 mod pretty;
 mod shard;
 mod terminal;
+mod unchecked;
 mod word_diff;
 
 pub(crate) use baseline::{Baseline, BaselineKey};
@@ -29,6 +30,7 @@ pub(crate) use shard::{Shard, ShardInfo, merge};
 pub(crate) use terminal::{
     labelled, print, print_error, print_note, print_remarks, print_styled, print_warning, without_styles,
 };
+pub(crate) use unchecked::Unchecked;
 
 /// A way to write a report.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]

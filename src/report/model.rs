@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::ShardInfo;
+use super::{ShardInfo, Unchecked, unchecked};
 use crate::document::{DocumentError, test_name};
 use crate::matching::{Failure, NotCompared};
 use crate::settings::PythonVersion;
@@ -23,6 +23,9 @@ pub(crate) struct Report {
     pub(crate) shard: Option<ShardInfo>,
     /// By path, then line, then checker, then version.
     pub(crate) tests: Vec<TestResult>,
+    /// The claims that no checker's answer was compared with, by path and line.
+    #[serde(default)]
+    pub(crate) unchecked: Vec<Unchecked>,
     /// The files that could not be read or written.
     #[serde(default)]
     pub(crate) errors: Vec<DocumentError>,
@@ -168,6 +171,7 @@ impl Report {
         }
         let mut lines: Vec<String> =
             reasons.iter().map(|(reason, count)| format!("{count} skipped: {reason}")).collect();
+        lines.extend(unchecked::summarize(&self.unchecked));
         let snapshots: usize = self.tests.iter().map(|test| test.not_compared.snapshots).sum();
         if snapshots > 0 {
             lines.push(format!("not compared: the text of {}", counted(snapshots, "snapshot")));

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Report, TestResult};
+use super::{Report, TestResult, unchecked};
 
 /// Part `index` of `count`, from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -49,7 +49,7 @@ impl fmt::Display for Shard {
 /// One report from the shards of a run, or from runs with different checkers, versions or documents.
 pub(crate) fn merge(reports: Vec<Report>) -> Result<Report, String> {
     check_shards(&reports)?;
-    let mut merged = Report::default();
+    let mut merged = Report { unchecked: unchecked::merge(&reports), ..Report::default() };
     for report in reports {
         for checker in report.checkers {
             if !merged.checkers.iter().any(|known| known.name == checker.name) {

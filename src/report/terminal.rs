@@ -66,7 +66,11 @@ pub(crate) fn print_note(message: &str) {
 
 /// Tells on standard error what was blessed and fixed, where standard output is not ours to fill.
 pub(crate) fn print_remarks(report: &Report) {
-    let remarks = report.remarks().into_iter().map(|remark| paint(YELLOW, &remark) + "\n");
+    let remarks = report
+        .remarks()
+        .into_iter()
+        .chain(super::unchecked::summarize(&report.unchecked))
+        .map(|remark| paint(YELLOW, &remark) + "\n");
     print_aside(&(paint_diff(&report.blessed, "") + &remarks.collect::<String>()));
 }
 

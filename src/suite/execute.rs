@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::ask::check;
+use super::accounting::unapplied_rules;
 use super::checkers::{Checkers, InstanceKey};
 use super::foreign;
 use super::meaning::settle_meanings;
@@ -12,9 +12,10 @@ use super::outcome::{Finished, Judge};
 use super::panics::catch_panic;
 use super::plan::Test;
 use super::progress::Progress;
+use super::reach::check_with_reach;
 use super::style::mark_style_lints;
 use super::workers::Workers;
-use crate::backend::{CheckError, CheckResult, Checker, Input, PythonEnvironment, RuleSet};
+use crate::backend::{CheckError, Checker, Input, PythonEnvironment, RuleSet};
 use crate::matching::MatchMode;
 use crate::settings::Settings;
 
@@ -120,16 +121,24 @@ fn run_batch(checker: &dyn Checker, batch: Vec<Ready>, judge: &Judge) -> Vec<(us
             ((position, test), input)
         })
         .unzip();
-    let mut results = check(checker, &inputs);
+    let asked: Vec<&Test> = tests.iter().map(|(_, test)| test).collect();
+    let (mut results, unreached) = check_with_reach(checker, &judge.options, &asked, &inputs);
     if let Some((_, first)) = tests.first() {
         let matcher = judge.options.matcher_for(first);
         let sections: Vec<_> = tests.iter().map(|(_, test)| test.section()).collect();
         settle_meanings(checker, matcher, &sections, &inputs, &mut results);
         mark_style_lints(matcher, &first.spec.config, &inputs, &mut results);
     }
-    let finish = |(((position, test), input), result): (((usize, Test), Input), CheckResult)| {
-        let finished = catch_panic(|| judge.finish(&test, &input, result));
-        (position, finished.unwrap_or_else(|panic| judge.not_run(&test, CheckError::Crash(panic))))
-    };
-    tests.into_iter().zip(inputs).zip(results).map(finish).collect()
+    let mut unreached = unreached.into_iter();
+    let mut done = Vec::new();
+    for (((position, test), input), result) in tests.into_iter().zip(inputs).zip(results) {
+        let finish = || {
+            let rules = if result.is_ok() { unapplied_rules(checker, &test, &input) } else { Vec::new() };
+            Finished { unapplied_rules: rules, ..judge.finish(&test, &input, result) }
+        };
+        let mut finished = catch_panic(finish).unwrap_or_else(|panic| judge.not_run(&test, CheckError::Crash(panic)));
+        finished.unchecked.extend(unreached.next().unwrap_or_default());
+        done.push((position, finished));
+    }
+    done
 }

@@ -33,13 +33,15 @@ pub(crate) struct Loaded {
     /// The files that are well formed and hold no test.
     pub(crate) without_tests: Vec<PathBuf>,
     pub(crate) errors: Vec<DocumentError>,
+    /// These are all the files of the run, and not those that an editor or a watcher has picked.
+    pub(crate) is_whole_run: bool,
 }
 
 #[cfg(feature = "lsp")]
 impl Loaded {
     /// One document alone.
     pub(super) fn of(spec: Arc<Spec>) -> Self {
-        Self { specs: vec![spec], without_tests: Vec::new(), errors: Vec::new() }
+        Self { specs: vec![spec], without_tests: Vec::new(), errors: Vec::new(), is_whole_run: false }
     }
 }
 
@@ -76,7 +78,7 @@ pub(crate) fn load(
     }
     errors.sort();
     errors.dedup();
-    Ok(Loaded { specs, without_tests, errors })
+    Ok(Loaded { specs, without_tests, errors, is_whole_run: false })
 }
 
 impl Spec {

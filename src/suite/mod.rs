@@ -1,5 +1,6 @@
 //! Discovery, selection and scheduling: from paths to a report.
 
+mod accounting;
 mod ask;
 mod at_line;
 mod bless;
@@ -32,6 +33,7 @@ mod prepare;
 mod progress;
 mod python_files;
 mod quote;
+mod reach;
 mod readers;
 mod rerun;
 mod results;

@@ -12,12 +12,20 @@ use super::snapshot_file::SnapshotFile;
 use super::{foreign, hints};
 use crate::backend::{CheckError, CheckResult, Input};
 use crate::document::foreign::ExpectedFailure;
-use crate::matching::{self, Failure, FailureKind, Observed};
+use crate::matching::{self, Failure, FailureKind, Observed, UncheckedClaim};
 use crate::report::{Outcome, TestResult};
+
+const NO_ANSWER: &str = "the checker gave no answer for its section";
 
 /// A test that has run.
 pub(super) struct Finished {
     pub(super) result: TestResult,
+    /// The claims of the section that this test did not check.
+    pub(super) unchecked: Vec<UncheckedClaim>,
+    /// The entries of `[rules]` that its checker did not apply.
+    pub(super) unapplied_rules: Vec<UncheckedClaim>,
+    /// The document itself keeps the checker from the section.
+    pub(super) is_skipped_by_document: bool,
     /// What `--bless` needs. It is kept only for that, and only if the section may be rewritten.
     pub(super) evidence: Option<Evidence>,
     /// The snapshot file that is wrong or missing, and what it should hold.
@@ -44,9 +52,11 @@ impl Judge {
         let mut finished = self.passed(test);
         let result = &mut finished.result;
         if let CheckError::Unsupported(reason) = error {
+            finished.unchecked = UncheckedClaim::all_of(test.section(), "its section is skipped");
             (result.outcome, result.reason) = (Outcome::Skipped, Some(reason));
             return finished;
         }
+        finished.unchecked = UncheckedClaim::all_of(test.section(), NO_ANSWER);
         let message = error.to_string();
         let mut lines = message.lines().map(str::to_owned);
         let identity = if matches!(error, CheckError::Timeout(_)) { "time-out" } else { "crash" };
@@ -64,7 +74,9 @@ impl Judge {
         let mut xfail =
             section.directives.xfail(checker, test.python_version).or(expected_failure.map(ExpectedFailure::reason));
         match (answer, &section.directives.expect_panic) {
-            (Err(CheckError::Crash(cause)), Some(text)) if cause.contains(text) => {}
+            (Err(CheckError::Crash(cause)), Some(text)) if cause.contains(text) => {
+                finished.unchecked = UncheckedClaim::all_of(section, NO_ANSWER)
+            }
             (Err(error), _) => return self.not_run(test, error),
             (Ok(_), Some(_)) => {
                 let message = "`expect-panic` expects the checker to crash, but it did not";
@@ -90,6 +102,8 @@ impl Judge {
                 foreign::explain_unread_skip(test, input, &mut verdict.failures);
                 finished.result.failures = verdict.failures;
                 finished.result.not_compared = verdict.not_compared;
+                finished.unchecked = verdict.unchecked;
+                finished.unchecked.extend(UncheckedClaim::withheld_from(section, checker));
                 if self.options.bless && xfail.is_none() {
                     finished.evidence = Some(Evidence { observed, snapshots: verdict.snapshots });
                 }
@@ -123,7 +137,17 @@ impl Judge {
             pinned: test.pinned,
             ..TestResult::default()
         };
-        Finished { result, evidence: None, snapshot_file: None }
+        let checker = &self.options.checkers[test.checker];
+        let is_skipped_by_document = test.skip_reason(checker.name(), self.options.run_skipped).is_some()
+            || foreign::skip_reason(test, checker.capabilities()).is_some();
+        Finished {
+            result,
+            unchecked: Vec::new(),
+            unapplied_rules: Vec::new(),
+            is_skipped_by_document,
+            evidence: None,
+            snapshot_file: None,
+        }
     }
 
     /// Adds what a reader of the failures needs: the source, and the way to run the test again.

@@ -13,7 +13,7 @@ use super::outcome::Finished;
 use super::plan::{Test, plan};
 use super::versions::unknown_version_warnings;
 use super::workers::Workers;
-use super::{bless, hints, tracking};
+use super::{accounting, bless, hints, tracking};
 use crate::report::{Excerpt, Report, ShardInfo, matrix_name};
 use crate::settings::PythonVersion;
 use crate::text::{display_path, printable};
@@ -71,7 +71,12 @@ impl Session {
         if tests.is_empty() && loaded.errors.is_empty() {
             return Err(self.why_no_tests(&loaded));
         }
-        Ok((loaded, tests))
+        // A rejected document may hold what a filter asks for.
+        let idle_filters = accounting::idle_filters(&self.options, &tests);
+        if !idle_filters.is_empty() && loaded.errors.is_empty() {
+            return Err(format!("no test matches `{}`; `mdtest list` prints their names", idle_filters.join("`, `")));
+        }
+        Ok((Loaded { is_whole_run: true, ..loaded }, tests))
     }
 
     /// Loads those files under the options' paths that are `wanted`.
@@ -149,6 +154,11 @@ impl Session {
         report.notices.extend(self.unused_run_tables(&loaded));
         let warnings = unknown_version_warnings(tests.iter().map(|test| test.python_version));
         report.notices.extend(warnings.iter().map(|warning| format!("warning: {warning}")));
+        if loaded.is_whole_run {
+            report.notices.extend(accounting::folders_without_tests(&self.options, &loaded));
+        }
+        let selection = &self.options.selection;
+        let has_every_test = loaded.is_whole_run && selection.is_whole();
         let tracker = tracking::Tracker::open(&self.options, &loaded, &tests)?;
         report.errors = loaded.errors;
         // From here on only its tests hold a document, so it is freed when the last has run.
@@ -170,10 +180,17 @@ impl Session {
         if !self.options.is_preview {
             bless::leave_pending_snapshots(&finished);
         }
+        if has_every_test && !self.options.skip_missing_checkers {
+            report.errors.extend(accounting::idle_checkers(&finished, &self.checkers.labels));
+        }
+        report.unchecked = accounting::unchecked(&finished);
         report.tests = finished.into_iter().map(|finished| finished.result).collect();
         report.checkers = self.checkers.infos();
         if let Some(tracker) = tracker {
             tracker.apply(&mut report)?;
+        }
+        if self.options.denies_unchecked() {
+            accounting::deny(&mut report);
         }
         hints::conclude(&mut report);
         Ok(report)

@@ -1,6 +1,8 @@
 //! The `mdtest` command, run as a process with the embedded checker.
 
 mod authoring;
+#[cfg(unix)]
+mod cases;
 mod commands;
 #[cfg(unix)]
 mod editable_installs;

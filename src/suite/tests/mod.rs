@@ -1,10 +1,12 @@
 //! Whole runs, in this process, against the toy checker.
 
+mod accounting;
 mod baselines;
 mod blessing;
 mod conditions;
 mod mypy_output;
 mod outcomes;
+mod planted;
 mod reports;
 
 use std::fs;
