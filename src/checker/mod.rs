@@ -42,7 +42,28 @@ pub(crate) fn check(
     options: &Options,
     paths: &[String],
 ) -> Result<Vec<Vec<Finding>>, Abort> {
-    let run = || stacker::maybe_grow(STACK_SIZE, STACK_SIZE, || check_each(files, options, paths));
+    guarded(|| check_each(files, options, paths))
+}
+
+/// The range and the spelt type of the expression or defined name at `offset` of the file at `path`.
+#[cfg(feature = "lsp")]
+pub(crate) fn type_at(
+    files: Arc<dyn FileSource>,
+    options: &Options,
+    path: &str,
+    offset: ruff_text_size::TextSize,
+) -> Result<Option<(ruff_text_size::TextRange, String)>, Abort> {
+    guarded(|| {
+        with_db(&files, options, |db| {
+            let (range, ty) = rules::type_at(db, db.module(db.module_of_file(path)), offset)?;
+            Some((range, db.show(ty).to_string()))
+        })
+    })
+}
+
+/// Runs `work` on a stack that is large enough, and catches what unwinds.
+fn guarded<R>(work: impl FnOnce() -> R) -> Result<R, Abort> {
+    let run = || stacker::maybe_grow(STACK_SIZE, STACK_SIZE, work);
     catch_unwind(AssertUnwindSafe(run)).map_err(|payload| match payload.downcast_ref::<Exhausted>() {
         Some(Exhausted::Time) => Abort::TimedOut,
         Some(Exhausted::Stack) => Abort::Panicked("the code or its types are nested too deeply to check".to_owned()),

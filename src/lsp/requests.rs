@@ -74,12 +74,15 @@ impl Server {
         let buffer = self.buffers.get(&place.text_document.uri)?;
         let lines = LineIndex::new(buffer.text());
         let position = from_protocol(&lines, place.position);
-        let code = CodeAt::find(&lines, position)?;
-        let (value, bytes) = (code.explanation()?, code.bytes);
-        Some(Hover {
-            contents: Contents::MarkupContent(MarkupContent { kind: MarkupKind::Markdown, value }),
-            range: Some(range_of(&lines, bytes)),
-        })
+        let (value, range) = match CodeAt::find(&lines, position) {
+            Some(code) => (code.explanation()?, Some(range_of(&lines, code.bytes))),
+            None => {
+                let found = self.editing.type_at(&buffer.document, buffer.text(), position)?;
+                let bytes = found.range.map(|range| lines.offset(range.start)..lines.offset(range.end));
+                (format!("```python\n{}\n```", found.spelling), bytes.map(|bytes| range_of(&lines, bytes)))
+            }
+        };
+        Some(Hover { contents: Contents::MarkupContent(MarkupContent { kind: MarkupKind::Markdown, value }), range })
     }
 
     fn completion(&self, params: &CompletionParams) -> Vec<CompletionItem> {

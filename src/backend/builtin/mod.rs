@@ -11,6 +11,8 @@ mod run;
 mod script;
 #[cfg(test)]
 mod tests;
+#[cfg(feature = "lsp")]
+mod type_at;
 
 use std::sync::Arc;
 
@@ -18,9 +20,11 @@ use files::SectionFiles;
 pub(crate) use real_files::{check_files, checked_source};
 pub(crate) use rule_list::{RuleInfo, is_configurable_rule, rules};
 use run::{Run, Target};
+#[cfg(feature = "lsp")]
+pub(crate) use type_at::type_at;
 
 use super::{CheckError, CheckResult, Checker, Input, UnappliedRule};
-use crate::checker::options::Dialect;
+use crate::checker::options::{Dialect, Options};
 
 /// The embedded checker, to call directly or to wrap in a [`Checker`] of your own.
 ///
@@ -52,16 +56,7 @@ impl Checker for Builtin {
     }
 
     fn check(&self, input: &Input) -> CheckResult {
-        let files = SectionFiles::new(input);
-        let mut options = options::from_settings(&input.settings, input.rule_set);
-        if input.reports_needless_ignores {
-            options::report_needless_ignores(&mut options);
-        }
-        files.complete(&mut options.search, input);
-        if input.settings.dialect.is_none() && input.checked_files().any(|file| options::imports_knot(&file.text)) {
-            options.dialect = Dialect::KNOT;
-        }
-        let run = Run { files: Arc::new(files), timeout: input.timeout };
+        let (run, options) = set_up(input);
         let mut project = Vec::new();
         let mut diagnostics = Vec::new();
         for file in input.checked_files() {
@@ -75,4 +70,19 @@ impl Checker for Builtin {
         diagnostics.extend(run.together(&Vec::from_iter(&project), &options)?);
         Ok(diagnostics.into_iter().flatten().collect())
     }
+}
+
+/// The files of a section, and the options of those that are no scripts.
+fn set_up(input: &Input) -> (Run, Options) {
+    let files = SectionFiles::new(input);
+    let mut options = options::from_settings(&input.settings, input.rule_set);
+    if input.reports_needless_ignores {
+        options::report_needless_ignores(&mut options);
+    }
+    files.complete(&mut options.search, input);
+    if input.settings.dialect.is_none() && input.checked_files().any(|file| options::imports_knot(&file.text)) {
+        options.dialect = Dialect::KNOT;
+    }
+    let run = Run { files: Arc::new(files), timeout: input.timeout };
+    (run, options)
 }

@@ -24,7 +24,7 @@ impl Infer<'_> {
         let db = self.db;
         let expected = expected.filter(|expected| !expected.is_dynamic());
         if let Some(form) = expected.and_then(|expected| self.as_type_form(expr, expected)) {
-            return form;
+            return self.watched(expr, form);
         }
         // An argument is inferred once for each signature that is tried. Without a memo, nesting would multiply that.
         if !self.is_reporting() && !self.is_deferred && depends_on_context(expr) {
@@ -37,7 +37,8 @@ impl Infer<'_> {
             );
         }
         db.check_budget();
-        db.resolve(self.dispatch(expr, expected))
+        let ty = db.resolve(self.dispatch(expr, expected));
+        self.watched(expr, ty)
     }
 
     fn dispatch(&mut self, expr: &Expr, expected: Option<Type>) -> Type {

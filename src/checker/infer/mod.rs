@@ -38,6 +38,7 @@ mod super_calls;
 mod symbols;
 mod type_vars;
 mod unpack;
+mod watch;
 
 use std::fmt::Arguments;
 
@@ -94,6 +95,8 @@ pub(crate) struct Infer<'a> {
     lambda_parameters: Vec<(DefIndex, Type)>,
     /// `None` when inferring quietly.
     findings: Option<Vec<Finding>>,
+    /// Set only while an editor asks for a type. It goes wherever `findings` goes.
+    watch: Option<Box<watch::Watch>>,
 }
 
 pub(crate) fn infer_in<'a>(db: &'a Db, module: &'a Module, scope: ScopeId) -> Infer<'a> {
@@ -105,6 +108,7 @@ pub(crate) fn infer_in<'a>(db: &'a Db, module: &'a Module, scope: ScopeId) -> In
         is_deferred: false,
         lambda_parameters: Vec::new(),
         findings: None,
+        watch: None,
     }
 }
 
@@ -138,7 +142,7 @@ impl<'a> Infer<'a> {
 
     /// The same position, for trying something out.
     pub(crate) fn quietly(&self) -> Self {
-        Self { lambda_parameters: self.lambda_parameters.clone(), findings: None, ..*self }
+        Self { lambda_parameters: self.lambda_parameters.clone(), findings: None, watch: None, ..*self }
     }
 
     pub(crate) fn is_reporting(&self) -> bool {
@@ -164,9 +168,9 @@ impl<'a> Infer<'a> {
 
     /// Runs `infer` at the position of `other`, and keeps what it reports.
     pub(crate) fn moved_to<R>(&mut self, mut other: Infer<'a>, infer: impl FnOnce(&mut Self) -> R) -> R {
-        other.findings = self.findings.take();
+        (other.findings, other.watch) = (self.findings.take(), self.watch.take());
         let result = infer(&mut other);
-        self.findings = other.findings;
+        (self.findings, self.watch) = (other.findings, other.watch);
         result
     }
 

@@ -8,6 +8,7 @@
 //! stays the same, wherever the section moves.
 
 mod external_run;
+mod hover;
 mod remembering;
 mod settled;
 

@@ -87,6 +87,18 @@ fn the_projects_settings_apply() {
 }
 
 #[test]
+fn a_change_to_an_installed_package_is_seen_after_a_save() {
+    let package = "env/lib/python3.12/site-packages/shapes.py";
+    let (folder, mut client) = start(&[("mdtest.toml", "[environment]\npython = 'env'\n"), (package, "size: int\n")]);
+    assert_eq!(client.type_text("```py\nfrom shapes import size\nreveal_type(size)  # revealed: int\n```\n"), [""; 0]);
+    assert_eq!(client.ask("hover", 2, 12)["contents"]["value"], "```python\nint\n```");
+    folder.write(package, "size: str\n");
+    assert_starts(&client.save(), &["2:12-16 error expected revealed type `int`, but got `str`"]);
+    assert_eq!(client.ask("hover", 2, 12)["contents"]["value"], "```python\nstr\n```");
+    client.quit();
+}
+
+#[test]
 fn a_known_failure_is_a_hint_and_a_page_that_is_no_test_is_left_alone() {
     let (folder, mut client) =
         start(&[("a.md", FAILING), ("mdtest.toml", "[run]\nbaseline = 'known'\npaths = ['specs']\n")]);
@@ -149,6 +161,46 @@ fn rule_codes_complete_and_explain_themselves_in_a_malformed_document() {
 
     let summary = find(&ours, "not-iterable").unwrap()["detail"].take();
     assert!(client.ask("hover", 3, 15)["contents"]["value"].as_str().unwrap().contains(summary.as_str().unwrap()));
+    client.quit();
+}
+
+#[test]
+fn hovering_gives_the_type_of_an_expression_or_a_defined_name() {
+    let (_folder, mut client) = start(&[]);
+    let text = "`lib.py`:\n\n```py\nsizes: list[int]\n```\n\n```py\nfrom lib import sizes\n```\n\n> ```py\n\
+        > def f(x: int | None, *rest: 'bytes'):\n>     if x:\n>         print('😀', x.real, sorted(sizes, key=lambda s: -s))\n\
+        >     wide: list[object] = [  # comment\n>         1]\n> ```\n\n```pycon\n>>> total = len(sizes)  # error: [not-iterable]\n```\n\
+        ```py\nprint(total)\n```\n";
+    client.type_text(text);
+    let mut hover = |place: &str| {
+        let before = &text[..text.find(place).unwrap()];
+        let (line, start) = before.split('\n').enumerate().last().unwrap();
+        let mut answer = client.ask("hover", line, start.encode_utf16().count());
+        let spelling = answer["contents"]["value"].as_str().map(|value| value.lines().nth(1).unwrap().to_owned());
+        (spelling.unwrap_or_default(), answer["range"].take())
+    };
+    for (place, expected) in [
+        ("sizes: list", "list[int]"),
+        ("sizes\n", "list[int]"),
+        ("x: int", "int | None"),
+        ("rest", "tuple[bytes, ...]"),
+        ("bytes", "bytes"),
+        ("x.real", "int & ~AlwaysFalsy"),
+        ("real", "int"),
+        ("(sizes, key", "list[int]"),
+        ("s))", "int"),
+        ("[  #", "list[object]"),
+        ("total =", "int"),
+        ("total)", "int"),
+        ("comment", ""),
+        ("if x", ""),
+        ("> def", ""),
+        ("`lib.py", ""),
+    ] {
+        assert_eq!(hover(place).0, expected, "{place}");
+    }
+    let (_, range) = hover("real");
+    assert_eq!([&range["start"]["line"], &range["start"]["character"], &range["end"]["character"]], [13, 22, 28]);
     client.quit();
 }
 

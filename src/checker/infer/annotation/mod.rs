@@ -37,7 +37,7 @@ impl<'a> Infer<'a> {
 
     pub(crate) fn type_expression(&mut self, expr: &Expr) -> Type {
         self.db.check_budget();
-        match expr {
+        let ty = match expr {
             Expr::NoneLiteral(_) => Type::NONE,
             // The parser has reported the gap that it filled with this name.
             Expr::Name(name) if name.id.is_empty() => Type::ERROR,
@@ -51,7 +51,8 @@ impl<'a> Infer<'a> {
                 self.visit_unquoted(expr);
                 self.invalid_form(expr, format_args!("{}", why_no_type(expr)))
             }
-        }
+        };
+        self.watched(expr, ty)
     }
 
     /// Runs `infer` on the expression inside `string`.
