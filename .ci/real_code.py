@@ -18,6 +18,8 @@ PACKAGES = {
     "httpx": "httpx==0.28.1",
     "rich": "rich==14.1.0",
 }
+# These have large unions of recursive `TypedDict`s, and need only be checked to their end.
+DEMANDING = {"pydantic": "pydantic==2.14.4", "fastapi": "fastapi==0.168.3"}
 MOST_PER_THOUSAND_LINES = 1.0
 
 Line = tuple[Path, int]
@@ -34,7 +36,8 @@ def install(environment: Path) -> Path:
     if not (environment / "bin/python").exists():
         subprocess.run([sys.executable, "-m", "venv", environment], check=True)
     flags = ["--quiet", "--disable-pip-version-check"]
-    subprocess.run([environment / "bin/pip", "install", *flags, *PACKAGES.values()], check=True)
+    pins = [*PACKAGES.values(), *DEMANDING.values()]
+    subprocess.run([environment / "bin/pip", "install", *flags, *pins], check=True)
     return next(environment.glob("lib/*/site-packages"))
 
 
@@ -65,6 +68,8 @@ def check_packages(mdtest: Path, checkers: Path) -> bool:
         errors = sum(Path(d["path"]).parts[0] == package for d in alone)
         rates.append(1000 * errors / lines)
         print(f"| {PACKAGES[package]} | {lines:,} | {errors} | {rates[-1]:.2f} |")
+    output([mdtest, "check", "--python", environment, *DEMANDING], site)
+    print(f"{' and '.join(DEMANDING)} checked to the end")
     return max(rates) <= MOST_PER_THOUSAND_LINES
 
 

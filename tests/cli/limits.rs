@@ -220,6 +220,29 @@ fn the_page_states_the_values_in_the_code() {
 }
 
 #[test]
+fn a_section_that_takes_too_much_memory() {
+    // Each branch leaves every name of the branches after it unbound, which takes a node for each pair.
+    let branches = numbered(8_000, |number| format!("elif name == '{number}':\n    v{number} = 0"));
+    is_refused(&format!("name = input()\nif not name:\n    pass\n{branches}"), "more than 512 MiB of memory");
+}
+
+#[test]
+fn a_long_try() {
+    let body = numbered(10_000, |number| format!("    v{number}: int = abs({number})"));
+    passes(&format!("try:\n{body}except ValueError:\n    v0 = ''  # error: [invalid-assignment]"));
+}
+
+#[test]
+fn a_union_of_recursive_typed_dicts() {
+    let member =
+        |number| format!("class N{number}(TypedDict):\n    a: 'Node'\n    b: 'list[Node]'\n    tag: Literal[{number}]");
+    let union = numbered(60, |number| format!("N{number},"));
+    let uses = "def f(node: Node, other: Node) -> None:\n    reveal_type(node.get('b'))  # revealed: list[Node]\n    node['a'] = other";
+    let imports = "from typing import Literal, TypedDict, Union";
+    passes(&format!("{imports}\n{}type Node = Union[\n{union}]\n{uses}", numbered(60, member)));
+}
+
+#[test]
 fn types_that_double() {
     let doubled =
         format!("a0 = (1, 1)\n{}", numbered(60, |number| format!("a{} = (a{number}, a{number})", number + 1)));

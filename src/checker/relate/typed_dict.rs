@@ -45,17 +45,26 @@ impl Relation<'_> {
         let db = self.db;
         let (Some(actual), Some(expected)) = (db.schema(source), db.schema(target)) else { return false };
         let overlooks_hidden = expected.is_update && actual.extra.is_none();
-        actual.paired(&expected).all(|(key, given, wanted)| {
-            overlooks_hidden && actual.declared(key).is_none() || self.item_fits(given, wanted)
-        }) && self.item_fits(actual.rest(), expected.rest())
+        let mut pairs: Vec<(Item, Item)> = Vec::new();
+        for (key, given, wanted) in actual.paired(&expected) {
+            if !overlooks_hidden || actual.declared(key).is_some() {
+                pairs.push((given, wanted));
+            }
+        }
+        pairs.push((actual.rest(), expected.rest()));
+        // The members of a recursive union differ in a tag or a key. Finding that first saves an exponential search.
+        let is_literal = |item: Item| db.union_members(&item.ty).iter().all(|&member| db.as_literal(member).is_some());
+        pairs.sort_by_key(|&(given, wanted)| !is_literal(given) || !is_literal(wanted));
+        pairs.iter().all(|&(given, wanted)| allows_operations(given, wanted))
+            && pairs.into_iter().all(|(given, wanted)| self.item_fits(given, wanted))
     }
 
     /// Whether `given` allows all that can be done with `wanted`, and holds nothing that `wanted` rules out.
     pub(crate) fn item_fits(&mut self, given: Item, wanted: Item) -> bool {
-        if wanted.is_read_only {
-            return (given.is_required || !wanted.is_required) && self.holds(given.ty, wanted.ty);
+        if !allows_operations(given, wanted) {
+            return false;
         }
-        !given.is_read_only && given.is_required == wanted.is_required && self.holds_both_ways(given.ty, wanted.ty)
+        if wanted.is_read_only { self.holds(given.ty, wanted.ty) } else { self.holds_both_ways(given.ty, wanted.ty) }
     }
 
     /// Every `TypedDict` is a `Mapping`. It is a `dict` only if no operation of a `dict` could break it.
@@ -68,6 +77,15 @@ impl Relation<'_> {
             schema.all_items().all(|item| self.item_fits(item, Item { is_read_only: false, ..extra }))
                 && self.holds(db.known_generic(KnownClass::Dict, &[db.str(), extra.ty]), target)
         })
+    }
+}
+
+/// Whether `given` can be read, written and deleted wherever `wanted` can, whatever their types.
+fn allows_operations(given: Item, wanted: Item) -> bool {
+    if wanted.is_read_only {
+        given.is_required || !wanted.is_required
+    } else {
+        !given.is_read_only && given.is_required == wanted.is_required
     }
 }
 
