@@ -115,7 +115,7 @@ fn a_section_sees_only_the_environment_on_disk() {
     let environment = PythonEnvironment::discover(&directory.path().join("env")).unwrap();
     let files = SectionFiles::new(&Input { environment: Some(Arc::new(environment)), ..input("") });
     let mut options = Options::default();
-    options.search.installed.clone_from(&files.installed);
+    files.complete(&mut options.search, &input(""));
     options.search.extra_paths = vec![source_path(&directory.path().join("other"))];
     let resolver = Resolver::new(Arc::new(files), &options);
     let found = ["installed", "editable", "hidden", "Installed"].map(|name| resolver.resolve(name, None).is_some());
