@@ -50,6 +50,12 @@ pub(crate) fn has_unpacked_arguments(call: &ast::ExprCall) -> bool {
         || call.arguments.keywords.iter().any(|keyword| keyword.arg.is_none())
 }
 
+/// The outermost of `decorators`, if that is `@name.setter`.
+pub(crate) fn setter_decorator(decorators: &[ast::Decorator]) -> Option<&ast::Decorator> {
+    let outermost = decorators.first()?;
+    (&outermost.expression.as_attribute_expr()?.attr == "setter").then_some(outermost)
+}
+
 /// Whether `statement` is a docstring, `pass` or `...`.
 pub(crate) fn is_placeholder(statement: &Stmt) -> bool {
     match statement {

@@ -187,8 +187,8 @@ mod tests {
             assert!(fault.rules.iter().all(|rule| RULES.contains_key(rule)), "{name}");
             for family in ["ty", "mypy", "pyright", "pyrefly"] {
                 for Pattern { code, text, .. } in fault.patterns(family) {
-                    // The embedded checker has this rule of its own.
-                    assert!(is_own(code, family) || code == "invalid-variance", "{name}: {code}");
+                    let of_the_embedded_checker = ["invalid-receiver", "invalid-variance", "overlapping-overload"];
+                    assert!(is_own(code, family) || of_the_embedded_checker.contains(&code.as_str()), "{name}: {code}");
                     assert!(!(CHECKERS.catch_all.contains(code) && text.is_empty()), "{name}: {code}");
                 }
             }

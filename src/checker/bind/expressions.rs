@@ -37,14 +37,14 @@ impl<'ast> Visitor<'ast> for Builder<'ast, '_> {
             Expr::BoolOp(operation) => {
                 let Some((last, rest)) = operation.values.split_last() else { return };
                 let exits = self.short_circuits(rest, operation.op);
-                self.conditional(last);
+                self.alternative(last);
                 exits.into_iter().rev().for_each(|exit| self.merge_before(exit));
             }
             Expr::If(choice) => {
                 let falsy = self.branch(&choice.test);
-                self.conditional(&choice.body);
+                self.alternative(&choice.body);
                 let truthy = self.switch_to(falsy);
-                self.conditional(&choice.orelse);
+                self.alternative(&choice.orelse);
                 self.merge_before(truthy);
             }
             Expr::Lambda(lambda) => {
@@ -92,6 +92,14 @@ impl<'ast> Builder<'ast, '_> {
         self.visit_expr(expr);
     }
 
+    /// One of the values that `or`, `and` or `if` chooses from. If it never comes, another was chosen.
+    fn alternative(&mut self, expr: &'ast Expr) {
+        self.conditional(expr);
+        if expr.is_call_expr() {
+            self.require_value(expr);
+        }
+    }
+
     fn walrus(&mut self, named: &'ast ast::ExprNamed) {
         self.visit_expr(&named.value);
         let Some(place) = Place::of(&named.target) else { return };
@@ -101,6 +109,12 @@ impl<'ast> Builder<'ast, '_> {
         // It binds in the scope around any comprehensions, and is seen inside them from here on.
         let is_comprehension = |scope: ScopeId| matches!(self.index.scope(scope).kind, ScopeKind::Comprehension);
         let outside = self.open.iter().rposition(|open| !is_comprehension(open.id)).unwrap_or(0);
+        // Python refuses to compile one that would rebind a variable of those comprehensions, so it binds nothing.
+        let iterates_over_it =
+            |id: ScopeId| self.index.scope(id).symbol(&place.root).is_some_and(|info| info.is_local());
+        if self.open[outside + 1..].iter().any(|open| iterates_over_it(open.id)) {
+            return;
+        }
         let comprehensions = self.open.split_off(outside + 1);
         let index = self.define(&place, target.range(), NodeKey::of(target), kind);
         self.index.definitions[index.index()].value_scope = value_scope;

@@ -79,7 +79,7 @@ pub(crate) enum ConditionKind<'ast> {
     Test(&'ast Expr),
     /// A `case` matches, leaving its guard aside.
     Case { subject: &'ast Expr, case: &'ast ast::MatchCase, previous: Option<ConditionId> },
-    /// A call that stands as a statement comes back.
+    /// Evaluating an expression comes back.
     Returns(&'ast Expr),
     /// A context manager swallows the exception.
     Swallows { manager: &'ast Expr, is_async: bool },

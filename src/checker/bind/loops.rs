@@ -37,11 +37,16 @@ impl<'ast> Builder<'ast, '_> {
         );
         let headers = self.open_loop(&assigned.0);
         self.may_iterate(&statement.iter);
-        self.require_items(iterable, true);
+        // Only ordinary iteration is known to give the items of a display.
+        if !statement.is_async {
+            self.require_items(iterable, true);
+        }
         self.target(&statement.target, Source::Iteration { iterable: &statement.iter, is_async: statement.is_async });
         let exits = self.loop_body(&headers, &statement.body, before);
         // The items run out before the first round, or after some round.
-        self.require_items(iterable, false);
+        if !statement.is_async {
+            self.require_items(iterable, false);
+        }
         self.merge_all(exits.continues);
         self.after_loop(&statement.orelse, exits.breaks);
     }

@@ -1,16 +1,17 @@
 //! Statements that define names.
 
+use ruff_python_ast::helpers::any_over_expr;
 use ruff_python_ast::visitor::{self, Visitor};
 use ruff_python_ast::{self as ast, Expr, Stmt};
 use ruff_text_size::Ranged;
 use smallvec::{SmallVec, smallvec};
 
-use super::NodeKey;
 use super::builder::Builder;
 use super::definition::{DefinitionKind, Source};
 use super::flow::{ConditionKind, FlowId};
 use super::place::Place;
 use super::scope::{ScopeId, ScopeKind};
+use super::{DefIndex, NodeKey};
 use crate::checker::syntax::ParameterKind;
 
 impl<'ast> Builder<'ast, '_> {
@@ -19,6 +20,46 @@ impl<'ast> Builder<'ast, '_> {
             self.note_region(statement.range());
             self.note_export_change(statement);
             self.statement(statement);
+            let assigned = match statement {
+                Stmt::Assign(assign) => Some(&*assign.value),
+                Stmt::AnnAssign(assign) => assign.value.as_deref(),
+                _ => None,
+            };
+            // Each such question costs an inference. Nobody writes more code after a value that never comes, so in the
+            // middle of a block only the cheap one is asked, about a call of a plain name.
+            let is_last = body.last().is_some_and(|last| std::ptr::eq(last, statement));
+            if let Some(value) = assigned
+                && (is_last || value.as_call_expr().is_some_and(|call| call.func.is_name_expr()))
+            {
+                self.require_value(value);
+            }
+        }
+    }
+
+    /// Goes on only if evaluating `value` comes back. That is assumed where a variable of this scope decides it,
+    /// because the variable's type may in turn depend on what is reached.
+    pub(super) fn require_value(&mut self, value: &'ast Expr) {
+        let decisive = match value {
+            Expr::Call(call) => &*call.func,
+            Expr::Await(awaited) => awaited.value.as_call_expr().map_or(value, |call| &*call.func),
+            Expr::BinOp(_) | Expr::UnaryOp(_) | Expr::Compare(_) | Expr::Subscript(_) => value,
+            _ => return,
+        };
+        let id = self.current().id;
+        let (index, scope) = (&self.index, self.index.scope(id));
+        let is_assigned = |&definition: &DefIndex| {
+            matches!(
+                index.definition(definition).kind,
+                DefinitionKind::Assignment { .. } | DefinitionKind::Annotated(_)
+            )
+        };
+        let is_variable = |part: &Expr| {
+            let info = part.as_name_expr().and_then(|name| scope.symbol(&name.id));
+            info.is_some_and(|info| info.definitions.iter().any(is_assigned))
+        };
+        if !self.context.module.is_stub && !scope.kind.is_class() && !any_over_expr(decisive, &is_variable) {
+            let returns = self.add_condition(ConditionKind::Returns(value));
+            self.require(returns, true);
         }
     }
 
@@ -97,7 +138,17 @@ impl<'ast> Builder<'ast, '_> {
             Stmt::Continue(_) => self.leave_iteration(|exits| &mut exits.continues),
             Stmt::Expr(ast::StmtExpr { value, .. }) => {
                 self.visit_expr(value);
-                if matches!(&**value, Expr::Call(_) | Expr::Await(_)) && !surely_returns {
+                let makes_call = matches!(
+                    &**value,
+                    Expr::Call(_)
+                        | Expr::Await(_)
+                        | Expr::BinOp(_)
+                        | Expr::UnaryOp(_)
+                        | Expr::Compare(_)
+                        | Expr::Subscript(_)
+                        | Expr::Attribute(_)
+                );
+                if makes_call && !surely_returns {
                     let returns = self.add_condition(ConditionKind::Returns(value));
                     self.require(returns, true);
                 }

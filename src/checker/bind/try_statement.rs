@@ -50,6 +50,10 @@ impl<'ast> Builder<'ast, '_> {
         } else {
             GuardKind::Handlers
         });
+        // An interruption can come at any point, so other checkers take every handler to be reached.
+        if self.context.target.dialect.is_standard {
+            self.may_raise();
+        }
         self.body(&statement.body);
         let raised = self.release();
         let completed = self.state().clone();
@@ -232,6 +236,7 @@ pub(super) fn is_safe_test(test: &Expr) -> bool {
     match test {
         Expr::Named(named) => is_safe_test(&named.value),
         Expr::UnaryOp(operation) => operation.op.is_not(),
+        Expr::BoolOp(operation) => operation.values.iter().all(is_safe_test),
         Expr::Compare(comparison) => comparison.ops.iter().all(|op| matches!(op, ast::CmpOp::Is | ast::CmpOp::IsNot)),
         _ => test.is_literal_expr(),
     }

@@ -28,6 +28,7 @@ pub(crate) use self::abstract_members::{
 };
 pub(crate) use self::body::{body_definitions, final_binding};
 pub(crate) use self::dataclass::fields::{Field, Role, dataclass_fields};
+pub(crate) use self::dataclass::frozen::is_frozen_field;
 pub(crate) use self::dataclass::is_dataclass;
 pub(crate) use self::dataclass::members::{COMPARISONS, generated_method};
 pub(crate) use self::enums::calls::enum_lookup;

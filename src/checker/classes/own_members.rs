@@ -53,7 +53,9 @@ fn as_attribute(db: &Db, symbol: Symbol, name: &str) -> Symbol {
     let is_fixed = symbol.is_declared || symbol.qualifiers.contains(Qualifiers::FINAL) || name == "__slots__";
     let ty = match symbol.ty {
         ty if is_fixed => ty,
-        ty if symbol.qualifiers.contains(Qualifiers::CLASS_VAR) => db.union([Type::UNANNOTATED, ty]),
+        ty if symbol.qualifiers.contains(Qualifiers::CLASS_VAR) && !db.dialect().is_standard => {
+            db.union([Type::UNANNOTATED, ty])
+        }
         ty => promote_attribute(db, ty),
     };
     // A callable under a special name is taken to be a method.

@@ -8,6 +8,7 @@ use super::own_members::{own_instance_attribute, own_member};
 use crate::checker::bind::DefinitionKind;
 use crate::checker::db::{Db, Query};
 use crate::checker::infer;
+use crate::checker::syntax::is_dunder;
 use crate::checker::types::{ClassId, Item, Kind, Qualifiers, TypeVar, Variance};
 
 pub(crate) fn variance(db: &Db, param: TypeVar) -> Variance {
@@ -56,7 +57,7 @@ fn variance_in_member(db: &Db, class: ClassId, name: &Name, var: TypeVar) -> Var
     let is_method = matches!(db.kind(member.ty), Kind::Function(_) | Kind::Property(_) | Kind::Class(_))
         || member.def.is_some_and(|def| matches!(db.definition(def).kind, DefinitionKind::Function(_)));
     let is_fixed = member.qualifiers.intersects(Qualifiers::FINAL | Qualifiers::READ_ONLY)
-        || name.starts_with('_') && !db.is_protocol(class)
+        || name.starts_with('_') && !is_dunder(name) && !db.is_protocol(class)
         || is_frozen_field(db, class, name);
     if is_method || is_fixed { read } else { read.join(read.flip()) }
 }

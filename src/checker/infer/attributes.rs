@@ -40,6 +40,9 @@ impl Infer<'_> {
             if !matches!(db.kind(member.ty), Kind::Property(_)) { property.getter } else { None }
         };
         self.check_deprecated(getter().unwrap_or(member.ty), attribute.attr.range);
+        if matches!(db.kind(member.ty), Kind::Function(_) | Kind::Callable(_)) {
+            self.check_deprecated_wrapper(member.def, member.ty, attribute.attr.range);
+        }
     }
 
     /// A class's arguments do not exist at run time, so the class cannot hold an attribute that depends on them.

@@ -8,6 +8,7 @@ use crate::checker::bind::KnownClass;
 use crate::checker::call::{self, Argument};
 use crate::checker::db::DefId;
 use crate::checker::registry::Rule;
+use crate::checker::syntax::setter_decorator;
 use crate::checker::types::{ClassId, Decorators, Kind, Type};
 use crate::checker::{queries, relate};
 
@@ -25,7 +26,14 @@ impl Infer<'_> {
                 queries::plugin_check_body(self, def);
             }
         }
-        db.function(def)
+        match setter_decorator(db.definition(def).kind.decorators()) {
+            Some(setter) => {
+                let mut quiet = self.quietly();
+                let callee = quiet.expression(&setter.expression);
+                quiet.apply_decorator(callee, db.function(def), setter.range)
+            }
+            None => db.function(def),
+        }
     }
 
     pub(crate) fn apply_decorators(&mut self, def: DefId, function: Type) -> Type {

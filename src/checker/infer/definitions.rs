@@ -54,8 +54,11 @@ fn infer_binding(db: &Db, def: DefId) -> Type {
             let declared = declared_for(db, def);
             let value = match source {
                 Source::Value(value) if std::ptr::eq(target, root) => {
-                    let expected = declared.or_else(|| infer.quietly().expected_for_member(target, value));
+                    let inherited = members::inherited_declaration(db, def);
+                    let expected =
+                        declared.or(inherited).or_else(|| infer.quietly().expected_for_member(target, value));
                     let ty = infer.assigned_value(value, expected);
+                    let ty = inherited.map_or(ty, |inherited| db.keep_declared_literals(ty, inherited));
                     if expected.is_some() { ty } else { infer.with_later_uses(def, ty) }
                 }
                 _ => unpacked(db, def, root, source, target),
@@ -106,7 +109,15 @@ pub(crate) fn imported_by(db: &Db, def: DefId) -> Option<Symbol> {
     let path = db.absolute_name(def.module, statement)?;
     match replaced_import(db, def.module, &path) {
         Some(any) => Some(Symbol::inferred(any)),
-        None => members::imported_symbol(db, db.import(def.module, &path)?, name, def.module),
+        None => {
+            let source = db.import(def.module, &path)?;
+            let imports_itself = source == def.module
+                && !db.resolved(source).is_package
+                && definition.scope == ScopeId::MODULE
+                && *name == definition.name
+                && db.place_of(def)?.definitions.len() == 1;
+            if imports_itself { None } else { members::imported_symbol(db, source, name, def.module) }
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use ruff_python_ast as ast;
 use ruff_text_size::TextRange;
 
+use super::functions::{function_info, marked_by};
 use super::{Infer, infer_at};
 use crate::checker::bind::KnownClass;
 use crate::checker::call::Outcome;
@@ -15,6 +16,21 @@ impl Infer<'_> {
     /// For a name, an attribute or an import whose value has the type `ty`.
     pub(crate) fn check_deprecated(&mut self, ty: Type, at: TextRange) {
         if let Some(def) = self.is_reporting().then(|| deprecated_value(self.db, ty)).flatten() {
+            self.report_deprecated(def, at);
+        }
+    }
+
+    /// For a function whose type `ty` no longer leads to `def`, because `@deprecated` stands above a decorator that
+    /// replaces it.
+    pub(super) fn check_deprecated_wrapper(&mut self, def: Option<DefId>, ty: Type, at: TextRange) {
+        let db = self.db;
+        let Some(def) = def.filter(|&def| db.function_behind(ty) != Some(def)) else { return };
+        if deprecation(db, def).is_none() || db.is_decorated(def, Decorators::OVERLOAD) {
+            return;
+        }
+        let types = db.definition(def).kind.decorators().iter().map(|it| infer_at(db, def).expression(&it.expression));
+        let mut marks = types.take_while(|&decorator| marked_by(db, decorator, function_info(db, def)).is_some());
+        if marks.any(|mark| db.known_instance_of(db.fallback(mark)) == Some(KnownClass::Deprecated)) {
             self.report_deprecated(def, at);
         }
     }

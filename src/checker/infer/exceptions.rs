@@ -27,6 +27,16 @@ impl Infer<'_> {
         if !is_star {
             return caught;
         }
+        let group = db.known_class(KnownClass::BaseExceptionGroup);
+        let is_group =
+            |&case: &Type| db.class_of(case).zip(group).is_some_and(|(class, group)| db.is_subclass(class, group));
+        if db.union_members(&caught).iter().any(is_group) {
+            self.report(
+                Rule::InvalidExceptionCaught,
+                &**classes,
+                format_args!("`except*` catches the members of a group, never a group"),
+            );
+        }
         let is_plain = relate::is_subtype(db, caught, db.known_instance(KnownClass::Exception));
         db.known_generic(if is_plain { KnownClass::ExceptionGroup } else { KnownClass::BaseExceptionGroup }, &[caught])
     }

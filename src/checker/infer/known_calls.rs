@@ -34,7 +34,28 @@ impl Infer<'_> {
         if *db.kind(callee) == Kind::Form(SpecialForm::TypeForm) {
             return Some(self.type_form_call(call));
         }
+        if let Kind::Form(
+            form @ (SpecialForm::Any
+            | SpecialForm::Generic
+            | SpecialForm::Protocol
+            | SpecialForm::Tuple
+            | SpecialForm::List
+            | SpecialForm::Dict
+            | SpecialForm::Set
+            | SpecialForm::FrozenSet),
+        ) = *db.kind(callee)
+        {
+            self.visit_arguments(&call.arguments);
+            self.report(
+                Rule::CallNonCallable,
+                call,
+                format_args!("`{}` is only for annotations, and cannot be called", form.name()),
+            );
+            return Some(Type::ERROR);
+        }
         match db.known_class_object(callee) {
+            // The stubs say `bool`, and code uses this call for a condition that no checker decides.
+            Some(KnownClass::Bool) if call.arguments.is_empty() && db.dialect().is_standard => return Some(db.bool()),
             Some(KnownClass::TypeVar | KnownClass::ParamSpec | KnownClass::TypeVarTuple) => {
                 return self.type_var_call(call);
             }

@@ -24,6 +24,12 @@ impl Infer<'_> {
         if uses.is_empty() || callee.is_some_and(|callee| db.known_class_object(self.expression(callee)).is_none()) {
             return ty;
         }
+        // Elements that all have one type say what the collection is for, and another type is then a mistake.
+        let is_uniform =
+            |&argument: &Type| !db.contains(argument, Contents::DYNAMIC) && db.union_members(&argument).len() == 1;
+        if db.dialect().is_standard && own.args.iter().all(is_uniform) {
+            return ty;
+        }
         let mut columns = vec![Vec::new(); own.args.len()];
         for usage in uses {
             let needed = self.needed_by(usage, value, known, own.class).unwrap_or_default();

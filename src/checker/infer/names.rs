@@ -4,9 +4,10 @@ use ruff_python_ast::{self as ast, Expr};
 use ruff_text_size::TextRange;
 
 use super::Infer;
+use super::definitions::declaration;
 use super::flow::{Outside, value_at};
 use super::implicit_names::{builtins_for, implicit_global};
-use super::reachability::is_reachable;
+use super::reachability::{is_reachable, is_statically_reachable};
 use super::symbols::{captured_symbol, symbol_anywhere};
 use crate::checker::bind::{
     DefIndex, DefinitionKind, FlowId, Place, PlaceInfo, Scope, ScopeId, ScopeKind, SpecialForm,
@@ -36,6 +37,9 @@ impl Infer<'_> {
                 self.report(Rule::PossiblyUnresolvedReference, name, format_args!("`{id}` may not be defined here"));
             }
             self.check_deprecated(symbol.ty, name.range);
+            if self.is_reporting() && matches!(db.kind(symbol.ty), Kind::Function(_) | Kind::Callable(_)) {
+                self.check_deprecated_wrapper(self.definition_of_name(name), symbol.ty, name.range);
+            }
             return if id == TYPE_CHECKING { Type::TRUE } else { symbol.ty };
         }
         let from_typing = || db.standard_symbol("typing_extensions", id).map(|symbol| symbol.ty);
@@ -58,7 +62,27 @@ impl Infer<'_> {
         if !id.is_empty() {
             self.report(Rule::UnresolvedReference, name, format_args!("`{id}` is not defined"));
         }
-        Type::ERROR
+        self.declared_elsewhere(name).unwrap_or(Type::ERROR)
+    }
+
+    /// What was meant by a name that has no value yet, if an annotation, a `def` or a `class` says so. The code that
+    /// uses it can then still be checked.
+    fn declared_elsewhere(&self, name: &ast::ExprName) -> Option<Type> {
+        let db = self.db;
+        if !db.dialect().is_standard {
+            return None;
+        }
+        let symbol = self.quietly().deferred(|infer| infer.lookup(name))?;
+        db.definition(symbol.def?).kind.is_declaration().then_some(symbol.ty)
+    }
+
+    /// The type that a bare annotation gives a name on the ways where no assignment is seen.
+    fn promised_type(&self, info: &PlaceInfo) -> Option<Type> {
+        let is_bare = |&&index: &&DefIndex| !self.index().definition(index).kind.is_binding();
+        if !self.db.dialect().is_standard {
+            return None;
+        }
+        declaration(self.db, self.module.def(*info.definitions.iter().find(is_bare)?))?.ty
     }
 
     /// Whether `range` lies in the body of an `if TYPE_CHECKING`.
@@ -114,9 +138,12 @@ impl Infer<'_> {
         }
         match outer() {
             Some(outer) => Some(outer.map(|ty| value_at(db, self.module, place, flow, Outside::of(ty)).ty(db))),
-            None => {
-                value.may_be_bound().then(|| Symbol { is_definitely_bound: false, ..Symbol::inferred(value.ty(db)) })
+            None if value.may_be_bound() => {
+                let promised =
+                    self.promised_type(info).map(|ty| value_at(db, self.module, place, flow, Outside::of(ty)));
+                Some(Symbol { is_definitely_bound: false, ..Symbol::inferred(promised.unwrap_or(value).ty(db)) })
             }
+            None => None,
         }
     }
 
@@ -218,8 +245,11 @@ impl Infer<'_> {
 
     fn member_in(&self, id: ScopeId, place: &Place, flow: FlowId, mut ty: Type) -> Type {
         let scope = self.index().scope(id);
+        // A class that binds the name only in code which cannot run still reads the outer one.
+        let can_run = |&index: &DefIndex| is_statically_reachable(self.db, self.module.def(index));
+        let is_own = |root: &PlaceInfo| root.is_local() && root.definitions.iter().any(can_run);
         if scope.kind.is_eager()
-            && !scope.symbol(&place.root).is_some_and(PlaceInfo::is_local)
+            && !scope.symbol(&place.root).is_some_and(is_own)
             && let Some(parent) = scope.parent
         {
             let captured =

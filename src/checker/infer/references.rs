@@ -55,7 +55,7 @@ impl Infer<'_> {
         }
     }
 
-    fn definition_of_name(&self, name: &ast::ExprName) -> Option<DefId> {
+    pub(super) fn definition_of_name(&self, name: &ast::ExprName) -> Option<DefId> {
         let (db, index) = (self.db, self.index());
         let mut sees_class = true;
         for (id, scope) in index.ancestors(self.scope) {

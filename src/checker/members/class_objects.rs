@@ -1,7 +1,7 @@
 //! Reading an attribute of a class object, or of what `super()` returns.
 
 use super::descriptor::is_data_descriptor;
-use super::inherited::{class_member, class_member_from, read_through};
+use super::inherited::{class_member, class_member_from, read_through, widen_class_objects};
 use super::lookup::{Lookup, defined_member, member, member_of_instance, with_hooks};
 use super::protocol::member_of_protocol_class;
 use super::slots::slot_descriptor;
@@ -21,7 +21,8 @@ pub(super) fn member_of_class_object(db: &Db, ty: Type, name: &str, receiver: Ty
         Kind::SubclassOf(Type::OBJECT) => member_of_instance(db, db.fallback(ty), name, receiver, lookup),
         Kind::SubclassOf(inner) => {
             member_of_protocol_class(db, inner, name).unwrap_or_else(|| match db.upper_bound(inner) {
-                bound if db.class_of(bound).is_some() => of_class(bound),
+                bound if db.class_of(bound).is_some_and(|class| queries::is_final_class(db, class)) => of_class(bound),
+                bound if db.class_of(bound).is_some() => of_class(bound).map(|found| widen_class_objects(db, found)),
                 bound => member(db, db.subclass_of(bound), name),
             })
         }

@@ -4,8 +4,9 @@ use super::descriptor::try_descriptor_get;
 use super::slots::slot_owner;
 use super::tuples::tuple_method;
 use crate::checker::bind::KnownClass;
-use crate::checker::db::Db;
+use crate::checker::db::{Db, DefId};
 use crate::checker::queries;
+use crate::checker::syntax::is_mangled;
 use crate::checker::types::{ClassId, Contents, Kind, Qualifiers, Symbol, Type};
 
 /// A member that was found in an MRO, before any descriptor is invoked.
@@ -89,6 +90,39 @@ pub(crate) fn member_as_in(db: &Db, instance: Type, owner: ClassId, name: &str) 
     Some(read_through(db, Inherited { symbol, owner: Some(owner) }, Some(instance), instance).ty)
 }
 
+/// `name` as the body of `owner` defines it, or as one of its methods annotates it, with the arguments of `instance`.
+pub(crate) fn written_in(db: &Db, instance: Type, owner: ClassId, name: &str) -> Option<Symbol> {
+    let is_stated = |symbol: &Symbol| symbol.is_declared || symbol.qualifiers.contains(Qualifiers::FINAL);
+    let in_method = || {
+        db.attribute_definitions(owner).find(|&def| db.is_annotation(def) && db.definition(def).name == name)?;
+        queries::own_instance_attribute(db, owner, name).filter(is_stated)
+    };
+    let in_body = db.body_symbol(owner, name);
+    let symbol = in_body.filter(is_stated).or_else(in_method).or(in_body)?;
+    Some(symbol.map(|ty| db.bind_self_type(seen_from(db, instance, owner, ty), owner, instance)))
+}
+
+/// The type that a base class declares for the name which `def` assigns in the body of a class.
+pub(crate) fn inherited_declaration(db: &Db, def: DefId) -> Option<Type> {
+    let name = &db.definition(def).name;
+    if !db.dialect().is_standard || def.module.is_bundled() || is_mangled(name) {
+        return None;
+    }
+    let class = db.owning_class(def)?;
+    if !db.place_of(def)?.place.steps.is_empty() {
+        return None;
+    }
+    Some(inherited_annotation(db, db.identity_instance(class), name)?.ty)
+}
+
+/// The annotation that the class of `instance` inherits for `name`, unless a `def` or a `class` hides it.
+pub(super) fn inherited_annotation(db: &Db, instance: Type, name: &str) -> Option<Symbol> {
+    let mro = queries::mro(db, db.class_of(instance)?);
+    let mut written = mro.known_classes(db).skip(1).filter_map(|base| written_in(db, instance, base, name));
+    let nearest = written.find(|symbol| symbol.is_declared)?;
+    db.is_annotation(nearest.def?).then_some(nearest)
+}
+
 /// An attribute that neither the class's body nor its methods define: a slot, or what the metaclass stores.
 pub(super) fn implied_attribute(db: &Db, instance: Type, name: &str, receiver: Type) -> Option<Symbol> {
     let class = db.class_of(instance)?;
@@ -124,12 +158,15 @@ pub(super) fn widen_class_objects(db: &Db, symbol: Symbol) -> Symbol {
     {
         return symbol;
     }
-    symbol.map(|ty| {
-        db.map_union(ty, |member| match db.kind(member) {
-            Kind::Class(class) if queries::class_type_params(db, *class).is_empty() => {
-                db.subclass_of(db.default_instance(*class))
-            }
-            _ => member,
-        })
+    symbol.map(|ty| with_subclasses(db, ty))
+}
+
+fn with_subclasses(db: &Db, ty: Type) -> Type {
+    db.map_union(ty, |member| match db.kind(member) {
+        Kind::Class(class) if queries::class_type_params(db, *class).is_empty() => {
+            db.subclass_of(db.default_instance(*class))
+        }
+        Kind::Tuple(_) => db.map_children(member, &mut |element, _| with_subclasses(db, element)),
+        _ => member,
     })
 }

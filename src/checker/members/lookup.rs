@@ -179,6 +179,7 @@ fn known_member(db: &Db, ty: Type, name: &str) -> Option<Type> {
     let accessor = |accessor| db.tagged(Tag::Accessor(accessor), db.known_instance(KnownClass::MethodType), [ty]);
     Some(match (db.kind(ty), name) {
         (Kind::Union(_) | Kind::Dynamic(_), _) => return None,
+        (Kind::SubclassOf(inner), "__class__") if inner.is_dynamic() => ty,
         (_, "__class__") => db.type_of_value(ty),
         (Kind::Function(_) | Kind::BoundMethod { .. } | Kind::Callable(_), "__call__") => ty,
         (Kind::Special(Special::Tagged { tag: Tag::Wrapper(method), parts, .. }), "__call__") => {
@@ -193,6 +194,10 @@ fn known_member(db: &Db, ty: Type, name: &str) -> Option<Type> {
         (Kind::Property(property), "fset") => property.setter.unwrap_or(Type::NONE),
         (Kind::Property(property), "fdel") => property.deleter.unwrap_or(Type::NONE),
         (Kind::Special(Special::Alias(_) | Special::TypeVar(_)), _) => queries::declared_attribute(db, ty, name)?,
+        (Kind::Class(class), "__subclasses__") if db.dialect().is_standard && !db.is_metaclass(*class) => {
+            let subclasses = db.known_generic(KnownClass::List, &[db.subclass_of(db.default_instance(*class))]);
+            db.callable([Signature::new(Vec::new(), subclasses)], CallableKind::Plain)
+        }
         (Kind::Class(class), "__mro__") if db.dialect().exact_mro => db.tuple_of(
             queries::mro(db, *class)
                 .entries

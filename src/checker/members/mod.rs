@@ -16,7 +16,9 @@ mod write;
 
 pub(crate) use self::descriptor::{descriptor_get, descriptor_method};
 pub(crate) use self::exports::is_exported;
-pub(crate) use self::inherited::{class_member, class_member_from, instance_attribute, member_as_in};
+pub(crate) use self::inherited::{
+    class_member, class_member_from, inherited_declaration, instance_attribute, member_as_in, written_in,
+};
 pub(crate) use self::length::known_length;
 pub(crate) use self::listing::{has_member, member_names, static_member};
 pub(crate) use self::lookup::{defined_member, dunder, member, member_for};

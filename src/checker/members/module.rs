@@ -9,9 +9,9 @@ use crate::checker::bind::{KnownClass, ScopeId};
 use crate::checker::db::{Db, ModuleId, Query};
 use crate::checker::modules::ModuleFile;
 use crate::checker::options::Platform;
-use crate::checker::queries;
 use crate::checker::syntax::TYPE_CHECKING;
-use crate::checker::types::{Kind, Symbol, Type};
+use crate::checker::types::{Kind, Signature, Symbol, Type};
+use crate::checker::{queries, relate};
 
 pub(crate) fn module_type(db: &Db, module: ModuleId, importer: ModuleId) -> Type {
     db.intern(Kind::Module { module, importer: db.resolved(module).is_package.then_some(importer) })
@@ -61,9 +61,16 @@ fn implicit_module_member(db: &Db, module: ModuleId, name: &str) -> Option<Symbo
     match queries::call_with(db, hook.ty, &[db.str_literal(name)]) {
         Ok(ty) => Some(Symbol::inferred(ty)),
         // A hook that takes other names just does not offer this one.
-        Err(_) if queries::call_with(db, hook.ty, &[db.intersect(db.str(), Type::UNKNOWN)]).is_ok() => None,
+        Err(_) if takes_some_name(db, hook.ty) => None,
         Err(guess) => Some(Symbol { is_refused: true, ..Symbol::inferred(guess) }),
     }
+}
+
+fn takes_some_name(db: &Db, hook: Type) -> bool {
+    let takes_string = |signature: &Signature| {
+        signature.positional().first().is_some_and(|name| !relate::is_disjoint(db, name.ty, db.str()))
+    };
+    queries::call_with(db, hook, &[Type::UNKNOWN]).is_ok() && db.unbound_signatures(hook).iter().any(takes_string)
 }
 
 /// The global `name` as the module leaves it, whether or not a stub means to export it.

@@ -4,7 +4,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::descriptor::{descriptor_method, is_data_descriptor};
 use super::inherited::{
-    Inherited, attribute_hook, class_member, implied_attribute, instance_attribute, read_through, widen_class_objects,
+    Inherited, attribute_hook, class_member, implied_attribute, inherited_annotation, instance_attribute, read_through,
+    widen_class_objects,
 };
 use super::lookup::member;
 use super::protocol::protocol_write;
@@ -171,6 +172,13 @@ fn stored_attribute(
             .map(|own| widen_class_objects(db, own))
             .or_else(|| implied_attribute(db, instance, name, receiver));
     };
+    if db.dialect().is_standard
+        && !inherited.symbol.is_declared
+        && inherited.symbol.qualifiers.is_empty()
+        && let Some(annotation) = inherited_annotation(db, instance, name)
+    {
+        return Some(annotation);
+    }
     let read = read_through(db, inherited, Some(receiver), receiver);
     let hidden = db.map_union(read.ty, |ty| match db.kind(ty) {
         Kind::BoundMethod { .. } | Kind::Function(_) => queries::as_callable(db, ty).unwrap_or(ty),
@@ -179,6 +187,10 @@ fn stored_attribute(
     let descriptor = db.filter_union(inherited.symbol.ty, |ty| {
         matches!(db.kind(ty), Kind::Instance(_)) && descriptor_method(db, ty, "__get__").is_some()
     });
+    // With no descriptor in the class, the annotation describes what the instance itself holds.
+    if db.dialect().is_standard && !descriptor.is_never() && !db.has_class_value(inherited.symbol) {
+        return Some(inherited.symbol);
+    }
     let widened = widen_class_objects(db, read.map(|_| hidden)).ty;
     Some(Symbol {
         ty: db.union([widened, descriptor]),

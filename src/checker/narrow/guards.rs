@@ -16,6 +16,11 @@ pub(super) fn by_guard(infer: &mut Infer, subject: Subject, ty: Type, call: &Exp
     }
     let verdict = infer.expression(call);
     match *db.kind(verdict) {
+        Kind::TypeIs(narrowed)
+            if subject.is(argument) && holds && db.dialect().is_standard && is_any_callable(db, narrowed) =>
+        {
+            callables_among(db, ty)
+        }
         Kind::TypeIs(narrowed) if subject.is(argument) => narrow_by_verdict(db, ty, narrowed, holds),
         Kind::TypeGuard(guarded) if subject.is(argument) && holds => guarded,
         // A function such as `reveal_type` hands on the verdict of another.
@@ -24,6 +29,24 @@ pub(super) fn by_guard(infer: &mut Infer, subject: Subject, ty: Type, call: &Exp
         }
         _ => ty,
     }
+}
+
+/// Whether `set` is what `callable` tests for.
+fn is_any_callable(db: &Db, set: Type) -> bool {
+    matches!(db.kind(set), Kind::Callable(callable) if callable.signatures.iter().all(|one| one.is_top() && one.returns == Type::OBJECT))
+}
+
+/// A value that has turned out to be callable is taken to accept whatever it is called with.
+fn callables_among(db: &Db, ty: Type) -> Type {
+    let anything = db.gradual_callable(Type::UNKNOWN);
+    let is_callable = |case: Type| relate::is_assignable(db, case, anything);
+    db.map_union(ty, |member| match db.as_type_var(member).and_then(|var| db.constraints(var)) {
+        _ if is_callable(member) => member,
+        Some(cases) if cases.iter().any(|&case| is_callable(case)) => {
+            cases.iter().filter(|&&case| !is_callable(case)).fold(member, |rest, &case| db.subtract(rest, case))
+        }
+        _ => db.intersect(member, anything),
+    })
 }
 
 /// An `Any` among the members of a protocol, unlike one among its arguments, keeps no value from passing.

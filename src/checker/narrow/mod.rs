@@ -26,7 +26,7 @@ use crate::checker::bind::{ConditionId, ConditionKind, KnownClass, KnownFunction
 use crate::checker::db::Db;
 use crate::checker::infer::{self, ClassTest, Equality, Infer};
 use crate::checker::limits::MAX_NARROWED_TERMS;
-use crate::checker::types::{Contents, Kind, Type};
+use crate::checker::types::{Contents, Kind, Symbol, Type};
 use crate::checker::{members, relate};
 
 /// The place that is being narrowed.
@@ -190,6 +190,13 @@ fn by_operand(infer: &mut Infer, subject: Subject, ty: Type, operand: &Expr, lin
     let outcome = if holds { op } else { op.negate() };
     let by_class = |class_object| match outcome {
         CmpOp::Is | CmpOp::IsNot => narrow_by_exact_class(db, ty, class_object, outcome == CmpOp::Is),
+        // Classes are equal only to themselves, unless a metaclass says otherwise.
+        CmpOp::Eq | CmpOp::NotEq
+            if db.dialect().is_standard
+                && !members::dunder(db, class_object, "__eq__").is_some_and(Symbol::is_custom) =>
+        {
+            narrow_by_exact_class(db, ty, class_object, outcome == CmpOp::Eq)
+        }
         _ => ty,
     };
     match operand {
@@ -244,7 +251,14 @@ fn by_call(infer: &mut Infer, subject: Subject, ty: Type, test: &Expr, call: &as
                     && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
             };
             let Some(name) = db.as_str(infer.expression(name)).filter(is_identifier) else { return ty };
-            narrow_to(db, ty, db.intern(Kind::SynthesizedProtocol([(Name::new(name), Type::OBJECT)].into())), holds)
+            let narrowed = narrow_to(
+                db,
+                ty,
+                db.intern(Kind::SynthesizedProtocol([(Name::new(name), Type::OBJECT)].into())),
+                holds,
+            );
+            // An attribute that is declared may not have been assigned yet, which is just what such a test is for.
+            if narrowed.is_never() && !holds && db.dialect().is_standard { ty } else { narrowed }
         }
         (Some(KnownFunction::Len), [value]) if subject.is(value) => narrow_by_emptiness(db, ty, holds),
         _ => by_guard(infer, subject, ty, test, callee, holds),

@@ -137,6 +137,16 @@ fn check_class_info(infer: &mut Infer, call: &ast::ExprCall, classes: Type, test
     if *db.kind(classes) == Kind::Form(SpecialForm::Any) && test == ClassTest::Instance {
         infer.report(Rule::InvalidArgumentType, call, format_args!("`isinstance` refuses `Any` when the code runs"));
     }
+    if db.dialect().is_standard
+        && call.arguments.args.get(1).is_some_and(|written| subscripts_a_class(infer, written))
+        && matches!(db.kind(classes), Kind::GenericAlias(_))
+    {
+        infer.report(
+            Rule::InvalidArgumentType,
+            call,
+            format_args!("A class with type arguments cannot be tested for at run time"),
+        );
+    }
     let is_union = matches!(db.kind(classes), Kind::Special(Special::TypeExpr { shape: Shape::Union, .. }));
     if is_union && tested_classes(db, classes).is_none() {
         infer.report(
@@ -147,5 +157,16 @@ fn check_class_info(infer: &mut Infer, call: &ast::ExprCall, classes: Type, test
     }
     for class in exact_classes(db, classes) {
         queries::check_runtime_class(infer, class, test, call.range());
+    }
+}
+
+/// Whether `written` gives a class type arguments. `type(value)` has the same type, but is a plain class at run time.
+fn subscripts_a_class(infer: &Infer, written: &Expr) -> bool {
+    match written {
+        Expr::Tuple(tuple) => tuple.iter().any(|element| subscripts_a_class(infer, element)),
+        Expr::Subscript(subscript) => {
+            matches!(infer.db.kind(infer.quietly().expression(&subscript.value)), Kind::Class(_) | Kind::Form(_))
+        }
+        _ => infer.named_alias(written).is_some(),
     }
 }

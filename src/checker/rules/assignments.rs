@@ -7,19 +7,20 @@ use smallvec::SmallVec;
 
 use super::attributes::qualifiers::{check_annotated_attribute, check_qualifiers};
 use super::attributes::{Stored, check_attribute_store, check_attribute_update, check_item_change};
-use super::type_params::aliases::check_explicit_alias;
-use crate::checker::bind::Source;
+use super::type_params::aliases::{check_explicit_alias, check_implicit_alias};
+use crate::checker::bind::{DefIndex, KnownClass, ScopeId, Source};
 use crate::checker::db::DefId;
 use crate::checker::infer::{self, Infer};
 use crate::checker::registry::Rule;
 use crate::checker::syntax::TYPE_CHECKING;
 use crate::checker::types::{Qualifiers, Type};
-use crate::checker::{classes, relate};
+use crate::checker::{classes, members, relate};
 
 pub(super) fn check_assignment(infer: &mut Infer, assign: &ast::StmtAssign) {
     let Some((first, others)) = assign.targets.split_first() else { return };
     let value = value_for(infer, first, &assign.value);
     check_whole_target(infer, first, value, &assign.value);
+    check_implicit_alias(infer, first);
     for target in others {
         let value = value_for(&mut infer.quietly(), target, &assign.value);
         check_whole_target(infer, target, value, &assign.value);
@@ -32,7 +33,7 @@ fn value_for(infer: &mut Infer, target: &Expr, value: &Expr) -> Type {
     }
     let def = infer.module.def_of(target);
     let expected = def
-        .and_then(|def| infer::declared_for(infer.db, def))
+        .and_then(|def| infer::declared_for(infer.db, def).or_else(|| members::inherited_declaration(infer.db, def)))
         .or_else(|| infer.quietly().expected_for_member(target, value));
     infer.with_type_var_owner(def, |inner| inner.assigned_value(value, expected))
 }
@@ -109,10 +110,64 @@ pub(crate) fn check_binding(infer: &mut Infer, def: DefId, value: Type, at: Text
             format_args!("`{name}` is declared with different types on the ways here"),
         );
     }
-    if let Some(declared) = declared.map(|declared| declared.ty).or_else(|| infer::implicitly_declared(db, def)) {
+    let declared = declared.map(|declared| declared.ty).or_else(|| infer::implicitly_declared(db, def));
+    // Only ty holds an importer to the annotation.
+    let is_held_to_import = !db.dialect().is_standard && !definition.kind.is_import();
+    let declared =
+        if is_held_to_import { declared.or_else(|| imported_declaration(infer, &earlier())) } else { declared };
+    if let Some(declared) = declared {
         check_assignable(infer, value, declared, at);
     }
     check_type_checking_constant(infer, def, None);
+    if db.dialect().is_standard {
+        check_alias_is_kept(infer, def);
+        check_export_list(infer, def, value, at);
+    }
+}
+
+/// Types that were written with an alias would change their meaning if its name got another value.
+fn check_alias_is_kept(infer: &mut Infer, def: DefId) {
+    let (db, definition) = (infer.db, infer.db.definition(def));
+    let is_alias = |&index: &DefIndex| infer::declaration(db, infer.module.def(index)).is_some_and(|it| it.is_alias);
+    if infer::declarations_for(db, def).iter().any(is_alias) {
+        let message = format_args!("`{}` is a type alias, and cannot be assigned again", definition.name);
+        infer.report(Rule::InvalidAssignment, definition.range, message);
+    }
+}
+
+/// A `Final` name has one declaration, and any other name has one declared type.
+fn check_declaration_is_kept(infer: &mut Infer, def: DefId, declared: Option<Type>) {
+    let (db, definition) = (infer.db, infer.db.definition(def));
+    let mut annotations = infer::declarations_for(db, def);
+    annotations.retain(|index| infer::declaration(db, infer.module.def(*index)).is_some());
+    let (earlier, qualifiers) = infer::declared_by(db, infer.module, &annotations);
+    if qualifiers.contains(Qualifiers::FINAL) {
+        let message = format_args!("`{}` is `Final`, and cannot be declared again", definition.name);
+        infer.report(Rule::InvalidDeclaration, definition.range, message);
+    } else if let Some((earlier, declared)) = earlier.zip(declared)
+        && definition.name != "_"
+        && !(relate::is_assignable(db, earlier.ty, declared) && relate::is_assignable(db, declared, earlier.ty))
+    {
+        let message = format_args!("`{}` is already declared as `{}`", definition.name, db.show(earlier.ty));
+        infer.report(Rule::InvalidDeclaration, definition.range, message);
+    }
+}
+
+/// A star import reads `__all__` by position, and looks each item up as a name.
+fn check_export_list(infer: &mut Infer, def: DefId, value: Type, at: TextRange) {
+    let (db, definition) = (infer.db, infer.db.definition(def));
+    if definition.name == "__all__" && definition.scope == ScopeId::MODULE {
+        check_assignable(infer, value, db.known_generic(KnownClass::Sequence, &[db.str()]), at);
+    }
+}
+
+/// The annotation that a name brings along from the module that it is imported from.
+fn imported_declaration(infer: &Infer, earlier: &[DefIndex]) -> Option<Type> {
+    let db = infer.db;
+    let &[import] = earlier else { return None };
+    let symbol = infer::imported_by(db, infer.module.def(import))?;
+    (symbol.is_declared && db.is_annotation(symbol.def?) && !symbol.qualifiers.contains(Qualifiers::FINAL))
+        .then_some(symbol.ty)
 }
 
 pub(super) fn check_assignable(infer: &mut Infer, value: Type, declared: Type, at: TextRange) {
@@ -201,6 +256,10 @@ pub(super) fn check_annotated(infer: &mut Infer, assign: &ast::StmtAnnAssign) {
         && let Some(def) = def
     {
         check_type_checking_constant(infer, def, declaration.ty);
+        if db.dialect().is_standard {
+            check_alias_is_kept(infer, def);
+            check_declaration_is_kept(infer, def, declaration.ty);
+        }
         if let Some((declared, implicit)) = declaration
             .ty
             .zip(infer::implicitly_declared(db, def))

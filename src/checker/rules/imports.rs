@@ -4,6 +4,7 @@ use ruff_python_ast as ast;
 use ruff_text_size::{Ranged, TextRange};
 
 use super::assignments::check_binding;
+use crate::checker::bind::DefIndex;
 use crate::checker::infer::{self, Infer};
 use crate::checker::registry::Rule;
 
@@ -42,10 +43,16 @@ pub(super) fn check_import_from(infer: &mut Infer, import: &ast::StmtImportFrom)
                         format_args!("The module `{path}` may have no member `{name}`"),
                     );
                 }
-                if infer::declarations_for(db, def)
-                    .iter()
-                    .any(|&index| infer::declaration(db, infer.module.def(index)).is_some())
-                {
+                // To ty an import declares its name anew, unless the name is `Final` or was promised a value.
+                let governs = |&index: &DefIndex| {
+                    let earlier = infer.module.def(index);
+                    infer::declaration(db, earlier).is_some_and(|declaration| {
+                        db.dialect().is_standard
+                            || !declaration.qualifiers.is_empty()
+                            || !db.definition(earlier).kind.is_binding()
+                    })
+                };
+                if infer::declarations_for(db, def).iter().any(governs) {
                     check_binding(infer, def, symbol.ty, alias.range);
                 }
             }

@@ -14,8 +14,8 @@ use crate::checker::db::{Db, Module};
 use crate::checker::finding::Finding;
 use crate::checker::infer::{self, Infer};
 use crate::checker::registry::Rule;
-use crate::checker::types::Type;
-use crate::checker::{members, narrow, relate};
+use crate::checker::types::{Kind, Type};
+use crate::checker::{call, members, narrow, relate};
 
 /// Everything that inference has to say about `module`, before suppressions.
 pub(crate) fn check_module(db: &Db, module: &Module) -> Vec<Finding> {
@@ -137,6 +137,15 @@ fn check_raise(infer: &mut Infer, raise: &ast::StmtRaise) {
                 Rule::InvalidRaise,
                 &**value,
                 format_args!("`{}` is no exception or exception class", db.show(ty)),
+            );
+        } else if db.dialect().is_standard
+            && matches!(db.kind(ty), Kind::Class(_))
+            && call::call_with(db, ty, &[]).is_err()
+        {
+            infer.report(
+                Rule::InvalidRaise,
+                &**value,
+                format_args!("`{}` needs arguments, so it cannot be raised as a class", db.show(ty)),
             );
         }
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::fields::{Field, Role, dataclass_fields, is_kw_only_marker};
 use super::members::COMPARISONS;
 use super::{Origin, Style, dataclass_style, has_dataclass_option};
-use crate::checker::bind::KnownClass;
+use crate::checker::bind::{KnownClass, KnownFunction};
 use crate::checker::classes::body::{annotated_names, final_binding};
 use crate::checker::classes::mro::mro;
 use crate::checker::classes::named_tuple::inherits_named_tuple;
@@ -33,8 +33,14 @@ pub(crate) fn check_dataclass(infer: &mut Infer, class: ClassId, node: &ast::Stm
             format_args!("`{name}` has `slots=True`, and also assigns `__slots__`"),
         );
     }
-    if annotated_names(db, class).iter().filter(|annotated| is_kw_only_marker(db, annotated.ty)).count() > 1 {
-        infer.report(Rule::DuplicateKwOnly, name, format_args!("`{name}` has more than one `KW_ONLY`"));
+    if let Some(second) =
+        annotated_names(db, class).iter().filter(|annotated| is_kw_only_marker(db, annotated.ty)).nth(1)
+    {
+        let at = if db.dialect().is_standard { db.definition(second.def).range } else { name.range };
+        infer.report(Rule::DuplicateKwOnly, at, format_args!("`{name}` has more than one `KW_ONLY`"));
+    }
+    if db.dialect().is_standard {
+        check_fields_are_annotated(infer, node);
     }
     check_frozen_bases(infer, class, name, &style);
     check_generated_names(infer, class, &style);
@@ -56,6 +62,19 @@ pub(super) fn check_can_be_dataclass(infer: &mut Infer, class: ClassId, at: Text
     };
     let name = db.class_name(class);
     infer.report(Rule::InvalidDataclass, at, format_args!("`{name}` is {form}, and cannot also be a dataclass"));
+}
+
+/// `dataclass` raises an error for a `field(…)` that has no annotation.
+fn check_fields_are_annotated(infer: &mut Infer, node: &ast::StmtClassDef) {
+    let db = infer.db;
+    for assignment in node.body.iter().filter_map(ast::Stmt::as_assign_stmt) {
+        let (Some(call), [target]) = (assignment.value.as_call_expr(), &assignment.targets[..]) else { continue };
+        let Some(def) = infer.module.def_of(target) else { continue };
+        let is_field = db.known_function(infer::infer_at(db, def).expression(&call.func)) == Some(KnownFunction::Field);
+        if is_field && infer::declarations_for(db, def).is_empty() {
+            infer.report(Rule::InvalidDataclass, target, format_args!("A field of a dataclass needs an annotation"));
+        }
+    }
 }
 
 fn check_field_order(infer: &mut Infer, class: ClassId, header: TextRange) {

@@ -84,8 +84,13 @@ fn generated_member(db: &Db, class: ClassId, name: &str, style: &Style) -> Optio
             let fields = dataclass_fields(db, class);
             tuple_of_names(db, fields.iter().filter(|field| field.is_positional()).map(|field| &field.name))
         }
-        "__slots__" if style.has(DataclassOptions::SLOTS) => tuple_of_names(db, &generated_slots(db, class, style)),
-        "__weakref__" if style.has(DataclassOptions::SLOTS | DataclassOptions::WEAKREF_SLOT) => {
+        "__slots__" if style.has(DataclassOptions::SLOTS) && since(ast::PythonVersion::PY310) => {
+            tuple_of_names(db, &generated_slots(db, class, style))
+        }
+        "__weakref__"
+            if style.has(DataclassOptions::SLOTS | DataclassOptions::WEAKREF_SLOT)
+                && since(ast::PythonVersion::PY311) =>
+        {
             Symbol::declared(Type::ANY)
         }
         "__dataclass_fields__" => {

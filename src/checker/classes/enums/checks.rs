@@ -28,6 +28,13 @@ pub(crate) fn check_enum(infer: &mut Infer, class: ClassId, node: &ast::StmtClas
             let message = format_args!("`{name}` is a member, so its type is the enum and not this");
             infer.report(Rule::InvalidEnumMemberAnnotation, &*statement.annotation, message);
         }
+        if db.dialect().is_standard && !infer::definitions_at(db, infer.module, definition.bound_before).0.is_empty() {
+            infer.report(
+                Rule::InvalidAssignment,
+                definition.range,
+                format_args!("The enum already has a member `{name}`"),
+            );
+        }
         let Some(value) = definition.kind.value() else { continue };
         if let Some(problem) = value_problem(&mut infer::infer_at(db, def), class, &hooks, value) {
             infer.report(Rule::InvalidAssignment, value, format_args!("The value of `{name}` {problem}"));

@@ -117,7 +117,14 @@ pub(crate) fn check_class_object_use(infer: &mut Infer, value: Type, declared: T
         _ => {
             let members = relate::interface(db, case)?;
             let variable = members.iter().find(|member| {
-                member.requirement == Requirement::Writable && relate::is_instance_variable(db, class, &member.name)
+                let is_variable = match member.requirement {
+                    Requirement::Writable => true,
+                    Requirement::Readable => {
+                        db.body_symbol(class, &member.name).is_some_and(|own| !db.has_class_value(own))
+                    }
+                    Requirement::Method => false,
+                };
+                is_variable && relate::is_instance_variable(db, class, &member.name)
             })?;
             Some(format!("`{}` is a variable of the instances of `{name}`, not of the class", variable.name))
         }

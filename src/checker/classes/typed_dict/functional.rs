@@ -2,6 +2,7 @@
 
 use ruff_python_ast::{self as ast, Expr};
 use ruff_text_size::Ranged;
+use rustc_hash::FxHashSet;
 
 use super::checks::{OF_ITEMS, check_only_qualifiers, check_typed_dict_keywords};
 use crate::checker::bind::KnownClass;
@@ -76,8 +77,15 @@ fn check_functional_fields(infer: &mut Infer, fields: &Expr) {
             format_args!("The items must be written as a dict display"),
         );
     };
+    let (db, mut seen) = (infer.db, FxHashSet::default());
     for item in &display.items {
         let key = item.key.as_ref().map(|key| infer.expression(key));
+        if let Some(name) = key.and_then(|key| db.as_str(key))
+            && !seen.insert(name)
+            && db.dialect().is_standard
+        {
+            infer.report(Rule::InvalidTypedDictField, item, format_args!("The key \"{name}\" is declared twice"));
+        }
         if key.is_some() {
             let qualifiers = infer.declaration(&item.value).qualifiers;
             check_only_qualifiers(infer, qualifiers, OF_ITEMS, item.value.range());

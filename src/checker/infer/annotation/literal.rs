@@ -2,7 +2,7 @@
 
 use ruff_python_ast::{self as ast, Expr};
 
-use crate::checker::bind::SpecialForm;
+use crate::checker::bind::{KnownClass, SpecialForm};
 use crate::checker::infer::Infer;
 use crate::checker::infer::aliases::bare_alias;
 use crate::checker::syntax::{is_dotted_name, items};
@@ -43,10 +43,29 @@ impl Infer<'_> {
         }
     }
 
+    /// Whether `name` is a variable that only holds an enum's member, or one that an enum annotates without a value.
+    fn names_no_member(&self, name: &Expr, value: Type) -> bool {
+        let db = self.db;
+        let Some(def) = self.referenced_definition(name) else { return false };
+        let is_in_enum = db.owning_class(def).is_some_and(|class| db.inherits_known(class, KnownClass::Enum));
+        if is_in_enum && !db.definition(def).kind.is_binding() && !db.module(def.module).is_stub() {
+            return true;
+        }
+        // Stubs export members under plain names, and use those.
+        db.dialect().is_standard
+            && !self.module.is_stub()
+            && name.is_name_expr()
+            && !self.index().scope(self.scope).kind.is_class()
+            && matches!(db.as_literal(value), Some(Literal::Enum(..)))
+    }
+
     /// An enum member, or an alias of literals.
     fn named_literal(&mut self, name: &Expr) -> Option<Type> {
         let db = self.db;
         let value = self.expression(name);
+        if self.names_no_member(name, value) {
+            return None;
+        }
         let denoted = match (db.kind(value), self.referenced_alias(name)) {
             (Kind::Class(_), _) => return None,
             (_, Some(alias)) | (&Kind::Special(Special::Alias(alias)), _) => db.resolve(bare_alias(db, alias)),

@@ -80,7 +80,11 @@ impl Infer<'_> {
             return false;
         }
         match (definition.kind, definition.kind.value()) {
-            (DefinitionKind::Annotated(_), _) => false,
+            (DefinitionKind::Annotated(_), _) => {
+                let declared = declaration(db, def).and_then(|declaration| declaration.ty);
+                db.dialect().is_standard
+                    && declared.is_some_and(|declared| matches!(db.kind(declared), Kind::SubclassOf(_)))
+            }
             (_, Some(Expr::If(_) | Expr::BoolOp(_))) => true,
             (_, Some(Expr::Subscript(subscript))) => !is_dotted_name(&subscript.value),
             (_, Some(Expr::Call(call))) => value == Type::ANY || !is_dotted_name(&call.func),

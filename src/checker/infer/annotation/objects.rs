@@ -1,6 +1,7 @@
 //! Type expressions where a value is wanted, as in `Pair = tuple[int, int]` or `isinstance(x, int | str)`.
 
 use ruff_python_ast as ast;
+use ruff_python_ast::Expr;
 use ruff_text_size::TextRange;
 
 use super::declaration::qualifier;
@@ -9,7 +10,7 @@ use crate::checker::db::{Db, DefId};
 use crate::checker::infer::Infer;
 use crate::checker::infer::type_vars::type_var_kind;
 use crate::checker::registry::Rule;
-use crate::checker::syntax::items;
+use crate::checker::syntax::{is_dotted_name, items};
 use crate::checker::types::{Kind, Shape, Special, Symbol, Type, TypeVar, TypeVarKind};
 use crate::checker::{members, queries};
 
@@ -73,6 +74,12 @@ impl Infer<'_> {
             Kind::Form(form @ (SpecialForm::Generic | SpecialForm::Protocol)) => {
                 return Some(self.listing_base(form, subscript));
             }
+            Kind::Form(SpecialForm::Union | SpecialForm::Literal | SpecialForm::Tuple)
+                if self.is_computed_tuple(&subscript.slice) =>
+            {
+                self.visit(&subscript.slice);
+                return Some(Type::UNKNOWN);
+            }
             // These are parts of annotations, and no types, but the objects exist.
             Kind::Form(form)
                 if matches!(form, SpecialForm::Unpack | SpecialForm::Concatenate) || qualifier(form).is_some() =>
@@ -108,6 +115,19 @@ impl Infer<'_> {
             _ => Shape::Other,
         };
         Some(db.special(Special::TypeExpr { denotes, shape }))
+    }
+
+    /// Whether `arguments` is a tuple that a function has put together, to build a type when it runs.
+    fn is_computed_tuple(&self, arguments: &Expr) -> bool {
+        let db = self.db;
+        if !db.dialect().is_standard
+            || self.current_function().is_none()
+            || !(is_dotted_name(arguments) || arguments.is_call_expr())
+        {
+            return false;
+        }
+        let value = self.quietly().expression(arguments);
+        db.union_members(&value).iter().flat_map(|case| db.conjuncts(case)).any(|&part| db.tuple_shape(part).is_some())
     }
 
     /// `Generic[…]` or `Protocol[…]`.

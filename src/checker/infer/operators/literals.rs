@@ -4,14 +4,24 @@ use ruff_python_ast::Operator;
 
 use crate::checker::bind::KnownClass;
 use crate::checker::db::Db;
+use crate::checker::limits::MAX_LITERAL_ELEMENTS;
 use crate::checker::types::{Literal, TupleBuilder, Type};
 
 pub(super) fn on_literals(db: &Db, left: Type, op: Operator, right: Type) -> Option<Type> {
     if let (Some(first), Some(second), Operator::Add) = (db.as_tuple(left), db.as_tuple(right), op) {
+        let is_symbolic = first.variadic(db).or(second.variadic(db)).is_some();
+        // A tuple that grows in a loop would never settle, so there it is left to the stub.
+        let keeps_places = db.dialect().is_standard
+            && db.cycle_round() == 0
+            && (first.variable.is_none() && second.variable.is_none())
+            && first.min_len() + second.min_len() <= MAX_LITERAL_ELEMENTS;
+        if !is_symbolic && !keeps_places {
+            return None;
+        }
         let mut builder = TupleBuilder::default();
         builder.extend(db, first);
         builder.extend(db, second);
-        return (first.variadic(db).or(second.variadic(db)).is_some()).then(|| db.tuple(builder.finish()));
+        return Some(db.tuple(builder.finish()));
     }
     let repeat = |text: &str, count: i64| match usize::try_from(count) {
         Ok(count) if count.saturating_mul(text.len()) > u16::MAX.into() => Type::LITERAL_STRING,

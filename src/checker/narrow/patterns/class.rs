@@ -93,7 +93,7 @@ pub(super) fn check_class_pattern(infer: &mut Infer, pattern: &PatternMatchClass
     let (db, class) = (infer.db, infer.quietly().expression(&pattern.cls));
     match *db.kind(class) {
         Kind::Class(class) => queries::check_runtime_class(infer, class, ClassTest::Instance, pattern.cls.range()),
-        Kind::Form(SpecialForm::Callable) => {}
+        Kind::Form(SpecialForm::Callable) if !is_read_from_typing(infer, &pattern.cls) => {}
         _ if relate::is_assignable(db, class, db.known_instance(KnownClass::Type)) => return,
         _ => {
             let message = format_args!("`{}` is not a class", db.show(class));
@@ -121,6 +121,14 @@ pub(super) fn check_class_pattern(infer: &mut Infer, pattern: &PatternMatchClass
         let message = format_args!("The class takes {limit} positional subpatterns, and this has {}", given.len());
         infer.report(Rule::InvalidMatchPattern, excess, message);
     }
+}
+
+/// `typing.Callable` is an alias at run time, and only that of `collections.abc` is a class.
+fn is_read_from_typing(infer: &Infer, name: &ast::Expr) -> bool {
+    let db = infer.db;
+    let Some(attribute) = name.as_attribute_expr() else { return false };
+    let owner = infer.quietly().expression(&attribute.value);
+    matches!(db.kind(owner), Kind::Module { module, .. } if &*db.resolved(*module).name == "typing")
 }
 
 fn positions(db: &Db, class_object: Type) -> Positions {

@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 
 use self::qualifiers::{is_initializer, method_of_receiver};
 use super::classes::abstraction::check_abstract_call;
+use super::functions::keywords::check_keywords;
 use crate::checker::call::{self, Outcome};
 use crate::checker::db::Db;
 use crate::checker::infer::{self, Infer};
@@ -42,6 +43,11 @@ impl From<Type> for Stored<'_> {
 pub(crate) fn check_callee(infer: &mut Infer, call: &ast::ExprCall, callee: Type, outcome: &Outcome) {
     if infer.is_reporting() {
         check_abstract_call(infer, call, callee);
+        if outcome.errors.is_empty()
+            && let Some(source) = outcome.source
+        {
+            check_keywords(infer, call, source);
+        }
         plugins::check_call(infer, call, callee, outcome);
         infer.check_deprecated_call(callee, outcome, call.func.range());
     }
@@ -172,6 +178,7 @@ fn check_attribute_deletion(infer: &mut Infer, target: &ast::ExprAttribute) {
     let object = infer.expression(&target.value);
     let member = members::member(db, object, name);
     infer.check_attribute_exists(target, object, member);
+    infer.check_type_erasure(target, object);
     let problem = |&case: &Type| match members::attribute_deletion(db, case, name) {
         Some(Write::Call { setter, leading }) => {
             (!succeeds(db, setter, &leading)).then_some("its deleter refuses that")

@@ -50,14 +50,12 @@ fn check_instantiation(infer: &mut Infer, call: &ast::ExprCall, callee: Type) {
         );
     }
     // The stubs do not spell out every method that a class of the standard library implements.
-    if db.is_standard_class(class) {
+    let members = classes::abstract_members(db, class);
+    if db.is_standard_class(class) && !members.iter().any(|&def| db.owning_class(def) == Some(class)) {
         return;
     }
-    let missing: Vec<_> = classes::abstract_members(db, class)
-        .iter()
-        .copied()
-        .filter(|&def| !classes::works_as_written(db, def))
-        .collect();
+    let is_missing = |&def: &DefId| db.dialect().is_standard || !classes::works_as_written(db, def);
+    let missing: Vec<_> = members.iter().copied().filter(is_missing).collect();
     if !missing.is_empty() {
         infer.report(
             Rule::CallNonCallable,
@@ -75,9 +73,8 @@ fn check_abstract_method_call(infer: &mut Infer, attribute: &ast::ExprAttribute,
     // Through an instance or a `type[…]`, the method that runs is that of some subclass.
     let is_this_one = match db.kind(infer.quietly().expression(&attribute.value)) {
         Kind::Class(_) | Kind::GenericAlias(_) => infer::function_info(db, def).callable_kind != CallableKind::Function,
-        Kind::Super { .. } => {
-            infer::declared_return(db, def).is_some_and(|returns| !relate::is_assignable(db, Type::NONE, returns))
-        }
+        Kind::Super { .. } => infer::declared_return(db, def)
+            .is_some_and(|returns| db.dialect().is_standard || !relate::is_assignable(db, Type::NONE, returns)),
         _ => false,
     };
     if is_this_one {

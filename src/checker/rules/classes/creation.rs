@@ -8,7 +8,7 @@ use crate::checker::db::{Db, DefId};
 use crate::checker::infer::{self, Contextual, Infer};
 use crate::checker::registry::Rule;
 use crate::checker::rules::assignments::check_assignable;
-use crate::checker::types::{ClassId, Type};
+use crate::checker::types::{ClassId, Kind, Type};
 use crate::checker::{call, classes, members};
 
 pub(super) fn check_metaclass_keyword(infer: &mut Infer, class: ClassId, node: &ast::StmtClassDef) {
@@ -19,6 +19,14 @@ pub(super) fn check_metaclass_keyword(infer: &mut Infer, class: ClassId, node: &
     };
     if db.is_typed_dict(class) {
         return;
+    }
+    if db.dialect().is_standard
+        && let Kind::Class(named) = *db.kind(value)
+        && !db.is_metaclass(named)
+        && !db.inherits_dynamic(named)
+    {
+        let message = format_args!("The metaclass `{}` does not inherit from `type`", db.class_name(named));
+        infer.report(Rule::InvalidMetaclass, keyword, message);
     }
     if db.class_of_class_object(value).is_none() && call::as_callable(db, value).is_none() {
         infer.report(
@@ -143,7 +151,10 @@ pub(super) fn check_init_subclass(infer: &mut Infer, class: ClassId, node: &ast:
 fn subclass_hook(db: &Db, class: ClassId) -> Option<Type> {
     let mro = classes::mro(db, class);
     let owner = mro.classes(db).skip(1).find(|&base| classes::own_member(db, base, "__init_subclass__").is_some())?;
-    if db.is_known(owner, KnownClass::Object)
+    let is_default = db.is_known(owner, KnownClass::Object);
+    // The stubs leave out the hooks of some classes, such as those of enums and of `Generic`.
+    let has_only_own_bases = mro.classes(db).all(|base| base == owner || !db.is_standard_class(base));
+    if is_default && !(db.dialect().is_standard && has_only_own_bases)
         || mro.known_classes(db).all(|base| base != owner)
         || db.is_typed_dict(class)
     {

@@ -16,14 +16,23 @@ use crate::checker::{call, classes, members, relate};
 pub(super) fn check_method_override(infer: &mut Infer, member: &Override, is_explicit: bool) {
     let (db, name) = (infer.db, member.name);
     let is_field = || classes::named_tuple_field_owner(db, member.class, name).is_some();
-    if !matches!(db.kind(member.symbol.ty), Kind::Function(_)) || is_field() {
+    let is_method = match db.kind(member.symbol.ty) {
+        Kind::Function(_) => true,
+        Kind::Callable(_) => {
+            db.dialect().is_standard && member.symbol.def.is_some_and(|def| db.function_node(def).is_some())
+        }
+        _ => false,
+    };
+    if !is_method || is_field() {
         return;
     }
     let parent = member.overridden[0];
-    let bases = match is_constructor(name) {
-        false => &member.overridden[..],
-        true if is_explicit && !db.is_known(parent, KnownClass::Object) => &member.overridden[..1],
-        true => return,
+    let bases = if !is_constructor(name) {
+        &member.overridden[..]
+    } else if is_explicit && !db.is_known(parent, KnownClass::Object) {
+        &member.overridden[..1]
+    } else {
+        return;
     };
     // The class could not mend what its parent gets wrong without breaking with the parent.
     let is_parents_fault =
@@ -143,6 +152,8 @@ fn takes_receiver(db: &Db, instance: Type, owner: ClassId, base: ClassId, name: 
     };
     match (db.callable_kind(own), db.callable_kind(inherited)) {
         (CallableKind::StaticMethod, CallableKind::Function | CallableKind::ClassMethod) => false,
+        // The inherited one can be called on the class, with no instance.
+        (CallableKind::Function, CallableKind::ClassMethod) if db.dialect().is_standard => false,
         (CallableKind::Function, CallableKind::Function) => annotation(own).is_none_or(|wanted| {
             relate::is_assignable(db, db.intersect(instance, annotation(inherited).unwrap_or(instance)), wanted)
         }),

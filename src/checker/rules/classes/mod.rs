@@ -1,6 +1,7 @@
 //! A `class` statement: its bases, and the order of the other checks.
 
 pub(super) mod abstraction;
+mod attributes;
 mod creation;
 mod liskov;
 mod overrides;
@@ -9,6 +10,7 @@ use ruff_python_ast::{self as ast, Expr};
 use ruff_text_size::TextRange;
 
 use self::abstraction::check_final_class_is_concrete;
+use self::attributes::{check_attribute_overrides, check_inherited_attributes};
 use self::creation::{
     check_against_metaclass, check_disjoint_base_decorator, check_init_subclass, check_layout, check_metaclass_keyword,
     check_slot_conflicts,
@@ -46,8 +48,10 @@ pub(super) fn check_class(infer: &mut Infer, node: &ast::StmtClassDef) {
     if !db.is_typed_dict(class) {
         if has_valid_bases {
             check_inherited_methods(infer, class, node.name.range);
+            check_inherited_attributes(infer, class, node.name.range);
         }
         check_overrides(infer, class, scope);
+        check_attribute_overrides(infer, class);
         check_final_class_is_concrete(infer, class, &node.name);
         check_slot_conflicts(infer, class);
         check_against_metaclass(infer, class, scope);

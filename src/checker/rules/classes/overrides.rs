@@ -36,7 +36,8 @@ pub(super) fn check_overrides(infer: &mut Infer, class: ClassId, scope: ScopeId)
         let (Some(&first), Some(symbol)) = (definitions.first(), db.body_symbol(class, name)) else { continue };
         let overridden =
             mro.classes(db).skip(1).filter(|&base| classes::own_member(db, base, name).is_some()).collect();
-        let member = Override { class, name, symbol, at: db.definition(first).range, overridden };
+        let annotation = symbol.def.filter(|&def| db.is_annotation(def) && db.dialect().is_standard);
+        let member = Override { class, name, symbol, at: db.definition(annotation.unwrap_or(first)).range, overridden };
         check_override_decorator(infer, &member, &definitions);
         if !member.overridden.is_empty() {
             check_final_override(infer, &member);

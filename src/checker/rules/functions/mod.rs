@@ -1,6 +1,8 @@
 //! A `def` statement: its defaults, and the order of the other checks.
 
 mod header;
+pub(super) mod keywords;
+mod overlap;
 mod overloads;
 pub(super) mod returns;
 

@@ -2,13 +2,14 @@
 
 use ruff_python_ast as ast;
 
+use super::overlap::check_overlaps;
 use crate::checker::bind::KnownClass;
 use crate::checker::db::{Db, DefId};
 use crate::checker::infer::{self, Infer};
 use crate::checker::registry::Rule;
 use crate::checker::relate::{self, Mode, Relation};
-use crate::checker::syntax::is_placeholder;
-use crate::checker::types::{ClassId, Decorators, Kind, Parameter, Signature, Type};
+use crate::checker::syntax::{is_placeholder, setter_decorator};
+use crate::checker::types::{ClassId, Decorators, Kind, Parameter, Signature, Type, TypeVar};
 use crate::checker::{call, classes};
 
 /// Checks the series that ends with `last`, if one does.
@@ -24,6 +25,7 @@ pub(super) fn check_overloads(infer: &mut Infer, last: DefId) {
     if overloads.len() == 1 {
         invalid_overload(infer, first, "is the only overload, and there must be at least two");
     }
+    check_overlaps(infer, &overloads);
     if implementation.is_none() && !may_omit_implementation(infer, &overloads) {
         invalid_overload(infer, first, "has overloads but no implementation");
     }
@@ -39,7 +41,9 @@ pub(super) fn check_overloads(infer: &mut Infer, last: DefId) {
         .any(|&def| infer::function_info(db, def).callable_kind != infer::function_info(db, last).callable_kind)
     {
         invalid_overload(infer, last, "must have `@staticmethod` or `@classmethod` on all its definitions or none");
-    } else if let Some(implementation) = implementation {
+    } else if let Some(implementation) = implementation
+        && setter_decorator(db.definition(implementation).kind.decorators()).is_none()
+    {
         check_implementation(infer, implementation, &overloads);
     }
 }
@@ -87,7 +91,7 @@ fn check_implementation(infer: &mut Infer, implementation: DefId, overloads: &[D
     let class = infer::implicit_receiver(db, implementation).and(db.owning_class(implementation));
     let solves_class = matches!(db.definition(implementation).name.as_str(), "__init__" | "__new__")
         && class.is_some_and(|class| !classes::class_type_params(db, class).is_empty());
-    if solves_class || overloads.iter().chain([&implementation]).any(is_generic) {
+    if solves_class || !db.dialect().is_standard && overloads.iter().chain([&implementation]).any(is_generic) {
         return;
     }
     for &def in overloads {
@@ -134,7 +138,8 @@ fn inconsistency(db: &Db, class: Option<ClassId>, implementation: Type, overload
         return Some("has an overload for a receiver that the implementation does not accept");
     }
     let receiver = annotated.or(class.map(|class| db.identity_instance(class)));
-    let bind = |signature: &Signature| {
+    let bind = |generic: &Signature| {
+        let signature = &without_own_variables(db, generic);
         let Some(receiver) = receiver else { return signature.clone() };
         let mut substitution = db.substitution_of(receiver);
         signature.type_params.iter().filter(|var| var.is_self()).for_each(|&var| substitution.push(var, receiver));
@@ -158,4 +163,11 @@ fn inconsistency(db: &Db, class: Option<ClassId>, implementation: Type, overload
     } else {
         (!accepting.iter().any(returns)).then_some("has an overload that returns what the implementation cannot")
     }
+}
+
+/// What is left to compare of a generic signature: its parameters, and the types around its variables.
+fn without_own_variables(db: &Db, signature: &Signature) -> Signature {
+    let (selves, others): (Vec<TypeVar>, Vec<TypeVar>) = signature.type_params.iter().partition(|var| var.is_self());
+    let erasure = others.into_iter().map(|var| (var, db.gradual_value(var, Type::UNKNOWN))).collect();
+    Signature { type_params: selves, ..db.substitute_signature(signature, &erasure) }
 }

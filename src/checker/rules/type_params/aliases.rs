@@ -5,8 +5,8 @@ use ruff_text_size::Ranged;
 
 use super::calls::check_declaring_call;
 use super::{
-    check_default_after_variadic, check_default_order, check_default_scopes, check_listed_params, first_mentions,
-    is_traditional, is_variadic,
+    check_default_after_variadic, check_default_order, check_default_scopes, check_listed_params,
+    check_single_variadic, first_mentions, is_traditional, is_variadic,
 };
 use crate::checker::db::DefId;
 use crate::checker::infer::{self, Infer};
@@ -31,6 +31,9 @@ pub(crate) fn check_explicit_alias(infer: &mut Infer, def: DefId, assign: &ast::
         return infer.report(Rule::InvalidTypeForm, assign, format_args!("An alias needs a value"));
     };
     check_alias_value(infer, def);
+    if db.dialect().is_standard {
+        check_mentioned_params(infer, def);
+    }
     for (var, at) in first_mentions(infer::infer_in_alias(db, def).type_var_mentions(value)) {
         let is_of_class = db.owning_class(def).is_some_and(|class| var.owner == Some(class.0));
         if is_of_class && is_traditional(db, var) {
@@ -41,10 +44,37 @@ pub(crate) fn check_explicit_alias(infer: &mut Infer, def: DefId, assign: &ast::
     }
 }
 
+/// Checks the assignment to `target`, if its value makes it an alias.
+pub(crate) fn check_implicit_alias(infer: &mut Infer, target: &Expr) {
+    let db = infer.db;
+    if !db.dialect().is_standard || !target.is_name_expr() || infer.current_function().is_some() {
+        return;
+    }
+    let Some(def) = infer.module.def_of(target) else { return };
+    if infer.named_alias(target) == Some(def) {
+        check_not_circular(infer, def);
+        check_mentioned_params(infer, def);
+    }
+}
+
+/// An alias with no list of type parameters has those that its value mentions, in that order.
+fn check_mentioned_params(infer: &mut Infer, def: DefId) {
+    let (params, at) = (infer::alias_type_params(infer.db, def), infer.db.definition(def).range);
+    check_default_order(infer, &params, Rule::InvalidTypeVariableDefault, at);
+    check_default_after_variadic(infer, &params, at);
+    check_default_scopes(infer, &params, at, |_| Some(Rule::InvalidTypeVariableDefault));
+    check_single_variadic(infer, &params, Rule::InvalidTypeForm, at);
+}
+
 fn check_alias_value(infer: &mut Infer, def: DefId) {
-    let (db, definition) = (infer.db, infer.db.definition(def));
+    let db = infer.db;
     let Some(value) = infer::alias_expression(db, def) else { return };
     infer.moved_to(infer::infer_in_alias(db, def), |inner| inner.type_expression(value));
+    check_not_circular(infer, def);
+}
+
+fn check_not_circular(infer: &mut Infer, def: DefId) {
+    let (db, definition) = (infer.db, infer.db.definition(def));
     if infer::is_circular_alias(db, def) {
         let message = format_args!("`{}` is defined as itself, or as a union with itself", definition.name);
         infer.report(Rule::CyclicTypeAliasDefinition, definition.range, message);

@@ -108,9 +108,12 @@ pub(crate) fn check_new_type(infer: &mut Infer, def: DefId, name: &Expr, written
     let db = infer.db;
     check_declaring_call(infer, def, name, Rule::InvalidNewtype);
     let base = db.resolve(infer.moved_to(infer::infer_in_alias(db, def), |inner| inner.type_expression(written)));
-    let is_tower = [KnownClass::Float, KnownClass::Complex]
-        .into_iter()
-        .any(|known| base == db.with_numeric_tower(db.known_instance(known)));
+    // A union that is written out is no class, even if it is the one that `float` stands for.
+    let is_tower = !written.is_bin_op_expr()
+        && !written.is_subscript_expr()
+        && [KnownClass::Float, KnownClass::Complex]
+            .into_iter()
+            .any(|known| base == db.with_numeric_tower(db.known_instance(known)));
     let fault = match db.class_of(base) {
         _ if !db.free_type_vars(base).is_empty() => "is generic",
         Some(class) if db.is_protocol(class) => "is a protocol",

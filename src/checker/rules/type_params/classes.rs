@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     check_default_after_variadic, check_default_order, check_default_scopes, check_listed_params, check_shadowing,
-    first_mentions, is_traditional,
+    check_single_variadic, first_mentions, is_traditional,
 };
 use crate::checker::bind::SpecialForm;
 use crate::checker::db::Db;
@@ -59,11 +59,17 @@ pub(crate) fn check_generic_class(
     }
     check_inherited_arguments(infer, class, node.name.range);
     if let Some(keyword) = node.arguments.as_ref().and_then(|arguments| arguments.find_keyword("metaclass"))
-        && keyword.value.is_subscript_expr()
-        && !header.type_var_mentions(&keyword.value).is_empty()
+        && depends_on_type_var(&header, &keyword.value)
     {
         infer.report(Rule::InvalidMetaclass, keyword, format_args!("A metaclass cannot depend on a type variable"));
     }
+}
+
+fn depends_on_type_var(header: &Infer, metaclass: &Expr) -> bool {
+    if metaclass.is_subscript_expr() {
+        return !header.type_var_mentions(metaclass).is_empty();
+    }
+    header.named_alias(metaclass).is_some_and(|alias| !infer::alias_type_params(header.db, alias).is_empty())
 }
 
 fn check_listed_class(
@@ -117,6 +123,9 @@ fn check_traditional_class(
     let params = classes::class_type_params(db, class);
     check_default_order(infer, &params, Rule::InvalidGenericClass, at);
     check_default_after_variadic(infer, &params, at);
+    if listings.is_empty() {
+        check_single_variadic(infer, &params, Rule::InvalidGenericClass, at);
+    }
 }
 
 /// Checks that the bases of `class` agree on the type arguments of each ancestor that they share.

@@ -36,6 +36,12 @@ fn check_listed_params(infer: &mut Infer, owner: DefId, list: &ast::TypeParams) 
     }
 }
 
+fn check_single_variadic(infer: &mut Infer, params: &[TypeVar], rule: Rule, at: TextRange) {
+    if params.iter().filter(|param| is_variadic(param)).count() > 1 {
+        infer.report(rule, at, format_args!("Type arguments cannot be shared out between two `TypeVarTuple`s"));
+    }
+}
+
 fn report_default_after_variadic(infer: &mut Infer, param: TypeVar, at: TextRange) {
     let message =
         format_args!("`{}` follows a `TypeVarTuple`, so it cannot have a default", infer.db.type_var_name(param));

@@ -15,10 +15,11 @@ pub(crate) fn check_variance(infer: &mut Infer, class: ClassId, node: &ast::Stmt
         if declared != Variance::Invariant && !bases_keep_variance(infer, class, node, param, declared) {
             continue;
         }
-        if db.is_protocol(class) {
+        let blames_methods = !db.is_protocol(class) || db.dialect().is_standard;
+        let is_blamed_on_method =
+            blames_methods && declared != Variance::Invariant && !methods_keep_variance(infer, class, param, declared);
+        if db.is_protocol(class) && !is_blamed_on_method {
             check_protocol_variance(infer, class, node, param, declared);
-        } else if declared != Variance::Invariant {
-            check_method_variance(infer, class, param, declared);
         }
     }
 }
@@ -68,8 +69,9 @@ fn check_protocol_variance(
     }
 }
 
-fn check_method_variance(infer: &mut Infer, class: ClassId, param: TypeVar, declared: Variance) {
+fn methods_keep_variance(infer: &mut Infer, class: ClassId, param: TypeVar, declared: Variance) -> bool {
     let db = infer.db;
+    let mut is_kept = true;
     let is_public =
         |name: &Name| !name.starts_with('_') || name.ends_with("__") && name != "__init__" && name != "__new__";
     for name in db.own_names(class).into_iter().filter(is_public) {
@@ -89,6 +91,7 @@ fn check_method_variance(infer: &mut Infer, class: ClassId, param: TypeVar, decl
             _ => db.variance_in(method, param).join(declared) != declared,
         };
         if is_wrong {
+            is_kept = false;
             infer.report(
                 Rule::InvalidVariance,
                 db.definition(def).range,
@@ -96,4 +99,5 @@ fn check_method_variance(infer: &mut Infer, class: ClassId, param: TypeVar, decl
             );
         }
     }
+    is_kept
 }

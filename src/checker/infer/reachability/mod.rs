@@ -1,14 +1,17 @@
 //! Whether a point is reached, from the outcomes of the conditions on the way to it.
 
+mod never_returns;
+
 use ruff_python_ast::{self as ast, Expr};
 
 use super::context_managers::may_swallow;
 use super::exports::is_star_exported;
 use super::{Infer, infer_in};
-use crate::checker::bind::{ConditionId, ConditionKind, DefinitionKind, KnownClass, Reach, ReachId};
+use crate::checker::bind::{ConditionId, ConditionKind, DefinitionKind, KnownClass, Reach, ReachId, ScopeId};
 use crate::checker::db::{Db, DefId, Module, ModuleId, Query, plain_key};
-use crate::checker::types::{Kind, Literal, Signature, Truthiness, Type};
-use crate::checker::{call, queries};
+use crate::checker::queries;
+use crate::checker::syntax::{TYPE_CHECKING, is_dotted_name};
+use crate::checker::types::{Literal, Truthiness, Type};
 
 /// Whether a call that never returns ends the flow.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -72,7 +75,10 @@ fn outcome(db: &Db, module: &Module, id: ConditionId) -> Truthiness {
             let condition = module.index().condition(id);
             let mut infer = infer_in(db, module, condition.scope);
             match condition.kind {
-                ConditionKind::Test(test) => db.truthiness(infer.expression(test)),
+                ConditionKind::Test(test) => match db.truthiness(infer.expression(test)) {
+                    Truthiness::True | Truthiness::False if infer.tests_a_switch(test) => Truthiness::Ambiguous,
+                    truth => truth,
+                },
                 ConditionKind::Case { .. } => queries::case_outcome(&mut infer, id),
                 ConditionKind::Returns(call) => Truthiness::of(!infer.never_returns(call)),
                 ConditionKind::Swallows { manager, is_async } => {
@@ -127,22 +133,22 @@ impl Infer<'_> {
         }
     }
 
-    /// Whether the call that `statement` consists of ends the flow. Most callees say no without being called.
-    fn never_returns(&mut self, statement: &Expr) -> bool {
+    /// Whether `test` only reads a global that is assigned a constant, such as `DEBUG = False`. That is a switch which
+    /// someone will change, so the code on both sides of it is checked.
+    fn tests_a_switch(&self, test: &Expr) -> bool {
         let db = self.db;
-        let Expr::Call(call) = statement else { return self.expression(statement).is_never() };
-        let callee = self.expression(&call.func);
-        let is_class = |&member: &Type| matches!(db.kind(member), Kind::Class(_));
-        // `identity(exit())` does not return either, but only a call among the arguments can make it so.
-        let has_inner_call = call.arguments.args.iter().any(Expr::is_call_expr);
-        let may_be_never = |signature: &Signature| {
-            db.resolve(signature.returns).is_never()
-                || has_inner_call && db.as_type_var(signature.returns).is_some() && db.known_function(callee).is_none()
+        let flag = match test {
+            Expr::Compare(comparison) if comparison.comparators.iter().all(Expr::is_literal_expr) => &*comparison.left,
+            _ => test,
         };
-        let declares_never = |&member: &Type| matches!(db.kind(member), Kind::Callable(callable) if callable.signatures.iter().any(may_be_never));
-        !db.union_members(&callee).iter().all(is_class)
-            && call::as_callable(db, callee)
-                .is_some_and(|callable| db.union_members(&callable).iter().any(declares_never))
-            && self.expression(statement).is_never()
+        if !db.dialect().is_standard || !is_dotted_name(flag) {
+            return false;
+        }
+        let Some(def) = self.referenced_definition(flag) else { return false };
+        let definition = db.definition(def);
+        definition.scope == ScopeId::MODULE
+            && definition.name != TYPE_CHECKING
+            && !db.is_annotation(def)
+            && definition.kind.value().is_some_and(|value| value.is_literal_expr() && !value.is_none_literal_expr())
     }
 }
