@@ -105,6 +105,13 @@ def check_conformance(mdtest: str, suite: Path, scratch: Path) -> None:
     require(not differing, f"the same pass with their imports renamed {differing or ''}")
 
 
+def check_other_programs(mdtest: str, shared: Path) -> None:
+    for floor, folder in [("consensus", "corpora/consensus"), ("cases", "cases/checker")]:
+        tests = run(mdtest, shared / folder)
+        passed = count(tests, "passed")
+        require(passed >= FLOORS[floor], f"{passed} of {len(tests)} tests in {folder} pass ({FLOORS[floor]})")
+
+
 def check_ty_suite(mdtest: str, corpus: Path, prints_table: bool) -> None:
     tests = run(mdtest, corpus, "--match=codes", "--jobs=1")
     require(len(tests) == 4113 and count(tests, "error") == 0, "all 4,113 sections of ty's suite run to their end")
@@ -130,6 +137,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         check_specs(mdtest, shared, Path(scratch))
         check_conformance(mdtest, shared / "corpora/typing-conformance", Path(scratch))
+    check_other_programs(mdtest, shared)
     check_ty_suite(mdtest, shared / "corpora/ty", "--table" in sys.argv)
     sys.exit(bool(failures))
 
