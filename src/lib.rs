@@ -53,6 +53,7 @@ pub use backend::{
 };
 #[doc(hidden)]
 pub use cli::run_command_line;
+pub use document::api::{Assertion, Expected};
 pub use document::{CodeBlock, Document, DocumentError, Section};
 pub use matching::MatchMode;
 pub use report::Outcome;

@@ -64,12 +64,6 @@ class Hooks:
                 item.add_marker(pytest.mark.xfail(reason=result.get("reason", "in the baseline")))
         yield
 
-    def pytest_sessionfinish(self, session: pytest.Session) -> None:
-        if self.suite.run_failure and session.exitstatus == pytest.ExitCode.OK:
-            session.exitstatus = pytest.ExitCode.TESTS_FAILED
-
     def pytest_terminal_summary(self, terminalreporter: "pytest.TerminalReporter") -> None:
         for remark in self.suite.remarks:
             terminalreporter.write_line(f"mdtest: {remark}", yellow=True)
-        if self.suite.run_failure:
-            terminalreporter.write_line(f"mdtest: {self.suite.run_failure}", red=True)

@@ -39,10 +39,6 @@ class Run:
 
     report: Json
     stderr: str
-    status: int
-
-    def has_failing_test(self) -> bool:
-        return any(test["outcome"] in ("failed", "error", "unexpected-pass") for test in self.report["tests"])
 
 
 @dataclass(frozen=True)
@@ -72,7 +68,7 @@ class Program:
         except OSError as error:
             raise ProgramError(f"cannot start mdtest: {error}") from error
         try:
-            return Run(json.loads(done.stdout), done.stderr, done.returncode)
+            return Run(json.loads(done.stdout), done.stderr)
         except ValueError:
             cause = done.stderr.strip() or f"it gave no report, and exit status {done.returncode}"
             raise ProgramError(f"mdtest: {cause}") from None

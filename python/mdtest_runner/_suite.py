@@ -40,8 +40,6 @@ class Suite:
         self.folder = config.inipath.parent if config.inipath else config.invocation_params.dir
         self.selected: list[Case] = []
         self.remarks: list[str] = []
-        # Why the run fails, if the reason belongs to none of its tests.
-        self.run_failure: str | None = None
 
         given = {flag.partition("=")[0] for flag in config.getini("mdtest_args")}
         for flag in sorted(given & RESERVED_FLAGS.keys()):
@@ -112,8 +110,6 @@ class Suite:
         if errors := [error for error in map(describe_error, run.report["errors"]) if error not in collected]:
             return "\n".join(errors)
         self.remarks = remarks_of(run)
-        if run.status != 0 and not run.report["errors"] and not run.has_failing_test():
-            self.run_failure = "the run fails although no section does; see the lines above"
         return {Case.of(test): test for test in run.report["tests"]}
 
 

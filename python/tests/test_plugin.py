@@ -140,6 +140,13 @@ def test_what_was_not_compared_is_counted(project):
     run().stdout.fnmatch_lines(["mdtest: not compared: *assertions (1)", "*1 passed*"])
 
 
+def test_an_unchecked_claim_is_counted_and_fails_when_it_is_denied(project, pytester):
+    run = project({"specs/a.md": section("A", "x = 1  # mypy-error: [misc]")})
+    run().stdout.fnmatch_lines(["mdtest: 1 claim unchecked, at specs/a.md:4*", "*1 passed*"])
+    pytester.makefile(".toml", mdtest="[run]\ndeny-unchecked = true")
+    run().assert_outcomes(failed=1)
+
+
 def test_the_packages_beside_pytest_can_be_imported(project):
     code = "from mdtest_runner import find_program\nreveal_type(find_program())  # revealed: Path"
     project({"specs/a.md": section("A", code)})().assert_outcomes(passed=1)
@@ -219,7 +226,7 @@ def test_every_format_is_collected_and_ordinary_tests_beside_them_still_run(proj
         "specs/page.mdx": section("Page"),
         "specs/notes.qmd": section("Notes"),
         "specs/test_cases.yml": f'- case: one\n  main: |\n    {reveal}  # N: Revealed type is "builtins.int"\n',
-        "specs/test_types.py": "from typing import assert_type\n\ndef test_own() -> None:\n    assert_type(id(0), int)\n",
+        "specs/test_types.py": "import typing\n\ndef test_own() -> None:\n    typing.assert_type(id(0), int)\n",
     }
     result = project(files, "mdtest_python_versions = 3.12")("-v")
     result.assert_outcomes(passed=5)

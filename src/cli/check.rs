@@ -139,7 +139,7 @@ fn to_annotation(diagnostic: &Diagnostic) -> Annotation<'_> {
 mod tests {
     use std::fs;
 
-    use super::*;
+    use super::{CheckArgs, FindingsFormat, check_all, group_files, render};
     use crate::cli::args::LimitArgs;
 
     /// What `mdtest check` shows for the first of `files`.

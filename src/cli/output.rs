@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::args::OutputArgs;
 use crate::report::{self, Baseline, Format, Verbosity};
+use crate::suite::is_markdown;
 use crate::text::{TextFile, display_path, write_atomically};
-
-const DOCUMENTS: [&str; 4] = ["md", "markdown", "mdx", "qmd"];
 
 impl OutputArgs {
     /// Refuses an `--output` that would destroy one of the run's `inputs`, or any other file of their kinds.
@@ -79,16 +78,15 @@ fn protected_kind(path: &Path) -> Option<&'static str> {
     if !path.is_file() {
         return None;
     }
-    let extension = extension(path);
-    match &*extension {
-        "py" | "pyi" | "ipynb" => return Some("a Python file"),
+    match &*extension(path) {
+        "py" | "pyi" | "ipynb" | "mypy-testing" => return Some("a Python file"),
         "yml" | "yaml" => return Some("a file of test cases or configuration"),
         "toml" | "ini" | "cfg" => return Some("a configuration file"),
         "snap" => return Some("a snapshot"),
         _ if path.ends_with("pyrightconfig.json") => return Some("a configuration file"),
         _ => {}
     }
-    let is_document = DOCUMENTS.contains(&&*extension);
+    let is_document = is_markdown(path);
     let text = match TextFile::read_lossy(path) {
         Ok(text) => text,
         Err(_) if is_document => return Some("a document that cannot be read"),

@@ -85,7 +85,8 @@ fn within(budget: usize, parts: Vec<String>, noun: &str) -> String {
 fn fenced(text: &str) -> String {
     let longest = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
     let fence = "`".repeat(longest.max(2) + 1);
-    format!("{fence}text\n{text}{fence}\n")
+    // The report may be saved among the documents, where the assertions that it quotes must not read as claims.
+    format!("{fence}text ignore\n{text}{fence}\n")
 }
 
 /// `text` on one line, with nothing that Markdown or GitHub would take for markup or a mention.

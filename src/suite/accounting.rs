@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 
+use super::fail_fast::was_left_out;
 use super::load::Loaded;
 use super::options::Options;
 use super::outcome::Finished;
@@ -74,7 +75,7 @@ fn is_same_section(a: &TestResult, b: &TestResult) -> bool {
 ///
 /// It comes after the baseline, which therefore neither records nor excuses these failures.
 pub(super) fn deny(report: &mut Report) {
-    for section in report.tests.chunk_by_mut(is_same_section) {
+    for section in report.tests.chunk_by_mut(is_same_section).filter(|section| !was_left_out(&section[0])) {
         let from = report.unchecked.partition_point(|entry| entry.path < section[0].path);
         let (path, headings) = (section[0].path.clone(), section[0].section.clone());
         let in_file = report.unchecked[from..].iter().take_while(|entry| entry.path == path);
@@ -130,7 +131,7 @@ pub(super) fn idle_checkers(finished: &[Finished], labels: &[String]) -> Vec<Doc
     for label in labels {
         let mut asked = finished.iter().filter(|test| test.result.checker == *label && !test.is_skipped_by_document);
         if let Some(Finished { result: first, .. }) = asked.clone().next()
-            && asked.all(|test| test.result.outcome == Outcome::Skipped)
+            && asked.all(|test| test.result.outcome == Outcome::Skipped && !was_left_out(&test.result))
         {
             let reason = first.reason.as_deref().unwrap_or_default();
             let message = format!("{label} could check no section of this run; the first was skipped: {reason}");

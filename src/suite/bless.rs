@@ -188,10 +188,11 @@ impl Session {
         let mut written = 0;
         for section in indices.chunk_by(same_section) {
             let wanted = &finished[section[0]].snapshot_file;
+            let Some((path, content)) = wanted else { continue };
             // One file cannot hold what two versions of Python disagree on.
-            let agreed =
-                wanted.as_ref().filter(|_| section.iter().all(|&index| finished[index].snapshot_file == *wanted));
-            let Some((path, content)) = agreed else { continue };
+            if section.iter().any(|&index| finished[index].snapshot_file != *wanted) {
+                continue;
+            }
             let name = display_from_here(path);
             let old = TextFile::read(path).map(|old| old.text).unwrap_or_default();
             match write_atomically(path, content.as_bytes()) {

@@ -8,9 +8,17 @@ use super::plan::Test;
 use super::session::Session;
 use super::tracking::Tracker;
 use crate::backend::CheckError;
+use crate::report::TestResult;
 
 /// Each wave starts the external checkers again, which costs about as much as checking this many sections.
 const FIRST_WAVE: usize = 64;
+
+const STOPPED: &str = "`--fail-fast` stopped the run";
+
+/// Whether `--fail-fast` left `test` out. That says nothing about its claims or its checker.
+pub(super) fn was_left_out(test: &TestResult) -> bool {
+    test.reason.as_deref() == Some(STOPPED)
+}
 
 impl Session {
     pub(super) fn execute_until_failure(
@@ -37,7 +45,7 @@ impl Session {
             }
         }
         let judge = Judge::new(&self.options, &self.checkers);
-        let reason = CheckError::Unsupported("`--fail-fast` stopped the run".to_owned());
+        let reason = CheckError::Unsupported(STOPPED.to_owned());
         finished.extend(tests[finished.len()..].iter().map(|test| judge.not_run(test, reason.clone())));
         Ok(finished)
     }

@@ -34,7 +34,9 @@ fn bare_reveals(block: &CodeBlock) -> Vec<(usize, String)> {
 
     for (index, (text, shape)) in block.python().lines().zip(line_shapes(block.python())).enumerate() {
         let code = &text[..shape.comment.unwrap_or(text.len())];
-        if let Some((before, arguments)) = code.split_once("reveal_type(").filter(|_| !shape.in_string) {
+        if let Some((before, arguments)) = code.split_once("reveal_type(")
+            && !shape.in_string
+        {
             let is_call = !before.ends_with("def ")
                 && !before.ends_with(is_name_char)
                 && before.matches(['"', '\'']).count() % 2 == 0;

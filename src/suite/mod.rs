@@ -51,7 +51,7 @@ mod workers;
 
 pub use builder::Suite;
 pub(crate) use config::CONFIG_FILE;
-pub(crate) use discovery::{is_python, walk};
+pub(crate) use discovery::{is_markdown, is_python, walk};
 #[cfg(feature = "lsp")]
 pub(crate) use editing::{Editing, ExternalAnswers, OpenDocument};
 pub(crate) use lint::lint;
@@ -63,6 +63,4 @@ pub(crate) use session::Session;
 #[cfg(feature = "cli")]
 pub(crate) use watch::{Wake, Watch};
 #[cfg(feature = "builtin")]
-pub(crate) use {
-    config::Configs, discovery::is_markdown, panics::catch_panic, versions::unknown_version_warnings, workers::Workers,
-};
+pub(crate) use {config::Configs, panics::catch_panic, versions::unknown_version_warnings, workers::Workers};

@@ -1,7 +1,7 @@
 //! Real Python files that a test may import, as virtual files that are not checked.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::discovery::{is_python, walk};
 use crate::backend::SourceFile;
@@ -9,6 +9,8 @@ use crate::document::DocumentError;
 use crate::text::{TextFile, display_from_here, display_path, is_name_char, normalize_line_ends};
 
 /// The Python files under `folder`, as if it were at `root`.
+///
+/// The folder may be a whole project, with files in a legacy code page that no test imports, so none is refused for that.
 pub(super) fn mount(folder: &Path, root: &str) -> Result<Vec<SourceFile>, DocumentError> {
     let mut errors = Vec::new();
     let files = walk(folder, |file| is_python(file) || file.ends_with("py.typed"), &mut errors);
@@ -16,7 +18,12 @@ pub(super) fn mount(folder: &Path, root: &str) -> Result<Vec<SourceFile>, Docume
         return Err(error);
     }
     let virtual_path = |file: &Path| format!("{root}/{}", display_path(file.strip_prefix(folder).unwrap_or(file)));
-    files.iter().map(|file| read(file, virtual_path(file))).collect()
+    let read = |file: &PathBuf| {
+        let text =
+            TextFile::read_lossy(file).map_err(|error| DocumentError::unreadable(&display_from_here(file), error))?;
+        Ok(SourceFile { checked: false, ..SourceFile::new(virtual_path(file), &*normalize_line_ends(&text)) })
+    };
+    files.iter().map(read).collect()
 }
 
 /// The modules and packages beside `file` that it imports, directly or through one another.

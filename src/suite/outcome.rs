@@ -92,8 +92,9 @@ impl Judge {
                         file.compare(section, &matching::render_all(section, input, &observed))
                     {
                         verdict.failures.push(failure);
-                        finished.snapshot_file =
-                            content.filter(|_| xfail.is_none()).map(|content| (file.path, content));
+                        if xfail.is_none() {
+                            finished.snapshot_file = content.map(|content| (file.path, content));
+                        }
                     }
                 } else if section.directives.snapshot_diagnostics {
                     verdict.not_compared.snapshots += 1;

@@ -5,6 +5,7 @@
 //! imported files all alike.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ffi::OsStr;
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::mem;
@@ -15,6 +16,7 @@ use std::time::Duration;
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::config::CONFIG_FILE;
+use super::formats::Format;
 use super::load::Loaded;
 use super::options::Options;
 use super::plan::Test;
@@ -248,12 +250,12 @@ impl Watch {
         inputs
     }
 
-    /// A hash of all that decides the test's outcome, which line numbers do not.
+    /// A hash of all that decides the test's outcome, which the lines of its code do not.
     fn input_hash(&self, test: &Test, seed: u64) -> u64 {
         let section = test.section();
         let mut hasher = DefaultHasher::new();
         (seed, test.settings(), &test.spec.config.environment).hash(&mut hasher);
-        format!("{:?}{:?}", section.directives, test.spec.config.checkers).hash(&mut hasher);
+        format!("{:?}{:?}{:?}", section.directives, section.convention, test.spec.config.checkers).hash(&mut hasher);
         for file in test.files(self.session.options.checkers[test.checker].name()) {
             (file.path, file.text).hash(&mut hasher);
         }
@@ -267,13 +269,13 @@ impl Watch {
 
 /// A name with no extension may be a folder that was moved or removed.
 fn may_matter(path: &Path) -> bool {
-    let known = ["md", "markdown", "mdx", "qmd", "py", "pyi", "yml", "yaml", "toml", "snap"];
-    path.is_dir() || path.extension().is_none_or(|found| known.iter().any(|known| found.eq_ignore_ascii_case(known)))
+    let is_ours = |extension: &OsStr| extension == "toml" || extension == "snap";
+    path.is_dir() || Format::of(path).is_some() || path.extension().is_none_or(is_ours)
 }
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{Options, PathBuf, Session, Watch, fs};
 
     fn watching(path: PathBuf) -> Watch {
         Watch::new(Session::new(Options { paths: vec![path], ..Options::default() }).unwrap()).unwrap()

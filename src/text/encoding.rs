@@ -146,7 +146,7 @@ pub(crate) fn normalize_line_ends(text: &str) -> Cow<'_, str> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{Encoding, Form, TextFile};
 
     #[test]
     fn every_encoding_round_trips() {

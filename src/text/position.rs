@@ -109,7 +109,7 @@ impl<'a> LineIndex<'a> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{LineIndex, Position};
 
     #[test]
     fn every_line_end_counts_once_and_columns_count_characters() {

@@ -94,3 +94,19 @@ fn watch_runs_only_what_a_save_changes() {
     save("mdtest.toml", "[environment]\npython-version = \"3.13\"\n");
     assert_eq!(watcher.next(), ["Right passed", "Wrong passed", "Wrong failed"]);
 }
+
+#[test]
+fn watch_sees_a_change_to_what_a_yaml_case_expects_and_to_the_run_table() {
+    let case = "- case: one\n  main: |\n    reveal_type(id(0))\n  out: |\n    main:1: note: Revealed type is \"builtins.str\"\n";
+    let folder = Folder::with(&[("mdtest/test_a.yml", case), ("mdtest.toml", "[run]\n")]);
+    let save = |name: &str, text: &str| {
+        folder.write("staged", text);
+        fs::rename(folder.path("staged"), folder.path(name)).unwrap();
+    };
+    let watcher = Watcher::start(&folder);
+    assert_eq!(watcher.next(), ["one failed"]);
+    save("mdtest/test_a.yml", &case.replace("str", "int"));
+    assert_eq!(watcher.next(), ["one passed"]);
+    save("mdtest.toml", "[run]\npython-versions = ['3.11', '3.12']\n");
+    assert_eq!(watcher.next(), ["one passed", "one passed"]);
+}

@@ -44,6 +44,7 @@ fn fail_fast_stops_at_the_first_new_failure_and_counts_the_rest() {
     folder.write("mdtest/b.md", &[&PASSING.repeat(70), FAILING, FAILING, &PASSING.repeat(200)].concat());
     let ran = folder.mdtest(&["--fail-fast", "--baseline", "known"]).exits(1);
     ran.says("70 passed, 1 failed, 1 failed as expected, 201 skipped").says("`--fail-fast` stopped the run");
+    folder.mdtest(&["--fail-fast", "--deny-unchecked"]).exits(1).says("0 passed, 1 failed, 272 skipped");
     folder.mdtest(&["-x", "--filter", "Right"]).exits(0).says("ok: 270 passed");
 }
 

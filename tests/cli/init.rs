@@ -45,6 +45,7 @@ fn a_document_can_then_import_the_project_in_each_layout() {
         (("pyproject.toml", "[tool.maturin]\npython-source = \"python\"\n"), "python/shop/__init__.py"),
     ] {
         let folder = Folder::with(&[project, (module, "price: int = int()\n"), ("mdtest/shop.md", IMPORT)]);
+        std::fs::write(folder.path("test_legacy.py"), b"# coding: latin-1\n# \xe9\n").unwrap();
         folder.mdtest(&["init"]).exits(0);
         folder.mdtest(&[]).exits(0).says("3 passed");
     }

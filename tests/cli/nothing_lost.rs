@@ -49,6 +49,14 @@ fn output_replaces_an_earlier_report_of_any_format() {
 }
 
 #[test]
+fn a_markdown_report_among_the_documents_is_no_test() {
+    let folder = Folder::with(&[("a.md", FAILING)]);
+    for _run in 0..2 {
+        folder.mdtest(&[".", "--format", "markdown", "--output", "report.md"]).exits(1).says("0 passed, 1 failed\n");
+    }
+}
+
+#[test]
 fn shards_that_update_one_baseline_at_once_keep_each_others_entries() {
     let folder = Folder::with(&[("mdtest/a.md", &FAILING.repeat(40))]);
     let start = |shard: usize| {
