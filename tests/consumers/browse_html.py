@@ -96,6 +96,20 @@ def links_to_each_cell(page):
     other.close()
 
 
+def shows_unchecked_claims_where_they_stand(page):
+    page.fill("#search", "")
+    page.select_option("#show", "unchecked")
+    expect(page.locator("tr.section th")).to_have_text(["Case 4010 ? 1"])
+    expect(page.locator("tr.document .badge")).to_have_text(["? 1"])
+    page.select_option("#show", "all")
+    page.get_by_text("2 claims not checked").click()
+    expect(page.locator("#unchecked li").first).to_have_text("specs/prose.md:7 error: [misc] — its block is skipped")
+    page.get_by_role("link", name="specs/topic200.md:104").click()
+    expect(page.locator("#detail .line.unchecked")).to_have_attribute("data-line", "104")
+    expect(page.locator("#detail .line.unchecked + .finding")).to_contain_text("</script><img src=x")
+    page.keyboard.press("Escape")
+
+
 def open_the_long_cell(page):
     page.fill("#search", "case 0002")
     page.locator("tr.section th button").first.click()
@@ -132,6 +146,7 @@ STEPS = [
     filters_and_searches,
     draws_a_page_at_a_time,
     links_to_each_cell,
+    shows_unchecked_claims_where_they_stand,
     colours_the_code_and_loses_none_of_it,
     fits_each_width,
 ]

@@ -77,5 +77,9 @@ fn large_report() -> Value {
             }));
         }
     }
-    json!({"version": 1, "tests": tests, "code": code, "errors": [{"path": "specs/broken.md", "line": 1, "message": HOSTILE}]})
+    let unchecked = json!([
+        {"path": "specs/topic200.md", "line": 104, "section": ["Case 4010"], "claim": "revealed: int", "reason": HOSTILE},
+        {"path": "specs/prose.md", "line": 7, "section": [], "claim": "error: [misc]", "reason": "its block is skipped"},
+    ]);
+    json!({"version": 1, "tests": tests, "code": code, "unchecked": unchecked, "errors": [{"path": "specs/broken.md", "line": 1, "message": HOSTILE}]})
 }

@@ -17,6 +17,7 @@ const byId = (id) => document.getElementById(id);
 const report = JSON.parse(byId("data").textContent);
 const fails = (cell) => ["failed", "error", "unexpected-pass"].includes(cell?.outcome);
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+const whyUnchecked = ({ reason, checker }) => (checker ? `${reason} (under ${checker})` : reason);
 
 function element(tag, attributes, ...children) {
   const node = document.createElement(tag);

@@ -14,8 +14,10 @@ function finding({ message, known, notes, sides }) {
     notes.map((note) => element("div", {}, `note: ${note}`)));
 }
 
-function uncheckedFinding({ reason }) {
-  return element("div", { class: "finding unchecked" }, element("strong", {}, "not checked: "), reason);
+function uncheckedFinding(unchecked) {
+  return element("div", { class: "finding unchecked" },
+    element("strong", {}, `not checked: ${unchecked.claim}`),
+    element("div", {}, whyUnchecked(unchecked)));
 }
 
 function codeWithFindings(section, cell) {

@@ -28,7 +28,7 @@ const ORDERS = { worst: worstFirst(), path: report.documents };
 function searchText(doc, section) {
   const words = (found) => [found.message, ...(found.sides ?? []).map((pieces) => pieces.join(""))];
   const failures = section.cells.flatMap((cell) => cell?.failures ?? []).flatMap(words);
-  const claims = (section.unchecked ?? []).map((claim) => `${claim.text} ${claim.reason}`);
+  const claims = (section.unchecked ?? []).map(({ claim, reason }) => `${claim} ${reason}`);
   return [doc.path, section.title, ...failures, ...claims].join("\n").toLowerCase();
 }
 

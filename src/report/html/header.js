@@ -22,7 +22,7 @@ function drawLegend() {
 }
 
 function drawUnchecked() {
-  const claims = (report.unchecked ?? []).map((claim) => ({ claim, address: null }));
+  const claims = report.unchecked.map((claim) => ({ claim, address: null }));
   for (const doc of report.documents) {
     for (const section of doc.sections) {
       for (const claim of section.unchecked ?? []) claims.push({ claim, address: addressOf(doc, section, columnToOpen(section)) });
@@ -35,7 +35,7 @@ function drawUnchecked() {
   const item = ({ claim, address }) => {
     const place = `${claim.path}:${claim.line}`;
     const name = address ? element("a", { href: address }, place) : place;
-    return element("li", {}, name, " ", element("code", {}, claim.text), ` — ${claim.reason}`);
+    return element("li", {}, name, " ", element("code", {}, claim.claim), ` — ${whyUnchecked(claim)}`);
   };
   // There may be thousands, so they are drawn when someone looks.
   details.addEventListener("toggle", () => details.append(element("ul", {}, claims.map(item))), { once: true });

@@ -2,11 +2,13 @@
 //!
 //! The page draws itself from the data, and sets only text, so nothing in a report can become markup.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
 use super::grid::Grid;
 use super::word_diff::differences;
-use super::{Excerpt, Outcome, Report, Tally, TestResult};
+use super::{Excerpt, Outcome, Report, Tally, TestResult, Unchecked};
 use crate::document::NAME_SEPARATOR;
 use crate::matching::Failure;
 
@@ -27,6 +29,8 @@ struct Page<'a> {
     notes: Vec<String>,
     columns: Vec<Column<'a>>,
     documents: Vec<Document<'a>>,
+    /// The unchecked claims of sections that have no row in the grid.
+    unchecked: Vec<&'a Unchecked>,
 }
 
 #[derive(Serialize)]
@@ -48,6 +52,8 @@ struct Section<'a> {
     disagrees: bool,
     code: &'a [Excerpt],
     cells: Vec<Option<Cell<'a>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unchecked: Option<Vec<&'a Unchecked>>,
 }
 
 #[derive(Serialize)]
@@ -100,6 +106,10 @@ pub(super) fn render(report: &Report) -> Result<String, String> {
 fn page(report: &Report) -> Page<'_> {
     let grid = Grid::of(report);
     let version = |name: &str| report.checkers.iter().find(|checker| checker.name == name)?.version.as_deref();
+    let mut unchecked: BTreeMap<(&str, &[String]), Vec<&Unchecked>> = BTreeMap::new();
+    for claim in &report.unchecked {
+        unchecked.entry((&claim.path, &claim.section)).or_default().push(claim);
+    }
     let documents = grid.documents().map(|(path, rows)| Document {
         path,
         sections: rows
@@ -110,9 +120,11 @@ fn page(report: &Report) -> Page<'_> {
                 disagrees: row.disagrees(),
                 code: report.code.get(&row.first.name()).map_or(&[], Vec::as_slice),
                 cells: row.cells.iter().map(|test| test.map(cell)).collect(),
+                unchecked: unchecked.remove(&(path, &row.first.section[..])),
             })
             .collect(),
     });
+    let documents = documents.collect();
     Page {
         ok: report.exit_status() == 0,
         summary: Tally::of(&report.tests).to_string(),
@@ -123,7 +135,8 @@ fn page(report: &Report) -> Page<'_> {
             .iter()
             .map(|column| Column { title: column.title(), version: version(column.checker) })
             .collect(),
-        documents: documents.collect(),
+        documents,
+        unchecked: unchecked.into_values().flatten().collect(),
     }
 }
 
