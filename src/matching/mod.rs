@@ -79,6 +79,7 @@ pub(crate) fn judge(section: &Section, input: &Input, observed: &[Observed], mat
         (Convention::MypyOutput(test), _) if input.mypy_case.is_some() => foreign::judge_output(test, observed),
         (Convention::MypyOutput(test), _) => {
             let mut verdict = judge_assertions(section, input, observed, matcher);
+            foreign::accept_classes(section, test, observed, &mut verdict);
             foreign::excuse(section, test, observed, &mut verdict.failures);
             verdict.unchecked.extend(foreign::left_to_mypy(section, test));
             return verdict;

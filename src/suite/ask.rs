@@ -4,7 +4,18 @@ use super::panics::catch_panic;
 use crate::backend::{CheckError, CheckResult, Checker, Input};
 
 /// One result for each input, whatever the checker does.
+///
+/// A run of equal inputs is checked once. The tests of a pytest-mypy-testing file all have the whole file as theirs.
 pub(super) fn check(checker: &dyn Checker, inputs: &[Input]) -> Vec<CheckResult> {
+    let runs: Vec<&[Input]> = inputs.chunk_by(|a, b| a == b).collect();
+    if runs.len() == inputs.len() {
+        return check_each(checker, inputs);
+    }
+    let distinct: Vec<Input> = runs.iter().map(|run| run[0].clone()).collect();
+    check_each(checker, &distinct).into_iter().zip(runs).flat_map(|(result, run)| vec![result; run.len()]).collect()
+}
+
+fn check_each(checker: &dyn Checker, inputs: &[Input]) -> Vec<CheckResult> {
     match catch_panic(|| checker.check_batch(inputs)) {
         Ok(results) if results.len() == inputs.len() => results,
         Ok(results) => {
@@ -13,7 +24,7 @@ pub(super) fn check(checker: &dyn Checker, inputs: &[Input]) -> Vec<CheckResult>
         }
         Err(panic) if inputs.len() == 1 => vec![Err(CheckError::Crash(panic))],
         // Halving finds the sections that are to blame.
-        Err(_) => inputs.chunks(inputs.len().div_ceil(2)).flat_map(|half| check(checker, half)).collect(),
+        Err(_) => inputs.chunks(inputs.len().div_ceil(2)).flat_map(|half| check_each(checker, half)).collect(),
     }
 }
 

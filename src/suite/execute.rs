@@ -128,6 +128,9 @@ fn run_batch(checker: &dyn Checker, batch: Vec<Ready>, judge: &Judge) -> Vec<(us
         let sections: Vec<_> = tests.iter().map(|(_, test)| test.section()).collect();
         settle_meanings(checker, matcher, &sections, &inputs, &mut results);
         mark_style_lints(matcher, &first.spec.config, &inputs, &mut results);
+        for (input, result) in inputs.iter().zip(&mut results) {
+            foreign::excuse_mentioned_ignores(input, result);
+        }
     }
     let mut unreached = unreached.into_iter();
     let mut done = Vec::new();

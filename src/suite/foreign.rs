@@ -2,10 +2,12 @@
 
 use super::options::Options;
 use super::plan::Test;
-use crate::backend::{Capabilities, Input, MypyCase, RuleSet};
+use crate::assertion::line_shapes;
+use crate::backend::{Capabilities, CheckResult, Diagnostic, Input, MypyCase, RuleSet};
 use crate::document::Convention;
 use crate::document::foreign::Tool;
 use crate::matching::{Failure, MatchMode, Matcher};
+use crate::text::LineIndex;
 
 impl Options {
     /// The rules of comparison for `test`. `--match` is about our own assertions, so other formats have their own.
@@ -60,5 +62,28 @@ pub(super) fn complete_input(test: &Test, capabilities: Capabilities, input: &mu
         input.mypy_case = Some(MypyCase { config: mypy_test.mypy_config.clone(), env: mypy_test.env.clone() });
     } else {
         input.settings.extra_paths.extend(mypy_test.search_paths.iter().cloned());
+    }
+}
+
+/// Lets a `type: ignore` be needless where it does not open its comment. mypy does not read it there, so it is no
+/// negative test, and often only a mention in prose.
+pub(super) fn excuse_mentioned_ignores(input: &Input, result: &mut CheckResult) {
+    let Ok(diagnostics) = result else { return };
+    if !input.reports_needless_ignores {
+        return;
+    }
+    for file in input.checked_files() {
+        let shapes = line_shapes(&file.text);
+        let lines = LineIndex::new(&file.text);
+        let is_needless = |found: &&mut Diagnostic| {
+            found.path == file.path && found.code.as_deref() == Some("unused-type-ignore-comment")
+        };
+        for found in diagnostics.iter_mut().filter(is_needless) {
+            let line = found.range.start.line;
+            let Some(start) = shapes.get(line - 1).and_then(|shape| shape.comment) else { continue };
+            let first_part = lines.line(line)[start + 1..].trim_start();
+            found.is_optional |=
+                !first_part.strip_prefix("type:").is_some_and(|rest| rest.trim_start().starts_with("ignore"));
+        }
     }
 }

@@ -30,6 +30,7 @@ fn an_ignore_comment_is_a_negative_test() {
     let outcomes = [
         ("assert_type(area(3), int)\narea('3')  # type: ignore[arg-type]\nreveal_type(1)\n", 0),
         ("area(3)  # pyright: ignore[reportArgumentType]\n", 0),
+        ("# Write # type: ignore after a wrong call.\narea(3)\n", 0),
         ("assert_type(area(3), str)\n", 1),
         ("area(3)  # type: ignore[arg-type]\n", 1),
         ("area(3)  # ty: ignore[invalid-argument-type]\n", 1),

@@ -103,6 +103,12 @@ fn a_case_that_is_commented_out_is_only_quoted() {
 }
 
 #[test]
+fn a_doubled_mark_expects_its_text_once() {
+    let document = yaml("- case: a\n  main: |\n    f()  # N: # N: Why\n").unwrap();
+    assert_eq!(messages(&document.sections()[0]), ["3: main.py:1: note: Why"]);
+}
+
+#[test]
 fn a_malformed_case_is_rejected_at_its_line() {
     let faults = [
         ("  mian: x", "3: unknown key `mian` of a case; did you mean `main`?"),
@@ -213,6 +219,8 @@ fn an_expected_comment_is_about_the_next_line_of_code() {
     let expected =
         ["1: a.py:4: error: Too few", r"2: a.py:4: error: \s+why", r#"5: a.py:6: note: Revealed type is "int""#];
     assert_eq!(messages(&document.sections()[0]), expected);
+    assert!(read("# pyright gets\n#   EXPECTED_TYPE: int\n# but mypy does not\nf()\n").is_ok());
+    assert!(rejection(read("#   EXPECTED_TYPE: int\nf()\n")).contains("a.py:1: this mark would never be checked"));
     assert!(rejection(read("f()\n# EXPECTED_MYPY: x\n")).contains("a.py:2: this comment has no code after it"));
     assert!(rejection(read("# EXPECTED_MYPY:\nf()\n")).contains("a.py:1: this comment has no text"));
 }

@@ -32,6 +32,7 @@ pub(super) fn unquoted<'a>(python: &str, claims: Vec<&'a Claim>) -> Vec<&'a Clai
                 }
                 // A `#` before the comment is in a string.
                 (_, None) => false,
+                (ClaimKind::OtherMark, Some(0)) if is_set_off_in_prose(&lines, line) => false,
                 (_, Some(at)) => at < quoted_from && !is_within(&in_backticks, at),
             };
             if is_live {
@@ -40,6 +41,14 @@ pub(super) fn unquoted<'a>(python: &str, claims: Vec<&'a Claim>) -> Vec<&'a Clai
         }
     }
     live
+}
+
+/// Whether `line` is indented within a paragraph of comment lines, as an example is.
+fn is_set_off_in_prose(lines: &LineIndex<'_>, line: usize) -> bool {
+    let comment = |line: usize| lines.line(line).trim_start().strip_prefix("# ");
+    let is_prose = |line: usize| comment(line).is_some_and(|text| text.starts_with(char::is_alphabetic));
+    let is_indented = comment(line).is_some_and(|text| text.starts_with("  "));
+    is_indented && line > 1 && line < lines.line_count() && is_prose(line - 1) && is_prose(line + 1)
 }
 
 /// Where the code ends, if `comment` starts with commented-out code and has a comment of its own.

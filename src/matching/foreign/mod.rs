@@ -10,10 +10,11 @@ pub(super) use output::judge as judge_output;
 pub(crate) use output::{LineOutput, output_by_line};
 pub(crate) use printed::Printed;
 
-use super::{Failure, FailureKind, Observed, UncheckedClaim};
+use super::{Failure, FailureKind, Observed, UncheckedClaim, Verdict};
 use crate::backend::Severity;
 use crate::document::foreign::{Meaning, MypyTest};
 use crate::document::{CodeBlock, Section};
+use crate::portable;
 
 /// The failures of a file that expects no diagnostic: each one, apart from remarks and style lints.
 pub(super) fn judge_silence(observed: &[Observed]) -> Vec<Failure> {
@@ -34,6 +35,28 @@ pub(super) fn left_to_mypy(section: &Section, test: &MypyTest) -> Vec<UncheckedC
         }
     }
     claims
+}
+
+/// mypy shows a class as its constructor. A checker that reveals the class agrees, as far as it can be compared.
+pub(super) fn accept_classes(section: &Section, test: &MypyTest, observed: &[Observed], verdict: &mut Verdict) {
+    for found in observed {
+        let Some(block) = found.block.map(|index| &section.blocks()[index]) else { continue };
+        for message in test.messages_for(block).filter(|message| message.line == found.diagnostic.range.start.line) {
+            let Meaning::Reveal(spelling) = message.meaning() else { continue };
+            let Some(class) = portable::constructed_class(&spelling) else { continue };
+            let is_its_failure = |failure: &Failure| {
+                failure.line == found.line
+                    && failure.sides() == Some(&*spelling).zip(found.diagnostic.revealed.as_deref())
+            };
+            if portable::reveals(&format!("type[{class}]"), &found.diagnostic)
+                && let Some(position) = verdict.failures.iter().position(is_its_failure)
+            {
+                verdict.failures.remove(position);
+                let reason = "only mypy shows the constructor of a class, and mypy did not run";
+                verdict.unchecked.push(UncheckedClaim::of_message(message, reason));
+            }
+        }
+    }
 }
 
 /// Drops the failures that only show that the checker is not mypy, or that belong to another test of the file.

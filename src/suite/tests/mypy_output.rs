@@ -90,6 +90,8 @@ fn another_checker_is_held_to_what_a_case_means() {
         (case("reveal_type(int)  # N: Revealed type is \"builtins.str\"", ""), Failed),
         (case(r#"reveal_type(int)  # NR: Revealed type is "list\[int\]""#, ""), Failed),
         (case("reveal_type(int)", ""), Failed),
+        (case("reveal_type(type[A])  # N: Revealed type is \"def (x: int) -> main.A\"", ""), Passed),
+        (case("reveal_type(type[B])  # N: Revealed type is \"def (x: int) -> main.A\"", ""), Failed),
         (case("reveal_type(int)  # NR: .*anything", ""), Passed),
         (case(&format!("undefined, undefined  # E: {UNDEFINED} # N: Why"), ""), Passed),
         (case("undefined  # E: Other words  [misc]", ""), Passed),
@@ -101,6 +103,14 @@ fn another_checker_is_held_to_what_a_case_means() {
         (case("import a", "  files: [{path: a.py, content: undefined}]\n"), Failed),
     ];
     assert_outcomes("test_a.yml", Some("ty"), &table);
+}
+
+#[test]
+fn a_note_is_counted_as_unchecked_unless_mypy_runs() {
+    let project = project("test_a.yml", &case("dubious  # E: this is dubious  [deprecated] # N: think again", ""));
+    assert!(project.run().unchecked.is_empty());
+    let unchecked = project.checkers(&["ty"]).run().unchecked;
+    assert_eq!(unchecked.iter().map(|claim| claim.line).collect::<Vec<_>>(), [3]);
 }
 
 fn function(decorators: &str, body: &str) -> String {

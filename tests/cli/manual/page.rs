@@ -103,6 +103,8 @@ impl Fence {
                 lines.filter(|line| !line.is_empty() && !line.starts_with('#')).map(str::to_owned).collect()
             }
             "yaml" if self.text.starts_with("repos:") => Vec::new(),
+            // The cases of pytest-mypy-plugins are for the page's scene to run.
+            "yaml" if self.text.starts_with("- case:") => Vec::new(),
             "yaml" => steps(&self.text),
             _ => Vec::new(),
         }

@@ -160,14 +160,32 @@ fn is_excerpt(shown: &Value, whole: &Value) -> bool {
 
 fn migrating(reader: &mut Reader) {
     let folder = reader.folder;
+    if reader.has_checkers {
+        folder.make_environment(".venv");
+    }
+    folder.write(
+        "tests/typing/a.py",
+        "from typing_extensions import assert_type\nassert_type(id(0), int)\nid()  # type: ignore\n",
+    );
+    reader.types_with_checkers("ok: 1 passed");
+    folder.write("tests/test_shop.yml", reader.page.tagged(&["yaml"])[0]);
+    reader.types_with_checkers("ok: 1 passed");
+    folder.mdtest(&["tests/test_shop.yml"]).exits(0);
+    let marked =
+        "import pytest  # type: ignore\n@pytest.mark.mypy_testing\ndef f():\n    reveal_type(id(0))  # R: int\n";
+    folder.write("tests/test_typing.py", marked);
+    reader.types_with_checkers("ok: 1 passed");
+    folder.write("tests/test_typing_shop.md", PORTABLE);
+    reader.types_with_checkers("ok: 2 passed");
+
     let in_tys_words = "```py\nx: int = ''  # error: [invalid-assignment] \"Object of type\"\n```\n";
     folder.write("resources/mdtest/a.md", in_tys_words);
     folder.write_script("target/debug/ty", r#"exec ty-0.0.74 "$@""#);
     reader.types_with_checkers("ok: 1 passed");
     reader.types().exits(0).says("ok: 1 passed");
 
-    folder.write("mdtest/a.md", "```py\nreveal_type(id(0))\n```\n");
-    reader.types_with_checkers("+reveal_type(id(0))  # revealed: int");
+    reader.types().exits(0).says("wrote tests/test_shop.md");
+    reader.types_with_checkers("ok: 2 passed");
 }
 
 /// The folder holds what the page's `console` fences left.

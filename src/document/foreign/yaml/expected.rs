@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use regex::{Captures, Regex};
+use regex::{Captures, Match, Regex};
 
 use super::passage::Passage;
 use crate::document::foreign::{ExpectedMessage, Level, Mistake, Pattern, Place};
@@ -43,8 +43,10 @@ pub(super) fn in_comments(file: &str, content: &Passage, is_regex: bool) -> Resu
     let mut messages = Vec::new();
     for (index, (written_at, line)) in content.numbered_lines().enumerate() {
         let spans = comment_spans(line);
-        let is_read = |offset| spans.iter().any(|span| span.contains(&offset));
-        if let Some(stray) = LIKE_COMMENT.find_iter(line).find(|found| !is_read(found.start())) {
+        // In `# N: # N: text`, the first is a slip that expects nothing of its own.
+        let is_read =
+            |found: &Match<'_>| spans.iter().any(|span| span.contains(&found.start()) || span.start == found.end());
+        if let Some(stray) = LIKE_COMMENT.find_iter(line).find(|found| !is_read(found)) {
             let cause = format!(
                 "`{}` would never be checked; write ` # E: text`, ` # N: text` or ` # W: text` after the code",
                 stray.as_str()
