@@ -52,7 +52,9 @@ pub(crate) const MAX_ANNOTATION_WRAPPERS: usize = 16;
 
 /// The choices among union members and overloads that are tried for one signature. After them, it refuses the call.
 pub(crate) const MAX_SOLVER_RUNS: usize = 16;
-/// The same for one clause of a constraint set, where every choice is wanted.
+/// The members of an expected union that a call is solved towards one by one, before it is solved towards the whole.
+pub(crate) const MAX_EXPECTED_MEMBERS: usize = 4;
+/// The choices that are tried for one clause of a constraint set, where every choice is wanted.
 pub(crate) const MAX_FORMULA_RUNS: usize = 512;
 /// The variables that the generic arguments of one call add to its table. Any further ones are unknown.
 pub(crate) const MAX_INFERENCE_VARIABLES: usize = 64;

@@ -50,7 +50,7 @@ macro_rules! known {
 
 const TYPING: &[&str] = &["typing", "typing_extensions"];
 pub(crate) const EXTENSIONS: &[&str] = &["ty_extensions", "ty_extensions._internal", "knot_extensions"];
-const EVALUATION: &[&str] = &["pyanalyze.extensions"];
+const EVALUATION: &[&str] = &["pyanalyze.extensions", "pycroscope.extensions"];
 
 known!(KnownClass {
     &["builtins"] => {

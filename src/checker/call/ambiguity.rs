@@ -14,7 +14,10 @@ use super::outcome::Outcome;
 use super::overloads::{Candidate, Receiver};
 use crate::checker::db::Db;
 use crate::checker::relate;
-use crate::checker::types::{Contents, MaterializationKind, Signature, Type};
+use crate::checker::types::{Contents, Kind, MaterializationKind, Signature, Type};
+
+/// How deep `Never` stands in `Array[tuple[Never, ...]] | None`, which is as deep as libraries put it.
+const NEVER_DEPTH: usize = 3;
 
 /// An overload that accepts the call.
 pub(super) struct Match<'a> {
@@ -70,12 +73,13 @@ pub(super) fn choose<'a>(
     Some(Outcome { returns: if is_guess { Type::DIVERGENT } else { Type::UNKNOWN }, source: None, ..first })
 }
 
-/// The receiver is not among them: the first overload that it fits is the method that it has.
+/// In the standard dialect the receiver is not among them: the first overload that it fits is the method that it has.
 fn gradual_arguments(db: &Db, call: Call, receiver: Receiver) -> SmallVec<[Gradual; 2]> {
+    let skipped = usize::from(db.dialect().is_standard && receiver == Receiver::FirstArgument);
     let mut gradual = SmallVec::new();
-    for (position, argument) in call.arguments.iter().enumerate().skip(usize::from(receiver == Receiver::FirstArgument))
-    {
+    for (position, argument) in call.arguments.iter().enumerate().skip(skipped) {
         // The dynamic parts of a display or a lambda are only what its context has yet to fill in.
+        // One behind an alias, such as the open shape of an array, does not count either: libraries expect the first match.
         if db.contains(argument.ty, Contents::DYNAMIC) && argument.expr.is_none_or(Expr::is_call_expr) {
             let ty = match db.as_tuple(argument.ty) {
                 Some(shape) if argument.kind == ArgumentKind::Star => shape.element_union(db),
@@ -102,7 +106,7 @@ impl Match<'_> {
         let widest = db.materialize(argument.ty, MaterializationKind::Top);
         self.wanted(db, argument).into_iter().all(|wanted| {
             relate::is_assignable(db, widest, wanted)
-                || !argument.ty.is_dynamic() && mentions_never(db, db.resolve(wanted))
+                || !argument.ty.is_dynamic() && mentions_never(db, db.resolve(wanted), NEVER_DEPTH)
         })
     }
 
@@ -113,16 +117,17 @@ impl Match<'_> {
     }
 }
 
-/// Whether `Never` is among the type arguments of `ty`, at any depth.
-fn mentions_never(db: &Db, ty: Type) -> bool {
+/// Whether `Never` is among the type arguments of `ty`, at most `depth` levels down. Aliases may be recursive.
+fn mentions_never(db: &Db, ty: Type, depth: usize) -> bool {
     let mut found = false;
-    db.kind(ty).for_each_child(&mut |part| {
-        found = found
-            || part.is_never()
-            || db.resolve(part).is_never()
-            || db.is_uninhabited(db.resolve(part))
-            || mentions_never(db, part);
-    });
+    if let Some(depth) = depth.checked_sub(1)
+        && matches!(db.kind(ty), Kind::Instance(_) | Kind::Tuple(_) | Kind::Union(_))
+    {
+        db.kind(ty).for_each_child(&mut |part| {
+            let part = db.resolve(part);
+            found = found || part.is_never() || mentions_never(db, part, depth);
+        });
+    }
     found
 }
 
@@ -139,7 +144,8 @@ fn stands_for(db: &Db, general: Type, special: Type) -> bool {
         return true;
     }
     let widest = |ty| db.materialize(ty, MaterializationKind::Top);
-    !general.is_dynamic()
+    db.dialect().is_standard
+        && !general.is_dynamic()
         && !db.is_fully_static(general)
         && relate::is_assignable(db, general, special)
         && relate::is_subtype(db, widest(special), widest(general))

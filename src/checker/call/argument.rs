@@ -70,7 +70,8 @@ impl<'a> Call<'a> {
         Self { arguments, expected: None, site: None }
     }
 
-    pub(super) fn type_of(&self, argument: usize, expected: Type) -> Type {
+    /// The type of the argument at this position, where `expected` is wanted of it.
+    pub(crate) fn type_of(&self, argument: usize, expected: Type) -> Type {
         match (self.site, &self.arguments[argument]) {
             (Some(site), Argument { expr: Some(expr), .. }) => site.argument_type(expr, expected),
             (_, argument) => argument.ty,

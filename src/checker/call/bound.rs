@@ -13,7 +13,9 @@ use crate::checker::types::{Kind, Literal, Signature, Substitution, Type};
 
 pub(super) fn call_method(db: &Db, function: Type, receiver: Type, call: Call) -> Outcome {
     let signatures = db.unbound_signatures(function);
-    if signatures.iter().all(|signature| signature.positional().first().is_some_and(|first| first.implicit)) {
+    let takes_any_receiver = |signature: &Signature| signature.positional().first().is_some_and(|first| first.implicit);
+    // A plug-in that computes the result may ask about the receiver.
+    if signatures.iter().all(|signature| takes_any_receiver(signature) && !signature.is_computed(db)) {
         return call_overloads(db, &bound_signatures(db, function, receiver), call);
     }
     // An annotated receiver is checked and solved together with the other arguments.
@@ -61,8 +63,10 @@ pub(super) fn promised_signatures(db: &Db, function: Type, receiver: Type) -> Rc
 /// Fills in `Self`, from an instance or, for a method of the class, from a class object.
 fn with_self(db: &Db, signature: &Signature, receiver: Type) -> Signature {
     let Some(&var) = signature.type_params.iter().find(|var| var.is_self()) else { return signature.clone() };
-    let takes_class =
-        signature.positional().first().is_some_and(|first| matches!(db.kind(first.ty), Kind::SubclassOf(_)));
+    let takes_class = signature
+        .positional()
+        .first()
+        .is_some_and(|first| matches!(db.kind(db.resolve(first.ty)), Kind::SubclassOf(_)));
     let instance = if takes_class { db.instance_of_class_object(receiver).unwrap_or(Type::UNKNOWN) } else { receiver };
     // A method of `int` may return any `int` as `Self`, but a member of an enum is all there is of its kind.
     let is_member = |value: &Literal| matches!(value, Literal::Enum(class, _) if queries::exhaustive_enum_members(db, *class).is_some());

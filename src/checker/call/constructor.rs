@@ -93,8 +93,12 @@ fn construct_instance(db: &Db, mut target: Construction, call: Call) -> Outcome 
     }
     if let Some(init) = initializer(db, &target, new.is_none()) {
         let outcome = call_init(db, &target, init, call);
-        if !target.open.is_empty() && db.class_of(outcome.returns).is_some() && step == Step::Instance {
-            whole.returns = best_arguments(db, whole.returns, outcome.returns, new.is_some());
+        // Each case of an expanded argument may have made another instance.
+        let cases = db.union_members(&outcome.returns);
+        let makes_instances = !cases.is_empty() && cases.iter().all(|&case| db.class_of(case).is_some());
+        if !target.open.is_empty() && makes_instances && step == Step::Instance {
+            let by_new = new.map(|_| whole.returns);
+            whole.returns = db.map_union(outcome.returns, |by_init| best_arguments(db, by_new, by_init));
         }
         whole.source = outcome.source;
         whole.absorb(outcome);
@@ -120,9 +124,9 @@ fn is_solved(db: &Db, made: Type) -> bool {
 }
 
 /// What `__init__` found, with the arguments that it left unknown taken from what `__new__` found.
-fn best_arguments(db: &Db, by_new: Type, by_init: Type, has_new: bool) -> Type {
-    match (db.kind(by_new), db.kind(by_init)) {
-        (Kind::Instance(new), Kind::Instance(init)) if has_new && new.class == init.class => {
+fn best_arguments(db: &Db, by_new: Option<Type>, by_init: Type) -> Type {
+    match (by_new.map(|made| db.kind(made)), db.kind(by_init)) {
+        (Some(Kind::Instance(new)), Kind::Instance(init)) if new.class == init.class => {
             let args = new.args.iter().zip(&init.args).map(|(&new, &init)| if init.is_unknown() { new } else { init });
             db.instance(init.class, args.collect::<Vec<_>>())
         }

@@ -117,7 +117,7 @@ impl SignatureCheck<'_> {
             _ => Evidence::Value,
         };
         gathered.given[position] = Some(Given { ty, context });
-        gathered.has_read_expression |= expr.is_some();
+        gathered.has_read_expression |= expr.is_some() || demand.given.is_some();
         let table = &mut gathered.table;
         let before = table.snapshot();
         table.prepare(evidence, Propagation::On);
@@ -130,6 +130,16 @@ impl SignatureCheck<'_> {
             if conflict.is_certain && !gathered.has_read_expression && !table.has_taken_alternatives() {
                 gathered.contradiction.get_or_insert(Contradiction { demand: position, with: conflict.with });
             }
+        }
+        // `[1]` is no `list[T | None]` as it stands, but it can be made one, and then says what `T` is.
+        if !holds
+            && expr.is_some()
+            && evidence == Evidence::Value
+            && table.refusals() == 0
+            && table.bounds_since(before).is_empty()
+        {
+            table.prepare(Evidence::AdaptableValue, Propagation::On);
+            holds = Relation::inferring(db, table).holds(ty, demand.wanted);
         }
         if expr.is_some() {
             gathered.is_pinned_by_display |= table.bounds_since(before).iter().any(|bound| bound.side == Side::Exact);

@@ -14,6 +14,8 @@ mod outcome;
 mod overloads;
 mod param_spec;
 mod signature_check;
+#[cfg(test)]
+mod tests;
 mod wrappers;
 
 use smallvec::SmallVec;

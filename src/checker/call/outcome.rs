@@ -2,6 +2,7 @@
 
 use super::fault::{CallError, Fault};
 use crate::checker::db::{Db, DefId};
+use crate::checker::registry::Rule;
 use crate::checker::types::Type;
 
 #[derive(Clone)]
@@ -34,9 +35,10 @@ impl Outcome {
         Self { errors: vec![CallError { fault, argument: None, source }], ..Self::returning(Type::ERROR) }
     }
 
-    /// The return type, which is a best guess if the call is wrong.
+    /// The return type, which is a best guess if the call is wrong. The remarks are lost, so an error among them counts.
     pub(crate) fn into_result(self) -> Result<Type, Type> {
-        if self.errors.is_empty() { Ok(self.returns) } else { Err(self.returns) }
+        let is_refused = self.remarks.iter().any(|remark| remark.rule() == Rule::EvaluationError);
+        if self.errors.is_empty() && !is_refused { Ok(self.returns) } else { Err(self.returns) }
     }
 
     /// The outcome of a call that turns out as one of `cases`.

@@ -75,11 +75,12 @@ impl<'a> SignatureCheck<'a> {
         let inner =
             SignatureCheck { signature: receiver, call: Call { arguments: &arguments, ..self.call }, demands, ..*self };
         table.prepare(Evidence::Value, Propagation::On);
+        let before = table.snapshot();
         for demand in &inner.demands.each {
             let given = inner.given(demand, db.substitute(demand.wanted, &table.expectations(db)));
-            let before = table.snapshot();
             if !Relation::inferring(db, table).holds(given, demand.wanted) {
-                table.roll_back(before);
+                // The function then stays generic, and is solved when the arguments are forwarded.
+                return table.roll_back(before);
             }
         }
     }
@@ -110,6 +111,7 @@ impl<'a> SignatureCheck<'a> {
         let outer =
             |error: CallError| CallError { argument: error.argument.map(|position| forwarded[position]), ..error };
         outcome.errors.extend(inner.errors.into_iter().map(outer));
+        outcome.remarks.extend(inner.remarks.into_iter().map(outer));
         outcome.contexts.extend(inner.contexts.into_iter().map(|(position, ty)| (forwarded[position], ty)));
     }
 }

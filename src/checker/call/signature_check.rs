@@ -9,11 +9,11 @@ use super::gather::{Displays, Gathered};
 use super::matching::Matching;
 use super::outcome::Outcome;
 use crate::checker::db::Db;
-use crate::checker::limits::MAX_SOLVER_RUNS;
+use crate::checker::limits::{MAX_EXPECTED_MEMBERS, MAX_SOLVER_RUNS};
 use crate::checker::queries;
 use crate::checker::relate::{self, Relation};
 use crate::checker::solve::{self, InferenceTable, Promotion, Search, Side, Solution};
-use crate::checker::types::{ClassId, Kind, Signature, Substitution, Type, TypeVar, TypeVarKind};
+use crate::checker::types::{ClassId, Kind, Signature, Substitution, Type, TypeVar, TypeVarKind, Variance};
 
 /// How much is wanted of a call that is wrong.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,7 +49,7 @@ pub(super) fn check_signature(
     let mut outcome = if signature.type_params.is_empty() {
         check.test_arguments(None)
     } else {
-        let unguided = || check.solve(&InferenceTable::for_call(signature));
+        let unguided = || check.solve(&InferenceTable::for_call(db, signature));
         check.by_each_overload(matching).or_else(|| check.guided()).unwrap_or_else(unguided)
     };
     outcome.errors.splice(0..0, matching.errors.iter().chain(&check.demands.errors).cloned());
@@ -95,8 +95,18 @@ impl SignatureCheck<'_> {
         }
         let is_whole = db.as_type_var(signature.returns).is_some() || db.union_members(&signature.returns).len() > 1;
         let goals = if is_whole { std::slice::from_ref(&expected) } else { db.union_members(&expected) };
-        goals.iter().filter(|goal| !goal.is_dynamic()).find_map(|&goal| {
-            let mut seed = InferenceTable::for_call(signature);
+        // An argument such as a `list[T]` takes on all of the goal, so one member of a union gives a narrower result.
+        let pins_result = |demand: &Demand| self.expr(demand).is_some() && demand.wanted != signature.returns;
+        let members = db.union_members(&expected);
+        let tries_members = is_whole
+            && (2..=MAX_EXPECTED_MEMBERS).contains(&members.len())
+            && db.as_type_var(signature.returns).is_some_and(|var| {
+                let is_invariant = |demand: &Demand| db.variance_in(demand.wanted, var) == Variance::Invariant;
+                self.demands.each.iter().any(|demand| pins_result(demand) && is_invariant(demand))
+            });
+        let narrower = if tries_members { members } else { &[] };
+        narrower.iter().chain(goals).filter(|goal| !goal.is_dynamic()).find_map(|&goal| {
+            let mut seed = InferenceTable::for_call(db, signature);
             if !Relation::inferring(db, &mut seed).holds(signature.returns, goal) || seed.bounds().is_empty() {
                 return None;
             }

@@ -56,6 +56,7 @@ impl Infer<'_> {
         if self.is_reporting()
             && !relate::is_equivalent(db, actual, asserted)
             && !relate::is_equivalent(db, as_specified(db, actual), as_specified(db, asserted))
+            && !(db.dialect().is_standard && is_as_others_infer(db, actual, asserted))
         {
             let is_unspellable = |&member: &Type| {
                 matches!(
@@ -96,4 +97,29 @@ fn as_specified(db: &Db, ty: Type) -> Type {
         }
         _ => member,
     })
+}
+
+/// Whether `asserted` is `actual` without the precision that only ty's types have: that a value is a particular function,
+/// class or module, exactly a `float`, the result of a guard, or none of what a test has ruled out.
+fn is_as_others_infer(db: &Db, actual: Type, asserted: Type) -> bool {
+    let coarser = db.map_union(actual, |member| match db.kind(member) {
+        Kind::Module { .. } | Kind::TypeIs(_) | Kind::TypeGuard(_) => db.fallback(member),
+        Kind::Class(_) | Kind::GenericAlias(_) => {
+            db.instance_of_class_object(member).map_or(member, |made| db.subclass_of(made))
+        }
+        Kind::Function(_) => db.promote(member),
+        Kind::Intersection { positive, .. } => db.intersection(positive.iter().copied()),
+        _ => member,
+    });
+    relate::is_equivalent(db, as_specified(db, with_floats_as_written(db, coarser)), as_specified(db, asserted))
+}
+
+fn with_floats_as_written(db: &Db, ty: Type) -> Type {
+    match db.kind(ty) {
+        Kind::Instance(instance) if instance.args.is_empty() => db.with_numeric_tower(ty),
+        Kind::Instance(_) | Kind::Tuple(_) | Kind::Union(_) => {
+            db.map_children(ty, &mut |part, _| with_floats_as_written(db, part))
+        }
+        _ => ty,
+    }
 }

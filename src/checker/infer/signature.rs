@@ -56,7 +56,8 @@ impl Infer<'_> {
         };
         if decorators.contains(Decorators::COMPUTED) {
             returns = queries::plugin_return_type(db, def);
-        } else if node.is_async && !is_generator(db, def) {
+        }
+        if node.is_async && !is_generator(db, def) {
             returns = db.known_generic(KnownClass::CoroutineType, &[Type::ANY, Type::ANY, returns]);
         }
         let mut signature = Signature { source: Some(def), ..Signature::new(parameters, returns) };

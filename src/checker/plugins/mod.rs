@@ -80,7 +80,7 @@ pub(crate) fn plugin_finish_call(
     call: Call,
     outcome: &mut Outcome,
 ) {
-    evaluation::evaluate(db, signature, matching, call.arguments, outcome);
+    evaluation::evaluate(db, signature, matching, call, outcome);
 }
 
 /// What `source` returns when it is called as `target` would be. For an ordinary function, that is its return type.

@@ -7,9 +7,7 @@ use crate::checker::db::Db;
 use crate::checker::queries;
 use crate::checker::solve::Alternative;
 use crate::checker::syntax::ParameterKind;
-use crate::checker::types::{
-    CallTag, Callable, CallableKind, Kind, Parameter, Signature, Special, Tag, Tail, TupleBuilder, Type,
-};
+use crate::checker::types::{Callable, CallableKind, Kind, Parameter, Signature, Tail, TupleBuilder, Type};
 
 impl Relation<'_> {
     pub(super) fn is_callable_as(&mut self, source: Type, target: &Callable) -> bool {
@@ -41,9 +39,7 @@ impl Relation<'_> {
     pub(super) fn returns(&mut self, source: &Signature, target: &Signature) -> bool {
         let db = self.db;
         // Only a result that a plug-in computes depends on what the parameters of `target` are given.
-        let is_computed =
-            matches!(db.kind(source.returns), Kind::Special(Special::Tagged { tag: Tag::Call(CallTag::Computed), .. }));
-        let returns = if is_computed {
+        let returns = if source.is_computed(db) {
             queries::plugin_result_as(db, source, &self.as_known_so_far(target))
         } else {
             source.returns

@@ -151,7 +151,11 @@ impl Relation<'_> {
         let range =
             |ty| (db.materialize(ty, MaterializationKind::Bottom), db.materialize(ty, MaterializationKind::Top));
         let ((source_low, source_high), (target_low, target_high)) = (range(source.0), range(target.0));
+        // `*tuple[Any, ...]` stands for any number of arguments, which no pair of bounds can express.
+        let is_any_run = db.as_tuple(target.0).and_then(Tuple::as_homogeneous).is_some_and(Type::is_dynamic)
+            && db.as_tuple(source.0).is_some();
         let pairs = match self.materializations(source, target) {
+            (_, MaterializationKind::Top) if is_any_run && self.is_lenient() => return true,
             (MaterializationKind::Bottom, MaterializationKind::Top) => return self.may_be_equal(source.0, target.0),
             (_, MaterializationKind::Top) if db.is_fully_static(source.0) => {
                 return self.may_be_equal(source.0, target.0);

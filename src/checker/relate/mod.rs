@@ -20,6 +20,7 @@ mod dynamic_parts;
 mod inference;
 mod instance;
 mod interface;
+mod numbers;
 mod overloads;
 mod promise;
 mod protocol;
@@ -33,6 +34,7 @@ pub(crate) use self::dynamic_parts::{is_static_throughout, reaches_unknown};
 use self::inference::Premises;
 pub(crate) use self::inference::{follows_from, pin_variable};
 pub(crate) use self::interface::{ProtocolMember, Requirement, can_be_member, interface, protocol_members};
+pub(crate) use self::numbers::without_implied_numbers;
 pub(crate) use self::promise::{has_gradual_interface, promised_on_class, promised_read, promised_write};
 pub(crate) use self::protocol::is_instance_variable;
 pub(crate) use self::schemas::{narrow_by_key, readable_schema};
@@ -152,7 +154,13 @@ impl<'a> Relation<'a> {
             }
             (Kind::Dynamic(_), _) | (_, Kind::Dynamic(_)) if self.is_lenient() => true,
             (Kind::Dynamic(_), Kind::Dynamic(_)) => self.mode == Mode::Redundant,
-            (Kind::Union(members), _) => members.iter().all(|&member| self.holds(member, target)),
+            (Kind::Union(members), _) => {
+                let written = if self.is_lenient() { without_implied_numbers(db, source) } else { source };
+                if written != source && numbers::asks_for_exact_class(db, target) {
+                    return self.holds(written, target);
+                }
+                members.iter().all(|&member| self.holds(member, target))
+            }
             (Kind::Literal { value, .. }, Kind::Union(_)) if db.is_long_union(target) => {
                 let index = db.literal_index(target);
                 index.literals.contains(value) || self.some_member_accepts(source, &index.others)
@@ -188,7 +196,11 @@ impl<'a> Relation<'a> {
     }
 
     fn holds_both_ways(&mut self, left: Type, right: Type) -> bool {
-        self.equates_variables(left, right).unwrap_or_else(|| self.holds(left, right) && self.holds(right, left))
+        if let Some(held) = self.equates_variables(left, right) {
+            return held;
+        }
+        let can_widen = self.table.as_ref().is_some_and(|table| table.is_adapting()) && self.mentions_inferable(right);
+        self.holds(left, right) && (can_widen || self.holds(right, left))
     }
 
     /// Runs `test` under the assumption that the pair relates, which is how recursive types are compared.

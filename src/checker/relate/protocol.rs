@@ -2,6 +2,7 @@
 
 use super::disjoint::is_closed;
 use super::interface::{ProtocolMember, Requirement, interface};
+use super::numbers::{CLASS_ATTRIBUTE, without_implied_classes};
 use super::promise::{accepted_for, promised_on_class, promised_read, promised_write};
 use super::{Mode, Relation};
 use crate::checker::bind::DefinitionKind;
@@ -45,15 +46,21 @@ impl Relation<'_> {
     fn has_member(&mut self, source: Type, protocol: Type, member: &ProtocolMember) -> bool {
         let db = self.db;
         let Some(actual) = offered(db, source, member) else { return false };
-        let read = promised_read(db, protocol, member, source);
+        let is_exact_class = member.name == CLASS_ATTRIBUTE && member.requirement == Requirement::Writable;
+        let as_meant = |ty| if is_exact_class { without_implied_classes(db, ty) } else { ty };
+        let read = as_meant(promised_read(db, protocol, member, source));
         if member.requirement == Requirement::Method {
             return self.has_method(source, member, actual, read);
         }
         if member.is_of_class && !has_class_variable(db, source, member) {
             return false;
         }
-        let Some(written) = promised_write(db, protocol, member, source) else { return self.holds(actual.ty, read) };
-        match accepted_by(db, source, member) {
+        let Some(written) = promised_write(db, protocol, member, source).map(as_meant) else {
+            return self.holds(actual.ty, read);
+        };
+        let accepted =
+            if is_only_guarded(db, source, actual) { Some(actual.ty) } else { accepted_by(db, source, member) };
+        match accepted {
             Some(accepted) if accepted == actual.ty && written == read => self.holds_both_ways(accepted, written),
             Some(accepted) => self.holds(actual.ty, read) && self.holds(written, accepted),
             None => false,
@@ -143,6 +150,19 @@ fn accepted_by(db: &Db, source: Type, member: &ProtocolMember) -> Option<Type> {
     }
     let found = queries::class_member(db, db.fallback(source), &member.name)?.symbol;
     (!found.qualifiers.contains(Qualifiers::FINAL)).then_some(found.ty)
+}
+
+/// Whether `attribute` is declared as a variable, and only a `__setattr__` could refuse a value. Only ty counts that.
+fn is_only_guarded(db: &Db, source: Type, attribute: Symbol) -> bool {
+    let is_variable = |def| matches!(db.definition(def).kind, DefinitionKind::Annotated(_));
+    let has_own_setter = || {
+        let setter = queries::dunder(db, source, "__setattr__").and_then(|setter| db.function_behind(setter.ty));
+        setter.is_some_and(|def| !db.resolved(def.module).is_standard)
+    };
+    db.dialect().is_standard
+        && attribute.def.is_some_and(is_variable)
+        && !attribute.qualifiers.intersects(Qualifiers::FINAL | Qualifiers::CLASS_VAR)
+        && has_own_setter()
 }
 
 /// Whether `source` has the variable `member` on its class, as a `ClassVar` asks.

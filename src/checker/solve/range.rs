@@ -72,7 +72,7 @@ impl Range {
             TypeVarKind::ParamSpec => most_exact_parameters(db, &fitting).unwrap_or(first),
             _ if fitting.is_empty() => self.expected(db).unwrap_or(first),
             TypeVarKind::Tuple => fitting[1..].iter().fold(fitting[0], |joined, &other| join_tuples(db, joined, other)),
-            _ => db.union(fitting),
+            _ => join(db, fitting),
         })
     }
 
@@ -98,6 +98,18 @@ impl Range {
 
     fn allows(&self, db: &Db, ty: Type) -> bool {
         self.upper.iter().all(|&upper| queries::is_assignable(db, ty, upper))
+    }
+}
+
+/// Values that are mixed, and partly dynamic, show that the variable is not meant to say what any one of them is.
+fn join(db: &Db, lower: Types) -> Type {
+    let is_mixed = || {
+        let mut classes = lower.iter().filter(|ty| !ty.is_dynamic()).map(|&ty| db.class_of(db.fallback(ty)));
+        classes.next().is_some_and(|first| classes.any(|other| other != first))
+    };
+    match lower.iter().find(|ty| ty.is_dynamic() && **ty != Type::DIVERGENT) {
+        Some(&dynamic) if db.dialect().is_standard && is_mixed() => dynamic,
+        _ => db.union(lower),
     }
 }
 

@@ -7,7 +7,7 @@ use super::range::{Range, admits, shares_a_constraint};
 use super::search::Alternative;
 use crate::checker::db::Db;
 use crate::checker::limits::{MAX_INFERENCE_VARIABLES, MAX_PROPAGATED_BOUNDS};
-use crate::checker::types::{Contents, Signature, Substitution, Type, TypeVar, TypeVarKind, Variance};
+use crate::checker::types::{Contents, Kind, Signature, Special, Substitution, Type, TypeVar, TypeVarKind, Variance};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Side {
@@ -116,8 +116,13 @@ impl InferenceTable {
         }
     }
 
-    pub(crate) fn for_call(signature: &Signature) -> Self {
-        Self { result: signature.returns, ..Self::new(&signature.type_params) }
+    pub(crate) fn for_call(db: &Db, signature: &Signature) -> Self {
+        let result = match db.kind(signature.returns) {
+            // A result that a plug-in computes is one of the members of this type.
+            Kind::Special(Special::Tagged { instance, .. }) => *instance,
+            _ => signature.returns,
+        };
+        Self { result, ..Self::new(&signature.type_params) }
     }
 
     pub(crate) fn for_formula(vars: &[TypeVar]) -> Self {
@@ -158,6 +163,11 @@ impl InferenceTable {
     /// Says how to treat the bounds of the next comparison, and forgets what went wrong in the last.
     pub(crate) fn prepare(&mut self, evidence: Evidence, propagation: Propagation) {
         (self.evidence, self.propagation, self.conflict, self.refusals) = (evidence, propagation, None, 0);
+    }
+
+    /// Whether the type that is being compared can be inferred again with wider type arguments.
+    pub(crate) fn is_adapting(&self) -> bool {
+        self.evidence == Evidence::AdaptableValue && self.depth == 0
     }
 
     pub(crate) fn conflict(&self) -> Option<Conflict> {
@@ -285,7 +295,9 @@ impl InferenceTable {
 
     /// The value that `var` is pinned to.
     pub(crate) fn exact(&self, var: TypeVar) -> Option<Type> {
-        self.closed_bounds(var).find(|bound| bound.side == Side::Exact).map(|bound| bound.ty)
+        let is_also_lower = |ty| self.closed_bounds(var).any(|other| other.side == Side::Lower && other.ty == ty);
+        let pins = |bound: &Bound| bound.side == Side::Exact || bound.side == Side::Upper && is_also_lower(bound.ty);
+        self.closed_bounds(var).find(pins).map(|bound| bound.ty)
     }
 
     /// What a value for `var` is expected to be.

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use ruff_python_ast::name::Name;
 
+use super::special::{CallTag, Special, Tag};
 use super::tuple::Tuple;
 use super::type_var::{TypeVar, TypeVarKind};
 use super::{Kind, Type};
@@ -119,6 +120,16 @@ impl Signature {
         [self.variadic(), self.keywords()]
             .iter()
             .all(|star| star.is_some_and(|star| star.name.is_empty() && star.ty.is_never()))
+    }
+
+    /// Whether a plug-in computes the result of each call, at once or for a coroutine.
+    pub(crate) fn is_computed(&self, db: &Db) -> bool {
+        let is_placeholder =
+            |ty| matches!(db.kind(ty), Kind::Special(Special::Tagged { tag: Tag::Call(CallTag::Computed), .. }));
+        match db.kind(self.returns) {
+            Kind::Instance(instance) => instance.args.last().is_some_and(|&result| is_placeholder(result)),
+            _ => is_placeholder(self.returns),
+        }
     }
 
     pub(crate) fn param_spec(&self, db: &Db) -> Option<TypeVar> {

@@ -145,7 +145,8 @@ impl Infer<'_> {
         }
         let message = format_args!("`{name}` takes only `{}`, not `{}`", db.show(limit), db.show(ty));
         self.report(Rule::InvalidTypeArguments, at, message);
-        Type::ERROR
+        // Libraries break a bound on purpose and silence the error, and their users rely on the argument as written.
+        if db.dialect().is_standard || self.module.is_stub() { ty } else { Type::ERROR }
     }
 
     /// What stands between the brackets of `tuple[…]`.

@@ -26,6 +26,9 @@ impl Infer<'_> {
         for (&op, operand) in comparison.ops.iter().zip(&comparison.comparators) {
             let right = (self.expression(operand), operand.range());
             let range = left.1.cover(right.1);
+            if let Some((method, reflected)) = rich_comparison(op) {
+                self.report_operator_remarks(left.0, method, right.0, reflected, range);
+            }
             let result = compare(db, left.0, op, right.0).unwrap_or_else(|| {
                 let error = self.unsupported(left.0, op.as_str(), right.0, range);
                 if matches!(op, CmpOp::In | CmpOp::NotIn) { db.bool() } else { error }
@@ -61,16 +64,23 @@ pub(crate) fn compare(db: &Db, left: Type, op: CmpOp, right: Type) -> Option<Typ
     pairwise(db, left, right, &|left, right| compare_members(db, left, op, right))
 }
 
-fn compare_members(db: &Db, left: Type, op: CmpOp, right: Type) -> Option<Type> {
-    let (method, reflected) = match op {
-        CmpOp::In => return Some(membership(db, left, right)?.into_type(db)),
-        CmpOp::NotIn => return Some(membership(db, left, right)?.negate().into_type(db)),
+/// The method that `op` calls on its left operand, and the one that it may call on the right instead.
+fn rich_comparison(op: CmpOp) -> Option<(&'static str, &'static str)> {
+    Some(match op {
         CmpOp::Eq => ("__eq__", "__eq__"),
         CmpOp::NotEq => ("__ne__", "__ne__"),
         CmpOp::Lt => ("__lt__", "__gt__"),
         CmpOp::LtE => ("__le__", "__ge__"),
         CmpOp::Gt => ("__gt__", "__lt__"),
-        _ => ("__ge__", "__le__"),
+        CmpOp::GtE => ("__ge__", "__le__"),
+        CmpOp::In | CmpOp::NotIn | CmpOp::Is | CmpOp::IsNot => return None,
+    })
+}
+
+fn compare_members(db: &Db, left: Type, op: CmpOp, right: Type) -> Option<Type> {
+    let Some((method, reflected)) = rich_comparison(op) else {
+        let is_inside = membership(db, left, right)?;
+        return Some(if op == CmpOp::In { is_inside } else { is_inside.negate() }.into_type(db));
     };
     if let Some(known) = compare_literals(db, left, op, right) {
         return Some(Type::of_bool(known));

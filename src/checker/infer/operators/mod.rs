@@ -6,7 +6,7 @@ mod literals;
 use ruff_python_ast::{self as ast, Expr, Operator};
 use ruff_text_size::{Ranged, TextRange};
 
-use self::dispatch::{binary, by_constraint};
+use self::dispatch::{binary, by_constraint, remarkable_calls};
 use super::Infer;
 use super::comparisons::identity::is_typed_dict_value;
 use crate::checker::bind::KnownClass;
@@ -61,6 +61,13 @@ impl Infer<'_> {
         }
         self.check_deprecated_operator(left, &[operation.op.dunder()], operation.range);
         self.check_divisor(left, operation.op, right, operation.range);
+        self.report_operator_remarks(
+            left,
+            operation.op.dunder(),
+            right,
+            operation.op.reflected_dunder(),
+            operation.range,
+        );
         binary(db, left, operation.op, right)
             .unwrap_or_else(|| self.unsupported(left, operation.op.as_str(), right, operation.range))
     }
@@ -102,6 +109,9 @@ impl Infer<'_> {
         let right = self.expression_with(&statement.value, context);
         self.check_deprecated_operator(left, &[op.in_place_dunder(), op.dunder()], statement.range);
         self.check_divisor(left, op, right, statement.range);
+        if members::dunder(db, left, op.in_place_dunder()).is_none() {
+            self.report_operator_remarks(left, op.dunder(), right, op.reflected_dunder(), statement.range);
+        }
         let in_place = |receiver, right| call::call_dunder(db, receiver, op.in_place_dunder(), &[right]);
         let apply = |member| {
             // Each member of a union may want something else of the value.
@@ -123,6 +133,21 @@ impl Infer<'_> {
             let error = self.unsupported(left, &format!("{op}="), right, statement.range);
             in_place(left, right).err().and_then(CallFailure::returns).unwrap_or(error)
         })
+    }
+
+    pub(super) fn report_operator_remarks(
+        &mut self,
+        left: Type,
+        method: &str,
+        right: Type,
+        reflected: &str,
+        at: TextRange,
+    ) {
+        if self.is_reporting() {
+            for outcome in remarkable_calls(self.db, left, method, right, reflected) {
+                self.report_remarks(&outcome, at);
+            }
+        }
     }
 
     pub(super) fn unsupported(&mut self, left: Type, op: &str, right: Type, at: TextRange) -> Type {

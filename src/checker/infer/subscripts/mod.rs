@@ -100,6 +100,7 @@ impl Infer<'_> {
             return Type::ERROR;
         };
         let outcome = call::call(db, method.ty, Call::new(&[Argument::positional(key)]));
+        self.report_remarks(&outcome, at);
         match outcome.errors.first().map(|error| &error.fault) {
             Some(Fault::NotCallable(_)) => self.report(
                 Rule::CallNonCallable,

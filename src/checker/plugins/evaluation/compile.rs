@@ -4,8 +4,8 @@ use ruff_python_ast::name::Name;
 use ruff_python_ast::{self as ast, CmpOp, Expr, Stmt};
 use ruff_text_size::Ranged;
 
-use super::run::Passing;
-use super::{Program, Remark, Step, Test};
+use super::bindings::Passing;
+use super::{AnyRule, Program, Remark, Step, Test};
 use crate::checker::bind::KnownFunction;
 use crate::checker::db::DefId;
 use crate::checker::infer::{self, Infer};
@@ -17,6 +17,8 @@ struct Compiler<'i, 'a> {
     infer: &'i mut Infer<'a>,
     parameters: &'a ast::Parameters,
     types: Vec<Type>,
+    /// For comparisons with constants, where pycroscope differs from pyanalyze.
+    comparison_rule: AnyRule,
 }
 
 /// The body is read where the annotations are: its types are theirs, and its names are late, as in a stub.
@@ -25,7 +27,13 @@ pub(super) fn compile(infer: &mut Infer, def: DefId) -> Program {
     let Some(node) = db.function_node(def) else { return Program::default() };
     infer.deferred(|inner| {
         let types = vec![infer::declared_return(db, def).unwrap_or(Type::UNANNOTATED)];
-        let mut compiler = Compiler { infer: inner, parameters: &node.parameters, types };
+        let is_pycroscopes = |decorator: &ast::Decorator| {
+            let function = db.function_behind(infer::infer_at(db, def).expression(&decorator.expression));
+            function.is_some_and(|function| &*db.resolved(function.module).name == "pycroscope.extensions")
+        };
+        let comparison_rule =
+            if node.decorator_list.iter().any(is_pycroscopes) { AnyRule::Fails } else { AnyRule::GoesBothWays };
+        let mut compiler = Compiler { infer: inner, parameters: &node.parameters, types, comparison_rule };
         Program { steps: compiler.block(&node.body), types: compiler.types }
     })
 }
@@ -80,14 +88,15 @@ impl Compiler<'_, '_> {
                 clauses.into_iter().rev().fold(Vec::new(), nest).pop()
             }
             Stmt::Return(statement) => {
-                let ty = statement.value.as_ref().map_or(Type::NONE, |value| self.infer.type_expression(value));
+                let Some(value) = &statement.value else { return self.refuse(statement, "returns a type") };
+                let ty = self.infer.type_expression(value);
                 Some(Step::Return(self.slot(ty)))
             }
             Stmt::Raise(raise) => {
                 let call = raise.exc.as_deref().and_then(Expr::as_call_expr).filter(|call| call.arguments.len() == 1);
                 call.iter().for_each(|call| self.infer.visit(&call.func));
                 match call.and_then(|call| self::message(call.arguments.args.first()?)) {
-                    Some(message) => Some(Step::Raise(Remark { message, is_warning: false, about: None })),
+                    Some(message) => Some(Step::Raise(Remark { message, rule: Rule::EvaluationError, about: None })),
                     None => self.refuse(raise, "raises an exception with one string literal, the message"),
                 }
             }
@@ -103,22 +112,31 @@ impl Compiler<'_, '_> {
                 Some(Step::If {
                     test,
                     then: Vec::new(),
-                    otherwise: vec![Step::Raise(Remark { message, is_warning: false, about: None })],
+                    otherwise: vec![Step::Raise(Remark { message, rule: Rule::EvaluationError, about: None })],
                 })
             }
             _ => self.refuse(statement, "has only `if`, `return`, `raise`, `assert`, `warn` and `show_error`"),
         }
     }
 
-    /// `warn(message)` or `show_error(message, argument=parameter)`.
+    /// `reveal_type(parameter)`, `warn(message)` or `show_error(message, argument=parameter)`.
     fn report(&mut self, call: &ast::ExprCall) -> Option<Step> {
-        let known = self.infer.db.known_function(self.infer.expression(&call.func));
-        let text = call.arguments.find_argument_value("message", 0).and_then(self::message);
-        let (Some(KnownFunction::Warn | KnownFunction::ShowError), Some(message)) = (known, text) else {
-            return self.refuse(call, "calls only `warn` and `show_error` as statements, with a string literal");
+        let rule = match (self.infer.db.known_function(self.infer.expression(&call.func)), &*call.arguments.args) {
+            (Some(KnownFunction::RevealType), [only]) if call.arguments.len() == 1 => {
+                return Some(Step::Reveal(self.parameter(only)?));
+            }
+            (Some(KnownFunction::Warn), _) => Rule::EvaluationWarning,
+            (Some(KnownFunction::ShowError), _) => Rule::EvaluationError,
+            _ => return self.refuse(call, "calls only `warn`, `show_error` and `reveal_type` as statements"),
         };
-        let about = call.arguments.find_argument_value("argument", 1).and_then(|argument| self.parameter(argument));
-        Some(Step::Report(Remark { message, is_warning: known == Some(KnownFunction::Warn), about }))
+        let argument = call.arguments.find_argument_value("argument", 1);
+        match call.arguments.find_argument_value("message", 0).and_then(self::message) {
+            Some(message) if call.arguments.len() == 1 + usize::from(argument.is_some()) => {
+                let about = argument.and_then(|argument| self.parameter(argument));
+                Some(Step::Report(Remark { message, rule, about }))
+            }
+            _ => self.refuse(call, "gives `warn` and `show_error` a string literal, and at most `argument=` beside it"),
+        }
     }
 
     fn test_or_either(&mut self, test: &Expr) -> Test {
@@ -149,10 +167,10 @@ impl Compiler<'_, '_> {
                     CmpOp::Eq | CmpOp::NotEq => constant == Type::NONE || db.as_literal(constant).is_some(),
                     _ => false,
                 };
-                if !is_constant {
+                if !is_constant || !is_written_as_constant(right) {
                     return self.refuse(test, "compares a parameter only by `is` or `==`, and only with a constant");
                 }
-                let equal = Test::IsOfType { parameter, ty: self.slot(constant), excludes_any: false };
+                let equal = Test::IsOfType { parameter, ty: self.slot(constant), any_rule: self.comparison_rule };
                 Some(if matches!(op, CmpOp::Is | CmpOp::Eq) { equal } else { Test::Not(Box::new(equal)) })
             }
             _ => self.refuse(test, "cannot test this"),
@@ -190,21 +208,22 @@ impl Compiler<'_, '_> {
             (Some(KnownFunction::IsKeyword), [only], 0) => {
                 Some(Test::IsPassed(self.parameter(only)?, Passing::Keyword))
             }
-            (Some(KnownFunction::IsInstance), [value, form], 0) => self.type_test(value, form, false),
+            (Some(KnownFunction::IsInstance), [value, form], 0) => self.type_test(value, form, AnyRule::GoesBothWays),
             (Some(KnownFunction::IsOfType), [value, form], keywords)
                 if keywords == usize::from(exclude_any.is_some()) =>
             {
-                self.type_test(value, form, exclude_any.is_none_or(|flag| flag.value))
+                let any_rule = if exclude_any.is_none_or(|flag| flag.value) { AnyRule::Fails } else { AnyRule::Passes };
+                self.type_test(value, form, any_rule)
             }
             _ => self.refuse(call, "tests only with `is_set`, `isinstance` and their like"),
         }
     }
 
-    fn type_test(&mut self, value: &Expr, form: &Expr, excludes_any: bool) -> Option<Test> {
+    fn type_test(&mut self, value: &Expr, form: &Expr, any_rule: AnyRule) -> Option<Test> {
         let (db, parameter) = (self.infer.db, self.parameter(value)?);
         let forms = form.as_tuple_expr().map_or(std::slice::from_ref(form), |tuple| &tuple.elts);
         let ty = db.union(forms.iter().map(|form| self.infer.type_expression(form)));
-        Some(Test::IsOfType { parameter, ty: self.slot(ty), excludes_any })
+        Some(Test::IsOfType { parameter, ty: self.slot(ty), any_rule })
     }
 
     fn parameter(&mut self, expr: &Expr) -> Option<Name> {
@@ -217,4 +236,14 @@ impl Compiler<'_, '_> {
 
 fn message(expr: &Expr) -> Option<Name> {
     Some(Name::new(expr.as_string_literal_expr()?.value.to_str()))
+}
+
+/// Whether `expr` could stand in `Literal[…]`, or is a name for something that could.
+fn is_written_as_constant(expr: &Expr) -> bool {
+    match expr {
+        Expr::Name(_) => true,
+        Expr::Attribute(attribute) => is_written_as_constant(&attribute.value),
+        Expr::UnaryOp(operation) => operation.operand.is_number_literal_expr(),
+        _ => expr.is_literal_expr(),
+    }
 }

@@ -3,6 +3,7 @@
 //! The body is compiled once to a [`Program`]. The types that it names travel in the function's return type, so that
 //! whatever is substituted into the signature, from a class's arguments to a call's solution, reaches them too.
 
+mod bindings;
 pub(super) mod compile;
 mod run;
 
@@ -10,14 +11,18 @@ use std::rc::Rc;
 
 use ruff_python_ast::name::Name;
 
+use self::bindings::{Passing, bindings};
 use self::compile::compile;
-use self::run::{Binding, Passing, run};
+use self::run::run;
+use crate::checker::bind::KnownClass;
 use crate::checker::call::{self, Argument, ArgumentKind, Call, Matching, Outcome};
 use crate::checker::db::{Db, DefId, Query};
 use crate::checker::infer;
 use crate::checker::registry::Rule;
 use crate::checker::syntax::ParameterKind;
-use crate::checker::types::{CallTag, Contents, Kind, Parameter, Signature, Special, Tag, Truthiness, Type};
+use crate::checker::types::{
+    CallTag, Contents, Decorators, Kind, Parameter, Signature, Special, Tag, Truthiness, Type,
+};
 
 #[derive(PartialEq, Default)]
 struct Program {
@@ -37,12 +42,14 @@ enum Step {
     /// Ends the evaluation with an error.
     Raise(Remark),
     Report(Remark),
+    /// Shows the type that a parameter has.
+    Reveal(Name),
 }
 
 #[derive(PartialEq, Clone)]
 struct Remark {
     message: Name,
-    is_warning: bool,
+    rule: Rule,
     /// The parameter whose argument is at fault.
     about: Option<Name>,
 }
@@ -57,11 +64,22 @@ enum Test {
     IsOfType {
         parameter: Name,
         ty: usize,
-        excludes_any: bool,
+        any_rule: AnyRule,
     },
     Not(Box<Test>),
     All(Vec<Test>),
     Any(Vec<Test>),
+}
+
+/// What a test of a type makes of `Any`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum AnyRule {
+    /// Both branches are taken, as pyanalyze first specified.
+    GoesBothWays,
+    /// It fits every type, as in an assignment.
+    Passes,
+    /// It fits only `Any` and `object`, at any depth.
+    Fails,
 }
 
 /// The return type that stands for the evaluation of `def`. Where no call is made, it is any of the results.
@@ -80,56 +98,39 @@ fn program(db: &Db, def: DefId) -> Rc<Program> {
     db.query(&PROGRAMS, def, guess, || Rc::new(compile(&mut infer::infer_in_header(db, def), def)))
 }
 
+/// The types that the body names, as they are in `returns`. That of an `async def` has them inside its coroutine.
 fn evaluated_types(db: &Db, returns: Type) -> Option<&[Type]> {
     match db.kind(returns) {
         Kind::Special(Special::Tagged { tag: Tag::Call(CallTag::Computed), parts, .. }) => Some(parts),
+        Kind::Instance(instance) if db.is_known(instance.class, KnownClass::CoroutineType) => {
+            evaluated_types(db, *instance.args.last()?)
+        }
         _ => None,
     }
 }
 
 /// Runs the body, if `outcome` is that of an evaluated function.
-pub(crate) fn evaluate(
-    db: &Db,
-    signature: &Signature,
-    matching: &Matching,
-    arguments: &[Argument],
-    outcome: &mut Outcome,
-) {
-    let (Some(types), Some(def)) = (evaluated_types(db, outcome.returns), signature.source) else { return };
-    let program = self::program(db, def);
-    if !outcome.errors.is_empty() || types.len() != program.types.len() {
-        outcome.returns = Type::ERROR;
+pub(crate) fn evaluate(db: &Db, signature: &Signature, matching: &Matching, call: Call, outcome: &mut Outcome) {
+    let Some(def) = signature.source else { return };
+    let named = evaluated_types(db, outcome.returns);
+    // The signature of `__init__` is made to return the instance, but its body may still have something to report.
+    if named.is_none() && !(db.definition(def).name == "__init__" && db.is_decorated(def, Decorators::COMPUTED)) {
         return;
     }
-    let binding = |(index, parameter): (usize, &Parameter)| {
-        let mut given = matching.pairs.iter().filter(|pair| pair.1 == index).map(|pair| (pair.0, &arguments[pair.0]));
-        // An argument that is only perhaps there leaves a parameter with a default not set.
-        let is_sure =
-            |argument: &Argument| matches!(argument.kind, ArgumentKind::Positional | ArgumentKind::Keyword(_));
-        let given = given.find(|(_, argument)| is_sure(argument) || parameter.is_required());
-        let ty = match given {
-            Some((_, argument)) if argument.kind == ArgumentKind::Star => {
-                infer::iterate(db, argument.ty).elements.element_union(db)
-            }
-            Some((_, argument)) if !parameter.kind.is_star() => argument.ty,
-            _ => omitted_type(db, def, parameter),
-        };
-        let passing = given.map(|(_, argument)| match argument.kind {
-            ArgumentKind::Positional | ArgumentKind::Star => Passing::Position,
-            _ => Passing::Keyword,
-        });
-        Binding { name: parameter.name.clone(), ty, passing, argument: given.map(|(position, _)| position) }
+    let program = self::program(db, def);
+    if !outcome.errors.is_empty() || named.is_some_and(|types| types.len() != program.types.len()) {
+        outcome.returns = if named.is_some() { Type::ERROR } else { outcome.returns };
+        return;
+    }
+    let unsolved = || program.types.iter().map(|&ty| db.erase_type_vars(ty)).collect();
+    let types: Vec<Type> = named.map_or_else(unsolved, <[Type]>::to_vec);
+    let (result, remarks) = run(db, &program, &types, bindings(db, def, signature, matching, call.arguments), call);
+    outcome.remarks = remarks;
+    outcome.returns = match db.kind(outcome.returns) {
+        _ if named.is_none() => outcome.returns,
+        Kind::Instance(_) => db.known_generic(KnownClass::CoroutineType, &[Type::ANY, Type::ANY, result]),
+        _ => result,
     };
-    let bindings = signature.parameters.iter().enumerate().map(binding).collect();
-    (outcome.returns, outcome.remarks) = run(db, &program, types, bindings);
-}
-
-/// A parameter that is left out has the type of its default, or its annotation where the default is `...`.
-fn omitted_type(db: &Db, def: DefId, parameter: &Parameter) -> Type {
-    let default = db.function_node(def).and_then(|node| node.parameters.find(&parameter.name)?.default());
-    default
-        .filter(|default| !default.is_ellipsis_literal_expr())
-        .map_or(parameter.ty, |default| infer::infer_at(db, def).expression(default))
 }
 
 /// The return type of `source` when it is called as `target` would be.
@@ -144,18 +145,15 @@ pub(crate) fn returns_as(db: &Db, source: &Signature, target: &Signature) -> Typ
             ParameterKind::Variadic => (ArgumentKind::Star, db.tuple(db.variadic_shape(parameter))),
             ParameterKind::Keywords => (ArgumentKind::DoubleStar, parameter.ty),
         };
-        let ty =
-            if db.contains(ty, Contents::TYPE_VAR) && kind == ArgumentKind::Positional { Type::UNKNOWN } else { ty };
+        let ty = if db.contains(ty, Contents::UNSOLVED) { Type::UNKNOWN } else { ty };
         Argument { kind, ..Argument::positional(ty) }
     };
     let arguments: Vec<_> = target.parameters.iter().map(argument).collect();
-    let outcome = call::call_overloads(db, std::slice::from_ref(source), Call::new(&arguments));
+    let mut outcome = call::call_overloads(db, std::slice::from_ref(source), Call::new(&arguments));
+    // Whether the parameters fit is for the caller to say.
+    outcome.errors.clear();
     // A call that the evaluation refuses has no result that any callable could promise.
-    if outcome.remarks.iter().any(|remark| remark.rule() == Rule::EvaluationError) {
-        Type::OBJECT
-    } else {
-        outcome.returns
-    }
+    outcome.into_result().unwrap_or(Type::OBJECT)
 }
 
 impl Program {
@@ -170,7 +168,7 @@ impl Program {
                 false
             }
             Step::Raise(_) => false,
-            Step::Report(_) => true,
+            Step::Report(_) | Step::Reveal(_) => true,
         })
     }
 }

@@ -52,11 +52,16 @@ pub(super) fn static_assert(infer: &mut Infer, condition: Type, message: Option<
 
 fn unary_predicate(known: KnownFunction) -> Option<fn(&Db, Type) -> bool> {
     Some(match known {
-        KnownFunction::IsFullyStatic => Db::is_fully_static,
+        KnownFunction::IsFullyStatic => is_fully_static,
         KnownFunction::IsSingleton => Db::is_singleton,
         KnownFunction::IsSingleValued => Db::is_single_valued,
         _ => return None,
     })
+}
+
+/// A protocol is its members, so one with a dynamic member is gradual.
+fn is_fully_static(db: &Db, ty: Type) -> bool {
+    db.is_fully_static(ty) && (db.materialization_of(ty).is_some() || !relate::has_gradual_interface(db, ty))
 }
 
 fn binary_predicate(known: KnownFunction) -> Option<fn(&Db, Type, Type) -> bool> {

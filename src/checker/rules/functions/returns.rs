@@ -34,7 +34,7 @@ pub(crate) fn check_return(infer: &mut Infer, statement: &ast::StmtReturn) {
     let Some(expected) = expected else { return };
     let at = statement.value.as_ref().map_or(statement.range, |value| value.range());
     let (found, wanted) = (db.show(ty), db.show(expected));
-    if !relate::is_assignable(db, ty, expected) {
+    if !relate::is_assignable(db, ty, expected) && !infer.fits_each_constraint(ty, expected, statement.range) {
         infer.report(
             Rule::InvalidReturnType,
             at,

@@ -1,5 +1,8 @@
 //! Call expressions: gathering the arguments, and reporting what the call checker found.
 
+mod constrained;
+
+use ruff_python_ast::name::Name;
 use ruff_python_ast::{self as ast, Expr};
 use ruff_text_size::{Ranged, TextRange};
 
@@ -65,6 +68,7 @@ impl<'a> Infer<'a> {
         let outcome =
             call::call(self.db, callee, Call { arguments: &arguments, expected, site: Some(&self.quietly()) });
         let outcome = self.by_each_shape(call, callee, expected, &arguments).unwrap_or(outcome);
+        let outcome = self.by_each_constraint(call, callee, &arguments, &outcome).unwrap_or(outcome);
         self.report_call(&arguments, &outcome, call.range());
         (outcome, arguments)
     }
@@ -151,6 +155,16 @@ impl<'a> Infer<'a> {
                 format_args!("Keywords must be strings, and these are `{}`", db.show(key)),
             );
         }
+        if let Expr::Dict(display) = &keyword.value
+            && display.iter_keys().all(|key| key.is_some_and(Expr::is_string_literal_expr))
+        {
+            // Of two equal keys the later counts, and the first argument with a name is the one that is matched.
+            for item in display.items.iter().rev() {
+                let Some(Expr::StringLiteral(key)) = &item.key else { continue };
+                let kind = ArgumentKind::KnownKey(Name::new(key.value.to_str()));
+                arguments.push(argument((kind, self.quietly().expression(&item.value))));
+            }
+        }
         if !self.is_deferred {
             for &(item, flow) in self.index().spread_items(keyword).iter() {
                 let place = &self.index().scope(self.scope).place(item).place;
@@ -185,6 +199,13 @@ impl<'a> Infer<'a> {
         for error in outcome.errors.iter().chain(&outcome.remarks) {
             let range = error.argument.and_then(|position| arguments.get(position)?.range).unwrap_or(at);
             self.report(error.rule(), range, format_args!("{}", error.message(self.db)));
+        }
+    }
+
+    /// Reports what a plug-in has to say of a call that is not written out, such as that of an operator's method.
+    pub(super) fn report_remarks(&mut self, outcome: &Outcome, at: TextRange) {
+        for remark in &outcome.remarks {
+            self.report(remark.rule(), at, format_args!("{}", remark.message(self.db)));
         }
     }
 
