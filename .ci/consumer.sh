@@ -22,7 +22,6 @@ in_terminal() { script --quiet --return --command "$*" /dev/null; }
 mkdir -p "$2/src"
 cd "$2"
 touch src/lib.rs
-cp "$checkout/Cargo.lock" .
 cat >Cargo.toml <<TOML
 [package]
 name = "consumer"
@@ -37,8 +36,9 @@ opt-level = 2
 package.mdtest.opt-level = 0
 TOML
 mdtest init
-[[ $(cargo tree --quiet) != *mdtest* && ! -e tests ]] || fail "without a source, init should leave the package alone"
+[[ $(cargo tree --quiet) != *"mdtest v"* && ! -e tests ]] || fail "without a source, init should leave the package alone"
 mdtest init --path "$crate"
+cp "$checkout/Cargo.lock" .
 sed -i '/^\[dev-dependencies.mdtest\]/a default-features = false' Cargo.toml
 tree=$(cargo tree --quiet --prefix none)
 [[ $tree == *"mdtest v"* && $tree != *ty_vendored* ]] || fail "the consumer should have mdtest, and not its stubs"

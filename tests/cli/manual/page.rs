@@ -131,6 +131,7 @@ fn steps(workflow: &str) -> Vec<String> {
 /// Whether inline code is there to be typed. `mdtest lint` only names a command, and `mdtest lint PATH` is its synopsis.
 fn is_command(code: &str) -> bool {
     match code.split_once(' ') {
+        Some(("mdtest", setting)) if setting.starts_with("= ") => false,
         Some(("mdtest", arguments)) => arguments.contains(' ') && !arguments.contains(char::is_uppercase),
         Some(("cargo", "nextest")) => false,
         Some(("cargo" | "maturin" | "pip" | "pipx" | "pytest" | "python3" | "source", _)) => true,
