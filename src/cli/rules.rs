@@ -9,9 +9,6 @@ use crate::portable;
 use crate::report;
 use crate::text::did_you_mean;
 
-/// A section for each rule, whose examples run as tests.
-const EXPLANATIONS: &str = include_str!("../../mdtest/rules.md");
-
 pub(super) fn list(format: PlainFormat) -> Status {
     let rules = builtin::rules();
     if format == PlainFormat::Json {
@@ -37,7 +34,7 @@ pub(super) fn explain(code: &str, format: PlainFormat) -> Status {
         let hint = did_you_mean(code, rules.iter().map(|rule| rule.code));
         return Err(format!("the embedded checker has no rule `{code}`{hint}\n`mdtest rules` lists its rules"));
     };
-    let explanation = explanation_of(rule);
+    let explanation = rule.explanation();
     if format == PlainFormat::Json {
         let mut entry = to_json(rule);
         entry["explanation"] = explanation.into();
@@ -47,11 +44,6 @@ pub(super) fn explain(code: &str, format: PlainFormat) -> Status {
         report::print(&format!("# {}\n\n{explanation}\n\nDefault: {everyday}. In documents: {strict}.\n", rule.code))?;
     }
     Ok(0)
-}
-
-fn explanation_of(rule: &RuleInfo) -> &'static str {
-    let mut sections = EXPLANATIONS.split("\n## ").filter_map(|section| section.split_once('\n'));
-    sections.find(|(heading, _)| heading.trim() == rule.code).map_or(rule.summary, |(_, text)| text.trim())
 }
 
 fn to_json(rule: &RuleInfo) -> Value {

@@ -90,7 +90,7 @@ fn explain(rule: &RuleInfo) -> String {
     format!(
         "**{}**\n\n{}\n\nIts level is `{}` in documents, and `{}` under `--match portable` and in `mdtest check`.",
         rule.code,
-        rule.summary,
+        rule.explanation(),
         rule.strict_level.as_str(),
         rule.everyday_level.as_str()
     )
@@ -104,7 +104,8 @@ fn is_in_rules_table(lines: &LineIndex, line: usize) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::CodeAt;
+    use crate::text::LineIndex;
 
     /// The code and its checker at the `|` in `text`.
     fn found(text: &str) -> Option<String> {

@@ -3,6 +3,9 @@
 use crate::checker::registry::{self, Rule, RuleSelection};
 use crate::settings::RuleLevel;
 
+/// A section for each rule, whose examples run as tests.
+const EXPLANATIONS: &str = include_str!("../../../mdtest/rules.md");
+
 /// What `mdtest rules` says about a rule.
 #[derive(Clone, Debug)]
 pub(crate) struct RuleInfo {
@@ -13,6 +16,14 @@ pub(crate) struct RuleInfo {
     pub(crate) everyday_level: RuleLevel,
     /// The level in documents under `--match exact` and `codes`.
     pub(crate) strict_level: RuleLevel,
+}
+
+impl RuleInfo {
+    /// The rule's meaning and an example, in Markdown.
+    pub(crate) fn explanation(&self) -> &'static str {
+        let mut sections = EXPLANATIONS.split("\n## ").filter_map(|section| section.split_once('\n'));
+        sections.find(|(heading, _)| heading.trim() == self.code).map_or(self.summary, |(_, text)| text.trim())
+    }
 }
 
 /// Every rule, sorted by code. A revealed type breaks no rule, so it is left out.

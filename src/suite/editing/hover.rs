@@ -4,8 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use super::{Editing, OpenDocument, TIME_LIMIT};
 use crate::backend::builtin::{self, Builtin};
-use crate::backend::{CheckError, CheckResult, Checker, Diagnostic, Input};
-use crate::matching::locate;
+use crate::backend::{CheckError, CheckResult, Checker, Input, SourceFile};
+use crate::matching::SourceMap;
 use crate::project::notebook::Notebook;
 use crate::suite::load::Loaded;
 use crate::suite::options::{CheckerChoice, Options};
@@ -38,8 +38,7 @@ impl Editing {
     /// What the embedded checker infers at `position` of `text`, under the first version of Python of the run.
     pub(crate) fn type_at(&mut self, document: &OpenDocument, text: &str, position: Position) -> Option<TypeAt> {
         let (test, input) = self.input_at(document, text, position.line)?;
-        let (path, line) = source_line(&test, &input, position.line)?;
-        let file = input.files.iter().find(|file| file.path == path)?;
+        let (file, line) = source_line(&test, &input, position.line)?;
 
         // The code is the end of its line of the document, after any indentation, quote marks and prompt.
         let code = LineIndex::new(&file.text).line(line);
@@ -77,13 +76,11 @@ impl Editing {
     }
 }
 
-/// The file and line that stand on `line` of the document. This asks the source map about each, so the two agree.
-fn source_line(test: &Test, input: &Input, line: usize) -> Option<(String, usize)> {
-    let mut markers = Vec::new();
-    for file in input.checked_files().filter(|file| !Notebook::has_extension(&file.path)) {
-        let lines = 1..=file.text.lines().count();
-        markers.extend(lines.map(|line| Diagnostic::new(&file.path, Range::at(line, 1), "")));
-    }
-    let found = locate(test.section(), Builtin.name(), input, markers).into_iter().find(|found| found.line == line)?;
-    Some((found.diagnostic.path, found.diagnostic.range.start.line))
+/// The file, and the line of it, that stand on `line` of the document.
+fn source_line<'a>(test: &Test, input: &'a Input, line: usize) -> Option<(&'a SourceFile, usize)> {
+    let map = SourceMap::new(test.section(), Builtin.name(), input);
+    input.checked_files().filter(|file| !Notebook::has_extension(&file.path)).find_map(|file| {
+        let is_there = |own: &usize| map.place(&file.path, *own).is_some_and(|place| place.line == line);
+        Some((file, (1..=file.text.lines().count()).find(is_there)?))
+    })
 }

@@ -60,7 +60,7 @@ pub(crate) struct OpenDocument {
 
 /// What the `mdtest.toml` files on disk say about a document.
 struct Project {
-    /// The options of the command, if it were given the document's path.
+    /// The options of the command if it were given the document's path, but untrusted, and writing no file.
     options: Options,
     config: Arc<Config>,
 }
@@ -115,7 +115,7 @@ impl OpenDocument {
         Spec::from_text(self.found.clone(), Arc::clone(&project.config), &project.options, text).map(Arc::new)
     }
 
-    /// The project's options, changed so that a run starts no program and writes no file.
+    /// The project's options, with checkers that start no program.
     fn options_while_typing(&self, project: &Project) -> Options {
         let remembering = |choice: &CheckerChoice| {
             let is_embedded = choice.capabilities().is_embedded;
@@ -125,8 +125,6 @@ impl OpenDocument {
         Options {
             checkers: project.options.checkers.iter().filter_map(remembering).collect(),
             jobs: Some(NonZeroUsize::MIN),
-            trusted: false,
-            prepare: None,
             ..project.options.clone()
         }
     }
@@ -143,10 +141,13 @@ impl Project {
         }
         // The default depends on the checkers, of which a run in the editor has only some.
         options.mode = Some(options.mode());
-        options.deny_unchecked = false;
+        // Opening a file loads it, and loading a trusted one runs `prepare`. That must not be the folder's choice.
+        options.trusted = false;
         options.baseline = options.baseline.filter(|path| path.exists());
         options.paths = vec![found.file.clone()];
         options.is_preview = true;
+        // A run has only the changed sections, so it is no error if a checker can check none of them.
+        options.skip_missing_checkers = true;
         Ok(Self { options, config })
     }
 

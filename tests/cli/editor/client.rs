@@ -14,7 +14,7 @@ use crate::{Folder, MDTEST};
 /// Only so that a server that hangs fails its test.
 const PATIENCE: Duration = Duration::from_secs(120);
 
-/// An editor with one document, `a.md`.
+/// An editor with one document at a time, at first `a.md`.
 pub struct Client {
     server: Child,
     input: ChildStdin,
@@ -44,6 +44,12 @@ impl Client {
         client.request("initialize", &json!({"capabilities": {}, "initializationOptions": settings}));
         client.notify("initialized", &json!({}));
         client
+    }
+
+    /// Leaves the document open, and turns to the file `name` beside it.
+    pub fn switch_to(&mut self, name: &str) {
+        self.uri = format!("{}/{name}", self.uri.rsplit_once('/').unwrap().0);
+        self.version = 0;
     }
 
     pub fn write(&mut self, bytes: &[u8]) {

@@ -61,6 +61,19 @@ fn nothing_from_the_folder_runs_unless_the_editor_allows_it() {
 }
 
 #[test]
+fn opening_a_yaml_case_does_not_run_prepare() {
+    let folder = project();
+    let mut client = Client::start(&folder, &Value::Null);
+    client.switch_to("test_a.yml");
+    assert_starts(&client.type_text("- case: a\n  main: |\n    x = 1\n"), &["0:0-9 error `prepare` runs a command"]);
+    client.save();
+    client.ask("hover", 2, 4);
+    client.ask("codeAction", 2, 4);
+    client.quit();
+    assert!(!folder.path("runs").exists());
+}
+
+#[test]
 fn a_slow_checker_blocks_nothing_and_its_findings_follow_their_section() {
     let (folder, mut client) = while_the_checker_runs();
     assert_eq!(client.type_text(&format!("Prose.\n\n{DOCUMENT}")), [""; 0]);
