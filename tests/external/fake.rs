@@ -61,6 +61,7 @@ pub fn trials() -> Vec<Trial> {
         silence_is_never_a_clean_run,
         a_finding_in_no_file_is_unreadable_output,
         an_old_release_gets_one_message,
+        an_entry_point_has_the_release_of_its_package,
     ]
 }
 
@@ -198,4 +199,15 @@ fn an_old_release_gets_one_message() {
         assert_eq!(run.status, Some(2));
         assert_eq!(run.printed.matches(&format!("{name} {release} is too old")).count(), 1, "{}", run.printed);
     }
+}
+
+fn an_entry_point_has_the_release_of_its_package() {
+    let project = project(&["fine"]);
+    project.write_script("env/bin/python", "");
+    project.write_script("env/bin/mypy", "");
+    project.write("env/bin/mypy", &format!("#!{}\n", project.path("env/bin/python").display()));
+    for name in ["mypy/__init__.py", "mypy-1.9.0.dist-info/RECORD", "mypy_extensions-1.1.0.dist-info/RECORD"] {
+        project.write(&format!("env/lib/python3.12/site-packages/{name}"), "");
+    }
+    assert_eq!(project.run("a.md --checker mypy=env/bin/mypy").says("mypy 1.9.0 is too old").status, Some(2));
 }

@@ -66,6 +66,8 @@ pub fn trials(must_run: bool) -> Vec<Trial> {
         setups::unannotated_functions_are_checked: &["zuban-0.6.2"],
         setups::a_shim_picks_the_projects_release: DRIVERS,
         setups::output_without_the_witness_is_not_believed: DRIVERS,
+        setups::a_typeshed_without_object_still_has_a_witness: &["ty-0.0.74", "ty"],
+        setups::a_crash_in_a_plug_in_shows_its_cause: &["mypy"],
         setups::a_plug_in_starts_warm_and_never_stale: &["mypy"],
     }
     trials

@@ -164,3 +164,20 @@ pub fn a_plug_in_starts_warm_and_never_stale(program: &str) {
     write_helper("'str'");
     assert_eq!(readings_of_package(&[section("int", "str")]), 1);
 }
+
+pub fn a_typeshed_without_object_still_has_a_witness(program: &str) {
+    let stub = "`/typeshed/stdlib/builtins.pyi`:\n\n```pyi\nknown = 1\n```\n\n";
+    let code = "```py\nknown\nlen  # error: [unresolved-reference]\n```\n";
+    let sections = format!("```toml\n[environment]\ntypeshed = '/typeshed'\n```\n\n{stub}{code}");
+    Project::new(&[("a.md", &sections)]).run(&portable(program)).is_all("passed");
+}
+
+pub fn a_crash_in_a_plug_in_shows_its_cause(program: &str) {
+    let project = with_config(program, &document(&["x = 1"]), "mypy.ini", "[mypy]\nplugins = broken.py\n");
+    let hook = "class Broken(Plugin):\n    def get_additional_deps(self, file):\n        import no_such_driver\n";
+    project.write(
+        "broken.py",
+        &format!("from mypy.plugin import Plugin\n{hook}def plugin(version):\n    return Broken\n"),
+    );
+    project.run(&portable(program)).is_all("error").says("No module named 'no_such_driver'");
+}

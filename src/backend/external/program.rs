@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::env;
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use super::process::{self, Output};
 use super::release::Release;
-use crate::backend::CheckError;
+use crate::backend::{CheckError, PythonEnvironment};
 
 /// How long a program may take to describe itself.
 const QUERY_LIMIT: Duration = Duration::from_secs(60);
@@ -113,9 +113,9 @@ impl Program {
         self.config.as_deref().and_then(Path::parent).unwrap_or(&self.project)
     }
 
-    /// Asks for the release, which also proves that the program can run. The error is a message for the user.
+    /// Finds out the release, and where to start the program. The error is a message for the user.
     pub(super) fn identify(&mut self) -> Result<(), String> {
-        self.release = self.release_in(&self.project)?;
+        self.release = self.installed_release().map_or_else(|| self.release_in(&self.project), Ok)?;
         self.release.require_supported(&self.name).map_err(|cause| format!("{cause} (`{}`)", self.path.display()))?;
         if self.may_be_launcher() {
             self.starts_in_project = self.release_in(&env::temp_dir()).as_ref() != Ok(&self.release);
@@ -146,18 +146,45 @@ impl Program {
         })
     }
 
+    /// The release that the package's metadata gives, if the program is its entry point in an environment.
+    ///
+    /// This spares a start of Python, which is a quarter of a small run of mypy.
+    fn installed_release(&self) -> Option<Release> {
+        // pyright's package is a wrapper that can run any release.
+        if self.name == "pyright" || !self.leading_args.is_empty() || self.env.contains_key("PYTHONPATH") {
+            return None;
+        }
+        let (script, interpreter) = (self.path.canonicalize().ok()?, PathBuf::from(self.interpreter_line()?));
+        if interpreter.parent()?.canonicalize().ok()?.join(&self.name) != script {
+            return None;
+        }
+        let packages = PythonEnvironment::discover(&interpreter).ok()?.site_packages.into_iter().next()?;
+        let version_of = |entry: fs::DirEntry| {
+            let name = entry.file_name().into_string().ok()?;
+            Release::find(&self.name, name.strip_prefix(&format!("{}-", self.name))?.strip_suffix(".dist-info")?)
+        };
+        let mut releases: Vec<Release> = fs::read_dir(&packages).ok()?.flatten().filter_map(version_of).collect();
+        // The code of an editable install is elsewhere, and can change without its metadata.
+        if releases.len() == 1 && packages.join(&self.name).is_dir() { releases.pop() } else { None }
+    }
+
     /// False for the checker's own executable or entry point, which need not be started a second time.
     fn may_be_launcher(&self) -> bool {
-        let mut head = Vec::new();
-        let _ = File::open(&self.path).and_then(|file| file.take(256).read_to_end(&mut head));
-        let is_direct = match String::from_utf8_lossy(&head).lines().next() {
-            Some(first) if first.starts_with("#!") => {
-                let interpreter = first.rsplit(['/', ' ']).next().unwrap_or_default();
+        let is_direct = match self.interpreter_line() {
+            Some(line) => {
+                let interpreter = line.rsplit(['/', ' ']).next().unwrap_or_default();
                 interpreter.starts_with("python") || interpreter == "node"
             }
             // Some shims are links to their launcher. On Windows they are copies of it.
-            _ => cfg!(unix) && self.path.canonicalize().is_ok_and(|real| real.ends_with(&self.name)),
+            None => cfg!(unix) && self.path.canonicalize().is_ok_and(|real| real.ends_with(&self.name)),
         };
         !(is_direct && self.leading_args.is_empty())
+    }
+
+    /// What follows `#!`, if the program is a script.
+    fn interpreter_line(&self) -> Option<String> {
+        let mut head = Vec::new();
+        File::open(&self.path).and_then(|file| file.take(256).read_to_end(&mut head)).ok()?;
+        Some(String::from_utf8_lossy(&head).lines().next()?.strip_prefix("#!")?.trim().to_owned())
     }
 }

@@ -24,9 +24,11 @@ def testify(witness: Witness) -> None:
 const REVEAL_LINE: usize = 5;
 const FAULT_LINES: std::ops::RangeInclusive<usize> = 6..=8;
 
-/// The file's text. `comment` is one line of settings for the checker, or empty.
-pub(super) fn text(comment: &str) -> String {
-    format!("{comment}\n{CODE}")
+/// The file's text beside `input`. `comment` is one line of settings for the checker, or empty.
+pub(super) fn text(comment: &str, input: &Input) -> String {
+    // A section's own typeshed may lack `object`, and ty panics on a class without it.
+    let code = if input.settings.typeshed.is_some() { "\n\n\n\nmissing_name\n" } else { CODE };
+    format!("{comment}\n{code}")
 }
 
 /// Says what is missing from `findings`, which are those in the witness, of a process that checked `input`.
@@ -67,11 +69,11 @@ mod tests {
 
     #[test]
     fn both_findings_must_come_back_on_their_lines() {
-        let line_of = |word: &str| 1 + text("").lines().position(|line| line.contains(word)).unwrap();
+        let plain = Input::new(vec![SourceFile::new("/src/package/typing.py", "")]);
+        let line_of = |word: &str| 1 + text("", &plain).lines().position(|line| line.contains(word)).unwrap();
         let reveal = |line, spelling: &str| Diagnostic::reveal(PATH, Range::at(line, 1), spelling);
         let fault = |line| Diagnostic::new(PATH, Range::at(line, 1), "wrong");
         let (revealed_at, faulty_at) = (line_of("reveal_type"), line_of("missing_name"));
-        let plain = Input::new(vec![SourceFile::new("/src/package/typing.py", "")]);
         let holds = |findings: &[Diagnostic]| verify(findings.iter(), &plain).is_ok();
         assert!(holds(&[reveal(revealed_at, "mdtest_witness.Witness"), fault(faulty_at)]));
         assert!(!holds(&[reveal(revealed_at, "Any"), fault(faulty_at)]));

@@ -78,7 +78,7 @@ impl<'a> Workspace<'a> {
         uninterrupted(|| (0..members.len()).try_for_each(|section| workspace.place(section)))?;
         if let Some(comment) = driver.witness_comment(workspace.input()) {
             let path = Path::new(&workspace.root(0)).join(confined(witness::PATH)?);
-            workspace.write(&path, &witness::text(comment))?;
+            workspace.write(&path, &witness::text(comment, workspace.input()))?;
             workspace.witness = Some(path);
         }
         if let Some(environment) = workspace.environment() {
@@ -235,7 +235,10 @@ impl<'a> Workspace<'a> {
     pub(super) fn restore_names(&self, section: usize, finding: &mut Diagnostic) {
         let texts = [&mut finding.message].into_iter().chain(&mut finding.notes);
         for text in texts.chain(&mut finding.revealed).chain(&mut finding.printed) {
-            *text = self.without_real_paths(text).replace(&module_suffix(section), "");
+            // Most texts have nothing to restore.
+            if text.contains("mdtest") || text.contains(ROOT) {
+                *text = self.without_real_paths(text).replace(&module_suffix(section), "");
+            }
         }
     }
 

@@ -52,7 +52,13 @@ impl Invocation<'_> {
             command.arg("--no-site-packages");
         }
         command.args(&self.flags).args(&self.program.args);
-        command.args(["--no-pretty", "--no-color-output", "--no-error-summary", "--hide-error-context"]);
+        command.args([
+            "--no-pretty",
+            "--no-color-output",
+            "--no-error-summary",
+            "--hide-error-context",
+            "--show-traceback",
+        ]);
         // No section uses all of a project's configuration.
         command.arg("--no-warn-unused-configs");
         // A case expects the text that its configuration asks for.

@@ -135,15 +135,15 @@ impl Mypy {
             return Err(output.failure("it could not use its configuration").into());
         }
         output.expect_status(&[0, 1, 2])?;
-        let messages =
-            output::messages(&output.stdout, EndColumn::Inclusive).map_err(|cause| output.unreadable(&cause))?;
+        let crashed = output.complaint(&["INTERNAL ERROR", "Traceback"]).is_some();
+        let printed = if crashed && output.status.code() == Some(2) { "" } else { &output.stdout };
+        let messages = output::messages(printed, EndColumn::Inclusive).map_err(|cause| output.unreadable(&cause))?;
         let messages = workspace.locate(output, messages)?;
         if output.status.code() != Some(2) {
             workspace.hear_witness(output, &messages)?;
             return Ok(messages);
         }
         // mypy stopped before it checked types, so the witness is silent.
-        let crashed = output.complaint(&["INTERNAL ERROR", "Traceback"]).is_some();
         let paths = blamed_paths(&messages, &output.stderr, crashed);
         let files = paths.into_iter().filter_map(|path| workspace.file(&workspace.resolve(output, path)?));
         let blamed: Vec<_> = files.filter(|file| !is_outside(file.source)).collect();
@@ -151,10 +151,12 @@ impl Mypy {
         if !crashed && workspace.members.len() == 1 && is_answer {
             return Ok(messages);
         }
-        Err(Failure {
-            error: output.failure("it did not check every file"),
-            suspects: blamed.iter().map(|file| file.section).collect(),
-        })
+        // The traceback is on standard output, and ends with the cause, such as a plug-in's failed import.
+        let cause = match output.stdout.lines().rfind(|line| !line.trim().is_empty()) {
+            Some(exception) if crashed => format!("it did not check every file: {exception:.300}"),
+            _ => "it did not check every file".to_owned(),
+        };
+        Err(Failure { error: output.failure(&cause), suspects: blamed.iter().map(|file| file.section).collect() })
     }
 }
 
