@@ -123,10 +123,11 @@ def measure(suite: Suite, checker: str, *, is_listing: bool) -> bool:
         for case in suite.cases:
             case.mypy_spelling = None if case.source in refuted else revealed.get(case.source)
     is_within = True
-    for title, spellings in [
-        ("the annotation's", [case.annotation for case in suite.cases]),
-        ("mypy's", [case.mypy_spelling for case in suite.cases]),
-    ]:
+    rows: dict[str, list[str | None]] = {
+        "the annotation's": [case.annotation for case in suite.cases],
+        "mypy's": [case.mypy_spelling for case in suite.cases],
+    }
+    for title, spellings in rows.items():
         measured = {index for index in revealed if spellings[index]}
         statements = [
             f"(reveal_type({case.value}),)  # revealed: {spellings[index]}" if index in measured else "pass"

@@ -16,6 +16,7 @@ mod finding;
 mod lexer;
 mod lints;
 mod names;
+mod parameters;
 mod parser;
 mod print;
 mod probe;
