@@ -8,6 +8,7 @@ use super::flow::definitions_at;
 use super::functions::implicit_receiver;
 use super::implicit_names::module_attribute_type;
 use super::symbols::{declared_by, live_definitions};
+use super::type_comments::commented_type;
 use super::unpack::unpacked;
 use super::{Infer, infer_at, infer_in, infer_in_header};
 use crate::checker::bind::{DefIndex, DefinitionKind, Known, KnownClass, ScopeId, ScopeKind, Source};
@@ -67,7 +68,10 @@ fn infer_binding(db: &Db, def: DefId) -> Type {
             let is_repeated =
                 matches!(source, Source::Value(_)) && db.definition(def).scope != db.definition(def).value_scope;
             let value = if is_repeated { db.promote(value) } else { value };
-            within_declared(db, value, declared)
+            match commented_type(db, def) {
+                Some(commented) if is_no_narrower(db, value, commented) => commented,
+                _ => within_declared(db, value, declared),
+            }
         }
         DefinitionKind::Annotated(statement) => {
             let declared = self::declaration(db, def).and_then(|declaration| declaration.ty);
@@ -162,6 +166,7 @@ pub(crate) fn declared_for(db: &Db, def: DefId) -> Option<Type> {
         .0
         .map(|symbol| symbol.ty)
         .or_else(|| implicitly_declared(db, def))
+        .or_else(|| commented_type(db, def))
 }
 
 /// The type that every module declares for the global that `def` defines, such as `str` for `__name__`.

@@ -8,9 +8,9 @@ use super::calls::depends_on_context;
 use super::definitions::binding_type;
 use super::lambdas::LambdaParameters;
 use crate::checker::bind::{KnownClass, NodeKey};
-use crate::checker::db::{ModuleId, Query};
+use crate::checker::db::{Db, ModuleId, Query};
 use crate::checker::registry::Rule;
-use crate::checker::types::{Truthiness, Type};
+use crate::checker::types::{Literal, Truthiness, Type};
 use crate::checker::{call, queries, relate};
 
 impl Infer<'_> {
@@ -185,8 +185,16 @@ impl Infer<'_> {
         let value = self.expression(&field.expression);
         field.format_spec.iter().flat_map(|spec| &spec.elements).for_each(|element| _ = self.interpolation(element));
         let is_plain = field.format_spec.is_none() && field.debug_text.is_none() && field.conversion.is_none();
-        db.try_map_union(value, |member| call::literal_text(db, member))
+        db.try_map_union(value, |member| call::literal_text(db, member).or_else(|| member_text(db, member)))
             .filter(|text| is_plain && !text.is_never())
             .unwrap_or_else(|| db.str())
     }
+}
+
+/// How the member of a plain enum is formatted, if no class but `Enum` has a say in that.
+fn member_text(db: &Db, ty: Type) -> Option<Type> {
+    let Literal::Enum(class, name) = db.as_literal(ty)? else { return None };
+    let is_plain = queries::mro(db, *class).classes(db).nth(1).is_some_and(|base| db.is_known(base, KnownClass::Enum))
+        && ["__str__", "__format__"].iter().all(|method| db.body_place(*class, method).is_none());
+    is_plain.then(|| db.str_literal(&format!("{}.{name}", db.class_name(*class))))
 }

@@ -27,7 +27,8 @@ impl Infer<'_> {
         // Elements that all have one type say what the collection is for, and another type is then a mistake.
         let is_uniform =
             |&argument: &Type| !db.contains(argument, Contents::DYNAMIC) && db.union_members(&argument).len() == 1;
-        if db.dialect().is_standard && own.args.iter().all(is_uniform) {
+        let is_only_value = db.place_of(def).is_some_and(|place| place.definitions.len() == 1);
+        if db.dialect().is_standard && is_only_value && own.args.iter().all(is_uniform) {
             return ty;
         }
         let mut columns = vec![Vec::new(); own.args.len()];

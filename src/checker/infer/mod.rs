@@ -36,6 +36,7 @@ mod signature;
 mod subscripts;
 mod super_calls;
 mod symbols;
+mod type_comments;
 mod type_vars;
 mod unpack;
 mod watch;

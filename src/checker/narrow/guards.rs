@@ -51,7 +51,9 @@ fn callables_among(db: &Db, ty: Type) -> Type {
 
 /// An `Any` among the members of a protocol, unlike one among its arguments, keeps no value from passing.
 fn narrow_by_verdict(db: &Db, ty: Type, narrowed: Type, holds: bool) -> Type {
-    if holds || db.contains(narrowed, Contents::DYNAMIC) {
+    // Every list passes a test for `list[Any]`, though ty takes that to be one particular kind of list.
+    let has_any_arguments = db.dialect().is_standard && db.class_of(narrowed).is_some();
+    if holds || db.contains(narrowed, Contents::DYNAMIC) && !has_any_arguments {
         return narrow_to(db, ty, narrowed, holds);
     }
     let widest = db.materialize_fully(narrowed, MaterializationKind::Top);

@@ -258,7 +258,12 @@ fn by_call(infer: &mut Infer, subject: Subject, ty: Type, test: &Expr, call: &as
                 holds,
             );
             // An attribute that is declared may not have been assigned yet, which is just what such a test is for.
-            if narrowed.is_never() && !holds && db.dialect().is_standard { ty } else { narrowed }
+            let is_variable = || {
+                members::member(db, ty, name)
+                    .and_then(|member| member.def)
+                    .is_some_and(|def| db.function_node(def).is_none())
+            };
+            if narrowed.is_never() && !holds && db.dialect().is_standard && is_variable() { ty } else { narrowed }
         }
         (Some(KnownFunction::Len), [value]) if subject.is(value) => narrow_by_emptiness(db, ty, holds),
         _ => by_guard(infer, subject, ty, test, callee, holds),

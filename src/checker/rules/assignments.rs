@@ -110,7 +110,7 @@ pub(crate) fn check_binding(infer: &mut Infer, def: DefId, value: Type, at: Text
             format_args!("`{name}` is declared with different types on the ways here"),
         );
     }
-    let declared = declared.map(|declared| declared.ty).or_else(|| infer::implicitly_declared(db, def));
+    let declared = declared.map(|declared| declared.ty).or_else(|| infer::declared_for(db, def));
     // Only ty holds an importer to the annotation.
     let is_held_to_import = !db.dialect().is_standard && !definition.kind.is_import();
     let declared =

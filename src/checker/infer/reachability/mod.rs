@@ -141,7 +141,7 @@ impl Infer<'_> {
             Expr::Compare(comparison) if comparison.comparators.iter().all(Expr::is_literal_expr) => &*comparison.left,
             _ => test,
         };
-        if !db.dialect().is_standard || !is_dotted_name(flag) {
+        if !db.dialect().is_standard || self.module.is_stub() || !is_dotted_name(flag) {
             return false;
         }
         let Some(def) = self.referenced_definition(flag) else { return false };

@@ -147,6 +147,9 @@ fn inconsistency(db: &Db, class: Option<ClassId>, implementation: Type, overload
         bound.parameters.drain(..bound.positional().len().min(1));
         bound
     };
+    // With its variables unknown, a generic return type is too vague to be compared.
+    let is_generic = |signature: &Signature| signature.type_params.iter().any(|var| !var.is_self());
+    let compares_returns = !is_generic(overload) && !implementation.signatures.iter().any(is_generic);
     let overload = bind(overload);
     let accepts = |candidate: &Signature| {
         let call = Signature { returns: Type::UNKNOWN, ..overload.clone() };
@@ -161,7 +164,8 @@ fn inconsistency(db: &Db, class: Option<ClassId>, implementation: Type, overload
     if accepting.is_empty() {
         Some("has an overload whose arguments the implementation does not all accept")
     } else {
-        (!accepting.iter().any(returns)).then_some("has an overload that returns what the implementation cannot")
+        (compares_returns && !accepting.iter().any(returns))
+            .then_some("has an overload that returns what the implementation cannot")
     }
 }
 
