@@ -69,7 +69,7 @@ unset VIRTUAL_ENV CONDA_PREFIX
 
 # With this flag a missing checker fails its tests instead of leaving them ignored.
 cargo test --locked --test external -- --include-ignored
-cargo test --locked --test cli -- --ignored manual::
+cargo test --locked --test cli -- --ignored manual:: cases::
 
 if [[ ! -d $shared ]]; then
   echo "$shared is absent, so the corpus scores are not checked"

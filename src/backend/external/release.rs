@@ -56,7 +56,7 @@ fn numbers(version: &str) -> [u64; 3] {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{OLDEST, Release};
 
     #[test]
     fn releases_compare_by_number() {

@@ -63,8 +63,8 @@ fn replaces_reveal_type(input: &Input) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-    use crate::backend::SourceFile;
+    use super::{PATH, text, verify};
+    use crate::backend::{Diagnostic, Input, SourceFile};
     use crate::text::Range;
 
     #[test]

@@ -308,9 +308,12 @@ fn create(path: &Path, text: &str) -> io::Result<()> {
 #[cfg(test)]
 mod tests {
     use std::sync::Arc;
+    use std::time::Duration;
 
-    use super::*;
+    use super::{Member, Workspace};
     use crate::backend::external::protocol::Protocol;
+    use crate::backend::external::setup::Setup;
+    use crate::backend::{Diagnostic, Input, SourceFile};
     use crate::text::Range;
 
     fn members(inputs: &[Input]) -> Vec<Member<'_>> {

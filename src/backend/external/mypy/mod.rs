@@ -282,7 +282,8 @@ pub(super) fn finish(name: &str, workspace: &Workspace<'_>, mut findings: Vec<Di
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::blamed_paths;
+    use crate::backend::Diagnostic;
     use crate::text::Range;
 
     #[test]
