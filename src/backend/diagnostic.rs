@@ -29,7 +29,7 @@ pub struct Diagnostic {
     pub(crate) settled: Vec<(String, bool)>,
     /// What the checker confirmed about the call that it refuses, if it was asked.
     pub(crate) call: Option<CallFacts>,
-    /// It is a style lint that nobody asked for, so it needs no assertion.
+    /// It is a style lint that nobody asked for, or a note that explains no error, so it needs no assertion.
     pub(crate) is_optional: bool,
 }
 

@@ -182,7 +182,7 @@ fn without_attached_notes(failed: Vec<usize>, demands: &[Demand<'_>], observed: 
 }
 
 /// Whether it is a note that explains no error and reveals no type.
-pub(super) fn is_free_note(diagnostic: &Diagnostic) -> bool {
+fn is_free_note(diagnostic: &Diagnostic) -> bool {
     diagnostic.severity == Severity::Info && diagnostic.code.is_none() && diagnostic.revealed.is_none()
 }
 

@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use libtest_mimic::{Arguments, Completion, Trial};
 
@@ -46,7 +47,7 @@ fn trials(options: Options, arguments: &Arguments) -> Result<Vec<Trial>, String>
         run_skipped: arguments.ignored || arguments.include_ignored,
         ..options
     })?;
-    let (loaded, tests) = match &arguments.filter {
+    let (mut loaded, tests) = match &arguments.filter {
         Some(name) if arguments.exact => select_for(name, &mut session)?,
         _ => session.select()?,
     };
@@ -70,19 +71,32 @@ fn trials(options: Options, arguments: &Arguments) -> Result<Vec<Trial>, String>
     }
     let mut selected = Vec::new();
     let mut names = Vec::new();
-    for test in tests {
-        let is_marked = test.skip_reason(session.options.checkers[test.checker].name(), false).is_some();
-        let is_skipped = is_marked || (foresees_skips && will_be_skipped(&test, &mut session));
-        let placeholder = Trial::test(session.display_name(&test), || Err("the test was not run".into()))
-            .with_ignored_flag(is_skipped);
-        if arguments.list || arguments.bench || arguments.is_filtered_out(&placeholder) {
-            trials.push(placeholder);
-        } else {
-            // Only a test that ignores itself as it runs can give its reason.
-            names.push((placeholder.name().to_owned(), is_skipped && arguments.ignored));
-            selected.push(test);
+    for section in tests.chunk_by(|a, b| Arc::ptr_eq(&a.spec, &b.spec) && a.section_index == b.section_index) {
+        let mut shown = Vec::new();
+        for test in section {
+            let is_marked = test.skip_reason(session.options.checkers[test.checker].name(), false).is_some();
+            let is_skipped = is_marked || (foresees_skips && will_be_skipped(test, &mut session));
+            let placeholder = Trial::test(session.display_name(test), || Err("the test was not run".into()))
+                .with_ignored_flag(is_skipped);
+            if arguments.list || arguments.bench || arguments.is_filtered_out(&placeholder) {
+                trials.push(placeholder);
+                shown.push(None);
+                loaded.is_whole_run = false;
+            } else {
+                // Only a test that ignores itself as it runs can give its reason.
+                shown.push(Some((placeholder.name().to_owned(), is_skipped && arguments.ignored)));
+            }
+        }
+        // What a section leaves unchecked is known only when all its tests have run, even those that are not shown.
+        let runs_all = session.options.deny_unchecked && shown.iter().any(Option::is_some);
+        for (test, name) in section.iter().zip(shown) {
+            if runs_all || name.is_some() {
+                selected.push(test.clone());
+                names.push(name);
+            }
         }
     }
+    drop(tests);
     if selected.is_empty() {
         let is_to_run = is_nextest() && arguments.exact && !arguments.list && !arguments.bench;
         if is_to_run && trials.iter().all(|trial| arguments.is_filtered_out(trial)) {
@@ -97,7 +111,7 @@ fn trials(options: Options, arguments: &Arguments) -> Result<Vec<Trial>, String>
     if let Some(error) = report.errors.get(errors_shown) {
         return Err(error.to_string());
     }
-    let results = names.into_iter().zip(report.tests);
+    let results = names.into_iter().zip(report.tests).filter_map(|(name, result)| Some((name?, result)));
     trials.extend(results.map(|((name, is_ignored), result)| trial(name, result).with_ignored_flag(is_ignored)));
     Ok(trials)
 }

@@ -188,7 +188,7 @@ fn compare_line(line: &Line, probe: &mut Probe<'_>, diagnostics: &mut [Diagnosti
 
 fn record(diagnostics: &mut [Diagnostic], pending: Pending, reply: &[Diagnostic], checker: &str) {
     for (path, questions) in pending {
-        let findings = reply.iter().filter(|finding| finding.path == path).collect();
+        let findings = reply.iter().filter(|finding| finding.path == path && !finding.is_optional).collect();
         for (index, answer) in questions.answers(findings, checker) {
             let diagnostic = &mut diagnostics[index];
             match answer {

@@ -60,7 +60,7 @@ pub(crate) fn messages(stdout: &str, end: EndColumn) -> Result<Vec<Diagnostic>, 
     Ok(found)
 }
 
-/// The errors and revealed types among `messages`. A note goes to the finding that it explains, or is dropped.
+/// `messages` with each note added to the finding that it explains. A note that explains none is optional.
 pub(crate) fn findings(messages: Vec<Diagnostic>) -> Vec<Diagnostic> {
     let mut findings: Vec<Diagnostic> = Vec::new();
     for message in messages {
@@ -68,11 +68,14 @@ pub(crate) fn findings(messages: Vec<Diagnostic>) -> Vec<Diagnostic> {
             findings.push(Diagnostic::reveal(message.path, message.range, spelling));
         } else if message.severity != Severity::Info || message.code.as_deref() == Some("deprecated") {
             findings.push(Diagnostic { printed: None, ..message });
-        } else if let Some(last) = findings.last_mut()
-            && (&last.path, last.range.start.line) == (&message.path, message.range.start.line)
-            && !is_printed_once(&message)
-        {
-            last.notes.push(message.message);
+        } else if !is_printed_once(&message) {
+            let place = (&message.path, message.range.start.line);
+            match findings.last_mut() {
+                Some(last) if !last.is_optional && (&last.path, last.range.start.line) == place => {
+                    last.notes.push(message.message);
+                }
+                _ => findings.push(Diagnostic { code: None, printed: None, is_optional: true, ..message }),
+            }
         }
     }
     findings
