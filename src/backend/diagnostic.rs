@@ -31,6 +31,8 @@ pub struct Diagnostic {
     pub(crate) call: Option<CallFacts>,
     /// It is a style lint that nobody asked for, or a note that explains no error, so it needs no assertion.
     pub(crate) is_optional: bool,
+    /// It is no finding, but says that the call of `assert_type` at its range was compared.
+    pub(crate) is_receipt: bool,
 }
 
 impl Diagnostic {
@@ -48,6 +50,7 @@ impl Diagnostic {
             settled: Vec::new(),
             call: None,
             is_optional: false,
+            is_receipt: false,
         }
     }
 

@@ -24,6 +24,8 @@ pub struct Input {
     /// Whether each needless ignore comment of [the checker's own](crate::Capabilities::ignore_comments)
     /// must be reported. Those of other tools must not be, since another checker may need them.
     pub reports_needless_ignores: bool,
+    /// The embedded checker is to give a [receipt](super::Diagnostic::is_receipt) for each `assert_type` that it compares.
+    pub(crate) wants_receipts: bool,
     /// Set if the section is a case of pytest-mypy-plugins.
     pub(crate) mypy_case: Option<MypyCase>,
 }
@@ -53,6 +55,7 @@ impl Input {
             environment: None,
             timeout: Self::DEFAULT_TIMEOUT,
             reports_needless_ignores: false,
+            wants_receipts: false,
             mypy_case: None,
         }
     }

@@ -12,10 +12,13 @@ pub(crate) struct Finding {
     /// For [`Rule::RevealedType`], only the text of the type.
     pub(crate) message: String,
     pub(crate) notes: Vec<String>,
+    /// It is no breach, but marks a place where the rule was applied. It is dropped wherever a breach
+    /// would be, so its absence shows that an `assert_type` is unreachable or silenced.
+    pub(crate) is_receipt: bool,
 }
 
 impl Finding {
     pub(crate) fn new(rule: Rule, at: impl Ranged, message: impl Into<String>) -> Self {
-        Self { rule, range: at.range(), message: message.into(), notes: Vec::new() }
+        Self { rule, range: at.range(), message: message.into(), notes: Vec::new(), is_receipt: false }
     }
 }

@@ -90,7 +90,12 @@ impl Matcher<'_> {
                 let mut accepted: Vec<usize> =
                     (0..observed.len()).filter(|&i| self.accepts(demand, diagnostic(i))).collect();
                 // What may go without an assertion is the last choice.
-                accepted.sort_by_key(|&index| is_undefined_reveal(diagnostic(index)) || diagnostic(index).is_optional);
+                accepted.sort_by_key(|&index| {
+                    let found = diagnostic(index);
+                    let repeats_a_fault =
+                        self.mode == MatchMode::Portable && index > 0 && diagnostic(index - 1).range == found.range;
+                    (is_undefined_reveal(found) || found.is_optional, repeats_a_fault)
+                });
                 accepted
             })
             .collect();

@@ -1,7 +1,7 @@
 //! Which calls of `assert_type` a checker looked at.
 //!
 //! A call that holds gives no diagnostic, and neither does one in code that is unreachable or silenced. The embedded
-//! checker tells them apart by a *receipt* for each call that holds. Another checker gets the section again with each
+//! checker tells them apart by a *receipt* for each call that it compares. Another checker gets the section again with each
 //! expected type made wrong, and a call that still holds was never checked.
 
 use std::sync::Arc;
@@ -13,6 +13,7 @@ use crate::assertion::{AssertTypeCall, assert_type_calls};
 use crate::backend::{CheckResult, Checker, Diagnostic, Input};
 use crate::document::{Section, expand_site_packages};
 use crate::matching::{SourceMap, UncheckedClaim};
+use crate::text::LineIndex;
 
 /// Classes that need no import, and that a test hardly expects. Neighbouring calls get different ones, so that a
 /// message tells which call it is about.
@@ -23,6 +24,7 @@ const NOT_REACHED: &str = "the checker does not reach this `assert_type`, or it 
 
 /// How we learn which calls of one section were looked at.
 enum Evidence {
+    Receipts(Vec<Diagnostic>),
     /// The answer about the copy with wrong types, if there was one.
     WrongTypes(Option<CheckResult>),
 }
@@ -34,8 +36,17 @@ pub(super) fn check_with_reach(
     tests: &[&Test],
     inputs: &[Input],
 ) -> (Vec<CheckResult>, Vec<Vec<UncheckedClaim>>) {
-    let answers = check(checker, inputs);
-    let evidence: Vec<Evidence> = {
+    let mut answers;
+    let evidence: Vec<Evidence> = if checker.capabilities().is_embedded {
+        let asking: Vec<Input> = inputs.iter().map(|input| Input { wants_receipts: true, ..input.clone() }).collect();
+        answers = check(checker, &asking);
+        let take_receipts = |answer: &mut CheckResult| match answer {
+            Ok(diagnostics) => diagnostics.extract_if(.., |found| found.is_receipt).collect(),
+            Err(_) => Vec::new(),
+        };
+        answers.iter_mut().map(take_receipts).map(Evidence::Receipts).collect()
+    } else {
+        answers = check(checker, inputs);
         if !options.denies_unchecked() {
             return (answers, vec![Vec::new(); inputs.len()]);
         }
@@ -67,6 +78,7 @@ fn unreached_calls(
         let calls = assert_type_calls(source);
         let first = ByLine::of(answer, &file.path);
         let (checked, reason): (Vec<bool>, &str) = match evidence {
+            Evidence::Receipts(receipts) => (answered(&calls, source, ByLine::of(receipts, &file.path)), NOT_REACHED),
             Evidence::WrongTypes(_) if is_notebook(&file.path) => {
                 (vec![false; calls.len()], "an `assert_type` in a notebook cannot be made wrong")
             }
@@ -105,6 +117,21 @@ impl<'a> ByLine<'a> {
         let from = self.0.partition_point(|found| found.range.start.line < *call.lines.start());
         &self.0[from..self.0.partition_point(|found| found.range.start.line <= *call.lines.end())]
     }
+}
+
+/// For each of `calls`, whether it has one of the `receipts`.
+fn answered(calls: &[AssertTypeCall], source: &str, receipts: ByLine<'_>) -> Vec<bool> {
+    let lines = LineIndex::new(source);
+    let mut answered = vec![false; calls.len()];
+    for found in receipts.0 {
+        // The range is that of the whole call, which may start with a module's name, or use another name.
+        let (start, end) = (lines.offset(found.range.start), lines.offset(found.range.end));
+        let index = calls.partition_point(|call| call.start < start);
+        if calls.get(index).is_some_and(|call| call.start < end) {
+            answered[index] = true;
+        }
+    }
+    answered
 }
 
 fn is_notebook(path: &str) -> bool {

@@ -62,6 +62,7 @@ impl Checker for Builtin {
         for file in input.checked_files() {
             let mut target =
                 Target::new(file.path.clone(), file.path.clone(), Arc::clone(&file.text)).map_err(CheckError::Crash)?;
+            target.wants_receipts = input.wants_receipts;
             match script::own_options(&mut target, &input.settings, &options) {
                 Some(own) => diagnostics.extend(run.together(&[&target], &own)?),
                 None => project.push(target),

@@ -21,6 +21,7 @@ pub(super) struct Target {
     pub(super) source: Arc<str>,
     /// What is wrong with its script metadata, which the checker itself does not read.
     pub(super) metadata_faults: Vec<Diagnostic>,
+    pub(super) wants_receipts: bool,
 }
 
 impl Target {
@@ -28,12 +29,15 @@ impl Target {
         if Notebook::has_extension(&path) {
             source = Notebook::parse(&source).map_err(|(_, cause)| cause)?.python().source.into();
         }
-        Ok(Self { path, shown_as, source, metadata_faults: Vec::new() })
+        Ok(Self { path, shown_as, source, metadata_faults: Vec::new(), wants_receipts: false })
     }
 
     fn diagnostics(&self, findings: Vec<Finding>, rules: &RuleSelection) -> Vec<Diagnostic> {
         let lines = LineIndex::new(&self.source);
-        let convert = |Finding { rule, range, message, notes }| {
+        let convert = |Finding { rule, range, message, notes, is_receipt }| {
+            if is_receipt && !self.wants_receipts {
+                return None;
+            }
             let range = lines.range(range.start().to_usize(), range.end().to_usize());
             let severity = match rules.level(rule)? {
                 registry::Severity::Error => Severity::Error,
@@ -44,7 +48,7 @@ impl Target {
                 Rule::RevealedType => Diagnostic::reveal(&self.shown_as, range, message),
                 _ => Diagnostic::new(&self.shown_as, range, message).with_code(rule.code()),
             };
-            Some(Diagnostic { notes, severity, ..diagnostic })
+            Some(Diagnostic { notes, severity, is_receipt, ..diagnostic })
         };
         self.metadata_faults.iter().cloned().chain(findings.into_iter().filter_map(convert)).collect()
     }

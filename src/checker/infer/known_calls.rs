@@ -9,6 +9,7 @@ use super::functions::function_signatures;
 use crate::checker::bind::{KnownClass, KnownFunction, SpecialForm};
 use crate::checker::call::{self, Argument, Call, Outcome};
 use crate::checker::db::Db;
+use crate::checker::finding::Finding;
 use crate::checker::registry::Rule;
 use crate::checker::types::{CallableKind, Kind, Type};
 use crate::checker::{members, queries};
@@ -79,7 +80,11 @@ impl Infer<'_> {
                 Some(self.bind_call(call, plain, None).0.returns)
             }
             (KnownFunction::AssertType, 2) if call.arguments.keywords.is_empty() => {
-                Some(self.assert_type(written(0)?, written(1)?, call.range()))
+                let actual = self.assert_type(written(0)?, written(1)?, call.range());
+                if let Some(findings) = &mut self.findings {
+                    findings.push(Finding { is_receipt: true, ..Finding::new(Rule::TypeAssertionFailure, call, "") });
+                }
+                Some(actual)
             }
             (KnownFunction::IsInstance, _) => Some(self.class_test(call, callee, ClassTest::Instance)),
             (KnownFunction::IsSubclass, _) => Some(self.class_test(call, callee, ClassTest::Subclass)),

@@ -16,6 +16,22 @@ pub(crate) fn suppress(
     source: &str,
     options: &Options,
 ) -> Vec<Finding> {
+    // Receipts go through by themselves, so that they make no ignore comment seem needed.
+    let receipts: Vec<Finding> = findings.extract_if(.., |finding| finding.is_receipt).collect();
+    let mut left = apply_comments_and_settings(findings, parsed, source, options);
+    if !receipts.is_empty() {
+        let unsilenced = apply_comments_and_settings(receipts, parsed, source, options);
+        left.extend(unsilenced.into_iter().filter(|finding| finding.is_receipt));
+    }
+    left
+}
+
+fn apply_comments_and_settings(
+    mut findings: Vec<Finding>,
+    parsed: &Parsed<ModModule>,
+    source: &str,
+    options: &Options,
+) -> Vec<Finding> {
     if source.contains("ignore") {
         let mut comments = find_all(parsed.tokens(), source);
         comments.retain(|comment| comment.prefix == Prefix::Ty || options.analysis.respect_type_ignore_comments);
