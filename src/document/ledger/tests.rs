@@ -96,7 +96,7 @@ fn prose_may_mention_a_claim() {
     for markdown in [
         "Call assert_type(x, int) here, or end with typing.assert_type(x, int).",
         "assert_type(x, int) holds.",
-        "# E\n\n## error: [invalid-assignment]",
+        "# E\ntext\n## error: [invalid-assignment]\n# R: a language\n```r\n```",
         "\\# revealed: int",
         "!!! note\n\n    Write `x  # revealed: int`.",
         "```{note}\nWrite `x  # revealed: int`.\n```",

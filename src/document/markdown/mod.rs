@@ -151,9 +151,11 @@ impl Reader<'_> {
     fn open_heading(&mut self, level: usize, offset: usize) -> Option<usize> {
         self.follows_false_heading = self.rewritten.false_headings.binary_search(&offset).is_ok();
         // An assertion that has lost its fence reads as a heading of level 1, with its code on the next line.
-        let is_set_off = self.index.line(self.index.line_of(offset) + 1).trim().is_empty();
+        let next_line = self.index.line(self.index.line_of(offset) + 1);
+        let is_set_off =
+            next_line.trim().is_empty() || next_line.starts_with("<!--") || opening_info(next_line).is_some();
         if let Some(title) = self.index.line(self.index.line_of(offset)).strip_prefix(&"#".repeat(level))
-            && (level > 1 || (is_set_off && !reads_as_assertion(title)))
+            && (level > 1 || title.trim() == "E" || (is_set_off && !reads_as_assertion(title)))
         {
             self.push_quoting(offset..offset + level);
         }

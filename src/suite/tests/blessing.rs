@@ -95,7 +95,7 @@ fn several_checkers_share_an_assertion_only_where_they_agree() {
                 "reveal_type(checker)  # revealed: builtin",
                 "# mypy-revealed: mypy\nreveal_type(checker)  # revealed: builtin",
             ),
-            ("only_mypy", "only_mypy  # error(mypy): [invalid-assignment]"),
+            ("only_mypy", "only_mypy  # mypy-error: [invalid-assignment]"),
             ("only_builtin  # error: [invalid-assignment]", "only_builtin  # error(builtin): [invalid-assignment]"),
         ],
     );

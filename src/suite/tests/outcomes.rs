@@ -105,7 +105,8 @@ fn directives_and_checker_errors_give_each_outcome() {
         ("pull-types:skip", "exotic", Skipped),
     ] {
         let project = Project::new(&format!("<!-- {directive} -->\n\n{}", section("A", code)));
-        assert_eq!(project.outcomes(), [expected], "for {directive} and {code}");
+        let outcomes: Vec<_> = project.run().tests.iter().map(|test| test.outcome).collect();
+        assert_eq!(outcomes, [expected], "for {directive} and {code}");
     }
 }
 

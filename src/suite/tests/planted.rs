@@ -169,7 +169,7 @@ fn a_quoted_claim_leaves_the_run_green() {
     for claim in CLAIMS {
         let fences = QUOTING_INFOS.iter().map(|info| format!("```{info}\n{claim}\n```\n"));
         let inline = format!("Write `{}`.\n", claim.replace('\n', " "));
-        for text in fences.chain([inline, format!("```py\n'''\n{claim}\n'''\n```\n")]) {
+        for text in fences.chain([inline, format!("```py3\n'''\n{claim}\n'''\n```\n")]) {
             assert!(!is_noticed("b.md", &text), "{text}");
             assert!(!is_noticed("b.md", &wrap(&text, ("!!! note\n\n", "    ", ""))), "{text}");
         }
