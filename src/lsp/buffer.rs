@@ -111,7 +111,10 @@ pub(super) fn edits_between(old: &str, new: &str) -> Vec<lsp::TextEdit> {
 mod tests {
     use proptest::prelude::*;
 
-    use super::*;
+    use std::path::PathBuf;
+
+    use super::{edits_between, from_protocol, path_of};
+    use crate::text::LineIndex;
 
     #[test]
     #[cfg(unix)]

@@ -114,7 +114,12 @@ fn content_length(header: &str) -> Option<usize> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use std::io;
+    use std::io::{BufRead, Write};
+
+    use lsp_server::Message;
+
+    use super::{MAX_HEADER_BYTES, MessageReader};
 
     #[test]
     fn the_message_after_a_malformed_one_is_read() {

@@ -43,7 +43,7 @@ mod tests {
     use proptest::collection::vec;
     use proptest::prelude::*;
 
-    use super::*;
+    use super::maximum_matching;
 
     fn best_by_search(candidates: &[Vec<usize>], used: u32) -> usize {
         let Some((first, rest)) = candidates.split_first() else { return 0 };

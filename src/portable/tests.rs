@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use super::*;
+use super::{CLASS_OBJECT_NOTE, is_type, parser, plain_reveal, plain_spelling, reveals, same_type};
 use crate::backend::Diagnostic;
 use crate::text::Range;
 

@@ -101,7 +101,7 @@ impl FileSource for MemoryFiles {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{absolute, ancestors, relative_to};
 
     #[test]
     fn paths_are_normalised() {

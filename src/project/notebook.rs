@@ -132,7 +132,7 @@ impl Notebook {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::Notebook;
 
     #[test]
     fn every_view_of_a_notebook_counts_the_same_lines() {

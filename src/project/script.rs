@@ -29,7 +29,7 @@ fn comment_text(line: &str) -> Option<&str> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::metadata;
 
     #[test]
     fn the_first_closed_block_keeps_its_line_numbers() {

@@ -1,6 +1,7 @@
 //! Holds the code to what `ARCHITECTURE.md` says of it.
 
 mod checker;
+mod style;
 
 use std::fs;
 use std::path::Path;

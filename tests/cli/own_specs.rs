@@ -34,7 +34,10 @@ fn damage(text: &str, choices: &[u8]) -> String {
     for index in blocks.flat_map(|block| block.line() - 1..block.line() - 1 + block.text().lines().count()) {
         let line = &mut lines[index];
         // Other comments on the line may be suppressions, and those are code.
-        let Some(start) = assertion_start(line).filter(|_| line.matches('#').count() == 1) else { continue };
+        if line.matches('#').count() != 1 {
+            continue;
+        }
+        let Some(start) = assertion_start(line) else { continue };
         let code = &line[..start];
         *line = match choices.next().unwrap() {
             0 if !code.trim().is_empty() => code.trim_end().to_owned(),

@@ -172,7 +172,12 @@ impl Runner<'_> {
 mod tests {
     use std::sync::Mutex;
 
-    use super::*;
+    use std::num::NonZeroUsize;
+    use std::sync::Mutex;
+    use std::time::Duration;
+
+    use super::{Driver, Failure, Member, Setup, Sharing, Workspace, check, plan};
+    use crate::backend::{CheckError, CheckResult, Input, SourceFile};
 
     fn batches(sharing: Sharing, sections: &[&[(&str, &str)]]) -> Vec<Vec<usize>> {
         let file = |(path, text): &(&str, &str)| SourceFile::new(format!("/src/{path}"), *text);

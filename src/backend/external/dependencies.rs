@@ -97,7 +97,8 @@ fn is_plain_requirement(text: &str) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{install_dependencies, is_plain_requirement};
+    use crate::settings::PythonVersion;
 
     #[test]
     fn only_names_and_versions_reach_the_installer() {

@@ -156,7 +156,9 @@ fn not_found(name: &str, program: &Path) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use std::path::{Path, PathBuf};
+
+    use super::{names_on_windows, take_config_file, without_verbatim_prefix};
 
     #[test]
     fn windows_names_keep_their_dots_and_may_be_batch_files() {

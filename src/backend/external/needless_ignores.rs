@@ -105,7 +105,10 @@ fn ignore_comments(text: &str, tools: &[&str]) -> Vec<std::ops::Range<usize>> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use ruff_text_size::Ranged;
+
+    use super::tool_at;
+    use crate::text::Position;
 
     #[test]
     fn a_place_belongs_to_the_last_comment_that_starts_before_it() {

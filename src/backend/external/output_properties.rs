@@ -78,7 +78,7 @@ fn print_pyright(findings: &[Diagnostic]) -> String {
         let at = json!({"line": line - 1, "character": column - 1});
         json!({"file": f.path, "severity": pick(f, "information", "error"),
             "message": text(f, "Type of \"x\" is \"", "\""), "range": {"start": at, "end": at},
-            "rule": f.code.as_ref().filter(|_| f.revealed.is_none())})
+            "rule": if f.revealed.is_none() { f.code.as_ref() } else { None }})
     });
     json!({"generalDiagnostics": all, "summary": {"filesAnalyzed": 1}}).to_string()
 }

@@ -135,7 +135,9 @@ pub(super) fn names_in(folder: &Path) -> Vec<String> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use std::path::Path;
+
+    use super::{KeptNames, resolve};
 
     #[test]
     fn a_name_is_kept_if_a_pattern_could_tell_it_from_the_new_one() {

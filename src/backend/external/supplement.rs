@@ -156,7 +156,12 @@ fn link(file: &Path, place: &Path) -> io::Result<()> {
 mod tests {
     use walkdir::WalkDir;
 
-    use super::*;
+    use std::fs;
+    use std::path::Path;
+
+    use super::Supplement;
+    use crate::backend::PythonEnvironment;
+    use crate::backend::disk::DiskFiles;
 
     fn files_under(root: &Path) -> Vec<String> {
         let entries = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter().map(Result::unwrap);

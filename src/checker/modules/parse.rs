@@ -63,7 +63,9 @@ fn parse_trusted(source: &str, kind: PySourceType, version: PythonVersion) -> Pa
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use ruff_python_ast::PythonVersion;
+
+    use super::{parse, refusal};
 
     fn refused_at(source: &str) -> Option<usize> {
         let parsed = parse(source, false, PythonVersion::PY312);

@@ -66,7 +66,9 @@ pub(crate) fn resolve_bundled(name: &str, version: PythonVersion) -> Option<Reso
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use ruff_python_ast::PythonVersion;
+
+    use super::{BundledId, STUBS, resolve_bundled};
     use crate::checker::modules::parse::parse;
 
     #[test]

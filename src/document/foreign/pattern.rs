@@ -99,7 +99,7 @@ pub(crate) fn escaped(text: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{Pattern, escaped, literal_text};
 
     #[test]
     fn pythons_spellings_match_what_they_match_there() {

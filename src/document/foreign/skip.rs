@@ -204,7 +204,8 @@ fn order(left: &Constant, right: &Constant) -> Option<Ordering> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::SkipCondition;
+    use crate::settings::PythonVersion;
 
     fn holds(source: &str) -> Option<bool> {
         SkipCondition::parse(source).unwrap().holds(PythonVersion::new(3, 11), "linux")

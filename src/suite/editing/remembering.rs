@@ -124,8 +124,11 @@ impl Checker for Remembering {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use std::sync::{Arc, Mutex};
+
+    use super::Remembering;
     use crate::backend::SourceFile;
+    use crate::backend::{CheckError, CheckResult, Checker, Input};
 
     /// Notes the text of each section that it gets.
     #[derive(Default)]

@@ -250,7 +250,8 @@ pub(super) fn plugin_file(entry: &str) -> Option<&str> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::Config;
+    use crate::backend::external::program::Program;
 
     fn read(name: &str, text: &str) -> (tempfile::TempDir, Program, Config) {
         let folder = tempfile::tempdir().unwrap();

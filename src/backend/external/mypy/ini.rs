@@ -83,7 +83,7 @@ impl fmt::Display for Ini {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::Ini;
 
     #[test]
     fn values_run_over_indented_lines_and_survive_printing() {

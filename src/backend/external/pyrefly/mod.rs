@@ -143,7 +143,9 @@ fn convert(finding: Finding) -> Diagnostic {
     let range = Range::new(start, Position::new(finding.stop_line, finding.stop_column));
     let message = finding.concise_description;
     let revealed = message.strip_prefix("revealed type: ");
-    if let Some(spelling) = revealed.filter(|_| finding.name == "reveal-type") {
+    if finding.name == "reveal-type"
+        && let Some(spelling) = revealed
+    {
         return Diagnostic::reveal(finding.path, range, on_one_line(spelling));
     }
     let severity = match finding.severity.as_str() {

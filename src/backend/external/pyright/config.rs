@@ -163,7 +163,10 @@ fn paths(setting: Option<&Value>) -> impl Iterator<Item = PathBuf> {
 mod tests {
     use std::fs;
 
-    use super::*;
+    use serde_json::{Value, json};
+
+    use super::{Config, plain_json};
+    use crate::backend::external::program::Program;
 
     #[test]
     fn comments_and_trailing_commas_go_unless_they_are_in_strings() {

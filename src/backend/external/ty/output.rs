@@ -90,7 +90,9 @@ fn diagnostic(path: &str, range: Range, severity: &str, code: &str, message: &st
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::parse_concise;
+    use crate::backend::Diagnostic;
+    use crate::text::Range;
 
     #[test]
     fn lines_of_a_notebook_count_through_its_code_cells() {
