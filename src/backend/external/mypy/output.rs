@@ -152,7 +152,9 @@ fn from_json(line: &str) -> serde_json::Result<Vec<Diagnostic>> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{EndColumn, findings, messages};
+    use crate::backend::Diagnostic;
+    use crate::text::{Position, Range};
 
     #[test]
     fn remarks_are_passed_over_and_a_message_may_have_several_lines() {
