@@ -1,6 +1,6 @@
 //! Rule codes across checkers.
 
-use super::tables::{CHECKERS, FAULTS, NO_CODE, Pattern, RULES};
+use super::tables::{CHECKERS, CODES, FAULTS, NO_CODE, Pattern, RULES};
 use super::{Finding, faults};
 
 /// The checker whose codes `checker` uses. The embedded one and unknown ones use ty's.
@@ -37,7 +37,7 @@ fn codes_of(family: &str) -> impl Iterator<Item = &'static str> + use<> {
 }
 
 pub(super) fn is_own(code: &str, checker: &str) -> bool {
-    let is_listed = |name: &str| codes_of(name).any(|own| own == code);
+    let is_listed = |name: &str| CODES.get(name).is_some_and(|codes| codes.contains(code));
     is_listed(family(checker)) || is_listed(checker) || (speaks_ty(checker) && CHECKERS.renamed.contains_key(code))
 }
 

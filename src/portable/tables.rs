@@ -1,6 +1,6 @@
 //! The tables of codes, loaded from the TOML files beside this one.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
 
 use serde::Deserialize;
@@ -17,6 +17,12 @@ pub(super) static FAULTS: LazyLock<BTreeMap<String, Fault>> =
 
 pub(super) static CHECKERS: LazyLock<Checkers> =
     LazyLock::new(|| toml::from_str(include_str!("checkers.toml")).expect("a test reads this table"));
+
+/// The codes of each checker that `checkers.toml` lists, as sets, since each diagnostic is looked up in them.
+pub(super) static CODES: LazyLock<BTreeMap<String, BTreeSet<String>>> = LazyLock::new(|| {
+    let split = |codes: &str| -> BTreeSet<String> { codes.split_whitespace().map(str::to_owned).collect() };
+    CHECKERS.codes.iter().map(|(checker, codes)| (checker.clone(), split(codes))).collect()
+});
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
