@@ -68,6 +68,7 @@ pub fn trials(must_run: bool) -> Vec<Trial> {
         setups::output_without_the_witness_is_not_believed: DRIVERS,
         setups::a_typeshed_without_object_still_has_a_witness: &["ty-0.0.74", "ty"],
         setups::a_crash_in_a_plug_in_shows_its_cause: &["mypy"],
+        setups::only_a_checkers_own_needless_comment_fails: DRIVERS,
         setups::a_plug_in_starts_warm_and_never_stale: &["mypy"],
     }
     trials

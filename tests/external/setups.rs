@@ -181,3 +181,17 @@ pub fn a_crash_in_a_plug_in_shows_its_cause(program: &str) {
     );
     project.run(&portable(program)).is_all("error").says("No module named 'no_such_driver'");
 }
+
+pub fn only_a_checkers_own_needless_comment_fails(program: &str) {
+    let tools = ["type", "pyright", "pyrefly", "ty"];
+    let own = if tools.contains(&program) { program } else { "type" };
+    let start = "from typing import assert_type\nassert_type(len([]), int)\n";
+    let for_all = tools.map(|tool| format!("  # {tool}: ignore")).concat();
+    let others = tools.map(|tool| if tool == own { String::new() } else { format!("pass  # {tool}: ignore\n") });
+    let project = Project::new(&[
+        ("needed.py", &format!("{start}x: int = ''{for_all}\n{}", others.concat())),
+        ("needless.py", &format!("{start}pass  # {own}: ignore\n")),
+    ]);
+    let arguments = format!("needed.py needless.py --checker {program} --python-version 3.12");
+    project.run(&arguments).has_outcomes(&["passed", "failed"]);
+}

@@ -35,6 +35,11 @@ pub(super) trait Driver: Send + Sync {
         true
     }
 
+    /// Whether it gives `# type: ignore` the credit on a line that has its own comment too.
+    fn prefers_type_ignore(&self) -> bool {
+        false
+    }
+
     /// Whether [`Input::mypy_case`] changes the result.
     fn runs_mypy_cases(&self) -> bool {
         false

@@ -128,10 +128,15 @@ impl Checker for External {
             Err(cause) => return vec![Err(CheckError::Crash(cause)); inputs.len()],
         };
         let check = |inputs: &[Input]| batch::check(driver.as_ref(), inputs, self.jobs);
-        if driver.finds_needless_ignores() {
-            check(inputs)
+        let tools = self.capabilities().ignore_comments;
+        if !driver.finds_needless_ignores() {
+            needless_ignores::check_twice(inputs, tools, check)
+        } else if driver.prefers_type_ignore() {
+            let prepared: Vec<Input> =
+                inputs.iter().map(|input| needless_ignores::without_rivals(input, tools)).collect();
+            check(prepared.as_slice())
         } else {
-            needless_ignores::check_twice(inputs, self.capabilities().ignore_comments, check)
+            check(inputs)
         }
     }
 

@@ -22,6 +22,29 @@ pub(super) fn tool_at(text: &str, position: Position) -> Option<&str> {
     Some(started.last()?.get(1)?.as_str())
 }
 
+/// `input` with `# type: ignore` switched off on each line that also has a comment of `tools`.
+///
+/// Otherwise the comment that is there for mypy would make the checker's own look needless.
+pub(super) fn without_rivals(input: &Input, tools: &[&str]) -> Input {
+    let mut changed = input.clone();
+    if !input.reports_needless_ignores {
+        return changed;
+    }
+    for file in changed.files.iter_mut().filter(|file| file.checked) {
+        let index = LineIndex::new(&file.text);
+        let own_lines: Vec<usize> =
+            ignore_comments(&file.text, tools).into_iter().map(|span| index.line_of(span.start)).collect();
+        let mut text = file.text.to_string();
+        for span in ignore_comments(&file.text, &["type"]) {
+            if own_lines.contains(&index.line_of(span.start)) {
+                text[span].make_ascii_uppercase();
+            }
+        }
+        file.text = text.into();
+    }
+    changed
+}
+
 /// Checks `inputs`, and adds an error for each needless comment of `tools` in those that ask for it.
 ///
 /// Such a section is checked a second time, with the comments switched off. A comment is needed if

@@ -10,7 +10,7 @@ use regex::Regex;
 use super::program::Program;
 use super::workspace::module_suffix;
 use crate::backend::{Input, PythonEnvironment};
-use crate::text::TextFile;
+use crate::text::{TextFile, normalize_line_ends};
 
 /// The parts of a checker's configuration that batches and workspaces must know.
 #[derive(Debug, Default)]
@@ -82,7 +82,8 @@ pub(super) fn configured_environment(path: &Path) -> Option<Arc<PythonEnvironmen
 
 /// The text of a checker's configuration file.
 pub(super) fn read_text(path: &Path) -> Result<String, String> {
-    TextFile::read(path).map(|file| file.text).map_err(|error| unusable(path, &error.message))
+    let file = TextFile::read(path).map_err(|error| unusable(path, &error.message))?;
+    Ok(normalize_line_ends(&file.text).into_owned())
 }
 
 pub(super) fn read_toml(path: &Path) -> Result<toml::Table, String> {

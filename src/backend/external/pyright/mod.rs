@@ -100,6 +100,10 @@ impl Driver for Pyright {
         self.config.setup(&self.program)
     }
 
+    fn prefers_type_ignore(&self) -> bool {
+        true
+    }
+
     fn witness_comment(&self, _input: &Input) -> Option<&'static str> {
         Some("# pyright: reportUndefinedVariable=error")
     }
