@@ -62,6 +62,11 @@ pub(super) fn claims(text: &str) -> Vec<Claim> {
 
 /// What kind of claim the `#` between `before` and `after` starts, if any.
 fn comment_kind(before: &str, after: &str) -> Option<ClaimKind> {
+    // Nearly every claim starts in one of these ways, so they are tried first.
+    let body = after.strip_prefix(" revealed: ").or_else(|| after.strip_prefix(" error: ["));
+    if body.is_some_and(|body| body.starts_with(|c: char| c.is_ascii_alphabetic())) {
+        return Some(ClaimKind::Assertion);
+    }
     let after = &after[..after.floor_char_boundary(WINDOW)];
     let after = after.split_once('\n').map_or(after, |(line, _)| line);
     let comment = after.trim();
