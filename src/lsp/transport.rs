@@ -115,7 +115,6 @@ fn content_length(header: &str) -> Option<usize> {
 #[cfg(test)]
 mod tests {
     use std::io;
-    use std::io::{BufRead, Write};
 
     use lsp_server::Message;
 

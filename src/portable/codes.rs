@@ -157,8 +157,8 @@ pub(crate) fn same_fault<F: Finding>(expected: Option<&str>, matched: &F, other:
 #[cfg(test)]
 mod tests {
     use super::{
-        CHECKERS, FAULTS, NO_CODE, Pattern, RULES, code_matches, codes_of, earlier_ty_name, family, is_own,
-        is_translatable, known_codes, same_fault, same_rule,
+        CHECKERS, FAULTS, NO_CODE, Pattern, RULES, code_matches, codes_of, earlier_ty_name, is_own, is_translatable,
+        known_codes, same_fault, same_rule,
     };
     use crate::backend::Diagnostic;
     use crate::text::{Position, Range};

@@ -170,8 +170,6 @@ impl Runner<'_> {
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Mutex;
-
     use std::num::NonZeroUsize;
     use std::sync::Mutex;
     use std::time::Duration;

@@ -128,8 +128,6 @@ fn ignore_comments(text: &str, tools: &[&str]) -> Vec<std::ops::Range<usize>> {
 
 #[cfg(test)]
 mod tests {
-    use ruff_text_size::Ranged;
-
     use super::tool_at;
     use crate::text::Position;
 

@@ -8,13 +8,12 @@ use proptest::test_runner::{Config, RngAlgorithm, TestCaseResult, TestRng, TestR
 
 use super::{Argument, Call, call_overloads};
 use crate::checker::db::Db;
-use crate::checker::modules::Resolver;
 use crate::checker::options::Options;
 use crate::checker::relate::{self, Relation};
 use crate::checker::solve::{self, InferenceTable, Promotion, Side};
 use crate::checker::types::{Parameter, Signature, Type};
 use crate::checker::{queries, with_db};
-use crate::project::files::MemoryFiles;
+use crate::project::files::{FileSource, MemoryFiles};
 
 const CASES: u32 = 20_000;
 
@@ -121,7 +120,8 @@ fn for_all_calls(law: impl Fn(&Fixture, &[Pair]) -> TestCaseResult) {
     files.insert("/calls.pyi", format!("{DECLARATIONS}{values}def callee({parameters}) -> tuple[A, list[B]]: ...\n"));
     let config = Config { cases: CASES, failure_persistence: None, ..Config::default() };
     let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
-    with_db(Resolver::new(Arc::new(files), &options), &options, |db| {
+    let files: Arc<dyn FileSource> = Arc::new(files);
+    with_db(&files, &options, |db| {
         let fixture = Fixture { db, callee: db.unbound_signatures(Fixture::symbol(db, "callee"))[0].clone() };
         let mut pool = Vec::new();
         for &argument in VALUES.iter().chain(FUNCTIONS) {
