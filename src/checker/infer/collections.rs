@@ -12,7 +12,7 @@ use crate::checker::limits::MAX_LITERAL_ELEMENTS;
 use crate::checker::registry::Rule;
 use crate::checker::relate::{self, Relation};
 use crate::checker::solve::InferenceTable;
-use crate::checker::types::{Contents, TupleBuilder, Type};
+use crate::checker::types::{Contents, Tuple, TupleBuilder, Type};
 use crate::checker::{call, queries};
 
 /// What is expected of a collection's keys, values or elements.
@@ -26,9 +26,11 @@ pub(super) struct Slot {
 impl Infer<'_> {
     pub(crate) fn tuple_display(&mut self, elements: &[Expr], expected: Option<Type>) -> Type {
         let db = self.db;
-        let expected = if elements.iter().any(Expr::is_starred_expr) { None } else { expected };
+        let has_star = elements.iter().any(Expr::is_starred_expr);
         let contexts = expected.map(|expected| {
             let each = |&member: &Type| match db.tuple_shape(member) {
+                // The positions after a star are not known.
+                Some(shape) if has_star => Some(vec![shape.as_homogeneous()?; elements.len()]),
                 Some(shape) => shape.with_len(db, elements.len()),
                 None => Some(vec![self.slots(KnownClass::Tuple, member)?[0].context?; elements.len()]),
             };
@@ -36,14 +38,13 @@ impl Infer<'_> {
         });
         let mut builder = TupleBuilder::default();
         for (position, element) in elements.iter().enumerate() {
+            let context = contexts
+                .as_ref()
+                .filter(|rows| !rows.is_empty())
+                .map(|rows| db.union(rows.iter().map(|row| row[position])));
             if let Expr::Starred(starred) = element {
-                let ty = self.consumed(&starred.value);
-                builder.extend(db, &self.iterated(ty, starred.range, IterationMode::Sync));
+                builder.extend(db, &self.starred_elements(starred, context));
             } else {
-                let context = contexts
-                    .as_ref()
-                    .filter(|rows| !rows.is_empty())
-                    .map(|rows| db.union(rows.iter().map(|row| row[position])));
                 let ty = self.expression_with(element, context);
                 let promoted = (elements.len() > MAX_LITERAL_ELEMENTS).then(|| db.promote(ty));
                 builder.push(
@@ -54,6 +55,25 @@ impl Infer<'_> {
             }
         }
         db.tuple(builder.finish())
+    }
+
+    /// What `*value` adds to a tuple display that expects `context` of each element.
+    fn starred_elements(&mut self, starred: &ast::ExprStarred, context: Option<Type>) -> Tuple {
+        let db = self.db;
+        let written_len = match &*starred.value {
+            Expr::Set(set) if !set.iter().any(Expr::is_starred_expr) => Some(set.len()),
+            Expr::Dict(dict) if dict.iter_keys().all(|key| key.is_some()) => Some(dict.len()),
+            _ => None,
+        };
+        let ty = match &*starred.value {
+            Expr::List(list) => self.tuple_display(&list.elts, context.map(|each| db.tuple(Tuple::homogeneous(each)))),
+            value => self.expression_with(value, context.map(|each| db.known_generic(KnownClass::Iterable, &[each]))),
+        };
+        let items = self.iterated(ty, starred.range, IterationMode::Sync);
+        match written_len {
+            Some(len) => Tuple::fixed(vec![items.element_union(db); len]),
+            None => items,
+        }
     }
 
     pub(super) fn collection(&mut self, expr: &Expr, expected: Option<Type>) -> Type {
