@@ -8,7 +8,6 @@ use std::ops::Range;
 use super::other_formats::may_be_recorded;
 use super::{LineEdits, Testimony};
 use crate::assertion::line_shapes;
-use crate::backend::Severity;
 use crate::matching::Observed;
 use crate::portable;
 use crate::text::LineIndex;
@@ -23,10 +22,9 @@ struct Wish<'a> {
 }
 
 pub(super) fn bless(document: &LineIndex<'_>, text: &str, said: &[Testimony<'_>], edits: &mut LineEdits) {
-    let is_fault = |found: &&Observed| found.diagnostic.severity != Severity::Info && !found.diagnostic.is_optional;
     let mut faults: BTreeMap<usize, Vec<(usize, &Observed)>> = BTreeMap::new();
     for (index, testimony) in said.iter().enumerate() {
-        for found in testimony.observed.iter().filter(is_fault).filter(|found| found.block.is_some()) {
+        for found in testimony.observed.iter().filter(|found| found.is_fault() && found.block.is_some()) {
             faults.entry(found.line).or_default().push((index, found));
         }
     }

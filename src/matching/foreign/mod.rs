@@ -16,10 +16,18 @@ use crate::document::foreign::{Meaning, MypyTest};
 use crate::document::{CodeBlock, Section};
 use crate::portable;
 
-/// The failures of a file that expects no diagnostic: each one, apart from remarks and style lints.
+impl Observed {
+    /// Whether a file that expects no diagnostic fails for it. Remarks, style lints and `reveal_type` are free.
+    pub(crate) fn is_fault(&self) -> bool {
+        let diagnostic = &self.diagnostic;
+        let is_about_reveal = diagnostic.code.as_deref() == Some("undefined-reveal");
+        diagnostic.severity != Severity::Info && !diagnostic.is_optional && !is_about_reveal
+    }
+}
+
+/// The failures of a file that expects no diagnostic.
 pub(super) fn judge_silence(observed: &[Observed]) -> Vec<Failure> {
-    let is_fault = |found: &&Observed| found.diagnostic.severity != Severity::Info && !found.diagnostic.is_optional;
-    observed.iter().filter(is_fault).map(Failure::unexpected).collect()
+    observed.iter().filter(|found| found.is_fault()).map(Failure::unexpected).collect()
 }
 
 /// The messages of `test` that no assertion stands for.
