@@ -84,7 +84,7 @@ impl Run {
     }
 }
 
-/// A document with one section for each piece of code.
+/// A document with one section for each piece of code. A comment sets each apart, since equal ones are checked once.
 pub fn document(sections: &[&str]) -> String {
-    sections.iter().enumerate().map(|(n, code)| format!("# Case {n}\n\n```py\n{code}\n```\n\n")).collect()
+    sections.iter().enumerate().map(|(n, code)| format!("# Case {n}\n\n```py\n{code}\n# case {n}\n```\n\n")).collect()
 }
