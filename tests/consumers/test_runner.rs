@@ -131,7 +131,8 @@ fn under_nextest_no_skip_counts_as_a_pass() {
     as_nextest("", &["--exact", "specs/a.md - Needs", "--ignored"]).exits(101).says("not checked: needs attrs");
     as_nextest("", &["--exact", "specs/b.md - Odd"]).exits(101).says("not checked: too exotic");
     as_nextest("", &["--exact", "specs/b.md - Renamed"]).exits(2).says("is gone");
-    expect(&folder, "", &[], 0, &["2 ignored"]);
+    folder.write("specs/c.md", "```py\nx\n```\n");
+    expect(&folder, "", &[], 0, &["1 passed; 0 failed; 2 ignored"]);
 }
 
 fn the_run_table_applies_and_the_suite_overrides_it() {
