@@ -27,7 +27,12 @@ fn install(folder: &Path, files: &[(&str, &str)]) -> Arc<PythonEnvironment> {
 
 fn section(code: &str, own: &[(&str, &str)]) -> Input {
     let own = own.iter().map(|(path, text)| SourceFile::new(format!("/src/{path}"), *text));
-    Input::new([SourceFile::new("/src/main.py", code)].into_iter().chain(own).collect())
+    Input::new(
+        [SourceFile::new("/src/main.py", format!("from typing_extensions import reveal_type\n{code}"))]
+            .into_iter()
+            .chain(own)
+            .collect(),
+    )
 }
 
 fn with_mounted(mut input: Input, files: &[(&str, &str)]) -> Input {

@@ -62,7 +62,7 @@ struct Section {
     tables: Tables,
     deadline: Option<Instant>,
     stack_base: usize,
-    memory_base: isize,
+
     steps: Cell<u32>,
 }
 
@@ -82,7 +82,7 @@ impl Db {
 
     fn begin_section(&mut self, resolver: Resolver, library: Option<LibraryInUse>, options: &Options) {
         self.section.library = library;
-        self.section.memory_base = memory::held_by_this_thread();
+        memory::start_counting();
         self.section.resolver = Some(resolver);
         self.section.analysis = options.analysis.clone();
         self.section.rules = Some(options.rules.clone());
@@ -124,7 +124,7 @@ impl Db {
         if self.section.stack_base.abs_diff(stack_position()) > STACK_BUDGET {
             std::panic::resume_unwind(Box::new(Exhausted::Stack));
         }
-        if memory::held_by_this_thread() - self.section.memory_base > MEMORY_BUDGET {
+        if memory::needed_next() > MEMORY_BUDGET {
             std::panic::resume_unwind(Box::new(Exhausted::Memory));
         }
         let steps = self.section.steps.replace(self.section.steps.get().wrapping_add(1));
