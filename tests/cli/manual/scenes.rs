@@ -101,7 +101,8 @@ fn checkers(reader: &mut Reader) {
 
     let code = "x: int = ''  # error: 10 [invalid-assignment] \"Not an int\"\nreveal_type(x)  # revealed: int";
     folder.write("reply.json", reply);
-    folder.write("three.md", &format!("# Case\n```py\n{code}\n```\n").repeat(3));
+    // The sections differ, since equal ones would be sent once.
+    folder.write("three.md", &[1, 2, 3].map(|n| format!("# Case\n```py\n{code}\n_ = {n}\n```\n")).concat());
     let ran = folder.mdtest(&["three.md", "--checker", "other", "--match", "exact", "--format", "json"]);
     let report = ran.exits(1).says("needs Python 3.12").says("out of memory").json();
     assert_eq!([0, 1, 2].map(|id| &report["tests"][id]["outcome"]), ["passed", "skipped", "error"]);
