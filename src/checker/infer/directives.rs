@@ -53,11 +53,12 @@ impl Infer<'_> {
     pub(super) fn assert_type(&mut self, value: &Expr, form: &Expr, at: TextRange) -> Type {
         let db = self.db;
         let (actual, asserted) = (self.expression(value), self.type_form_argument(form));
-        if self.is_reporting()
-            && !relate::is_equivalent(db, actual, asserted)
-            && !relate::is_equivalent(db, as_specified(db, actual), as_specified(db, asserted))
-            && !(db.dialect().is_standard && is_as_others_infer(db, actual, asserted))
-        {
+        let holds = || {
+            relate::is_equivalent(db, actual, asserted)
+                || relate::is_equivalent(db, as_specified(db, actual), as_specified(db, asserted))
+                || db.dialect().is_standard && is_as_others_infer(db, actual, asserted)
+        };
+        if self.is_reporting() && !holds() {
             let is_unspellable = |&member: &Type| {
                 matches!(
                     db.kind(member),

@@ -20,7 +20,8 @@ impl Infer<'_> {
 
     /// `expected` steers displays, lambdas and generic calls. Whether the result fits is for the caller to check.
     pub(crate) fn expression_with(&mut self, expr: &Expr, expected: Option<Type>) -> Type {
-        static EXPRESSIONS: Query<(ModuleId, NodeKey, (Option<Type>, LambdaParameters)), Type> = Query::new();
+        type Context = (Option<Type>, LambdaParameters);
+        static EXPRESSIONS: Query<(ModuleId, NodeKey, Context), Type> = Query::new();
         let db = self.db;
         let expected = expected.filter(|expected| !expected.is_dynamic());
         if let Some(form) = expected.and_then(|expected| self.as_type_form(expr, expected)) {

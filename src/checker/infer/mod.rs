@@ -102,7 +102,7 @@ pub(crate) struct Infer<'a> {
 
 pub(crate) fn infer_in<'a>(db: &'a Db, module: &'a Module, scope: ScopeId) -> Infer<'a> {
     Infer {
-        db: db,
+        db,
         module,
         scope,
         type_var_owner: None,

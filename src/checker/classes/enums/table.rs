@@ -74,7 +74,7 @@ pub(super) fn enum_table(db: &Db, class: ClassId) -> Option<Rc<Table>> {
         };
         let table = Table { is_complete: assignments.is_some(), ..Table::default() };
         let mut builder =
-            Builder { db: db, class, hooks: enum_hooks(db, class), table, owners: FxHashMap::default(), latest: None };
+            Builder { db, class, hooks: enum_hooks(db, class), table, owners: FxHashMap::default(), latest: None };
         assignments.into_iter().flatten().for_each(|(name, assigned, def)| builder.add(name, assigned, def));
         Some(Rc::new(builder.finish()))
     };

@@ -75,7 +75,7 @@ pub(crate) struct Equality<'db> {
 
 pub(crate) fn equality(db: &Db, op: CmpOp) -> Equality<'_> {
     let is_strict = db.analysis().strict_equality_semantics || db.dialect().exclusion_decides_equality;
-    Equality { db: db, op, trusts_subclasses: !is_strict }
+    Equality { db, op, trusts_subclasses: !is_strict }
 }
 
 impl Equality<'_> {
