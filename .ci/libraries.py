@@ -28,7 +28,12 @@ def install() -> dict[str, Path]:
     pip: list[str | Path] = [CACHE / "env/bin/pip", "--quiet", "--disable-pip-version-check"]
     if not (CACHE / "env/bin/pip").exists():
         subprocess.run([sys.executable, "-m", "venv", CACHE / "env"], check=True)
-    subprocess.run([*pip, "install", "--no-compile", f"numpy=={NUMPY}", f"sqlalchemy=={SQLALCHEMY}"], check=True)
+    site = next(CACHE.glob("env/lib/*/site-packages"))
+    if not all((site / f"{name}.dist-info").exists() for name in (f"numpy-{NUMPY}", f"sqlalchemy-{SQLALCHEMY}")):
+        # The packages are only read, so they may be for a later Python than this one.
+        flags = ["--only-binary=:all:", "--python-version=3.13", "--ignore-requires-python"]
+        flags += ["--no-compile", "--upgrade", f"--target={site}"]
+        subprocess.run([*pip, "install", *flags, f"numpy=={NUMPY}", f"sqlalchemy=={SQLALCHEMY}"], check=True)
     source = CACHE / f"sqlalchemy-{SQLALCHEMY}"
     if not source.exists():
         download = ["download", "--no-deps", "--no-binary=sqlalchemy", f"--dest={CACHE}", f"sqlalchemy=={SQLALCHEMY}"]
@@ -36,7 +41,6 @@ def install() -> dict[str, Path]:
         with tarfile.open(f"{source}.tar.gz") as archive:
             tests = [member for member in archive if "/test/typing/plain_files/" in member.name]
             archive.extractall(CACHE, tests, filter="data")
-    site = next(CACHE.glob("env/lib/*/site-packages"))
     return {"numpy": site / "numpy/typing/tests/data/reveal", "sqlalchemy": source / "test/typing/plain_files"}
 
 

@@ -51,6 +51,9 @@ pub(super) fn choose_overload(db: &Db, signatures: &[Signature], call: Call, rec
     let mut candidates: SmallVec<[Candidate; 2]> = signatures.iter().map(candidate).collect();
     if signatures.len() > 1 {
         candidates.retain(|candidate| candidate.matching.errors.is_empty());
+        if db.dialect().is_standard && call.arguments.iter().any(|argument| argument.keyword().is_some()) {
+            candidates.sort_by_key(|candidate| takes_undeclared_key(db, candidate, call));
+        }
     }
     let source = signatures.first().and_then(|signature| signature.source);
     if let [only] = &candidates[..] {
@@ -63,6 +66,21 @@ pub(super) fn choose_overload(db: &Db, signatures: &[Signature], call: Call, rec
     best_match(db, &candidates, call, receiver).unwrap_or_else(|| {
         match_by_expansion(db, &candidates, call, receiver).unwrap_or_else(|fault| Outcome::failing(fault, source))
     })
+}
+
+/// Whether a keyword fits only because the `TypedDict` that `**kwargs` unpacks is open. Any other overload is meant first.
+fn takes_undeclared_key(db: &Db, candidate: &Candidate, call: Call) -> bool {
+    let signature = candidate.signature;
+    let is_unpacked = || {
+        let kwargs = signature.source.and_then(|def| db.function_node(def)?.parameters.kwarg.as_ref());
+        kwargs.and_then(|kwargs| kwargs.annotation()).is_some_and(|annotation| annotation.is_subscript_expr())
+    };
+    let is_left_over = |&(argument, parameter): &(usize, usize)| {
+        call.arguments[argument].keyword().is_some() && parameter + 1 == signature.parameters.len()
+    };
+    signature.keywords().is_some_and(|rest| rest.ty == Type::OBJECT)
+        && candidate.matching.pairs.iter().any(is_left_over)
+        && is_unpacked()
 }
 
 fn best_match(db: &Db, candidates: &[Candidate], call: Call, receiver: Receiver) -> Option<Outcome> {

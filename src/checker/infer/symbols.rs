@@ -58,9 +58,13 @@ pub(super) fn live_definitions(
     within: Option<TextRange>,
 ) -> SmallVec<[DefIndex; 2]> {
     // `int: int` and `def list(self) -> list` in a class mean the outer name.
+    // So does a use before such a method, which no annotation could mean.
+    let skips_later_methods = db.dialect().is_standard && !module.is_stub();
     let holds_the_use = |index| match (module.index().definition(index).kind, within) {
         (DefinitionKind::Annotated(statement), Some(range)) => statement.annotation.range().contains_range(range),
-        (DefinitionKind::Function(function), Some(range)) => function.range.contains_range(range),
+        (DefinitionKind::Function(function), Some(range)) => {
+            function.range.contains_range(range) || skips_later_methods && range.end() <= function.range.start()
+        }
         _ => false,
     };
     // `from .name import name` replaces the submodule in the very statement that binds it.

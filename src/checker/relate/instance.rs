@@ -209,8 +209,8 @@ impl Relation<'_> {
     pub(super) fn tuples(&mut self, source: &Tuple, target: &Tuple) -> bool {
         let db = self.db;
         let is_gradual = self.is_lenient() && source.variable.is_some_and(|run| db.resolve(run).is_dynamic());
-        let takes_rest =
-            |&run: &Type| self.is_inferable(run) && source.variadic(db).is_some() && target.variadic(db).is_none();
+        let has_more_parts = target.variadic(db).is_none() || target.min_len() > source.min_len();
+        let takes_rest = |&run: &Type| self.is_inferable(run) && source.variadic(db).is_some() && has_more_parts;
         if let Some(run) = source.variable.filter(takes_rest) {
             let Some((first, rest, last)) = target.split(db, source.prefix.len(), source.suffix.len()) else {
                 return false;

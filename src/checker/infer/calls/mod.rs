@@ -43,17 +43,24 @@ pub(crate) fn depends_on_context(expr: &Expr) -> bool {
 impl<'a> Infer<'a> {
     pub(super) fn call(&mut self, call: &ast::ExprCall, expected: Option<Type>) -> Type {
         let callee = self.expression(&call.func);
-        // In code that cannot run every name is `Never`, but a reveal there is still answered.
-        let as_written = callee.is_never().then(|| self.quietly().deferred(|infer| infer.expression(&call.func)));
-        let callee = as_written
-            .filter(|&function| self.db.known_function(function) == Some(KnownFunction::RevealType))
-            .unwrap_or(callee);
+        let callee = if callee.is_never() { self.hidden_reveal(&call.func).unwrap_or(callee) } else { callee };
         if let Some(result) = self.special_call(call, callee, expected) {
             return result;
         }
         let (outcome, arguments) = self.bind_call(call, callee, expected);
         queries::check_callee(self, call, callee, &outcome);
         self.refine_call(call, callee, &arguments, &outcome).unwrap_or(outcome.returns)
+    }
+
+    /// `reveal_type`, if that is what `callee` is meant to be although its type is `Never`. In code that cannot run every
+    /// name has that type, and so has a stand-in that is only defined at run time. A reveal is answered all the same.
+    fn hidden_reveal(&self, callee: &Expr) -> Option<Type> {
+        let db = self.db;
+        let as_written = self.quietly().deferred(|infer| infer.expression(callee));
+        if as_written.is_never() && callee.as_name_expr().is_some_and(|name| name.id == "reveal_type") {
+            return Some(db.standard_symbol("typing_extensions", "reveal_type")?.ty);
+        }
+        (db.known_function(as_written) == Some(KnownFunction::RevealType)).then_some(as_written)
     }
 
     /// Makes the call in the ordinary way, visiting each argument and reporting what is wrong.

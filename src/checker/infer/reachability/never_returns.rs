@@ -75,10 +75,12 @@ impl Infer<'_> {
     }
 }
 
-/// Whether some overload of `callee` is declared to return `Never`.
+/// Whether some overload of `callee` is declared to return `Never`, or has a result that is computed at each call.
 fn may_return_never(db: &Db, callee: Type) -> bool {
     let declares_never = |&member: &Type| match db.kind(member) {
-        Kind::Callable(callable) => callable.signatures.iter().any(|one| db.resolve(one.returns).is_never()),
+        Kind::Callable(callable) => {
+            callable.signatures.iter().any(|one| db.resolve(one.returns).is_never() || one.is_computed(db))
+        }
         _ => false,
     };
     call::as_callable(db, callee).is_some_and(|callable| db.union_members(&callable).iter().any(declares_never))
