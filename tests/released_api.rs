@@ -127,6 +127,7 @@ fn a_suite_and_the_command_have_the_same_entry_points() {
         .install_dependencies()
         .baseline("known.txt");
     assert!(format!("{suite:?}").contains("known.txt"));
-    let _: (fn(Suite) -> ExitCode, fn() -> ExitCode) = (Suite::run, mdtest::run_command_line);
+    let _: fn(Suite) -> ExitCode = Suite::run;
+    let _: fn() -> ExitCode = mdtest::run_command_line;
     assert_eq!(clap::ValueEnum::from_str("codes", false), Ok(MatchMode::Codes));
 }

@@ -27,9 +27,9 @@ pub use model::Outcome;
 pub(crate) use model::{CheckerInfo, Excerpt, Report, Tally, TestResult, matrix_name};
 pub(crate) use pretty::Verbosity;
 pub(crate) use shard::{Shard, ShardInfo, merge};
-pub(crate) use terminal::{
-    labelled, print, print_error, print_note, print_remarks, print_styled, print_warning, without_styles,
-};
+#[cfg(feature = "cli")]
+pub(crate) use terminal::print_note;
+pub(crate) use terminal::{labelled, print, print_error, print_remarks, print_styled, print_warning, without_styles};
 pub(crate) use unchecked::Unchecked;
 
 /// A way to write a report.

@@ -60,6 +60,7 @@ pub(crate) fn print_warning(message: &str) {
     print_aside(&labelled("warning", message));
 }
 
+#[cfg(feature = "cli")]
 pub(crate) fn print_note(message: &str) {
     print_aside(&(paint(DIM, message) + "\n"));
 }

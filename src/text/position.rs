@@ -94,7 +94,6 @@ impl<'a> LineIndex<'a> {
     }
 
     /// The range that covers the bytes from `start` to `end`.
-    #[cfg(any(feature = "builtin", test))]
     pub(crate) fn range(&self, start: usize, end: usize) -> Range {
         Range::new(self.position(start), self.position(end))
     }
