@@ -3,6 +3,7 @@
 use ruff_python_ast::{self as ast, Expr};
 use smallvec::{SmallVec, smallvec};
 
+use super::as_callable;
 use super::demands::Demand;
 use super::signature_check::{Faults, SignatureCheck};
 use crate::checker::limits::MAX_LAMBDA_PASSES;
@@ -57,8 +58,10 @@ enum Stage {
     Consumer,
     /// A display or a call, which can adapt to the others.
     Flexible,
-    /// A function, whose overload follows from what it is applied to.
+    /// A function, whose type parameters follow from what it is applied to.
     Function,
+    /// An overloaded function. What it is applied to chooses its overload, and that may be the result of another function.
+    Overloaded,
     /// A lambda or a display of them, whose parameters get their types from all the rest.
     Lambda,
 }
@@ -113,7 +116,7 @@ impl SignatureCheck<'_> {
         let evidence = match expr {
             Some(Expr::Lambda(_)) => Evidence::Lambda,
             Some(_) if displays == Displays::Adaptable => Evidence::AdaptableValue,
-            _ if stage == Stage::Function || ty.is_never() => Evidence::Plain,
+            _ if stage >= Stage::Function || ty.is_never() => Evidence::Plain,
             _ => Evidence::Value,
         };
         gathered.given[position] = Some(Given { ty, context });
@@ -127,8 +130,8 @@ impl SignatureCheck<'_> {
             table.prepare(evidence, Propagation::Off);
             holds = Relation::inferring(db, table).holds(ty, demand.wanted);
             gathered.has_conflict = true;
-            if conflict.is_certain && !gathered.has_read_expression && !table.has_taken_alternatives() {
-                gathered.contradiction.get_or_insert(Contradiction { demand: position, with: conflict.with });
+            if !gathered.has_read_expression {
+                gathered.contradiction.get_or_insert(Contradiction { demand: position, with: conflict });
             }
         }
         // `[1]` is no `list[T | None]` as it stands, but it can be made one, and then says what `T` is.
@@ -223,12 +226,18 @@ impl SignatureCheck<'_> {
             (Kind::TypeVar(_), Some(_)) => Stage::Flexible,
             (Kind::TypeVar(_), None) => Stage::Fixed,
             (_, Some(expr)) if count_lambdas(expr) > 0 => Stage::Lambda,
+            _ if is_function && self.is_overloaded(demand) => Stage::Overloaded,
             _ if is_function => Stage::Function,
             (_, Some(_)) => Stage::Flexible,
             (Kind::Callable(_), None) => Stage::Function,
             _ if self.takes_type_parameter(demand.wanted) => Stage::Consumer,
             _ => Stage::Fixed,
         }
+    }
+
+    fn is_overloaded(&self, demand: &Demand) -> bool {
+        let callable = demand.argument.and_then(|position| as_callable(self.db, self.call.arguments[position].ty));
+        callable.is_some_and(|callable| self.db.parameter_lists(callable).len() > 1)
     }
 
     /// Whether `wanted` is a protocol such as `SupportsAdd[T, R]`, whose methods take a `T`.
@@ -247,7 +256,7 @@ impl SignatureCheck<'_> {
     fn context(&self, demand: &Demand, stage: Stage, table: &InferenceTable) -> Type {
         let db = self.db;
         let so_far = || db.substitute(demand.wanted, &table.solve(db, Promotion::All).so_far(db));
-        if stage == Stage::Function {
+        if stage >= Stage::Function {
             return so_far();
         }
         let required = db.substitute(demand.wanted, &table.expectations(db));

@@ -5,7 +5,7 @@ use ruff_python_ast::Expr;
 use super::argument::Call;
 use super::demands::{Demand, Demands};
 use super::fault::{CallError, Fault};
-use super::gather::{Displays, Gathered};
+use super::gather::{Contradiction, Displays, Gathered};
 use super::matching::Matching;
 use super::outcome::Outcome;
 use crate::checker::db::Db;
@@ -173,18 +173,28 @@ impl SignatureCheck<'_> {
             }
             self.note_argument(demand, accepted.and_then(|given| given.context).unwrap_or(expected), &mut outcome);
         }
-        if let Some(contradiction) = gathered.and_then(|gathered| gathered.contradiction)
+        if let Some(gathered) = gathered
             && outcome.errors.is_empty()
         {
-            let (demand, with) = (&self.demands.each[contradiction.demand], contradiction.with);
-            let expected =
-                db.substitute(db.substitute(demand.wanted, &Substitution::single(with.var, with.ty)), &values);
-            outcome.errors.push(self.mismatch(demand, expected, self.given(demand, expected)));
+            outcome.errors.extend(self.hidden_contradiction(gathered, &values));
         }
         outcome.returns =
             self.keeping_callable_kind(solution.as_ref().map_or(signature.returns, |one| self.result(one)));
         self.forward(solution.as_ref(), &mut outcome);
         outcome
+    }
+
+    /// The error for two arguments that contradict each other, and fit `values` only because those are gradual.
+    fn hidden_contradiction(&self, gathered: &Gathered, values: &Substitution) -> Option<CallError> {
+        let (db, Contradiction { demand, with }) = (self.db, gathered.contradiction?);
+        let demand = &self.demands.each[demand];
+        if db.is_fully_static(db.substitute(demand.wanted, values)) {
+            return None;
+        }
+        let earlier = db.substitute(demand.wanted, &Substitution::single(with.var, with.ty));
+        let expected = db.substitute(earlier, values);
+        let expected = db.erase(expected, gathered.table.vars().iter().copied(), Type::UNKNOWN);
+        Some(self.mismatch(demand, expected, self.given(demand, expected)))
     }
 
     /// Notes what the caller needs in order to visit the argument for `demand`.

@@ -144,9 +144,10 @@ fn the_solution_of_an_accepted_call_satisfies_its_bounds() {
         let is_consistent = pairs
             .iter()
             .all(|&pair| Relation::inferring(db, &mut table).holds(fixture.argument(pair), fixture.parameter(pair)));
-        // A variable that must take a list of itself has consistent bounds, but no solution that can be written.
+        // A variable that must take a list of itself has consistent bounds, but no solution that can be written. And
+        // where an alternative was taken, the call may have been accepted with another, which has other bounds.
         let is_recursive = table.bounds().iter().any(|bound| db.mentions(bound.ty, &[bound.var]));
-        if !is_consistent || is_recursive || table.has_taken_alternatives() && !fixture.accepts(pairs) {
+        if !is_consistent || is_recursive || table.has_taken_alternatives() || !fixture.accepts(pairs) {
             return Ok(());
         }
         solved.set(solved.get() + 1);

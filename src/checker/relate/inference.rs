@@ -6,7 +6,7 @@ use super::{Mode, Relation};
 use crate::checker::db::Db;
 use crate::checker::limits::MAX_ENTAILMENT_STEPS;
 use crate::checker::queries;
-use crate::checker::solve::{Addition, Alternative, Bound, Conflict, InferenceTable, Side};
+use crate::checker::solve::{Addition, Alternative, Bound, InferenceTable, Side};
 use crate::checker::types::{Kind, Type, TypeVar};
 
 /// Bounds that are taken as given, for asking what follows from them.
@@ -99,7 +99,7 @@ impl Relation<'_> {
         table.begin_propagating();
         let unmet = opposites.into_iter().find(|&other| !self.reconciles(bound, other));
         if let Some(table) = &mut self.table {
-            table.end_propagating(unmet.map(|with| Conflict { with, is_certain: !with.is_open && !bound.is_open }));
+            table.end_propagating(unmet);
         }
         unmet.is_none()
     }

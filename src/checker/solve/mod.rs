@@ -40,4 +40,4 @@ pub(crate) use self::fresh::freshen;
 pub(crate) use self::range::admits;
 pub(crate) use self::search::{Alternative, Search};
 pub(crate) use self::solution::{Promotion, Solution};
-pub(crate) use self::table::{Addition, Bound, Conflict, Evidence, InferenceTable, Propagation, Side};
+pub(crate) use self::table::{Addition, Bound, Evidence, InferenceTable, Propagation, Side};

@@ -123,9 +123,17 @@ impl Solver<'_> {
         {
             return Some(promoted);
         }
-        // If this fails the call is wrong, which the test of its arguments will show.
-        self.pin(var, value);
-        Some(value)
+        if self.pin(var, value) || self.bounds(var).any(|bound| bound.side != Side::Upper) {
+            // A value that could not be pinned means a wrong call, which the test of its arguments will show.
+            return Some(value);
+        }
+        // It need take nothing, so it can be made narrow enough for the types that it must also lie within.
+        let limit =
+            |bound: Bound| db.erase(db.substitute(bound.ty, &self.settled), waiting.iter().copied(), Type::UNKNOWN);
+        let structures = self.bounds(var).filter(|bound| !bound.is_open || db.as_type_var(bound.ty).is_none());
+        let narrowed = db.intersection(structures.map(limit).collect::<Vec<_>>());
+        self.pin(var, narrowed);
+        Some(narrowed)
     }
 
     fn leave_free(&mut self, var: TypeVar) -> Type {

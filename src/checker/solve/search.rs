@@ -70,6 +70,7 @@ impl InferenceTable {
         }
     }
 
+    #[cfg(test)]
     pub(crate) fn has_taken_alternatives(&self) -> bool {
         !self.taken.is_empty()
     }

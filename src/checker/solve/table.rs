@@ -46,14 +46,6 @@ pub(crate) enum Propagation {
     Off,
 }
 
-/// A bound that could not be reconciled with a new one.
-#[derive(Clone, Copy)]
-pub(crate) struct Conflict {
-    pub(crate) with: Bound,
-    /// Whether neither bound mentions a variable, so that no solution can satisfy both.
-    pub(crate) is_certain: bool,
-}
-
 /// What became of a bound that was offered to the table.
 pub(crate) enum Addition {
     /// It says nothing new.
@@ -91,7 +83,8 @@ pub(crate) struct InferenceTable {
     propagation: Propagation,
     /// How many comparisons of one bound with another are under way.
     depth: usize,
-    conflict: Option<Conflict>,
+    /// The latest bound that a new one could not be reconciled with.
+    conflict: Option<Bound>,
     refusals: usize,
     pub(super) ruled_out: Vec<Alternative>,
     /// It outlasts a rollback, because an alternative may be the very reason why a comparison around it failed.
@@ -170,7 +163,7 @@ impl InferenceTable {
         self.evidence == Evidence::AdaptableValue && self.depth == 0
     }
 
-    pub(crate) fn conflict(&self) -> Option<Conflict> {
+    pub(crate) fn conflict(&self) -> Option<Bound> {
         self.conflict
     }
 
@@ -258,7 +251,7 @@ impl InferenceTable {
         if shares_a_constraint(db, bound.var, taken) {
             return true;
         }
-        self.conflict = Some(Conflict { with: first, is_certain: false });
+        self.conflict = Some(first);
         false
     }
 
@@ -280,7 +273,7 @@ impl InferenceTable {
         self.depth += 1;
     }
 
-    pub(crate) fn end_propagating(&mut self, conflict: Option<Conflict>) {
+    pub(crate) fn end_propagating(&mut self, conflict: Option<Bound>) {
         self.depth -= 1;
         self.conflict = conflict.or(self.conflict);
     }
