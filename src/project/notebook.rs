@@ -67,6 +67,7 @@ impl Cell {
 }
 
 impl Notebook {
+    #[cfg(any(feature = "builtin", test))]
     pub(crate) fn has_extension(path: &str) -> bool {
         path.ends_with(".ipynb")
     }

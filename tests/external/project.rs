@@ -77,6 +77,13 @@ impl Run {
         self.has_outcomes(&vec![outcome; self.tests.len().max(1)])
     }
 
+    /// Every test is skipped, which is no green run.
+    #[track_caller]
+    pub fn checked_nothing(&self) -> &Self {
+        assert_eq!(self.status, Some(2), "{}", self.printed);
+        self.has_outcomes(&vec!["skipped"; self.tests.len().max(1)]).says("could check no section")
+    }
+
     #[track_caller]
     pub fn says(&self, text: &str) -> &Self {
         assert!(self.printed.contains(text), "no `{text}` in {}", self.printed);

@@ -220,7 +220,7 @@ fn an_unsupported_version_is_a_skip(program: &str) {
 
 fn a_file_that_is_left_out_is_a_skip(program: &str) {
     let project = project("# Hidden\n\n`.hidden/a.py`:\n\n```py\nx: int = ''\n```\n");
-    project.run(&portable(program)).is_all("skipped").says(".hidden/a.py");
+    project.run(&portable(program)).checked_nothing().says(".hidden/a.py");
 }
 
 fn plugins_come_from_the_configuration(program: &str) {
@@ -286,7 +286,7 @@ fn dependencies_are_installed_only_on_request(uv: &str) {
             command.env("PIP_FIND_LINKS", project.path("")).env("UV_FIND_LINKS", project.path(""));
             Run::of(command.env("PIP_NO_INDEX", "1").env("UV_OFFLINE", "1"))
         };
-        run("").is_all("skipped").says("--install-deps");
+        run("").checked_nothing().says("--install-deps");
         run(" --install-deps").is_all("passed");
         assert_eq!(project.path("log").exists(), has_uv);
         fs::remove_file(project.path(wheel)).unwrap();
