@@ -2,8 +2,8 @@
 
 Usage: python3 .ci/libraries.py MDTEST [--list]
 
-A call holds unless the checker reports that its type differs. One with a `type: ignore` comment fails under mypy too, and
-is not counted. The floors are in floors.toml beside this file. --list prints the calls that do not hold.
+A call holds unless the checker reports that its type differs. One with a `type: ignore` comment fails under mypy too,
+and is not counted. The floors are in floors.toml beside this file. --list prints the calls that do not hold.
 """
 
 import json

@@ -188,7 +188,11 @@ impl SignatureCheck<'_> {
     fn hidden_contradiction(&self, gathered: &Gathered, values: &Substitution) -> Option<CallError> {
         let (db, Contradiction { demand, with }) = (self.db, gathered.contradiction?);
         let demand = &self.demands.each[demand];
-        if db.is_fully_static(db.substitute(demand.wanted, values)) {
+        let is_solved_exactly = |other: &Demand| {
+            let mut vars = db.free_type_vars(other.wanted).into_iter();
+            vars.all(|var| values.get(var).is_none_or(|value| db.is_fully_static(value)))
+        };
+        if self.demands.each.iter().all(is_solved_exactly) {
             return None;
         }
         let earlier = db.substitute(demand.wanted, &Substitution::single(with.var, with.ty));
