@@ -89,7 +89,9 @@ fn use_settings(text: &str, has_checkers: bool) {
     ]);
     folder.mdtest(&["a.md"]).exits(0);
     if has_checkers && text.contains("[checkers.") {
-        folder.mdtest(&["strict.md", "--checker", "mypy"]).exits(0).says("ok: 1 passed");
+        // Only an example that passes arguments makes mypy strict.
+        let document = if text.contains("args = ") { "strict.md" } else { "a.md" };
+        folder.mdtest(&[document, "--checker", "mypy"]).exits(0).says("ok: 1 passed");
     }
 }
 
