@@ -30,7 +30,10 @@ FENCE = re.compile(r"^(#+ [^\n]*)$|^(`[^`\n]+`:\n\n)?```(\w*)\n(.*?)^```$", re.M
 PATIENCE = 20
 PACKAGES = ["pydantic", "fastapi", "sqlalchemy", "polars", "xarray"]
 LIBRARY_SECTIONS = {
-    "pandas": "import pandas as pd\nframe = pd.DataFrame({{'a': [{0}]}})\nreveal_type(frame.head({0}))  # revealed: DataFrame\n",
+    "pandas": (
+        "import pandas as pd\nframe = pd.DataFrame({{'a': [{0}]}})\n"
+        "reveal_type(frame.head({0}))  # revealed: DataFrame\n"
+    ),
     "numpy": "import numpy as np\nvalues = np.zeros({0})\nreveal_type(values.size)  # revealed: int\n",
 }
 
@@ -162,7 +165,8 @@ def peers(path: str, python: str | None = None) -> list[Command]:
         (["zuban", "check"], "--python-executable"),
     ]
     return [
-        Command([*words, "--python-version=3.12", *([flag, python] if python else []), path]) for words, flag in checkers
+        Command([*words, "--python-version=3.12", *([flag, python] if python else []), path])
+        for words, flag in checkers
     ]
 
 

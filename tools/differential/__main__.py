@@ -8,7 +8,7 @@ from pathlib import Path
 
 import checkers
 import rewrite
-from compare import Comparison, compare
+from disagreements import Comparison, compare
 
 # Nothing is ever fixed from these, so that their figures say how the checker does on code that it has not seen.
 SET_ASIDE = {"anyio", "starlette", "urllib3", "werkzeug"}
