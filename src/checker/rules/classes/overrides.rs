@@ -6,11 +6,11 @@ use ruff_text_size::TextRange;
 use super::liskov::check_method_override;
 use crate::checker::bind::ScopeId;
 use crate::checker::classes;
-use crate::checker::db::DefId;
+use crate::checker::db::{Db, DefId, Query};
 use crate::checker::infer::{self, Infer};
 use crate::checker::registry::Rule;
 use crate::checker::syntax::is_mangled;
-use crate::checker::types::{ClassId, Decorators, Kind, Qualifiers, Symbol};
+use crate::checker::types::{ClassId, Contents, Decorators, Kind, Qualifiers, Symbol};
 
 /// A name that the body of a class defines.
 pub(super) struct Override<'a> {
@@ -30,12 +30,10 @@ pub(super) fn is_constructor(name: &str) -> bool {
 
 pub(super) fn check_overrides(infer: &mut Infer, class: ClassId, scope: ScopeId) {
     let db = infer.db;
-    let mro = classes::mro(db, class);
     for (name, _) in infer.index().scope(scope).symbols().filter(|(name, _)| !is_mangled(name)) {
         let definitions = infer::final_definitions(db, class, name);
         let (Some(&first), Some(symbol)) = (definitions.first(), db.body_symbol(class, name)) else { continue };
-        let overridden =
-            mro.classes(db).skip(1).filter(|&base| classes::own_member(db, base, name).is_some()).collect();
+        let overridden = overridden_classes(db, class, name);
         let annotation = symbol.def.filter(|&def| db.is_annotation(def) && db.dialect().is_standard);
         let member = Override { class, name, symbol, at: db.definition(annotation.unwrap_or(first)).range, overridden };
         check_override_decorator(infer, &member, &definitions);
@@ -45,6 +43,48 @@ pub(super) fn check_overrides(infer: &mut Infer, class: ClassId, scope: ScopeId)
             check_method_override(infer, &member, infer::is_series_decorated(db, first, Decorators::OVERRIDE));
         }
     }
+}
+
+/// The classes further along the MRO of `class` that define `name`.
+///
+/// A base whose method the class before it only repeats asks for nothing more, and is left out. In a long chain of
+/// subclasses, that saves comparing each method with all the others.
+fn overridden_classes(db: &Db, class: ClassId, name: &Name) -> Vec<ClassId> {
+    let mut overridden = Vec::new();
+    let mut previous = None;
+    for base in classes::mro(db, class).classes(db).skip(1) {
+        if classes::own_member(db, base, name).is_none() {
+            continue;
+        }
+        if !previous.is_some_and(|previous| repeats_method(db, previous, base, name)) {
+            overridden.push(base);
+        }
+        previous = Some(base);
+    }
+    overridden
+}
+
+/// Whether `class` inherits from `base`, and both have `name` as a plain method with one and the same signature.
+fn repeats_method(db: &Db, class: ClassId, base: ClassId, name: &Name) -> bool {
+    static REPEATS: Query<(ClassId, ClassId, Name), bool> = Query::new();
+    let plain_signature = |owner| {
+        let member = classes::own_member(db, owner, name)?;
+        let is_undecorated = db.function_node(member.def?)?.decorator_list.is_empty();
+        if !is_undecorated || !matches!(db.kind(member.ty), Kind::Function(_)) {
+            return None;
+        }
+        let [signature] = &*infer::function_signatures(db, member.ty) else { return None };
+        let (receiver, others) = signature.parameters.split_first()?;
+        let mut types = others.iter().map(|parameter| parameter.ty).chain([signature.returns]);
+        let is_plain =
+            receiver.implicit && receiver.kind.is_positional() && !types.any(|ty| db.contains(ty, Contents::TYPE_VAR));
+        is_plain.then(|| (others.to_vec(), signature.returns))
+    };
+    let compare = || {
+        db.base_classes(class).any(|direct| direct == base)
+            && plain_signature(class).is_some_and(|own| plain_signature(base) == Some(own))
+    };
+    db.query(&REPEATS, (class, base, name.clone()), || false, compare)
 }
 
 fn check_override_decorator(infer: &mut Infer, member: &Override, definitions: &[DefId]) {
