@@ -4,8 +4,8 @@ Usage: python3 benches/embedded.py MDTEST CORPUS [PYTHON] [--quick]
 
 MDTEST is a release build, and CORPUS the folder of ty's documents. PYTHON is the interpreter of an environment with
 numpy, pandas, pandas-stubs and the packages in PACKAGES; without it, those rows are left out. The other checkers must
-be on PATH. Every figure is a ratio of medians from this run. --quick runs each command once on small inputs, to show
-that the benchmark works.
+be on PATH. Wall times are medians, and the processor times of packages and shapes are from one run each. --quick runs
+each command once on small inputs, to show that the benchmark works.
 """
 
 import os
