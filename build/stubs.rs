@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-use ruff_python_ast::statement_visitor::{StatementVisitor, walk_body};
+use ruff_python_ast::statement_visitor::{StatementVisitor, walk_body, walk_stmt};
 use ruff_python_ast::token::TokenKind;
-use ruff_python_ast::{PySourceType, Stmt};
+use ruff_python_ast::{PySourceType, Stmt, StmtClassDef};
 use ruff_text_size::{Ranged, TextRange};
 
 use crate::versions::Versions;
@@ -30,20 +30,25 @@ pub fn embed() -> io::Result<()> {
 
     let mut text = String::new();
     let mut table = String::from("[\n");
+    let mut classes: Vec<String> = Vec::new();
     for (name, Stub { source, is_package }) in &stubs {
         let start = text.len();
         text += source;
         let end = text.len();
         let available = versions.of(name).unwrap_or(Versions::ALWAYS);
-        table += &format!(
-            "Stub {{ name: {name:?}, text: {start}..{end}, is_package: {is_package}, available: {available:?} }},\n"
-        );
+        let first_class = classes.len();
+        classes.extend(outlined_classes(source));
+        let own_classes = first_class..classes.len();
+        table += &format!("Stub {{ name: {name:?}, text: {start}..{end}, classes: {own_classes:?}, ");
+        table += &format!("is_package: {is_package}, available: {available:?} }},\n");
     }
     table += "]\n";
 
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     fs::write(out.join("stubs.txt"), text)?;
     fs::write(out.join("stub_table.rs"), table)?;
+    fs::write(out.join("class_table.rs"), format!("[{}]", classes.join(",\n")))?;
+    fs::write(out.join("class_count.rs"), classes.len().to_string())?;
     fs::write(out.join("stub_count.rs"), stubs.len().to_string())
 }
 
@@ -80,6 +85,33 @@ fn add(path: &str, source: &str, stubs: &mut Stubs) {
     let package = stem.strip_suffix("/__init__");
     let stub = Stub { source: without_prose(source), is_package: package.is_some() };
     stubs.insert(package.unwrap_or(stem).replace('/', "."), stub);
+}
+
+/// A row for each class whose body the checker parses only on demand. `checker/modules/outline.rs` says how.
+fn outlined_classes(source: &str) -> Vec<String> {
+    /// A shorter body is cheaper to parse at once.
+    const SHORTEST_BODY: u32 = 48;
+    struct Finder<'a>(Vec<&'a StmtClassDef>);
+    impl<'a> StatementVisitor<'a> for Finder<'a> {
+        fn visit_stmt(&mut self, statement: &'a Stmt) {
+            match statement {
+                // The body of one with type parameters does not lie directly in the module's scope.
+                Stmt::ClassDef(class) if class.type_params.is_none() => self.0.push(class),
+                Stmt::If(_) => walk_stmt(self, statement),
+                _ => {}
+            }
+        }
+    }
+    let parsed = ruff_python_parser::parse_unchecked_source(source, PySourceType::Stub);
+    let mut finder = Finder(Vec::new());
+    finder.visit_body(parsed.suite());
+    let row = |class: &StmtClassDef| {
+        let last_before = |offset, kind| parsed.tokens().before(offset).iter().rfind(|token| token.kind() == kind);
+        let start = last_before(class.name.start(), TokenKind::Class)?.start().to_u32();
+        let body = last_before(class.body.first()?.start(), TokenKind::Colon)?.end().to_u32()..class.end().to_u32();
+        (body.end - body.start >= SHORTEST_BODY).then(|| format!("OutlinedClass {{ start: {start}, body: {body:?} }}"))
+    };
+    finder.0.into_iter().filter_map(row).collect()
 }
 
 /// Drops docstrings, comments and blank lines: most of the text, and all of it parsed at start-up.

@@ -55,6 +55,13 @@ fn scan_line(line: &[u8], open: &mut Vec<Context>, mut visit_code: impl FnMut(us
     let mut shape = LineShape { has_code: in_text(open), in_string: in_text(open), ..LineShape::default() };
     let mut at = 0;
     while let Some(&byte) = line.get(at) {
+        // Most bytes are plain code.
+        if open.is_empty() && !matches!(byte, b'#' | b'"' | b'\'' | b'\\') {
+            shape.has_code |= !byte.is_ascii_whitespace();
+            visit_code(at);
+            at += 1;
+            continue;
+        }
         if byte == b'#' && !in_text(open) {
             shape.comment = Some(at);
             return shape;

@@ -23,7 +23,7 @@ mod types;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use self::db::{Exhausted, with_db};
+use self::db::{Exhausted, ModuleId, with_db};
 use self::finding::Finding;
 use self::limits::{MEMORY_BUDGET, STACK_SIZE};
 use self::options::Options;
@@ -55,7 +55,7 @@ pub(crate) fn type_at(
 ) -> Result<Option<(ruff_text_size::TextRange, String)>, Abort> {
     guarded(|| {
         with_db(&files, options, |db| {
-            let (range, ty) = rules::type_at(db, db.module(db.module_of_file(path)), offset)?;
+            let (range, ty) = rules::type_at(db, db.module(db.checked_module(path)), offset)?;
             Some((range, db.show(ty).to_string()))
         })
     })
@@ -79,12 +79,13 @@ fn guarded<R>(work: impl FnOnce() -> R) -> Result<R, Abort> {
 
 fn check_each(files: Arc<dyn FileSource>, options: &Options, paths: &[String]) -> Vec<Vec<Finding>> {
     with_db(&files, options, |db| {
-        let check_one = |path: &String| {
-            let module = db.module(db.module_of_file(path));
+        let modules: Vec<ModuleId> = paths.iter().map(|path| db.checked_module(path)).collect();
+        let check_one = |(path, id): (&String, ModuleId)| {
+            let module = db.module(id);
             let mut findings = rules::check_syntax(path, module.parsed(), module.source(), options);
             findings.extend(rules::check_module(db, module));
             rules::suppress(findings, module.parsed(), module.source(), options)
         };
-        paths.iter().map(check_one).collect()
+        paths.iter().zip(modules).map(check_one).collect()
     })
 }

@@ -62,7 +62,7 @@ impl Document {
     pub(crate) fn new(
         path: &str,
         text: String,
-        sections: Vec<Section>,
+        mut sections: Vec<Section>,
         mut ledger: Ledger,
     ) -> Result<Self, Vec<DocumentError>> {
         let mut named_checkers = Vec::new();
@@ -73,6 +73,7 @@ impl Document {
             }
         }
         ledger.close(path, &text)?;
+        sections.shrink_to_fit();
         Ok(Self {
             path: path.to_owned(),
             text,

@@ -1,5 +1,6 @@
 //! The source map: from a checker's files and lines back to the document.
 
+use crate::text::count_lines;
 use rustc_hash::FxHashMap;
 
 use crate::backend::{Diagnostic, Input};
@@ -43,7 +44,7 @@ impl<'a> SourceMap<'a> {
                 parts.push(Part {
                     block: index,
                     lines_before,
-                    lines_through: lines_before + block.python().lines().count(),
+                    lines_through: lines_before + count_lines(block.python()),
                 });
             }
         }

@@ -69,10 +69,12 @@ impl MemoryFiles {
     }
 
     /// The paths below `directory`, relative to it.
-    fn below(&self, directory: &str) -> impl Iterator<Item = &str> {
-        let prefix = join(directory, "");
-        let following = self.0.range(prefix.clone()..);
-        following.map_while(move |(path, _)| path.strip_prefix(&prefix))
+    fn below<'a>(&'a self, directory: &'a str) -> impl Iterator<Item = &'a str> {
+        use std::ops::Bound;
+        let directory = directory.trim_end_matches('/');
+        let following = self.0.range::<str, _>((Bound::Excluded(directory), Bound::Unbounded));
+        let rests = following.map_while(move |(path, _)| path.strip_prefix(directory));
+        rests.filter_map(|rest| rest.strip_prefix('/'))
     }
 }
 

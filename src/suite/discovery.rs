@@ -42,8 +42,10 @@ pub(crate) fn discover(paths: &[PathBuf], python_files: &PythonFiles, errors: &m
     for path in paths {
         if path.is_dir() {
             let files = walk(path, |file| file.is_file() || is_markdown(file) || is_python(file), errors);
-            candidates.extend(tests_among(&files, path, python_files).into_iter().map(|file| (file, false)));
-            walked.extend(files);
+            let tests = tests_among(&files, path, python_files);
+            let are_tests: FxHashSet<&PathBuf> = tests.iter().collect();
+            walked.extend(files.into_iter().filter(|file| !are_tests.contains(file)));
+            candidates.extend(tests.into_iter().map(|file| (file, false)));
         } else if (Format::of(path).is_some() && !is_helper(path)) || !path.exists() {
             candidates.push((path.clone(), true));
         } else if is_python(path) {

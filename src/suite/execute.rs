@@ -1,5 +1,6 @@
 //! Schedules tests on the workers, in batches where a checker takes them.
 
+use super::queue::Handout;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -37,7 +38,7 @@ pub(super) fn execute(
 ) -> Result<Vec<Finished>, String> {
     checkers.prepare(&tests);
     let judge = Judge::new(options, checkers);
-    let mut finished = Vec::with_capacity(tests.len());
+    let mut finished = Vec::new();
     // The tests of one batch are compared in one mode.
     let mut queues: BTreeMap<(InstanceKey, &str), Vec<Ready>> = BTreeMap::new();
     for (position, test) in tests.into_iter().enumerate() {
@@ -65,7 +66,9 @@ pub(super) fn execute(
     // Large batches take longest, so they start first.
     batches.sort_by_key(|(_, batch)| std::cmp::Reverse(batch.len()));
     let shared_progress = progress.clone();
-    let done = workers.map(batches, move |(checker, batch)| {
+    // The embedded checker takes one section at a time, and each thread learns each version's standard library for itself.
+    let handout = if batches.iter().all(|(_, batch)| batch.len() == 1) { Handout::InRuns } else { Handout::InOrder };
+    let done = workers.map_by(handout, batches, move |(checker, batch)| {
         let done = run_batch(&*checker, batch, &judge);
         shared_progress.advance(done.len());
         done

@@ -32,6 +32,7 @@ mod prepare;
 #[cfg_attr(not(feature = "cli"), path = "no_progress.rs")]
 mod progress;
 mod python_files;
+mod queue;
 mod quote;
 mod reach;
 mod readers;

@@ -3,6 +3,7 @@
 //! They live as long as the session, because the embedded checker keeps what it knows of typeshed in
 //! each thread, and their stacks are large, because inference recurses.
 
+use super::queue::{Handout, Queue};
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::thread;
@@ -40,15 +41,29 @@ impl Workers {
         T: Send + 'static,
         R: Send + 'static,
     {
+        self.map_by(Handout::InOrder, items, work)
+    }
+
+    /// Like [`map`](Self::map), with a choice of which thread gets which item.
+    pub(crate) fn map_by<T, R>(
+        &mut self,
+        handout: Handout,
+        items: Vec<T>,
+        work: impl Fn(T) -> R + Send + Sync + 'static,
+    ) -> Result<Vec<R>, String>
+    where
+        T: Send + 'static,
+        R: Send + 'static,
+    {
         let count = items.len();
         self.grow_to(count.min(self.limit))?;
-        let shared = Arc::new((Mutex::new(items.into_iter().enumerate()), work));
+        let shared = Arc::new((Mutex::new(Queue::new(items, handout, self.threads.len())), work));
         let (sender, receiver) = mpsc::channel();
-        for thread in self.threads.iter().take(count) {
+        for (number, thread) in self.threads.iter().enumerate().take(count) {
             let (shared, sender) = (Arc::clone(&shared), sender.clone());
             let job = move || {
                 let (queue, work) = &*shared;
-                let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+                let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next_for(number);
                 let done: Vec<(usize, R)> = std::iter::from_fn(next).map(|(index, item)| (index, work(item))).collect();
                 let _ = sender.send(done);
             };

@@ -51,8 +51,8 @@ impl<'a> LineIndex<'a> {
     pub(crate) fn new(text: &'a str) -> Self {
         let bytes = text.as_bytes();
         let mut starts = vec![0];
-        for (offset, &byte) in bytes.iter().enumerate() {
-            if byte == b'\n' || (byte == b'\r' && bytes.get(offset + 1) != Some(&b'\n')) {
+        for offset in memchr::memchr2_iter(b'\n', b'\r', bytes) {
+            if bytes[offset] == b'\n' || bytes.get(offset + 1) != Some(&b'\n') {
                 starts.push(offset + 1);
             }
         }
@@ -104,6 +104,11 @@ impl<'a> LineIndex<'a> {
         let within = line.char_indices().nth(position.column.saturating_sub(1));
         self.line_start(position.line) + within.map_or(line.len(), |(offset, _)| offset)
     }
+}
+
+/// What `text.lines().count()` gives, sooner.
+pub(crate) fn count_lines(text: &str) -> usize {
+    memchr::memchr_iter(b'\n', text.as_bytes()).count() + usize::from(!text.is_empty() && !text.ends_with('\n'))
 }
 
 #[cfg(test)]

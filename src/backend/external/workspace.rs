@@ -259,11 +259,13 @@ impl<'a> Workspace<'a> {
     fn place(&mut self, section: usize) -> io::Result<()> {
         let member = &self.members[section];
         let settings = &member.input.settings;
-        let folders = settings.extra_paths.iter().chain(&settings.python).chain(&settings.typeshed);
-        for path in folders.map(String::as_str).chain(["/src"]) {
-            fs::create_dir_all(self.real(section, confined(path)?))?;
-        }
         let has_libraries = section > 0 && self.sharing != Sharing::OwnRoots;
+        if !has_libraries {
+            let folders = settings.extra_paths.iter().chain(&settings.python).chain(&settings.typeshed);
+            for path in folders.map(String::as_str).chain(["/src"]) {
+                fs::create_dir_all(self.real(section, confined(path)?))?;
+            }
+        }
         for source in member.input.files.iter().filter(|file| !(has_libraries && is_outside(file))) {
             let path = match source.path.strip_prefix("/src/").and_then(|p| p.rsplit_once('.')) {
                 Some((name, ending)) if self.members.len() > 1 && member.anonymous.iter().any(|a| a == name) => {

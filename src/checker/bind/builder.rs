@@ -1,5 +1,7 @@
 //! The walk that indexes a module: its open scopes, and the steps that record definitions and reads.
 
+use super::outline::OutlinedBodies;
+use super::table::TableId;
 use ruff_python_ast as ast;
 use ruff_python_ast::name::Name;
 use ruff_text_size::TextRange;
@@ -36,19 +38,57 @@ pub(super) struct Builder<'ast, 'context> {
     pub(super) context: &'context Context<'context>,
     pub(super) index: Index<'ast>,
     pub(super) open: Vec<OpenScope>,
-    /// Bundled stubs are never checked, so what only a check needs is left out of their index.
-    pub(super) is_bundled: bool,
 }
 
 impl<'ast, 'context> Builder<'ast, 'context> {
     pub(super) fn build(module: &'ast ast::ModModule, context: &'context Context) -> Index<'ast> {
-        let flows = vec![Flow::Unbound, Flow::Cleared];
-        let index = Index { flows, reaches: vec![Reach::Always, Reach::Never], ..Index::default() };
-        let is_bundled = matches!(context.module.file, ModuleFile::Bundled(_));
-        let mut builder = Self { context, index, open: Vec::new(), is_bundled };
+        let mut builder = Self::new(context);
+        match context.module.file {
+            ModuleFile::Bundled(stub) => builder.index.outlined = OutlinedBodies::new(stub.outlined_count()),
+            _ => builder.reserve_for(module.range.len().to_usize()),
+        }
         builder.in_scope(ScopeKind::Module, module, |builder| builder.body(&module.body));
         builder.link_nested_bindings();
         builder.index
+    }
+
+    /// Indexes the outlined class with this number alone, in a stand-in for the scope of its module.
+    pub(super) fn build_body(class: &'ast ast::StmtClassDef, number: usize, context: &'context Context) -> Index<'ast> {
+        let mut builder = Self::new(context);
+        let Index { scopes, definitions, flows, reaches, conditions, .. } = &mut builder.index;
+        builder
+            .open
+            .push(OpenScope { id: scopes.push(Scope::new(ScopeKind::Module, None, 0)), ..OpenScope::default() });
+        scopes.start_body(number);
+        definitions.start_body(number);
+        flows.start_body(number);
+        reaches.start_body(number);
+        conditions.start_body(number);
+        builder.in_scope(ScopeKind::Class(class), class, |builder| builder.body(&class.body));
+        builder.index
+    }
+
+    fn new(context: &'context Context) -> Self {
+        let mut builder = Self { context, index: Index::default(), open: Vec::new() };
+        assert_eq!(
+            [Flow::Unbound, Flow::Cleared].map(|flow| builder.add_flow(flow)),
+            [FlowId::UNBOUND, FlowId::CLEARED]
+        );
+        assert_eq!(
+            [Reach::Always, Reach::Never].map(|reach| builder.add_reach(reach)),
+            [ReachId::ALWAYS, ReachId::NEVER]
+        );
+        builder
+    }
+
+    /// Makes the room that a short text of this length usually needs, since growing to it costs more than filling it.
+    fn reserve_for(&mut self, bytes: usize) {
+        const BYTES_PER_DEFINITION: usize = 40;
+        let definitions = (bytes / BYTES_PER_DEFINITION).min(256);
+        self.index.definitions.reserve(definitions);
+        self.index.flows.reserve(definitions);
+        self.index.nodes.definitions.reserve(definitions);
+        self.index.nodes.uses.reserve(2 * definitions);
     }
 
     pub(super) fn current(&mut self) -> &mut OpenScope {
@@ -61,7 +101,7 @@ impl<'ast, 'context> Builder<'ast, 'context> {
 
     pub(super) fn scope(&mut self) -> &mut Scope<'ast> {
         let id = self.current().id;
-        &mut self.index.scopes[id.index()]
+        &mut self.index.scopes[id]
     }
 
     pub(super) fn in_scope(
@@ -70,20 +110,21 @@ impl<'ast, 'context> Builder<'ast, 'context> {
         node: &impl ast::HasNodeIndex,
         walk: impl FnOnce(&mut Self),
     ) {
-        let id = ScopeId::push(
-            &mut self.index.scopes,
-            Scope::new(kind, self.open.last().map(|open| open.id), self.index.definitions.len()),
-        );
-        self.index.scope_by_node.insert(NodeKey::of(node), id);
+        let id = self.index.scopes.push(Scope::new(
+            kind,
+            self.open.last().map(|open| open.id),
+            self.index.definitions.len(),
+        ));
+        self.index.nodes.scopes.insert(NodeKey::of(node), id);
         self.open.push(OpenScope { id, ..OpenScope::default() });
         walk(self);
         let OpenScope { state, nested, .. } = self.open.pop().expect("it was just opened");
-        let scope = &mut self.index.scopes[id.index()];
+        let scope = &mut self.index.scopes[id];
         scope.end_reach = state.reach;
         for info in &mut scope.places {
             PlaceState { bound: info.bound_at_end, declared: info.declared_at_end } = state.get(info.id);
         }
-        if !self.open.is_empty() && !self.is_bundled {
+        if !self.open.is_empty() && !self.context.is_lean {
             self.adopt_nested_bindings(id, nested);
         }
     }
@@ -97,7 +138,7 @@ impl<'ast, 'context> Builder<'ast, 'context> {
         let (place, value_scope) = (None, scope);
         let definition =
             Definition { kind, name, range, scope, value_scope, place, reach, bound_before, declared_before, known };
-        DefIndex::push(&mut self.index.definitions, definition)
+        self.index.definitions.push(definition)
     }
 
     pub(super) fn define_name(
@@ -122,11 +163,11 @@ impl<'ast, 'context> Builder<'ast, 'context> {
         };
         let index = self.add_definition(kind, name.clone(), range);
         (self.context.check_budget)();
-        self.index.definition_by_node.insert(node, index);
+        self.index.nodes.definitions.insert(node, index);
         let id = self.scope().add(place);
         self.scope().places[id.index()].definitions.push(index);
         let before = self.state().get(id);
-        let definition = &mut self.index.definitions[index.index()];
+        let definition = &mut self.index.definitions[index];
         (definition.place, definition.bound_before, definition.declared_before) =
             (Some(id), before.bound, before.declared);
 
@@ -167,13 +208,13 @@ impl<'ast, 'context> Builder<'ast, 'context> {
             })
         };
         if let Some(class) = class {
-            self.index.scopes[class.index()].attributes.push(definition);
+            self.index.scopes[class].attributes.push(definition);
         }
     }
 
     pub(super) fn read(&mut self, place: &Place, node: NodeKey) {
         let record = Use { flow: self.flow_of(place), reach: self.state().reach };
-        self.index.uses.insert(node, record);
+        self.index.nodes.uses.insert(node, record);
         for pair in self.open.windows(2) {
             if let Some(id) = self.index.scope(pair[0].id).find(place) {
                 self.index.captures.insert((pair[1].id, id), pair[0].state.get(id).bound);
@@ -182,11 +223,11 @@ impl<'ast, 'context> Builder<'ast, 'context> {
     }
 
     pub(super) fn add_flow(&mut self, flow: Flow) -> FlowId {
-        FlowId::push(&mut self.index.flows, flow)
+        self.index.flows.push(flow)
     }
 
     pub(super) fn add_reach(&mut self, reach: Reach) -> ReachId {
-        ReachId::push(&mut self.index.reaches, reach)
+        self.index.reaches.push(reach)
     }
 
     pub(super) fn add_condition(&mut self, kind: ConditionKind<'ast>) -> ConditionId {
@@ -196,7 +237,7 @@ impl<'ast, 'context> Builder<'ast, 'context> {
             self.may_raise();
         }
         let scope = self.current().id;
-        ConditionId::push(&mut self.index.conditions, Condition { kind, scope })
+        self.index.conditions.push(Condition { kind, scope })
     }
 
     /// Goes on only where `condition` has the truth value `holds`.
@@ -217,7 +258,7 @@ impl<'ast, 'context> Builder<'ast, 'context> {
 
     pub(super) fn note_region(&mut self, range: TextRange) {
         let reach = self.state().reach;
-        if !self.is_bundled && reach != ReachId::ALWAYS {
+        if !self.context.is_lean && reach != ReachId::ALWAYS {
             self.index.regions.push((range, reach));
         }
     }

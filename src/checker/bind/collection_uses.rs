@@ -30,7 +30,7 @@ impl<'ast> Builder<'ast, '_> {
     /// Files `statement` under the collections that it uses. Tells whether it calls a method of a display, which returns.
     pub(super) fn note_collection_uses(&mut self, statement: &'ast Stmt) -> Option<bool> {
         let (whole, annotation) = match statement {
-            _ if self.is_bundled => return None,
+            _ if self.context.is_lean => return None,
             Stmt::Expr(statement) => {
                 let call = statement.value.as_call_expr()?;
                 let method = call.func.as_attribute_expr()?;

@@ -12,7 +12,7 @@ use crate::checker::limits::{MAX_ENTRY_DEPTH, MAX_NARROWED_ENTRIES};
 impl<'ast> Builder<'ast, '_> {
     pub(super) fn define_entries(&mut self, target: &Expr, value: &'ast Expr) {
         if matches!(value, Expr::Dict(_) | Expr::List(_) | Expr::Tuple(_))
-            && !self.is_bundled
+            && !self.context.is_lean
             && let Some(mut place) = Place::of(target)
         {
             self.define_within(&mut place, value);

@@ -14,7 +14,7 @@ use super::try_statement::is_safe_test;
 
 impl<'ast> Visitor<'ast> for Builder<'ast, '_> {
     fn visit_annotation(&mut self, annotation: &'ast Expr) {
-        if !self.is_bundled {
+        if !self.context.is_lean {
             self.visit_expr(annotation);
         }
     }
@@ -31,7 +31,7 @@ impl<'ast> Visitor<'ast> for Builder<'ast, '_> {
                 visitor::walk_expr(self, expr);
                 call.arguments.keywords.iter().for_each(|keyword| _ = self.read_items(keyword));
                 let index = self.add_definition(DefinitionKind::Call(call), Name::empty(), call.range());
-                self.index.definition_by_node.insert(NodeKey::of(call), index);
+                self.index.nodes.definitions.insert(NodeKey::of(call), index);
             }
             Expr::Named(named) => self.walrus(named),
             Expr::BoolOp(operation) => {
@@ -117,7 +117,7 @@ impl<'ast> Builder<'ast, '_> {
         }
         let comprehensions = self.open.split_off(outside + 1);
         let index = self.define(&place, target.range(), NodeKey::of(target), kind);
-        self.index.definitions[index.index()].value_scope = value_scope;
+        self.index.definitions[index].value_scope = value_scope;
         self.open.extend(comprehensions);
     }
 
@@ -144,7 +144,12 @@ impl<'ast> Builder<'ast, '_> {
                     Source::Iteration { iterable: &generator.iter, is_async: generator.is_async },
                 );
                 if position == 0 {
-                    builder.index.definitions[first_target..].iter_mut().for_each(|target| target.value_scope = outer);
+                    builder
+                        .index
+                        .definitions
+                        .since(first_target)
+                        .iter_mut()
+                        .for_each(|target| target.value_scope = outer);
                 }
                 for test in &generator.ifs {
                     builder.branch(test);

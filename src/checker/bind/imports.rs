@@ -76,7 +76,7 @@ impl<'ast> Builder<'ast, '_> {
                 self.define(&Place::name(&name), alias.range, NodeKey::of(alias), DefinitionKind::StarImport(import));
             let exports = self.add_condition(ConditionKind::Exports(index));
             self.require(exports, true);
-            self.index.definitions[index.index()].reach = self.state().reach;
+            self.index.definitions[index].reach = self.state().reach;
             let exported = self.switch_to(before);
             self.require(exports, false);
             self.merge(exported);

@@ -31,10 +31,7 @@ impl<'ast> Builder<'ast, '_> {
         assigned.visit_expr(&statement.target);
         assigned.visit_body(&statement.body);
         let (scope, before) = (self.current().id, self.state().clone());
-        let iterable = ConditionId::push(
-            &mut self.index.conditions,
-            Condition { kind: ConditionKind::Test(&statement.iter), scope },
-        );
+        let iterable = self.index.conditions.push(Condition { kind: ConditionKind::Test(&statement.iter), scope });
         let headers = self.open_loop(&assigned.0);
         self.may_iterate(&statement.iter);
         // Only ordinary iteration is known to give the items of a display.
@@ -91,7 +88,7 @@ impl<'ast> Builder<'ast, '_> {
         continues.push(self.switch_to(finished));
         for state in continues.iter().filter(|state| state.reach != ReachId::NEVER) {
             for &(place, header) in headers {
-                if let Flow::Loop { edges, .. } = &mut self.index.flows[header.index()] {
+                if let Flow::Loop { edges, .. } = &mut self.index.flows[header] {
                     edges.push(Edge { flow: state.get(place).bound, reach: state.reach });
                 }
                 // Declarations do not travel back to the top, but they do outlast the loop.

@@ -7,14 +7,13 @@ macro_rules! table_id {
         #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Default)]
         pub(crate) struct $name(u32);
 
-        impl $name {
-            pub(super) fn push<T>(table: &mut Vec<T>, entry: T) -> Self {
-                table.push(entry);
-                Self(table.len() as u32 - 1)
+        impl $crate::checker::bind::table::TableId for $name {
+            fn from_number(number: u32) -> Self {
+                Self(number)
             }
 
-            pub(super) fn index(self) -> usize {
-                self.0 as usize
+            fn number(self) -> u32 {
+                self.0
             }
         }
     };
@@ -31,11 +30,13 @@ mod imports;
 mod known;
 mod loops;
 mod nested_bindings;
+mod outline;
 mod place;
 mod scope;
 mod state;
 mod statements;
 mod static_test;
+mod table;
 mod target;
 mod try_statement;
 
@@ -49,9 +50,11 @@ pub(crate) use self::definition::{DefIndex, Definition, DefinitionKind, Source};
 use self::flow::Condition;
 pub(crate) use self::flow::{ConditionId, ConditionKind, Edge, Flow, FlowId, Reach, ReachId};
 pub(crate) use self::known::{EXTENSIONS, Known, KnownClass, KnownFunction, SpecialForm};
+use self::outline::OutlinedBodies;
 pub(crate) use self::place::{Place, Step};
 use self::scope::PlaceId;
 pub(crate) use self::scope::{PlaceInfo, Scope, ScopeId, ScopeKind};
+use self::table::{Table, TableId};
 pub(crate) use self::target::Target;
 use crate::checker::modules::ResolvedModule;
 
@@ -69,6 +72,8 @@ impl NodeKey {
 pub(crate) struct Context<'a> {
     pub(crate) module: &'a ResolvedModule,
     pub(crate) target: &'a Target,
+    /// It is a stub that is not checked, so what only a check needs is left out.
+    pub(crate) is_lean: bool,
     /// Every name that a star import might bind.
     pub(crate) star_names: &'a dyn Fn(&ast::StmtImportFrom) -> Vec<Name>,
     /// Abandons the section if it is out of time or memory.
@@ -92,16 +97,23 @@ pub(crate) struct ExportChange<'ast> {
     pub(crate) reach: ReachId,
 }
 
+/// What is recorded for single nodes of the syntax.
+#[derive(Default)]
+struct Nodes {
+    uses: FxHashMap<NodeKey, Use>,
+    definitions: FxHashMap<NodeKey, DefIndex>,
+    scopes: FxHashMap<NodeKey, ScopeId>,
+}
+
 #[derive(Default)]
 pub(crate) struct Index<'ast> {
-    scopes: Vec<Scope<'ast>>,
-    definitions: Vec<Definition<'ast>>,
-    flows: Vec<Flow>,
-    reaches: Vec<Reach>,
-    conditions: Vec<Condition<'ast>>,
-    uses: FxHashMap<NodeKey, Use>,
-    definition_by_node: FxHashMap<NodeKey, DefIndex>,
-    scope_by_node: FxHashMap<NodeKey, ScopeId>,
+    scopes: Table<ScopeId, Scope<'ast>>,
+    definitions: Table<DefIndex, Definition<'ast>>,
+    flows: Table<FlowId, Flow>,
+    reaches: Table<ReachId, Reach>,
+    conditions: Table<ConditionId, Condition<'ast>>,
+    nodes: Nodes,
+    outlined: OutlinedBodies,
     /// The state of an enclosing scope's place at the point where the keyed scope, its child, is created.
     captures: FxHashMap<(ScopeId, PlaceId), FlowId>,
     /// For an assignment that may make a collection: its possible uses, and the state of the place at each.
@@ -119,28 +131,32 @@ pub(crate) struct Index<'ast> {
 }
 
 impl<'ast> Index<'ast> {
+    #[inline]
     pub(crate) fn scope(&self, id: ScopeId) -> &Scope<'ast> {
-        &self.scopes[id.index()]
+        self.scopes.get(id).unwrap_or_else(|| &self.outlined.body_with(id.number()).scopes[id])
     }
 
+    #[inline]
     pub(crate) fn definition(&self, index: DefIndex) -> &Definition<'ast> {
-        &self.definitions[index.index()]
+        self.definitions.get(index).unwrap_or_else(|| &self.outlined.body_with(index.number()).definitions[index])
     }
 
+    #[inline]
     pub(crate) fn flow(&self, id: FlowId) -> &Flow {
-        &self.flows[id.index()]
+        self.flows.get(id).unwrap_or_else(|| &self.outlined.body_with(id.number()).flows[id])
     }
 
     pub(crate) fn reach(&self, id: ReachId) -> Reach {
-        self.reaches[id.index()]
+        *self.reaches.get(id).unwrap_or_else(|| &self.outlined.body_with(id.number()).reaches[id])
     }
 
+    #[inline]
     pub(crate) fn condition(&self, id: ConditionId) -> &Condition<'ast> {
-        &self.conditions[id.index()]
+        self.conditions.get(id).unwrap_or_else(|| &self.outlined.body_with(id.number()).conditions[id])
     }
 
     pub(crate) fn use_of(&self, node: &impl ast::HasNodeIndex) -> Option<Use> {
-        self.uses.get(&NodeKey::of(node)).copied()
+        self.find(|nodes| nodes.uses.get(&NodeKey::of(node)).copied())
     }
 
     pub(crate) fn spread_items(&self, keyword: &ast::Keyword) -> &[(PlaceId, FlowId)] {
@@ -152,12 +168,18 @@ impl<'ast> Index<'ast> {
     }
 
     pub(crate) fn definition_at(&self, node: NodeKey) -> Option<DefIndex> {
-        self.definition_by_node.get(&node).copied()
+        self.find(|nodes| nodes.definitions.get(&node).copied())
     }
 
     /// The scope that `node` opens: a body, a lambda, a comprehension or a list of type parameters.
+    ///
+    /// For a class that may be in a bundled stub, ask `Db::class_scope`.
     pub(crate) fn scope_of(&self, node: &impl ast::HasNodeIndex) -> Option<ScopeId> {
-        self.scope_by_node.get(&NodeKey::of(node)).copied()
+        self.find(|nodes| nodes.scopes.get(&NodeKey::of(node)).copied())
+    }
+
+    fn find<T>(&self, look: impl Fn(&Nodes) -> Option<T>) -> Option<T> {
+        look(&self.nodes).or_else(|| look(&self.outlined.nodes.borrow()))
     }
 
     /// The scope in which a header's annotations or bases are evaluated.

@@ -2,6 +2,7 @@
 //!
 //! From the end of the nested scope on, it may run at any time, so its values stay possible whatever is assigned later.
 
+use super::table::TableId;
 use smallvec::smallvec;
 
 use super::builder::Builder;
@@ -75,7 +76,7 @@ impl Builder<'_, '_> {
     /// Tells each scope about the bindings that others make in it.
     pub(super) fn link_nested_bindings(&mut self) {
         let mut links = Vec::new();
-        for scope in &self.index.scopes {
+        for scope in self.index.scopes.iter() {
             let Some(parent) = scope.parent else { continue };
             for info in scope.places.iter().filter(|info| info.is_global || info.is_nonlocal) {
                 let owns = |scope: &Scope| {
@@ -88,7 +89,7 @@ impl Builder<'_, '_> {
             }
         }
         for (owner, place, definitions) in links {
-            let scope = &mut self.index.scopes[owner.index()];
+            let scope = &mut self.index.scopes[owner];
             let id = scope.add(&place);
             scope.places[id.index()].nested_bindings.extend(definitions);
         }

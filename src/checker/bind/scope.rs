@@ -1,5 +1,6 @@
 //! Scopes and the places in them.
 
+use super::table::TableId;
 use ruff_python_ast as ast;
 use ruff_python_ast::name::Name;
 use rustc_hash::FxHashMap;
@@ -13,6 +14,9 @@ use super::place::Place;
 table_id!(ScopeId);
 
 table_id!(PlaceId);
+
+/// Most scopes have no more places than this. Searching those is quicker than making a table and hashing.
+const MAX_SEARCHED_PLACES: usize = 8;
 
 impl ScopeId {
     pub(crate) const MODULE: Self = Self(0);
@@ -53,6 +57,7 @@ pub(crate) struct Scope<'ast> {
     /// How many definitions the module had when this scope was opened.
     definitions_before: usize,
     pub(super) places: Vec<PlaceInfo>,
+    /// It is empty while there are few enough places to search.
     names: FxHashMap<Name, PlaceId>,
     members: FxHashMap<Place, PlaceId>,
 }
@@ -101,6 +106,9 @@ impl<'ast> Scope<'ast> {
     }
 
     pub(crate) fn symbol(&self, name: &str) -> Option<&PlaceInfo> {
+        if self.places.len() <= MAX_SEARCHED_PLACES {
+            return self.places.iter().find(|info| info.place.root == name && info.place.steps.is_empty());
+        }
         self.names.get(name).map(|&id| self.place(id))
     }
 
@@ -109,7 +117,11 @@ impl<'ast> Scope<'ast> {
     }
 
     pub(crate) fn find(&self, place: &Place) -> Option<PlaceId> {
-        if place.steps.is_empty() { self.names.get(&place.root) } else { self.members.get(place) }.copied()
+        if place.steps.is_empty() {
+            self.symbol(&place.root).map(|info| info.id)
+        } else {
+            self.members.get(place).copied()
+        }
     }
 
     /// The names that are defined here, in the order of their first mention.
@@ -125,24 +137,24 @@ impl<'ast> Scope<'ast> {
             return id;
         }
         let id = PlaceId(self.places.len() as u32);
-        PlaceId::push(
-            &mut self.places,
-            PlaceInfo {
-                id,
-                place: place.clone(),
-                definitions: SmallVec::new(),
-                nested_bindings: Vec::new(),
-                is_global: false,
-                is_nonlocal: false,
-                is_deleted: false,
-                bound_at_end: FlowId::UNBOUND,
-                declared_at_end: FlowId::UNBOUND,
-                members: Vec::new(),
-            },
-        );
-        if place.steps.is_empty() {
-            self.names.insert(place.root.clone(), id);
-        } else {
+        self.places.push(PlaceInfo {
+            id,
+            place: place.clone(),
+            definitions: SmallVec::new(),
+            nested_bindings: Vec::new(),
+            is_global: false,
+            is_nonlocal: false,
+            is_deleted: false,
+            bound_at_end: FlowId::UNBOUND,
+            declared_at_end: FlowId::UNBOUND,
+            members: Vec::new(),
+        });
+        if self.places.len() > MAX_SEARCHED_PLACES {
+            let new = if self.places.len() == MAX_SEARCHED_PLACES + 1 { 0 } else { id.index() };
+            let names = self.places[new..].iter().filter(|info| info.place.steps.is_empty());
+            self.names.extend(names.map(|info| (info.place.root.clone(), info.id)));
+        }
+        if !place.steps.is_empty() {
             self.members.insert(place.clone(), id);
             let root = self.add(&Place::name(&place.root));
             self.places[root.index()].members.push(id);
@@ -153,7 +165,10 @@ impl<'ast> Scope<'ast> {
     /// The places that lose their value when `id` is assigned.
     pub(super) fn members_of(&self, id: PlaceId) -> SmallVec<[PlaceId; 4]> {
         let info = self.place(id);
-        let root = if info.place.steps.is_empty() { Some(info) } else { self.symbol(&info.place.root) };
+        if info.place.steps.is_empty() {
+            return SmallVec::from_slice(&info.members);
+        }
+        let root = self.symbol(&info.place.root);
         let members = root.into_iter().flat_map(|root| &root.members);
         members.copied().filter(|&member| self.place(member).place.is_inside(&info.place)).collect()
     }

@@ -1,5 +1,6 @@
 //! What each place holds at one point of the walk, and how two ways to a point are joined.
 
+use super::table::TableId;
 use crate::checker::limits::MAX_JOINED_BRANCHES;
 use std::rc::Rc;
 

@@ -1,5 +1,6 @@
 //! Statements that define names.
 
+use super::table::TableId;
 use ruff_python_ast::helpers::any_over_expr;
 use ruff_python_ast::visitor::{self, Visitor};
 use ruff_python_ast::{self as ast, Expr, Stmt};
@@ -12,7 +13,8 @@ use super::flow::{ConditionKind, FlowId};
 use super::place::Place;
 use super::scope::{ScopeId, ScopeKind};
 use super::{DefIndex, NodeKey};
-use crate::checker::syntax::ParameterKind;
+use crate::checker::modules::ModuleFile;
+use crate::checker::syntax::{ParameterKind, is_placeholder};
 
 impl<'ast> Builder<'ast, '_> {
     pub(super) fn body(&mut self, body: &'ast [Stmt]) {
@@ -161,9 +163,11 @@ impl<'ast> Builder<'ast, '_> {
         function.decorator_list.iter().for_each(|decorator| self.visit_decorator(decorator));
         self.defaults(&function.parameters);
         self.with_type_params(function.type_params.as_deref(), NodeKey::of(function), |builder| {
-            let annotations = function.parameters.iter().filter_map(|parameter| parameter.annotation());
-            annotations.chain(function.returns.as_deref()).for_each(|annotation| builder.visit_annotation(annotation));
-            if !builder.is_bundled {
+            if !builder.context.is_lean {
+                let annotations = function.parameters.iter().filter_map(|parameter| parameter.annotation());
+                annotations.chain(function.returns.as_deref()).for_each(|annotation| builder.visit_expr(annotation));
+            }
+            if !builder.context.is_lean || !function.body.iter().all(is_placeholder) {
                 builder.in_scope(ScopeKind::Function(function), function, |builder| {
                     builder.parameters(&function.parameters);
                     builder.body(&function.body);
@@ -177,7 +181,7 @@ impl<'ast> Builder<'ast, '_> {
     }
 
     pub(super) fn defaults(&mut self, parameters: &'ast ast::Parameters) {
-        if !self.is_bundled {
+        if !self.context.is_lean {
             parameters.iter().filter_map(|parameter| parameter.default()).for_each(|default| self.visit_expr(default));
         }
     }
@@ -193,12 +197,15 @@ impl<'ast> Builder<'ast, '_> {
     fn class(&mut self, class: &'ast ast::StmtClassDef) {
         class.decorator_list.iter().for_each(|decorator| self.visit_decorator(decorator));
         self.with_type_params(class.type_params.as_deref(), NodeKey::of(class), |builder| {
-            if !builder.is_bundled
+            if !builder.context.is_lean
                 && let Some(arguments) = class.arguments.as_ref()
             {
                 builder.visit_arguments(arguments);
             }
-            builder.in_scope(ScopeKind::Class(class), class, |builder| builder.body(&class.body));
+            let file = &builder.context.module.file;
+            if !matches!(file, ModuleFile::Bundled(stub) if stub.outlined_number(class).is_some()) {
+                builder.in_scope(ScopeKind::Class(class), class, |builder| builder.body(&class.body));
+            }
         });
         self.may_raise();
         self.define_name(&class.name, NodeKey::of(class), DefinitionKind::Class(class));
@@ -263,7 +270,7 @@ impl<'ast> Builder<'ast, '_> {
         if let (Expr::Call(call), Expr::Name(name)) = (value, target)
             && let Some(index) = self.index.definition_of(call)
         {
-            self.index.definitions[index.index()].name = name.id.clone();
+            self.index.definitions[index].name = name.id.clone();
         }
     }
 

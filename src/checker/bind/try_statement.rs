@@ -2,6 +2,7 @@
 //!
 //! Ordinary operations can raise. Signals and other interruptions, which could come at any point, are left out.
 
+use super::table::Table;
 use ruff_python_ast::name::Name;
 use ruff_python_ast::visitor::Visitor;
 use ruff_python_ast::{self as ast, Expr, Stmt};
@@ -96,7 +97,8 @@ impl<'ast> Builder<'ast, '_> {
             self.may_raise();
         }
         let (scope, cleaned) = (self.current().id, self.state().clone());
-        let assigned = self.index.definitions[first_definition..].iter().filter(|definition| definition.scope == scope);
+        let assigned =
+            self.index.definitions.since(first_definition).iter().filter(|definition| definition.scope == scope);
         for place in assigned.filter_map(|definition| definition.place) {
             *completed.get_mut(place) = cleaned.get(place);
         }
@@ -181,7 +183,7 @@ impl<'ast> Builder<'ast, '_> {
                     return;
                 }
             }
-            if !self.index.scopes[open.id.index()].kind.is_eager() {
+            if !self.index.scopes[open.id].kind.is_eager() {
                 return;
             }
         }
@@ -217,11 +219,11 @@ impl<'ast> Builder<'ast, '_> {
 }
 
 impl Guard {
-    fn arrive(&mut self, state: &State, reaches: &[Reach]) {
+    fn arrive(&mut self, state: &State, reaches: &Table<ReachId, Reach>) {
         // A later point with the same values, which is only reached through the last one, adds nothing.
         let follows = |last: &State| {
             last.reach == state.reach
-                || matches!(reaches[state.reach.index()], Reach::If { previous, .. } if previous == last.reach)
+                || matches!(reaches[state.reach], Reach::If { previous, .. } if previous == last.reach)
         };
         if state.reach != ReachId::NEVER
             && !self.arrivals.last().is_some_and(|last| follows(last) && last.holds_the_same(state))

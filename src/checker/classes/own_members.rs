@@ -84,6 +84,10 @@ pub(crate) fn own_instance_attribute(db: &Db, class: ClassId, name: &str) -> Opt
 /// The assignments to attributes of a receiver in the methods of `class`, unless there are none.
 fn assignments_by_name(db: &Db, class: ClassId) -> Option<Rc<FxHashMap<Name, Vec<DefId>>>> {
     static BY_NAME: Query<ClassId, Rc<FxHashMap<Name, Vec<DefId>>>> = Query::new();
+    // The methods of a bundled stub have no bodies.
+    if class.0.module.is_bundled() {
+        return None;
+    }
     db.attribute_definitions(class).next()?;
     Some(db.query(&BY_NAME, class, Rc::default, || {
         let mut by_name = FxHashMap::<_, Vec<_>>::default();

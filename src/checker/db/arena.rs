@@ -4,8 +4,8 @@
 
 use std::cell::{Cell, OnceCell, RefCell};
 
-const FIRST_CHUNK_BITS: u32 = 6;
-const CHUNKS: usize = 26;
+const FIRST_CHUNK_BITS: u32 = 3;
+const CHUNKS: usize = 29;
 
 type Chunk<T> = Box<[OnceCell<T>]>;
 

@@ -4,7 +4,7 @@ use ruff_python_ast::name::Name;
 
 use super::Db;
 use super::module::{DefId, ModuleId};
-use crate::checker::bind::{ConditionId, FlowId, NodeKey, ReachId, ScopeId};
+use crate::checker::bind::{ConditionId, FlowId, KnownClass, NodeKey, ReachId, ScopeId};
 
 /// How long an answer stays true.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,6 +40,12 @@ impl Key for ModuleId {
 impl Key for DefId {
     fn lifetime(&self, db: &Db) -> Option<Lifetime> {
         self.module.lifetime(db)
+    }
+}
+
+impl Key for KnownClass {
+    fn lifetime(&self, _: &Db) -> Option<Lifetime> {
+        Some(Lifetime::Thread)
     }
 }
 

@@ -48,7 +48,7 @@ impl PartialEq for Setting {
 pub(super) struct KeptLibrary {
     /// `None` in a `Db` that keeps only the bundled stubs.
     pub(super) setting: Option<Setting>,
-    pub(super) modules: Arena<Module>,
+    pub(super) modules: Arena<Box<Module>>,
     pub(super) ids: RefCell<FxHashMap<ResolvedModule, ModuleId>>,
     /// The top-level names that those modules have imported, or have tried to.
     pub(super) imported: RefCell<FxHashSet<Name>>,

@@ -8,6 +8,7 @@ mod key;
 mod library;
 mod module;
 mod query;
+mod tables;
 mod warm;
 
 use std::cell::{Cell, OnceCell, RefCell};
@@ -19,8 +20,10 @@ pub(crate) use self::arena::Arena;
 pub(crate) use self::key::{Key, Lifetime, plain_key, shorter};
 use self::library::{KeptLibrary, LibraryInUse, Setting};
 pub(crate) use self::module::{DefId, Module, ModuleId};
-pub(crate) use self::query::{Answer, Query};
-use self::query::{Frame, Tables};
+pub(crate) use self::query::Answer;
+use self::query::Frame;
+pub(crate) use self::tables::Query;
+use self::tables::Tables;
 pub(crate) use self::warm::with_db;
 use crate::checker::bind::Target;
 use crate::checker::limits::{MEMORY_BUDGET, STACK_BUDGET};
@@ -45,6 +48,7 @@ pub(crate) struct Db {
     bundled: Box<[OnceCell<Box<Module>>]>,
     library: KeptLibrary,
     kept: Tables,
+    of_section: Tables,
     /// See [`Db::is_keeping`].
     keeping: Cell<bool>,
     frames: RefCell<Vec<Frame>>,
@@ -57,9 +61,8 @@ struct Section {
     library: Option<LibraryInUse>,
     analysis: Analysis,
     rules: Option<RuleSelection>,
-    modules: Arena<Module>,
+    modules: Arena<Box<Module>>,
     module_by_path: RefCell<FxHashMap<std::sync::Arc<str>, ModuleId>>,
-    tables: Tables,
     deadline: Option<Instant>,
     stack_base: usize,
 
@@ -74,6 +77,7 @@ impl Db {
             bundled: (0..BundledId::COUNT).map(|_| OnceCell::new()).collect(),
             library: KeptLibrary { setting, ..KeptLibrary::default() },
             kept: Tables::default(),
+            of_section: Tables::default(),
             keeping: Cell::new(false),
             frames: RefCell::default(),
             section: Section::default(),
@@ -92,6 +96,7 @@ impl Db {
 
     fn end_section(&mut self) {
         self.section = Section::default();
+        self.of_section.clear();
         self.types.end_section();
     }
 

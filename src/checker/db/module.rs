@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::Db;
 use super::arena::Arena;
 use super::key::{Key, Lifetime};
-use super::query::Query;
+use super::tables::Query;
 use crate::checker::bind::{self, DefIndex, Definition, DefinitionKind, Index, NodeKey, PlaceInfo, ScopeId, ScopeKind};
 use crate::checker::modules::{self, BundledId, ModuleFile, ResolvedModule, Resolver, Syntax, parse};
 
@@ -46,6 +46,9 @@ pub(crate) struct Module {
     content: OnceCell<Content>,
     /// Star imports can lead back to a module that is still being indexed.
     is_loading: Cell<bool>,
+    /// Whether its own findings are wanted. Other stubs get a leaner index.
+    is_checked: Cell<bool>,
+    builtins: OnceCell<[Option<ModuleId>; 2]>,
     quoted: Arena<ParsedAnnotation>,
     quoted_by_node: RefCell<FxHashMap<NodeKey, Option<u32>>>,
 }
@@ -69,9 +72,9 @@ self_cell::self_cell!(
 );
 
 impl Module {
-    fn new(id: ModuleId, resolved: ResolvedModule) -> Self {
-        let (content, is_loading, quoted, quoted_by_node) = Default::default();
-        Self { id, resolved, content, is_loading, quoted, quoted_by_node }
+    fn new(id: ModuleId, resolved: ResolvedModule) -> Box<Self> {
+        let (content, is_loading, is_checked, builtins, quoted, quoted_by_node) = Default::default();
+        Box::new(Self { id, resolved, content, is_loading, is_checked, builtins, quoted, quoted_by_node })
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -94,7 +97,7 @@ impl Module {
     }
 
     pub(crate) fn source(&self) -> &str {
-        &self.content().borrow_owner().source
+        self.content().borrow_owner().source.as_str()
     }
 
     pub(crate) fn parsed(&self) -> &Parsed<ast::ModModule> {
@@ -135,6 +138,7 @@ impl Module {
 }
 
 impl Db {
+    #[inline]
     pub(crate) fn module(&self, id: ModuleId) -> &Module {
         let module = self.unloaded(id);
         if module.content.get().is_none() {
@@ -148,12 +152,16 @@ impl Db {
         &self.unloaded(id).resolved
     }
 
+    #[inline]
     pub(crate) fn definition(&self, def: DefId) -> &Definition<'_> {
         self.module(def.module).index().definition(def.index)
     }
 
-    pub(crate) fn module_of_file(&self, path: &str) -> ModuleId {
-        self.register(self.resolver().module_of_file(path))
+    /// The module of a file that is to be checked. Ask before anything imports it.
+    pub(crate) fn checked_module(&self, path: &str) -> ModuleId {
+        let id = self.register(self.resolver().module_of_file(path));
+        self.unloaded(id).is_checked.set(true);
+        id
     }
 
     /// The module that `importer` gets for the absolute `name`.
@@ -173,11 +181,22 @@ impl Db {
 
     /// The module that a `from` import in `importer` names.
     pub(crate) fn import_from(&self, importer: ModuleId, statement: &ast::StmtImportFrom) -> Option<ModuleId> {
+        if statement.level == 0 {
+            return self.import(importer, statement.module.as_deref()?);
+        }
         self.import(importer, &self.absolute_name(importer, statement)?)
     }
 
     pub(crate) fn absolute_name(&self, importer: ModuleId, statement: &ast::StmtImportFrom) -> Option<String> {
         modules::absolute_name(self.resolved(importer), statement.level, statement.module.as_deref())
+    }
+
+    /// Where `importer` finds its builtins: the project's `__builtins__.pyi`, and then `builtins`.
+    pub(crate) fn builtins_of(&self, importer: ModuleId) -> [Option<ModuleId>; 2] {
+        *self.unloaded(importer).builtins.get_or_init(|| {
+            let of_project = if importer.is_bundled() { None } else { self.import(importer, "__builtins__") };
+            [of_project, self.standard_module("builtins")]
+        })
     }
 
     /// A module of the standard library, whatever the section's own files are called.
@@ -198,6 +217,7 @@ impl Db {
         self.section.resolver.as_ref().expect("modules are only resolved during a section")
     }
 
+    #[inline]
     fn unloaded(&self, id: ModuleId) -> &Module {
         match self.bundled.get(id.0 as usize) {
             Some(slot) => slot.get().expect("a module is registered before it has an id"),
@@ -210,7 +230,7 @@ impl Db {
         let key = match &resolved.file {
             ModuleFile::Bundled(bundled) => {
                 let id = ModuleId(bundled.index() as u32);
-                self.bundled[bundled.index()].get_or_init(|| Box::new(Module::new(id, resolved)));
+                self.bundled[bundled.index()].get_or_init(|| Module::new(id, resolved));
                 return id;
             }
             _ if self.is_of_library(&resolved) => {
@@ -275,8 +295,29 @@ impl Db {
         star_names: &dyn Fn(&ast::StmtImportFrom) -> Vec<Name>,
     ) -> Index<'ast> {
         let check_budget = &|| self.check_budget();
-        let context = bind::Context { module: &module.resolved, target: &self.target, star_names, check_budget };
-        bind::index(syntax.parsed.syntax(), &context)
+        bind::index(syntax.parsed.syntax(), &self.context(module, star_names, check_budget))
+    }
+
+    fn context<'a>(
+        &'a self,
+        module: &'a Module,
+        star_names: &'a dyn Fn(&ast::StmtImportFrom) -> Vec<Name>,
+        check_budget: &'a dyn Fn(),
+    ) -> bind::Context<'a> {
+        let is_lean = module.is_stub() && !module.is_checked.get();
+        bind::Context { module: &module.resolved, target: &self.target, is_lean, star_names, check_budget }
+    }
+
+    /// The scope of the body of `class`, which the statement `def` makes. That of a bundled stub is read now.
+    pub(crate) fn scope_of_class(&self, def: DefId, class: &ast::StmtClassDef) -> Option<ScopeId> {
+        let module = self.module(def.module);
+        let ModuleFile::Bundled(stub) = module.resolved.file else { return module.index().scope_of(class) };
+        let Some(number) = stub.outlined_number(class) else { return module.index().scope_of(class) };
+        Some(module.index().outlined_scope(number).unwrap_or_else(|| {
+            let (no_names, check_budget) = (&|_: &_| Vec::new(), &|| self.check_budget());
+            let context = self.context(module, no_names, check_budget);
+            module.index().add_outlined_body(number, stub.whole_class(number), def.index, &context)
+        }))
     }
 
     pub(crate) fn is_annotation(&self, def: DefId) -> bool {

@@ -20,12 +20,8 @@
 //! An answer that keeps growing, as with `x = [x]`, is made coarser by [`Answer::widen`]. After [`MAX_CYCLE_ROUNDS`] the
 //! latest answer stands.
 
-use std::any::Any;
-use std::cell::{OnceCell, RefCell};
-use std::marker::PhantomData;
+use std::cell::RefCell;
 use std::rc::Rc;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -33,19 +29,8 @@ use smallvec::SmallVec;
 use super::Db;
 use super::key::{Key, Lifetime};
 use super::module::{DefId, ModuleId};
+use super::tables::{Query, Tables};
 use crate::checker::limits::MAX_CYCLE_ROUNDS;
-
-/// Names one memo table. Declare it as a `static` beside the function that fills it.
-pub(crate) struct Query<K, V> {
-    table: OnceLock<usize>,
-    types: PhantomData<fn(K) -> V>,
-}
-
-impl<K, V> Query<K, V> {
-    pub(crate) const fn new() -> Self {
-        Self { table: OnceLock::new(), types: PhantomData }
-    }
-}
 
 /// What a query answers.
 pub(crate) trait Answer: Clone + PartialEq + 'static {
@@ -57,27 +42,60 @@ pub(crate) trait Answer: Clone + PartialEq + 'static {
 
 impl Db {
     /// The memoised result of `compute`. If that needs its own result, it first sees `guess`.
+    #[inline]
     pub(crate) fn query<K: Key, V: Answer>(
         &self,
         query: &Query<K, V>,
         key: K,
-        guess: impl FnOnce() -> V,
+        guess: impl Fn() -> V,
         mut compute: impl FnMut() -> V,
     ) -> V {
-        let keep = self.keeping.get() || key.lifetime(self) == Some(Lifetime::Thread);
-        let table = if keep { &self.kept } else { &self.section.tables }.get(query);
-        let was_keeping = self.keeping.replace(keep);
-        let answer = match self.recall(table, &key) {
+        let keep = self.keeps(&key);
+        let table = self.tables(keep).get(query);
+        match self.recall(table, &key) {
             Recalled::Answer(answer) => answer,
-            Recalled::NeedsGuess => {
-                let answer = guess();
-                if let Some(Slot::Running { guess, .. }) = table.borrow_mut().get_mut(&key) {
-                    *guess = Some(answer.clone());
-                }
-                answer
-            }
-            Recalled::Nothing { last_round } => self.run(table, key, last_round, &mut compute),
-        };
+            Recalled::NeedsGuess => self.make_guess(table, &key, keep, &guess),
+            Recalled::Nothing { last_round } => self.run(table, key, keep, last_round, &mut compute),
+        }
+    }
+
+    /// The result of `compute`, which is remembered unless it rests on a guess.
+    ///
+    /// Unlike a query, this takes no part in a cycle: if `compute` needs its own result, it runs again.
+    pub(crate) fn cached<K: Key, V: Answer>(&self, query: &Query<K, V>, key: K, compute: impl FnOnce() -> V) -> V {
+        let keep = self.keeps(&key);
+        let table = self.tables(keep).get(query);
+        if let Recalled::Answer(answer) = self.recall(table, &key) {
+            return answer;
+        }
+        let was_keeping = self.keeping.replace(keep);
+        self.frames.borrow_mut().push(Frame::default());
+        let answer = compute();
+        if self.pop_frame().is_none() {
+            table.borrow_mut().insert(key, Slot::Done(answer.clone()));
+        }
+        self.keeping.set(was_keeping);
+        answer
+    }
+
+    /// Whether the answer for `key` outlives the section.
+    #[inline]
+    fn keeps(&self, key: &impl Key) -> bool {
+        self.keeping.get() || key.lifetime(self) == Some(Lifetime::Thread)
+    }
+
+    #[inline]
+    fn tables(&self, keep: bool) -> &Tables {
+        if keep { &self.kept } else { &self.of_section }
+    }
+
+    #[cold]
+    fn make_guess<K: Key, V: Answer>(&self, table: &Table<K, V>, key: &K, keep: bool, make: &dyn Fn() -> V) -> V {
+        let was_keeping = self.keeping.replace(keep);
+        let answer = make();
+        if let Some(Slot::Running { guess, .. }) = table.borrow_mut().get_mut(key) {
+            *guess = Some(answer.clone());
+        }
         self.keeping.set(was_keeping);
         answer
     }
@@ -109,14 +127,17 @@ impl Db {
         }
     }
 
+    #[inline(never)]
     fn run<K: Key, V: Answer>(
         &self,
         table: &Table<K, V>,
         key: K,
+        keep: bool,
         guess: Option<V>,
         compute: &mut dyn FnMut() -> V,
     ) -> V {
         self.check_budget();
+        let was_keeping = self.keeping.replace(keep);
         let depth = self.frames.borrow().len();
         self.frames.borrow_mut().push(Frame::default());
         table.borrow_mut().insert(key.clone(), Slot::Running { depth, guess });
@@ -143,6 +164,7 @@ impl Db {
             None => Slot::Done(answer.clone()),
         };
         table.borrow_mut().insert(key, slot);
+        self.keeping.set(was_keeping);
         answer
     }
 
@@ -166,6 +188,9 @@ impl Db {
     fn pop_frame(&self) -> Option<Round> {
         let mut frames = self.frames.borrow_mut();
         let mut frame = frames.pop().expect("a running query has a frame");
+        if frame.read.is_empty() && frame.fate.is_none() {
+            return None;
+        }
         frame.read.retain(|depth| *depth < frames.len());
         let outer = frame.read.iter().max().map(|&depth| {
             frames[depth].fate.get_or_insert_with(|| Rc::new(RefCell::new(Fate::Running(depth)))).clone()
@@ -179,33 +204,6 @@ impl Db {
     }
 }
 
-/// The memo tables of one lifetime. They grow through a shared reference, a page at a time.
-pub(super) struct Tables {
-    page: Box<[OnceCell<Box<dyn Any>>; Self::PAGE_SIZE]>,
-    next_page: OnceCell<Box<Tables>>,
-}
-
-impl Default for Tables {
-    fn default() -> Self {
-        Self { page: Box::new([const { OnceCell::new() }; Self::PAGE_SIZE]), next_page: OnceCell::new() }
-    }
-}
-
-impl Tables {
-    const PAGE_SIZE: usize = 128;
-
-    fn get<K: Key, V: Answer>(&self, query: &Query<K, V>) -> &Table<K, V> {
-        static DECLARED: AtomicUsize = AtomicUsize::new(0);
-        let index = *query.table.get_or_init(|| DECLARED.fetch_add(1, Ordering::Relaxed));
-        let mut tables = self;
-        for _ in 0..index / Self::PAGE_SIZE {
-            tables = tables.next_page.get_or_init(Box::default);
-        }
-        let table = tables.page[index % Self::PAGE_SIZE].get_or_init(|| Box::new(Table::<K, V>::default()));
-        table.downcast_ref().expect("each query has a table of its own")
-    }
-}
-
 /// A running query.
 #[derive(Default)]
 pub(super) struct Frame {
@@ -215,11 +213,11 @@ pub(super) struct Frame {
     fate: Option<Round>,
 }
 
-type Table<K, V> = RefCell<FxHashMap<K, Slot<V>>>;
+pub(super) type Table<K, V> = RefCell<FxHashMap<K, Slot<V>>>;
 
-type Round = Rc<RefCell<Fate>>;
+pub(super) type Round = Rc<RefCell<Fate>>;
 
-enum Slot<V> {
+pub(super) enum Slot<V> {
     Running { depth: usize, guess: Option<V> },
     Provisional(V, Round),
     Done(V),
@@ -233,7 +231,7 @@ enum Recalled<V> {
 
 /// What became of one round of a cycle.
 #[derive(Clone)]
-enum Fate {
+pub(super) enum Fate {
     Running(usize),
     Superseded,
     DependsOn(Round),
@@ -261,23 +259,6 @@ impl<T: Answer> Answer for Option<T> {
         match (self, previous) {
             (Some(answer), Some(previous)) => Some(answer.widen(db, previous, round)),
             (answer, _) => answer,
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::{Query, Slot, Tables};
-
-    #[test]
-    fn any_number_of_queries_have_tables_of_their_own() {
-        let tables = Tables::default();
-        let queries: Vec<Query<u32, bool>> = (0..3 * Tables::PAGE_SIZE).map(|_| Query::new()).collect();
-        for (key, query) in (0..).zip(&queries) {
-            tables.get(query).borrow_mut().insert(key, Slot::Done(true));
-        }
-        for (key, query) in (0..).zip(&queries) {
-            assert_eq!(tables.get(query).borrow().keys().collect::<Vec<_>>(), [&key]);
         }
     }
 }

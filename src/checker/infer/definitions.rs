@@ -104,6 +104,11 @@ fn replaced_import(db: &Db, importer: ModuleId, name: &str) -> Option<Type> {
 
 /// What the `from` import `def` finds.
 pub(crate) fn imported_by(db: &Db, def: DefId) -> Option<Symbol> {
+    static IMPORTED: Query<DefId, Option<Symbol>> = Query::new();
+    if db.definition(def).kind.is_import() { db.cached(&IMPORTED, def, || find_imported(db, def)) } else { None }
+}
+
+fn find_imported(db: &Db, def: DefId) -> Option<Symbol> {
     let definition = db.definition(def);
     let (statement, name) = match definition.kind {
         DefinitionKind::ImportFrom(statement, alias) => (statement, &alias.name.id),

@@ -77,6 +77,9 @@ impl Value {
     }
 
     pub(super) fn ty(&self, db: &Db) -> Type {
+        if let [only] = self.entries[..] {
+            return only.ty;
+        }
         let mut entries = self.entries.clone();
         entries.sort_by_key(|entry| entry.rank);
         db.union(entries.iter().map(|entry| entry.ty))
@@ -231,6 +234,11 @@ fn flattened(db: &Db, module: &Module, flow: FlowId) -> Option<Rc<[FlowId]>> {
 
 /// The definitions that get to `flow`, in source order, and whether a way without one does too.
 pub(crate) fn definitions_at(db: &Db, module: &Module, flow: FlowId) -> (SmallVec<[DefIndex; 2]>, bool) {
+    match module.index().flow(flow) {
+        Flow::Unbound => return (SmallVec::new(), true),
+        Flow::Defined(index) => return (smallvec![*index], false),
+        _ => {}
+    }
     let (mut found, mut may_be_missing) = (SmallVec::<[DefIndex; 2]>::new(), false);
     let (mut pending, mut seen): (SmallVec<[FlowId; 8]>, FxHashSet<FlowId>) = (smallvec![flow], FxHashSet::default());
     while let Some(flow) = pending.pop() {

@@ -49,8 +49,7 @@ pub(super) fn module_attribute_type(db: &Db, name: &str) -> Option<Type> {
 /// The module that gives `importer` the builtin `name`: the project's `__builtins__.pyi`, or `builtins`.
 pub(super) fn builtins_for(db: &Db, importer: ModuleId, name: &str) -> Option<ModuleId> {
     let has_it = |&module: &ModuleId| module != importer && exists_at_run_time(db, module, name);
-    let of_project = (!importer.is_bundled()).then(|| db.import(importer, "__builtins__"));
-    of_project.flatten().filter(has_it).or_else(|| db.standard_module("builtins").filter(has_it))
+    db.builtins_of(importer).into_iter().flatten().find(has_it)
 }
 
 /// A stub also defines helpers for its own annotations, which are no builtins.

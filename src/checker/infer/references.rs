@@ -1,5 +1,6 @@
 //! Which definition a dotted name refers to, found without inferring it. Recursive aliases depend on that.
 
+use ruff_python_ast::name::Name;
 use ruff_python_ast::{self as ast, Expr};
 use smallvec::SmallVec;
 
@@ -8,7 +9,7 @@ use super::implicit_names::builtins_for;
 use super::symbols::live_definitions;
 use super::{Infer, infer_at};
 use crate::checker::bind::{DefIndex, DefinitionKind, Known, ScopeId, ScopeKind, SpecialForm};
-use crate::checker::db::{Db, DefId, ModuleId};
+use crate::checker::db::{Db, DefId, ModuleId, Query};
 use crate::checker::limits::MAX_IMPORT_HOPS;
 use crate::checker::types::Kind;
 use crate::checker::{members, queries};
@@ -16,25 +17,14 @@ use crate::checker::{members, queries};
 impl Infer<'_> {
     /// The one definition that `expr` names, followed through imports and plain renamings.
     pub(crate) fn referenced_definition(&self, expr: &Expr) -> Option<DefId> {
-        let db = self.db;
-        let mut def = self.named_definition(expr)?;
-        for _ in 0..MAX_IMPORT_HOPS {
-            let definition = db.definition(def);
-            def = match definition.kind {
-                DefinitionKind::ImportFrom(statement, alias) => {
-                    only(db, db.import_from(def.module, statement)?, &alias.name)?
-                }
-                DefinitionKind::StarImport(statement) => {
-                    only(db, db.import_from(def.module, statement)?, &definition.name)?
-                }
-                DefinitionKind::Assignment { .. } => match definition.kind.value() {
-                    Some(value @ (Expr::Name(_) | Expr::Attribute(_))) => infer_at(db, def).named_definition(value)?,
-                    _ => return Some(def),
-                },
-                _ => return Some(def),
-            };
+        static FOLLOWED: Query<DefId, Option<DefId>> = Query::new();
+        let (db, def) = (self.db, self.named_definition(expr)?);
+        match db.definition(def).kind {
+            DefinitionKind::ImportFrom(..) | DefinitionKind::StarImport(_) | DefinitionKind::Assignment { .. } => {
+                db.cached(&FOLLOWED, def, || followed(db, def))
+            }
+            _ => Some(def),
         }
-        None
     }
 
     fn named_definition(&self, expr: &Expr) -> Option<DefId> {
@@ -42,7 +32,7 @@ impl Infer<'_> {
         match expr {
             Expr::Name(name) => self.definition_of_name(name),
             Expr::Attribute(attribute) => match db.kind(self.quietly().expression(&attribute.value)) {
-                Kind::Module { module, .. } => only(db, *module, &attribute.attr),
+                Kind::Module { module, .. } => only(db, *module, &attribute.attr.id),
                 Kind::Class(class) => queries::mro(db, *class).classes(db).find_map(|class| {
                     Some(DefId {
                         module: class.0.module,
@@ -108,11 +98,34 @@ impl Infer<'_> {
     }
 }
 
-fn only(db: &Db, module: ModuleId, name: &str) -> Option<DefId> {
-    match global_definitions(db, module, name)[..] {
+/// The definition at the end of the imports and plain renamings that start at `def`.
+fn followed(db: &Db, mut def: DefId) -> Option<DefId> {
+    for _ in 0..MAX_IMPORT_HOPS {
+        let definition = db.definition(def);
+        def = match definition.kind {
+            DefinitionKind::ImportFrom(statement, alias) => {
+                only(db, db.import_from(def.module, statement)?, &alias.name.id)?
+            }
+            DefinitionKind::StarImport(statement) => {
+                only(db, db.import_from(def.module, statement)?, &definition.name)?
+            }
+            DefinitionKind::Assignment { .. } => match definition.kind.value() {
+                Some(value @ (Expr::Name(_) | Expr::Attribute(_))) => infer_at(db, def).named_definition(value)?,
+                _ => return Some(def),
+            },
+            _ => return Some(def),
+        };
+    }
+    None
+}
+
+/// The one definition that `module` exports as `name`.
+fn only(db: &Db, module: ModuleId, name: &Name) -> Option<DefId> {
+    static ONLY: Query<(ModuleId, Name), Option<DefId>> = Query::new();
+    db.cached(&ONLY, (module, name.clone()), || match global_definitions(db, module, name)[..] {
         [index] if members::is_exported(db, module, name) => Some(DefId { module, index }),
         _ => None,
-    }
+    })
 }
 
 /// The definitions of the global `name` that last to the end of its module.

@@ -99,7 +99,8 @@ pub(crate) fn global_symbol(db: &Db, module: ModuleId, name: &str) -> Option<Sym
 
 /// `package.name`, if `importer` loads it with an `import` statement.
 fn loaded_submodule(db: &Db, package: ModuleId, name: &str, importer: ModuleId) -> Option<Symbol> {
-    let path = format!("{}.{name}", db.resolved(package).name);
-    let is_loaded = db.module(importer).index().imported_modules.contains(path.as_str());
+    let (parent, imported) = (db.resolved(package), &db.module(importer).index().imported_modules);
+    let is_loaded =
+        parent.is_package && !imported.is_empty() && imported.contains([&*parent.name, name].join(".").as_str());
     if is_loaded { submodule(db, package, name, importer) } else { None }
 }

@@ -2,6 +2,7 @@
 
 mod library;
 mod nesting;
+mod outline;
 pub(crate) mod parse;
 mod patterns;
 mod resolver;
@@ -24,8 +25,24 @@ pub(crate) use typeshed::{BundledId, resolve_bundled};
 /// A module's text and its tree.
 #[derive(Debug)]
 pub(crate) struct Syntax {
-    pub(crate) source: Arc<str>,
+    pub(crate) source: Source,
     pub(crate) parsed: Parsed<ModModule>,
+}
+
+/// A module's text. That of a bundled stub is not copied, so the parts that are never read cost nothing.
+#[derive(Debug)]
+pub(crate) enum Source {
+    Bundled(&'static str),
+    Read(Arc<str>),
+}
+
+impl Source {
+    pub(crate) fn as_str(&self) -> &str {
+        match self {
+            Self::Bundled(text) => text,
+            Self::Read(text) => text,
+        }
+    }
 }
 
 /// Where a module's text is.

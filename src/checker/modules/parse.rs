@@ -6,7 +6,7 @@ use ruff_python_ast::{ModModule, PySourceType, PythonVersion};
 use ruff_python_parser::{ParseOptions, Parsed, parse_cells_unchecked, parse_unchecked};
 use ruff_text_size::{TextRange, TextSize};
 
-use super::{BundledId, nesting};
+use super::nesting;
 use crate::project::notebook::JoinedCells;
 
 pub(crate) fn parse(source: &str, is_stub: bool, version: PythonVersion) -> Parsed<ModModule> {
@@ -14,9 +14,10 @@ pub(crate) fn parse(source: &str, is_stub: bool, version: PythonVersion) -> Pars
     parse_trusted(if is_too_deep(source) { "" } else { source }, kind, version)
 }
 
-/// Faster than [`parse`], because a bundled stub is known to be within the limits.
-pub(crate) fn parse_bundled(id: BundledId, version: PythonVersion) -> Parsed<ModModule> {
-    parse_trusted(id.source(), PySourceType::Stub, version)
+/// The statements in `range` of a bundled stub. It is faster than [`parse`], because they are known to be within the limits.
+pub(super) fn parse_bundled(source: &str, range: TextRange) -> Parsed<ModModule> {
+    let options = ParseOptions::from(PySourceType::Stub).with_target_version(PythonVersion::latest());
+    parse_cells_unchecked(source, [range], &options)
 }
 
 /// Each cell must be valid alone, and may use IPython's magics.

@@ -1,16 +1,15 @@
 //! The order in which imports are looked for, and the module name of a file.
 
-use super::{BundledId, Library, Syntax};
-use ruff_python_ast::name::Name;
-use rustc_hash::FxHashSet;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
+use ruff_python_ast::name::Name;
 use ruff_python_ast::{ModModule, PythonVersion};
 use ruff_python_parser::Parsed;
+use rustc_hash::FxHashSet;
 
 use super::search::{Search, Tier, source_file};
 use super::versions::Versions;
-use super::{ModuleFile, ResolvedModule, parse};
+use super::{Library, ModuleFile, ResolvedModule, Source, Syntax, parse};
 use crate::checker::options::{Options, SearchPaths};
 use crate::project;
 use crate::project::environment::{ImportPaths, Layout};
@@ -105,17 +104,12 @@ impl Resolver {
 
     /// The syntax of `file`, which is empty if that cannot be read.
     pub(crate) fn syntax(&self, file: &ModuleFile) -> Arc<Syntax> {
-        /// The syntax of a bundled stub is the same for every thread and target.
-        static BUNDLED: [OnceLock<Arc<Syntax>>; BundledId::COUNT] = [const { OnceLock::new() }; BundledId::COUNT];
-        let empty = || Syntax { source: Arc::default(), parsed: parse::parse("", false, self.version) };
+        let empty = || Syntax { source: Source::Read(Arc::default()), parsed: parse::parse("", false, self.version) };
         match file {
-            ModuleFile::Bundled(id) => {
-                let parse =
-                    || Arc::new(Syntax { source: id.source().into(), parsed: parse::parse_bundled(*id, self.version) });
-                Arc::clone(BUNDLED[id.index()].get_or_init(parse))
-            }
+            ModuleFile::Bundled(id) => id.syntax(),
             ModuleFile::Path(path) => {
-                let parse = || self.parse_file(path).map_or_else(empty, |(source, parsed)| Syntax { source, parsed });
+                let whole = |(text, parsed)| Syntax { source: Source::Read(text), parsed };
+                let parse = || self.parse_file(path).map_or_else(empty, whole);
                 match &self.paths.library {
                     Some(library) if library.holds(path) => library.syntax(path, self.version, parse),
                     _ => Arc::new(parse()),

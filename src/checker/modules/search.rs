@@ -96,7 +96,7 @@ impl Search<'_> {
                 candidates.extend(self.on_disk(tier, join(directory, name), name, false))
             }
             Tier::Directories(directories) | Tier::Installed(directories) => {
-                for (entry, is_stubs) in [(&*format!("{name}-stubs"), true), (name, false)] {
+                for (entry, is_stubs) in [(&*[name, "-stubs"].concat(), true), (name, false)] {
                     let found = directories
                         .iter()
                         .filter_map(|directory| self.on_disk(tier, join(directory, entry), name, is_stubs));
@@ -263,7 +263,7 @@ impl Search<'_> {
 
 /// `stem` with the extension that exists. A stub wins over its implementation.
 pub(super) fn source_file(files: &dyn FileSource, stem: &str) -> Option<String> {
-    let mut path = format!("{stem}.pyi");
+    let mut path = [stem, ".pyi"].concat();
     if !files.is_file(&path) {
         path.pop();
         return files.is_file(&path).then_some(path);

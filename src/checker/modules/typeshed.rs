@@ -3,11 +3,15 @@
 //! The build script lays them out as static data, so nothing is done at start-up.
 
 use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
-use ruff_python_ast::PythonVersion;
+use ruff_python_ast::{PythonVersion, Stmt, StmtClassDef};
+use ruff_text_size::{TextLen, TextRange};
 
+use super::outline::{OutlinedClass, outline};
+use super::parse::parse_bundled;
 use super::versions::Availability;
-use super::{ModuleFile, ResolvedModule};
+use super::{ModuleFile, ResolvedModule, Source, Syntax};
 
 /// A bundled stub.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,6 +20,8 @@ pub(crate) struct BundledId(u16);
 struct Stub {
     name: &'static str,
     text: Range<usize>,
+    /// Its part of [`CLASSES`].
+    classes: Range<usize>,
     is_package: bool,
     available: Availability,
 }
@@ -23,6 +29,8 @@ struct Stub {
 static TEXT: &str = include_str!(concat!(env!("OUT_DIR"), "/stubs.txt"));
 /// Sorted by name.
 static STUBS: [Stub; BundledId::COUNT] = include!(concat!(env!("OUT_DIR"), "/stub_table.rs"));
+const CLASS_COUNT: usize = include!(concat!(env!("OUT_DIR"), "/class_count.rs"));
+static CLASSES: [OutlinedClass; CLASS_COUNT] = include!(concat!(env!("OUT_DIR"), "/class_table.rs"));
 
 impl BundledId {
     pub(crate) const COUNT: usize = include!(concat!(env!("OUT_DIR"), "/stub_count.rs"));
@@ -41,6 +49,44 @@ impl BundledId {
 
     pub(crate) fn source(self) -> &'static str {
         &TEXT[STUBS[self.index()].text.clone()]
+    }
+
+    /// The syntax of its outline, which is the same for every thread and target.
+    pub(super) fn syntax(self) -> Arc<Syntax> {
+        static OUTLINES: [OnceLock<Arc<Syntax>>; BundledId::COUNT] = [const { OnceLock::new() }; BundledId::COUNT];
+        let parse = || {
+            let text = outline(self.source(), self.outlined());
+            let parsed = parse_bundled(&text, TextRange::up_to(text.text_len()));
+            Arc::new(Syntax { source: Source::Bundled(self.source()), parsed })
+        };
+        Arc::clone(OUTLINES[self.index()].get_or_init(parse))
+    }
+
+    fn outlined(self) -> &'static [OutlinedClass] {
+        &CLASSES[STUBS[self.index()].classes.clone()]
+    }
+
+    /// How many classes have no body in its outline.
+    pub(crate) fn outlined_count(self) -> usize {
+        self.outlined().len()
+    }
+
+    /// The place of `class` among those, if it is one of them.
+    pub(crate) fn outlined_number(self, class: &StmtClassDef) -> Option<usize> {
+        let number = self.outlined().binary_search_by_key(&class.range.end().to_u32(), |one| one.body.end).ok()?;
+        // A class that is the last statement of another ends where that one does.
+        (class.name.range.start().to_u32() < self.outlined()[number].body.start).then_some(number)
+    }
+
+    /// The outlined class with this number, with its body and without its decorators.
+    pub(crate) fn whole_class(self, number: usize) -> &'static StmtClassDef {
+        static WHOLE: [OnceLock<Box<StmtClassDef>>; CLASS_COUNT] = [const { OnceLock::new() }; CLASS_COUNT];
+        WHOLE[STUBS[self.index()].classes.start + number].get_or_init(|| {
+            let OutlinedClass { start, body } = &self.outlined()[number];
+            let parsed = parse_bundled(self.source(), TextRange::new((*start).into(), body.end.into()));
+            let class = parsed.into_suite().pop().and_then(Stmt::class_def_stmt);
+            Box::new(class.expect("the build script found a class here"))
+        })
     }
 
     pub(crate) fn is_package(self) -> bool {
@@ -66,7 +112,9 @@ pub(crate) fn resolve_bundled(name: &str, version: PythonVersion) -> Option<Reso
 
 #[cfg(test)]
 mod tests {
-    use ruff_python_ast::PythonVersion;
+    use ruff_python_ast::statement_visitor::{StatementVisitor, walk_stmt};
+    use ruff_python_ast::{PythonVersion, Stmt};
+    use ruff_text_size::{Ranged, TextRange};
 
     use super::{BundledId, STUBS, resolve_bundled};
     use crate::checker::modules::parse::parse;
@@ -79,6 +127,29 @@ mod tests {
         }
         let builtins = BundledId::find("builtins", PythonVersion::PY310).unwrap().source();
         assert!(builtins.contains("class int:") && !builtins.contains("\"\"\""));
+    }
+
+    #[test]
+    fn an_outline_and_its_bodies_are_the_whole_stub() {
+        #[derive(Default)]
+        struct Ranges(Option<BundledId>, Vec<TextRange>);
+        impl StatementVisitor<'_> for Ranges {
+            fn visit_stmt(&mut self, statement: &Stmt) {
+                self.1.push(statement.range());
+                let outlined = self.0.zip(statement.as_class_def_stmt());
+                match outlined.and_then(|(id, class)| Some(id.whole_class(id.outlined_number(class)?))) {
+                    Some(whole) => self.visit_body(&whole.body),
+                    None => walk_stmt(self, statement),
+                }
+            }
+        }
+        for id in (0..STUBS.len()).map(|index| BundledId(index as u16)) {
+            let (mut whole, mut in_parts) = (Ranges::default(), Ranges(Some(id), Vec::new()));
+            whole.visit_body(parse(id.source(), true, PythonVersion::latest()).suite());
+            in_parts.visit_body(id.syntax().parsed.suite());
+            assert!(id.syntax().parsed.has_valid_syntax() && whole.1 == in_parts.1, "{}", STUBS[id.index()].name);
+        }
+        assert!(BundledId::find("builtins", PythonVersion::PY310).unwrap().outlined_count() > 20);
     }
 
     #[test]

@@ -156,7 +156,10 @@ impl Relation<'_> {
 
     /// Members with nothing to solve go first, and bare variables last, so that a variable takes only what is left.
     pub(super) fn some_member_accepts(&mut self, source: Type, members: &[Type]) -> bool {
-        let Some(table) = &self.table else { return members.iter().any(|&member| self.holds(source, member)) };
+        let Some(table) = &self.table else {
+            let is_member = members.contains(&source) && self.is_reflexive(source);
+            return is_member || members.iter().any(|&member| self.holds(source, member));
+        };
         let may_share = !table.is_for_formula();
         let mut ordered: SmallVec<[Type; 6]> = members.into();
         ordered.sort_by_key(|&member| (self.mentions_inferable(member), self.is_inferable(member)));

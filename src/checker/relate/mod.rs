@@ -73,11 +73,19 @@ pub(crate) struct Relation<'a> {
 }
 
 pub(crate) fn is_subtype(db: &Db, source: Type, target: Type) -> bool {
-    Relation::new(db, Mode::Subtype).holds(source, target)
+    relates(db, Mode::Subtype, source, target)
 }
 
 pub(crate) fn is_assignable(db: &Db, source: Type, target: Type) -> bool {
-    Relation::new(db, Mode::Assignable).holds(source, target)
+    relates(db, Mode::Assignable, source, target)
+}
+
+fn relates(db: &Db, mode: Mode, source: Type, target: Type) -> bool {
+    static RELATED: Query<(Type, Type, Mode), bool> = Query::new();
+    let compare = || Relation::new(db, mode).holds(source, target);
+    // Remembering a pair costs more than comparing one that has few parts.
+    let is_slow = |ty| db.contains(ty, Contents::ALIAS) || db.is_long_union(ty);
+    if is_slow(source) || is_slow(target) { db.cached(&RELATED, (source, target, mode), compare) } else { compare() }
 }
 
 pub(crate) fn is_redundant(db: &Db, source: Type, target: Type) -> bool {
@@ -128,9 +136,7 @@ impl<'a> Relation<'a> {
         if self.premises.is_some_and(|premises| self.holds_by_premises(premises, source, target)) {
             return true;
         }
-        let is_reflexive = source == target
-            && (self.mode != Mode::Subtype || !db.contains(source, Contents::DYNAMIC | Contents::ALIAS));
-        if is_reflexive || target == Type::OBJECT || source.is_never() {
+        if source == target && self.is_reflexive(source) || target == Type::OBJECT || source.is_never() {
             return true;
         }
         db.check_budget();
@@ -143,6 +149,11 @@ impl<'a> Relation<'a> {
             return true;
         }
         self.holds_by_kind(source, target)
+    }
+
+    /// Whether `ty` relates to itself without further ado.
+    fn is_reflexive(&self, ty: Type) -> bool {
+        self.mode != Mode::Subtype || !self.db.contains(ty, Contents::DYNAMIC | Contents::ALIAS)
     }
 
     fn holds_by_kind(&mut self, source: Type, target: Type) -> bool {

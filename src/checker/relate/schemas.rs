@@ -4,18 +4,22 @@ use std::rc::Rc;
 
 use ruff_python_ast::name::Name;
 
-use crate::checker::db::Db;
+use crate::checker::db::{Db, Query};
 use crate::checker::types::{Item, Kind, Schema, Type};
 
 /// What can be read from a value of `ty`, if it is sure to be a `TypedDict` of one kind or another.
 pub(crate) fn readable_schema(db: &Db, ty: Type) -> Option<Rc<Schema>> {
+    static READABLE: Query<Type, Option<Rc<Schema>>> = Query::new();
     let of_case = |&case: &Type| {
         let parts = db.typed_dict_parts(case).into_iter().map(|(_, schema)| schema);
         parts.reduce(|left, right| Rc::new(both_schemas(db, &left, &right)))
     };
     let cases = db.upper_bound(db.resolve(ty));
     let each: Vec<_> = db.union_members(&cases).iter().map(of_case).collect::<Option<_>>()?;
-    each.into_iter().reduce(|left, right| Rc::new(either_schema(db, &left, &right)))
+    if each.len() < 2 {
+        return each.into_iter().next();
+    }
+    db.cached(&READABLE, cases, || each.into_iter().reduce(|left, right| Rc::new(either_schema(db, &left, &right))))
 }
 
 fn both_schemas(db: &Db, left: &Schema, right: &Schema) -> Schema {

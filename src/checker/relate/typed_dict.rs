@@ -47,15 +47,19 @@ impl Relation<'_> {
         let overlooks_hidden = expected.is_update && actual.extra.is_none();
         let mut pairs: Vec<(Item, Item)> = Vec::new();
         for (key, given, wanted) in actual.paired(&expected) {
-            if !overlooks_hidden || actual.declared(key).is_some() {
-                pairs.push((given, wanted));
+            if overlooks_hidden && actual.declared(key).is_none() {
+                continue;
             }
+            if !allows_operations(given, wanted) {
+                return false;
+            }
+            pairs.push((given, wanted));
         }
         pairs.push((actual.rest(), expected.rest()));
         // The members of a recursive union differ in a tag or a key. Finding that first saves an exponential search.
         let is_literal = |item: Item| db.union_members(&item.ty).iter().all(|&member| db.as_literal(member).is_some());
         pairs.sort_by_key(|&(given, wanted)| !is_literal(given) || !is_literal(wanted));
-        pairs.iter().all(|&(given, wanted)| allows_operations(given, wanted))
+        allows_operations(actual.rest(), expected.rest())
             && pairs.into_iter().all(|(given, wanted)| self.item_fits(given, wanted))
     }
 

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::substitute::Substitution;
 use super::{Contents, Kind, Type};
-use crate::checker::db::{Db, DefId};
+use crate::checker::db::{Db, DefId, Query};
 use crate::checker::limits::MAX_ALIAS_REPEATS;
 use crate::checker::queries;
 
@@ -12,11 +12,12 @@ impl Db {
     /// `ty` with the aliases at its top expanded. Code that matches on a kind gets its types through this.
     #[inline]
     pub(crate) fn resolve(&self, ty: Type) -> Type {
-        if self.contains(ty, Contents::ALIAS_AT_TOP) {
-            self.expand_aliases(ty, &mut Vec::new(), &mut FxHashMap::default())
-        } else {
-            ty
-        }
+        if self.contains(ty, Contents::ALIAS_AT_TOP) { self.expanded(ty) } else { ty }
+    }
+
+    fn expanded(&self, ty: Type) -> Type {
+        static EXPANDED: Query<Type, Type> = Query::new();
+        self.cached(&EXPANDED, ty, || self.expand_aliases(ty, &mut Vec::new(), &mut FxHashMap::default()))
     }
 
     /// `done` keeps an alias that is reached on many paths from being expanded on each.

@@ -21,7 +21,7 @@ impl Db {
     }
 
     pub(crate) fn class_scope(&self, class: ClassId) -> Option<ScopeId> {
-        self.module(class.0.module).index().scope_of(self.class_node(class)?)
+        self.scope_of_class(class.0, self.class_node(class)?)
     }
 
     /// The classes among the `bases`.

@@ -93,7 +93,10 @@ impl Db {
 
     /// What the bare name of `class` means in an annotation.
     pub(crate) fn default_instance(&self, class: ClassId) -> Type {
-        self.instance(class, self.complete_arguments(&queries::class_type_params(self, class), &[]))
+        static DEFAULTS: Query<ClassId, Type> = Query::new();
+        self.cached(&DEFAULTS, class, || {
+            self.instance(class, self.complete_arguments(&queries::class_type_params(self, class), &[]))
+        })
     }
 
     /// An instance of `class` whose arguments are all unknown, whatever their defaults.
@@ -111,9 +114,9 @@ impl Db {
     }
 
     pub(crate) fn known_instance(&self, known: KnownClass) -> Type {
-        static INSTANCES: Query<u32, Type> = Query::new();
+        static INSTANCES: Query<KnownClass, Type> = Query::new();
         let compute = || self.known_class(known).map_or(Type::UNKNOWN, |class| self.default_instance(class));
-        self.query(&INSTANCES, known as u32, || Type::UNKNOWN, compute)
+        self.query(&INSTANCES, known, || Type::UNKNOWN, compute)
     }
 
     pub(crate) fn known_generic(&self, known: KnownClass, args: &[Type]) -> Type {

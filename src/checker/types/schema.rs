@@ -90,8 +90,9 @@ impl Schema {
 
     /// Each key that either declares by name, with what may be under it in both.
     pub(crate) fn paired<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (&'a Name, Item, Item)> {
+        let own = self.items.iter().map(|(key, item)| (key, *item, other.possible(key)));
         let others = other.items.iter().filter(|(key, _)| self.declared(key).is_none());
-        self.items.iter().chain(others).map(|(key, _)| (key, self.possible(key), other.possible(key)))
+        own.chain(others.map(|(key, item)| (key, self.rest(), *item)))
     }
 
     pub(crate) fn value_type(&self, db: &Db) -> Type {

@@ -137,6 +137,8 @@ impl Builder<'_> {
                 self.reject(assertion.line, format!("this assertion would never be checked: {cause}"));
             }
         }
+        // All documents stay in memory until they have run.
+        assertions.shrink_to_fit();
         block.assertions = assertions;
         if !block.checked {
             self.ledger.read_unchecked_python(block, outside_src);

@@ -221,7 +221,8 @@ impl Builder<'_> {
         if own.iter().all(|block| block.is_shared) && !has_skipped_block {
             self.shared_only.insert(self.sections.len());
         }
-        let blocks = inherited.iter().cloned().chain(own).map(|block| block.code).collect();
+        let mut blocks = Vec::with_capacity(inherited.len() + own.len());
+        blocks.extend(inherited.iter().cloned().chain(own).map(|block| block.code));
         let headings = self.unique_headings();
         self.sections.push(Section {
             settings: self.current.settings.as_ref().map(|block| Arc::clone(&block.table)),

@@ -42,18 +42,20 @@ impl Claim {
 
 /// The claims of `text`, in order.
 pub(super) fn claims(text: &str) -> Vec<Claim> {
-    let mut found: Vec<(usize, ClaimKind)> =
-        text.match_indices('#').filter_map(|(at, _)| Some((at, comment_kind(&text[..at], &text[at + 1..])?))).collect();
+    let mut found: Vec<(usize, ClaimKind)> = memchr::memchr_iter(b'#', text.as_bytes())
+        .filter_map(|at| Some((at, comment_kind(&text[..at], &text[at + 1..])?)))
+        .collect();
     if text.contains("assert_type") {
         found.extend(assert_type_offsets(text).map(|at| (at, ClaimKind::AssertType)));
         found.sort_by_key(|(at, _)| *at);
     }
-    let end_of_line = |from: usize| text[from..].find('\n').map_or(text.len(), |length| from + length);
-    let (mut line, mut line_start, mut line_end) = (1, 0, end_of_line(0));
+    let mut line_ends = memchr::memchr_iter(b'\n', text.as_bytes());
+    let mut next_line_end = || line_ends.next().unwrap_or(text.len());
+    let (mut line, mut line_start, mut line_end) = (1, 0, next_line_end());
     let mut claims = Vec::with_capacity(found.len());
     for (at, kind) in found {
         while line_end < at {
-            (line, line_start, line_end) = (line + 1, line_end + 1, end_of_line(line_end + 1));
+            (line, line_start, line_end) = (line + 1, line_end + 1, next_line_end());
         }
         claims.push(Claim { kind, line, column: at - line_start, before_end: line_end - at });
     }

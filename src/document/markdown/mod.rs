@@ -17,7 +17,7 @@ use super::fence::{Info, Language};
 use super::sybil::SkipComment;
 use super::transcript::starts_with_prompt;
 use crate::assertion::{line_shapes, reads_as_assertion};
-use crate::text::{LineIndex, single_spaced};
+use crate::text::{LineIndex, count_lines, single_spaced};
 
 /// How deep lists and quotes may nest.
 const MAX_NESTING: usize = 100;
@@ -229,12 +229,13 @@ impl Reader<'_> {
         let line = self.line_of(range.start);
         // CommonMark lets the end of the container close a fence. Then no line follows the content.
         let ends_in_marker = source.lines().next_back().is_some_and(|last| last.trim_end().ends_with(['`', '~']));
-        if source.lines().count() != content.lines().count() + 2 || !ends_in_marker {
+        if count_lines(source) != count_lines(&content) + 2 || !ends_in_marker {
             return self.push_on(line, Element::Fault("this fence is never closed".to_owned()));
         }
         // A fence that lacks its own end takes that of the next, and swallows it.
         let marker = &source[..source.find(|c| c != '`' && c != '~').unwrap_or(0)];
-        let swallowed = content.lines().position(|text| text.strip_prefix(marker).is_some_and(is_plainly_python));
+        let opens_fence = |text: &str| text.strip_prefix(marker).is_some_and(is_plainly_python);
+        let swallowed = if content.contains(marker) { content.lines().position(opens_fence) } else { None };
         let in_string =
             |index: usize| info.language.is_python() && index > 0 && line_shapes(&content)[index - 1].runs_on;
         if let Some(index) = swallowed.filter(|&index| !in_string(index)) {

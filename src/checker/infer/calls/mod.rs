@@ -12,7 +12,7 @@ use super::flow::{Outside, value_at};
 use super::functions::function_signatures;
 use crate::checker::bind::{KnownFunction, Step};
 use crate::checker::call::{self, Argument, ArgumentKind, Call, CallSite, Fault, Outcome};
-use crate::checker::db::Db;
+use crate::checker::db::{Db, Query};
 use crate::checker::registry::Rule;
 use crate::checker::types::{Kind, Tuple, Type, TypeVarKind};
 use crate::checker::{queries, relate};
@@ -245,15 +245,17 @@ fn spread<'e>(db: &Db, shape: &Tuple, at: TextRange) -> Vec<Argument<'e>> {
 
 /// Whether a parameter of `callee` reads its argument as a type expression.
 fn takes_type_forms(db: &Db, callee: Type) -> bool {
+    static TAKES: Query<Type, bool> = Query::new();
     let function = match db.kind(callee) {
         Kind::BoundMethod { function, .. } => *function,
         Kind::Function(_) => callee,
         _ => return false,
     };
-    function_signatures(db, function)
-        .iter()
-        .flat_map(|signature| &signature.parameters)
-        .any(|parameter| expects_type_form(db, parameter.ty))
+    db.cached(&TAKES, function, || {
+        let signatures = function_signatures(db, function);
+        let mut parameters = signatures.iter().flat_map(|signature| &signature.parameters);
+        parameters.any(|parameter| expects_type_form(db, parameter.ty))
+    })
 }
 
 impl CallSite for Infer<'_> {
