@@ -62,6 +62,8 @@ pub fn trials() -> Vec<Trial> {
         a_finding_in_no_file_is_unreadable_output,
         an_old_release_gets_one_message,
         an_entry_point_has_the_release_of_its_package,
+        an_executable_has_the_release_of_the_package_that_recorded_it,
+        a_packaged_checker_lists_its_rules_once_for_each_release,
     ]
 }
 
@@ -210,4 +212,33 @@ fn an_entry_point_has_the_release_of_its_package() {
         project.write(&format!("env/lib/python3.12/site-packages/{name}"), "");
     }
     assert_eq!(project.run("a.md --checker mypy=env/bin/mypy").says("mypy 1.9.0 is too old").status, Some(2));
+}
+
+fn an_executable_has_the_release_of_the_package_that_recorded_it() {
+    let project = project(&["fine"]);
+    project.write_script("env/bin/python", "");
+    project.write("env/lib/python3.12/site-packages/zuban/__init__.py", "");
+    let size = fs::copy("/usr/bin/true", project.path("env/bin/zuban")).unwrap();
+    for (recorded_size, is_believed) in [(size, true), (size + 1, false)] {
+        let record = format!("../../../bin/zuban,sha256=x,{recorded_size}\n");
+        project.write("env/lib/python3.12/site-packages/zuban-0.5.1.dist-info/RECORD", &record);
+        let run = project.run("a.md --checker zuban=env/bin/zuban");
+        assert_eq!(run.printed.contains("zuban 0.5.1 is too old"), is_believed, "{}", run.printed);
+    }
+}
+
+fn a_packaged_checker_lists_its_rules_once_for_each_release() {
+    let project = project(&["fine"]);
+    let (log, packages) = (project.path("log"), "env/lib/python3.12/site-packages");
+    project.write_script("env/bin/python", &format!("echo \"$2\" >>{log:?}; echo '[]'"));
+    project.write_script("env/bin/ty", "");
+    project.write("env/bin/ty", &format!("#!{}\n", project.path("env/bin/python").display()));
+    project.write(&format!("{packages}/ty/__init__.py"), "");
+    for (release, listings) in [("90.0.0", 1), ("90.0.0", 1), ("91.0.0", 2)] {
+        let metadata = format!("{packages}/ty-{release}.dist-info");
+        project.write(&format!("{metadata}/RECORD"), "");
+        Run::of(project.command("a.md --checker ty=env/bin/ty").env("XDG_CACHE_HOME", project.path("cache")));
+        assert_eq!(fs::read_to_string(&log).unwrap().matches("explain").count(), listings);
+        fs::remove_dir_all(project.path(&metadata)).unwrap();
+    }
 }

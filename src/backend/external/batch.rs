@@ -134,12 +134,14 @@ impl Runner<'_> {
 
     fn attempt(&self, batch: &[Member<'_>]) -> Result<Vec<CheckResult>, Failure> {
         let workspace = Workspace::new(batch, self.driver, &self.setup, self.time_limit(batch))?;
-        self.driver.run(&workspace).map_err(|mut failure| {
+        let results = self.driver.run(&workspace).map_err(|mut failure| {
             if let CheckError::Crash(cause) = &mut failure.error {
                 *cause = workspace.without_real_paths(cause);
             }
             failure
-        })
+        });
+        workspace.discard();
+        results
     }
 
     /// A search for a hang gives up early on a batch, which only means that it is cut again.

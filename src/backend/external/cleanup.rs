@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::thread::JoinHandle;
 use std::time::Duration;
 use std::{env, fs, io, mem, thread};
 
@@ -29,6 +30,24 @@ impl TempFolder {
 
     pub(super) fn path(&self) -> &Path {
         &self.0
+    }
+
+    /// Removes it on another thread, while this one reads the results. Call [`finish_removals`] before the program ends.
+    pub(super) fn remove_in_background(self) {
+        // If the thread cannot start, the folder is dropped here.
+        if let Ok(removal) = thread::Builder::new().spawn(move || drop(self)) {
+            let mut removals = REMOVALS.lock().unwrap_or_else(PoisonError::into_inner);
+            removals.retain(|earlier| !earlier.is_finished());
+            removals.push(removal);
+        }
+    }
+}
+
+static REMOVALS: Mutex<Vec<JoinHandle<()>>> = Mutex::new(Vec::new());
+
+pub(super) fn finish_removals() {
+    for removal in REMOVALS.lock().unwrap_or_else(PoisonError::into_inner).drain(..) {
+        let _ = removal.join();
     }
 }
 

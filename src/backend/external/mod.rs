@@ -108,6 +108,12 @@ struct External {
     jobs: NonZeroUsize,
 }
 
+impl Drop for External {
+    fn drop(&mut self) {
+        cleanup::finish_removals();
+    }
+}
+
 impl Checker for External {
     fn name(&self) -> &str {
         &self.program.name

@@ -106,7 +106,7 @@ fn try_run(command: &mut Command, limit: Duration) -> io::Result<Result<Output, 
         if elapsed >= limit {
             return Ok(Err(CheckError::Timeout(limit)));
         }
-        thread::sleep((elapsed / 50).clamp(Duration::from_micros(500), Duration::from_millis(20)));
+        thread::sleep((elapsed / 100).clamp(Duration::from_micros(500), Duration::from_millis(20)));
     };
     drop(process);
     let folder = command.get_current_dir().map(PathBuf::from).unwrap_or_default();

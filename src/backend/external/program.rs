@@ -9,9 +9,11 @@ use std::process::{Command, Stdio};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
+use super::cache::{cache_folder, cache_name};
 use super::process::{self, Output};
 use super::release::Release;
 use crate::backend::{CheckError, PythonEnvironment};
+use crate::text::write_atomically;
 
 /// How long a program may take to describe itself.
 const QUERY_LIMIT: Duration = Duration::from_secs(60);
@@ -54,6 +56,8 @@ pub(crate) struct Program {
     pub(super) release: Release,
     /// It is a launcher that picks the release by the working folder, so it has to start in the project.
     pub(super) starts_in_project: bool,
+    /// It is as its package installed it, so its name and release say how it behaves.
+    pub(super) is_packaged: bool,
     pub(super) answers: Mutex<BTreeMap<Vec<String>, Option<Arc<Output>>>>,
 }
 
@@ -115,7 +119,9 @@ impl Program {
 
     /// Finds out the release, and where to start the program. The error is a message for the user.
     pub(super) fn identify(&mut self) -> Result<(), String> {
-        self.release = self.installed_release().map_or_else(|| self.release_in(&self.project), Ok)?;
+        let installed = self.installed_release();
+        self.is_packaged = installed.is_some();
+        self.release = installed.map_or_else(|| self.release_in(&self.project), Ok)?;
         self.release.require_supported(&self.name).map_err(|cause| format!("{cause} (`{}`)", self.path.display()))?;
         if self.may_be_launcher() {
             self.starts_in_project = self.release_in(&env::temp_dir()).as_ref() != Ok(&self.release);
@@ -129,6 +135,24 @@ impl Program {
         let mut answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
         let run = || process::run(self.isolated_command(&env::temp_dir()).args(arguments), QUERY_LIMIT).ok();
         answers.entry(question).or_insert_with(|| run().map(Arc::new)).clone()
+    }
+
+    /// The standard output for `arguments`, like [`ask`](Self::ask). That of a packaged program is kept between runs.
+    pub(super) fn ask_once_for_release(&self, arguments: &[&str]) -> Option<String> {
+        let key = cache_name((&self.name, self.release.to_string(), arguments));
+        let folder = if self.is_packaged { cache_folder() } else { None };
+        let file = folder.map(|folder| folder.join("answers").join(key));
+        if let Some(kept) = file.as_ref().and_then(|file| fs::read_to_string(file).ok()) {
+            return Some(kept);
+        }
+        let output = self.ask(arguments)?;
+        if let Some(file) = file
+            && output.status.success()
+        {
+            // Without a cache, the next run asks again.
+            let _ = write_atomically(&file, output.stdout.as_bytes());
+        }
+        Some(output.stdout.clone())
     }
 
     fn release_in(&self, folder: &Path) -> Result<Release, String> {
@@ -154,14 +178,17 @@ impl Program {
         if self.name == "pyright" || !self.leading_args.is_empty() || self.env.contains_key("PYTHONPATH") {
             return None;
         }
-        let (script, interpreter) = (self.path.canonicalize().ok()?, PathBuf::from(self.interpreter_line()?));
-        if interpreter.parent()?.canonicalize().ok()?.join(&self.name) != script {
+        let file = self.path.canonicalize().ok()?;
+        let interpreter = self.interpreter_line().map_or_else(|| file.with_file_name("python"), PathBuf::from);
+        if interpreter.parent()?.canonicalize().ok()?.join(&self.name) != file {
             return None;
         }
         let packages = PythonEnvironment::discover(&interpreter).ok()?.site_packages.into_iter().next()?;
         let version_of = |entry: fs::DirEntry| {
             let name = entry.file_name().into_string().ok()?;
-            Release::find(&self.name, name.strip_prefix(&format!("{}-", self.name))?.strip_suffix(".dist-info")?)
+            let version = name.strip_prefix(&format!("{}-", self.name))?.strip_suffix(".dist-info")?;
+            let is_own = self.interpreter_line().is_some() || is_recorded(&entry.path(), &file);
+            if is_own { Release::find(&self.name, version) } else { None }
         };
         let mut releases: Vec<Release> = fs::read_dir(&packages).ok()?.flatten().filter_map(version_of).collect();
         // The code of an editable install is elsewhere, and can change without its metadata.
@@ -187,4 +214,12 @@ impl Program {
         File::open(&self.path).and_then(|file| file.take(256).read_to_end(&mut head)).ok()?;
         Some(String::from_utf8_lossy(&head).lines().next()?.strip_prefix("#!")?.trim().to_owned())
     }
+}
+
+/// Whether the package with the folder `metadata` installed a program of the name and size that `file` has now.
+fn is_recorded(metadata: &Path, file: &Path) -> bool {
+    let (Some(name), Ok(found)) = (file.file_name(), fs::metadata(file)) else { return false };
+    let (path_end, size) = (format!("/{},", name.display()), format!(",{}", found.len()));
+    let record = fs::read_to_string(metadata.join("RECORD")).unwrap_or_default();
+    record.lines().any(|line| line.contains(&path_end) && line.ends_with(&size))
 }

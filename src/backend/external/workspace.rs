@@ -91,6 +91,10 @@ impl<'a> Workspace<'a> {
         self.folder.path()
     }
 
+    pub(super) fn discard(self) {
+        self.folder.remove_in_background();
+    }
+
     /// The first section, which stands for all in everything but its files.
     pub(super) fn input(&self) -> &'a Input {
         self.members[0].input

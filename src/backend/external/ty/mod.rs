@@ -55,10 +55,9 @@ impl Ty {
             name: String,
             default_level: String,
         }
-        let listing = program.ask(&["explain", "rule", "--output-format=json"]);
+        let listing = program.ask_once_for_release(&["explain", "rule", "--output-format=json"]);
         // Without the list, rules go to ty under the names that the document gives them.
-        let rules: Vec<Rule> =
-            listing.and_then(|output| process::json_among_remarks(&output.stdout).ok()).unwrap_or_default();
+        let rules: Vec<Rule> = listing.and_then(|stdout| process::json_among_remarks(&stdout).ok()).unwrap_or_default();
         Ok(Self {
             rules: rules.into_iter().map(|rule| (rule.name, rule.default_level)).collect(),
             config: Config::read(&program)?,
