@@ -2,6 +2,13 @@
 
 
 class Stock:
+    """Counts of things, by name.
+
+    >>> names = sorted({"nail": 2, "screw": 3})
+    >>> ", ".join(names)
+    'nail, screw'
+    """
+
     def __init__(self) -> None:
         self.counts: dict[str, int] = {}
 
