@@ -1,8 +1,15 @@
 //! The `mdtest` command.
 
-#[cfg(feature = "cli")]
+use mdtest::memory::Counting;
+
+/// glibc's allocator is as fast as mimalloc here, starts sooner and holds less. Other systems' are slower.
+#[cfg(all(feature = "cli", not(all(target_os = "linux", target_env = "gnu"))))]
 #[global_allocator]
-static ALLOCATOR: mdtest::memory::Counting<mimalloc::MiMalloc> = mdtest::memory::Counting(mimalloc::MiMalloc);
+static ALLOCATOR: Counting<mimalloc::MiMalloc> = Counting(mimalloc::MiMalloc);
+
+#[cfg(any(not(feature = "cli"), all(target_os = "linux", target_env = "gnu")))]
+#[global_allocator]
+static ALLOCATOR: Counting<std::alloc::System> = Counting(std::alloc::System);
 
 fn main() -> std::process::ExitCode {
     mdtest::run_command_line()

@@ -2,6 +2,8 @@
 //!
 //! Ruff's lexer keeps token positions private, and a full parse would cost several times as much.
 
+use crate::text::lines_with_ends;
+
 /// What one line of Python holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct LineShape {
@@ -33,7 +35,7 @@ enum Context {
 /// The shape of each line of `source`, whose lines end in `\n`.
 pub(crate) fn line_shapes(source: &str) -> Vec<LineShape> {
     let mut open = Vec::new();
-    source.split_terminator('\n').map(|line| scan_line(line.as_bytes(), &mut open, |_| {})).collect()
+    lines_with_ends(source).map(|line| scan_line(line.trim_end_matches('\n').as_bytes(), &mut open, |_| {})).collect()
 }
 
 /// `source` with blanks for its comments and for the text of its strings. Offsets and lines stay the same.

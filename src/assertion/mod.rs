@@ -19,6 +19,8 @@ pub(crate) use marks::{Mark, MarkKind, mark_span, parse_marks};
 pub(crate) use statements::wrapped_statements;
 pub(crate) use syntax::reads_as_assertion;
 
+use crate::text::lines_with_ends;
+
 /// The most assertions that one line of code may have. Matching them takes cubic time at worst.
 const MAX_PER_LINE: usize = 500;
 
@@ -163,10 +165,10 @@ pub(crate) fn parse_assertions(source: &str) -> (Vec<Assertion>, Vec<(usize, Str
     // Those from here on still wait for their line of code.
     let mut waiting = 0;
     let mut last_pragma = 0;
-    for (index, (text, shape)) in source.split('\n').zip(line_shapes(source)).enumerate() {
+    for (index, (text, shape)) in lines_with_ends(source).zip(line_shapes(source)).enumerate() {
         let line = index + 1;
         if let Some(start) = shape.comment {
-            let comment = &text[start..];
+            let comment = text[start..].trim_end_matches('\n');
             if comment.split('#').any(syntax::is_pragma) {
                 last_pragma = line;
             }

@@ -20,7 +20,7 @@ pub(super) fn typed_code(text: String) -> String {
         Output,
     }
 
-    if !text.contains(">>>") {
+    if memchr::memmem::find(text.as_bytes(), b">>>").is_none() {
         return text;
     }
     let is_mixed = !starts_with_prompt(&text);

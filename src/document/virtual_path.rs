@@ -31,5 +31,8 @@ pub(crate) fn resolve_virtual_path(written: &str) -> Result<String, String> {
 
 /// `path` with the folder of a virtual environment's packages spelt out for `version`.
 pub(crate) fn expand_site_packages(path: &str, version: PythonVersion) -> String {
+    if !path.contains('<') {
+        return path.to_owned();
+    }
     path.replace(SITE_PACKAGES, &format!("lib/python{version}/site-packages"))
 }

@@ -45,11 +45,19 @@ const TYPING_NAMES: &str = "\
     SupportsIndex SupportsInt SupportsRound Text TextIO Tuple Type TypeGuard TypeIs ValuesView";
 
 pub(super) fn is_builtin_class(name: &str) -> bool {
-    BUILTIN_CLASSES.split(' ').any(|class| class == name)
+    lists(BUILTIN_CLASSES, name)
 }
 
 pub(super) fn is_typing_name(name: &str) -> bool {
-    TYPING_NAMES.split(' ').any(|known| known == name)
+    lists(TYPING_NAMES, name)
+}
+
+/// Whether `name` is one of the words of `list`.
+fn lists(list: &str, name: &str) -> bool {
+    let is_whole = |at: usize| {
+        (at == 0 || list[..at].ends_with(' ')) && list.as_bytes().get(at + name.len()).is_none_or(|&next| next == b' ')
+    };
+    !name.is_empty() && !name.contains(' ') && memchr::memmem::find_iter(list.as_bytes(), name).any(is_whole)
 }
 
 /// Whether `name` alone means one of Python's own types, unless the file binds it to something else.

@@ -33,6 +33,10 @@ pub(super) struct Checkers {
 impl Checkers {
     pub(super) fn new(options: &Options) -> Result<Self, String> {
         let choices = options.checkers.clone();
+        #[cfg(feature = "builtin")]
+        if options.jobs != Some(NonZeroUsize::MIN) && choices.iter().any(|choice| choice.capabilities().is_embedded) {
+            crate::backend::builtin::warm_up();
+        }
         let labels = choices.iter().enumerate().map(|(index, choice)| {
             match choices[..index].iter().filter(|earlier| earlier.name() == choice.name()).count() {
                 0 => choice.name().to_owned(),

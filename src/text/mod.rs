@@ -15,7 +15,7 @@ pub(crate) use encoding::{ReadError, TextFile, normalize_line_ends};
 #[cfg(feature = "lsp")]
 pub(crate) use interrupt::clean_up_and_exit;
 pub(crate) use interrupt::on_interrupt;
-pub(crate) use position::{LineIndex, count_lines};
+pub(crate) use position::{LineIndex, count_lines, lines_with_ends};
 pub use position::{Position, Range};
 pub(crate) use suggest::{closest, did_you_mean, is_near};
 

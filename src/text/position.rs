@@ -106,6 +106,13 @@ impl<'a> LineIndex<'a> {
     }
 }
 
+/// What `text.split_inclusive('\n')` gives, sooner.
+pub(crate) fn lines_with_ends(text: &str) -> impl Iterator<Item = &str> {
+    let ends = memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at + 1).chain([text.len()]);
+    let mut start = 0;
+    ends.map(move |end| &text[std::mem::replace(&mut start, end)..end]).filter(|line| !line.is_empty())
+}
+
 /// What `text.lines().count()` gives, sooner.
 pub(crate) fn count_lines(text: &str) -> usize {
     memchr::memchr_iter(b'\n', text.as_bytes()).count() + usize::from(!text.is_empty() && !text.ends_with('\n'))

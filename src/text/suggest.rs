@@ -15,7 +15,12 @@ pub(crate) fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a s
 
 /// Whether `word` is at most `edits` edits from the lower-case `target`, whatever its letter case.
 pub(crate) fn is_near(word: &str, target: &str, edits: usize) -> bool {
-    word.len().abs_diff(target.len()) <= edits && strsim::osa_distance(&word.to_lowercase(), target) <= edits
+    // Each letter that `target` lacks takes an edit, which rules most words out at once.
+    let foreign_letters =
+        || word.bytes().filter(|byte| byte.is_ascii() && !target.as_bytes().contains(&byte.to_ascii_lowercase()));
+    word.len().abs_diff(target.len()) <= edits
+        && foreign_letters().count() <= edits
+        && strsim::osa_distance(&word.to_lowercase(), target) <= edits
 }
 
 /// "; did you mean `x`?", or nothing if no candidate is close.

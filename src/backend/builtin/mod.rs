@@ -14,7 +14,8 @@ mod tests;
 #[cfg(feature = "lsp")]
 mod type_at;
 
-use std::sync::Arc;
+use std::sync::{Arc, Once};
+use std::thread;
 
 use files::SectionFiles;
 pub(crate) use real_files::{check_files, checked_source};
@@ -24,6 +25,7 @@ use run::{Run, Target};
 pub(crate) use type_at::type_at;
 
 use super::{CheckError, CheckResult, Checker, Input, UnappliedRule};
+use crate::checker::modules::typeshed::parse_core_stubs;
 use crate::checker::options::{Dialect, Options};
 
 /// The embedded checker, to call directly or to wrap in a [`Checker`] of your own.
@@ -71,6 +73,13 @@ impl Checker for Builtin {
         diagnostics.extend(run.together(&Vec::from_iter(&project), &options)?);
         Ok(diagnostics.into_iter().flatten().collect())
     }
+}
+
+/// Starts on what every check needs, on a spare core, while the documents are being read.
+pub(crate) fn warm_up() {
+    static STARTED: Once = Once::new();
+    // If the thread cannot start, the first check does this itself.
+    STARTED.call_once(|| drop(thread::Builder::new().spawn(parse_core_stubs)));
 }
 
 /// The files of a section, and the options of those that are no scripts.

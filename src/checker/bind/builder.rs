@@ -1,5 +1,6 @@
 //! The walk that indexes a module: its open scopes, and the steps that record definitions and reads.
 
+use super::expressions::EscapedBinding;
 use super::outline::OutlinedBodies;
 use super::table::TableId;
 use ruff_python_ast as ast;
@@ -32,6 +33,8 @@ pub(super) struct OpenScope {
     pub(super) guards: Vec<Guard>,
     /// What the scopes that have ended inside this one assign to outer names.
     pub(super) nested: Vec<NestedBinding>,
+    /// What the comprehension that is open inside this one has bound here.
+    pub(super) escaped: Vec<EscapedBinding>,
 }
 
 pub(super) struct Builder<'ast, 'context> {
@@ -178,7 +181,12 @@ impl<'ast, 'context> Builder<'ast, 'context> {
         if kind.is_binding() || (self.context.module.is_stub && place.steps.is_empty()) {
             self.assign(id, flow);
         }
-        if let [Step::Attribute(_)] = place.steps[..] {
+        // `(self := other).name = …` is about the other object.
+        let is_rebound =
+            |target: &ast::Expr| target.as_attribute_expr().is_some_and(|target| target.value.is_named_expr());
+        if matches!(place.steps[..], [Step::Attribute(_)])
+            && !matches!(kind, DefinitionKind::Assignment { target, .. } if is_rebound(target))
+        {
             self.note_attribute(&place.root, index);
         }
         index

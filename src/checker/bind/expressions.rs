@@ -4,13 +4,21 @@ use ruff_python_ast::name::Name;
 use ruff_python_ast::visitor::{self, Visitor};
 use ruff_python_ast::{self as ast, Expr};
 use ruff_text_size::Ranged;
+use smallvec::smallvec;
 
 use super::NodeKey;
 use super::builder::Builder;
-use super::definition::{DefinitionKind, Source};
+use super::definition::{DefIndex, Definition, DefinitionKind, Source};
+use super::flow::{Edge, Flow, Reach, ReachId};
 use super::place::Place;
 use super::scope::{ScopeId, ScopeKind};
 use super::try_statement::is_safe_test;
+
+/// A name that a walrus binds outside the comprehensions around it, with the reach of the walrus in each of them.
+pub(super) struct EscapedBinding {
+    definition: DefIndex,
+    reaches: Vec<ReachId>,
+}
 
 impl<'ast> Visitor<'ast> for Builder<'ast, '_> {
     fn visit_annotation(&mut self, annotation: &'ast Expr) {
@@ -118,6 +126,10 @@ impl<'ast> Builder<'ast, '_> {
         let comprehensions = self.open.split_off(outside + 1);
         let index = self.define(&place, target.range(), NodeKey::of(target), kind);
         self.index.definitions[index].value_scope = value_scope;
+        if !comprehensions.is_empty() {
+            let reaches = comprehensions.iter().map(|open| open.state.reach).collect();
+            self.current().escaped.push(EscapedBinding { definition: index, reaches });
+        }
         self.open.extend(comprehensions);
     }
 
@@ -157,5 +169,23 @@ impl<'ast> Builder<'ast, '_> {
             }
             key.into_iter().chain([value]).for_each(|element| builder.conditional(element));
         });
+        for binding in std::mem::take(&mut self.current().escaped) {
+            self.bind_if_reached(binding);
+        }
+    }
+
+    /// After a comprehension, a walrus in it has bound its name only if the branch that it stands in can run.
+    fn bind_if_reached(&mut self, EscapedBinding { definition, reaches }: EscapedBinding) {
+        let Definition { place: Some(place), bound_before, .. } = *self.index.definition(definition) else { return };
+        let mut reach = ReachId::ALWAYS;
+        for inner in reaches.into_iter().filter(|&inner| inner != ReachId::ALWAYS) {
+            reach = self.add_reach(Reach::Both(reach, inner));
+        }
+        let bound = self.state().get(place).bound;
+        if reach != ReachId::ALWAYS && matches!(self.index.flow(bound), Flow::Defined(last) if *last == definition) {
+            let unreached = self.add_reach(Reach::Unless(reach));
+            let edges = smallvec![Edge { flow: bound_before, reach: unreached }, Edge { flow: bound, reach }];
+            self.state().get_mut(place).bound = self.add_flow(Flow::Join(edges));
+        }
     }
 }

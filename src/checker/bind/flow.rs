@@ -66,6 +66,8 @@ pub(crate) enum Reach {
     },
     Either(ReachId, ReachId),
     Both(ReachId, ReachId),
+    /// The other point cannot be reached at all.
+    Unless(ReachId),
 }
 
 pub(crate) struct Condition<'ast> {
@@ -81,6 +83,8 @@ pub(crate) enum ConditionKind<'ast> {
     Case { subject: &'ast Expr, case: &'ast ast::MatchCase, previous: Option<ConditionId> },
     /// Evaluating an expression comes back.
     Returns(&'ast Expr),
+    /// The special method that a statement calls on `operand` comes back.
+    MethodReturns { operand: &'ast Expr, method: &'static str },
     /// A context manager swallows the exception.
     Swallows { manager: &'ast Expr, is_async: bool },
     /// A star import does bind this definition's name.

@@ -27,6 +27,8 @@ impl<'ast> Builder<'ast, '_> {
 
     pub(super) fn for_loop(&mut self, statement: &'ast ast::StmtFor) {
         self.visit_expr(&statement.iter);
+        self.may_iterate(&statement.iter);
+        self.require_return_of(&statement.iter, if statement.is_async { "__aiter__" } else { "__iter__" });
         let mut assigned = AssignedPlaces::default();
         assigned.visit_expr(&statement.target);
         assigned.visit_body(&statement.body);

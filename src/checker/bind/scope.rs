@@ -57,6 +57,8 @@ pub(crate) struct Scope<'ast> {
     /// How many definitions the module had when this scope was opened.
     definitions_before: usize,
     pub(super) places: Vec<PlaceInfo>,
+    /// The [`name_bit`] of each name. Most searches are for a name that is not here, and end at this.
+    name_bits: u64,
     /// It is empty while there are few enough places to search.
     names: FxHashMap<Name, PlaceId>,
     members: FxHashMap<Place, PlaceId>,
@@ -95,6 +97,7 @@ impl<'ast> Scope<'ast> {
             definitions_before,
             attributes,
             places,
+            name_bits: 0,
             names,
             members,
         }
@@ -105,7 +108,12 @@ impl<'ast> Scope<'ast> {
         definition.index() >= self.definitions_before
     }
 
+    #[inline]
     pub(crate) fn symbol(&self, name: &str) -> Option<&PlaceInfo> {
+        if self.name_bits & name_bit(name) == 0 { None } else { self.search(name) }
+    }
+
+    fn search(&self, name: &str) -> Option<&PlaceInfo> {
         if self.places.len() <= MAX_SEARCHED_PLACES {
             return self.places.iter().find(|info| info.place.root == name && info.place.steps.is_empty());
         }
@@ -149,6 +157,7 @@ impl<'ast> Scope<'ast> {
             declared_at_end: FlowId::UNBOUND,
             members: Vec::new(),
         });
+        self.name_bits |= name_bit(&place.root);
         if self.places.len() > MAX_SEARCHED_PLACES {
             let new = if self.places.len() == MAX_SEARCHED_PLACES + 1 { 0 } else { id.index() };
             let names = self.places[new..].iter().filter(|info| info.place.steps.is_empty());
@@ -172,4 +181,11 @@ impl<'ast> Scope<'ast> {
         let members = root.into_iter().flat_map(|root| &root.members);
         members.copied().filter(|&member| self.place(member).place.is_inside(&info.place)).collect()
     }
+}
+
+/// A hash of one bit that takes no loop.
+#[inline]
+fn name_bit(name: &str) -> u64 {
+    let [first, last] = [name.bytes().next(), name.bytes().next_back()].map(|byte| usize::from(byte.unwrap_or(0)));
+    1 << ((name.len() * 7 + first * 3 + last * 2) % 64)
 }

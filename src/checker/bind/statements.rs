@@ -47,6 +47,23 @@ impl<'ast> Builder<'ast, '_> {
             Expr::BinOp(_) | Expr::UnaryOp(_) | Expr::Compare(_) | Expr::Subscript(_) => value,
             _ => return,
         };
+        if !self.context.module.is_stub && !self.scope().kind.is_class() && !self.reads_variable(decisive) {
+            let returns = self.add_condition(ConditionKind::Returns(value));
+            self.require(returns, true);
+        }
+    }
+
+    /// Goes on only if the special `method` of `operand` comes back. In a loop, the type of a variable may depend on that.
+    pub(super) fn require_return_of(&mut self, operand: &'ast Expr, method: &'static str) {
+        let is_circular = !self.current().loops.is_empty() && self.reads_variable(operand);
+        if !self.context.module.is_stub && !operand.is_literal_expr() && !is_circular {
+            let returns = self.add_condition(ConditionKind::MethodReturns { operand, method });
+            self.require(returns, true);
+        }
+    }
+
+    /// Whether `expr` reads a name that this scope assigns.
+    fn reads_variable(&mut self, expr: &Expr) -> bool {
         let id = self.current().id;
         let (index, scope) = (&self.index, self.index.scope(id));
         let is_assigned = |&definition: &DefIndex| {
@@ -59,10 +76,7 @@ impl<'ast> Builder<'ast, '_> {
             let info = part.as_name_expr().and_then(|name| scope.symbol(&name.id));
             info.is_some_and(|info| info.definitions.iter().any(is_assigned))
         };
-        if !self.context.module.is_stub && !scope.kind.is_class() && !any_over_expr(decisive, &is_variable) {
-            let returns = self.add_condition(ConditionKind::Returns(value));
-            self.require(returns, true);
-        }
+        any_over_expr(expr, &is_variable)
     }
 
     fn statement(&mut self, statement: &'ast Stmt) {
@@ -96,6 +110,10 @@ impl<'ast> Builder<'ast, '_> {
                 self.visit_expr(&assign.target);
                 self.visit_expr(&assign.value);
                 self.may_raise();
+                // What a loop's last turn left in the target would depend on this.
+                if self.current().loops.is_empty() {
+                    self.require_return_of(&assign.target, assign.op.in_place_dunder());
+                }
                 self.define_target(&assign.target, DefinitionKind::Augmented(assign));
             }
             Stmt::Delete(delete) => delete.targets.iter().for_each(|target| self.delete(target)),
@@ -257,6 +275,11 @@ impl<'ast> Builder<'ast, '_> {
             self.may_raise();
         }
         self.define_target(target, kind);
+        if let Expr::Subscript(item) = target
+            && kind.is_binding()
+        {
+            self.require_return_of(&item.value, "__setitem__");
+        }
     }
 
     fn define_target(&mut self, target: &'ast Expr, kind: DefinitionKind<'ast>) {
@@ -279,6 +302,10 @@ impl<'ast> Builder<'ast, '_> {
             return elts.iter().for_each(|element| self.delete(element));
         }
         self.visit_expr(target);
+        if let Expr::Subscript(item) = target {
+            self.may_raise();
+            self.require_return_of(&item.value, "__delitem__");
+        }
         if let Some(place) = Place::of(target) {
             let id = self.scope().add(&place);
             self.scope().places[id.index()].is_deleted = true;

@@ -121,6 +121,7 @@ impl<'ast> Builder<'ast, '_> {
         let (manager, is_async) = (&item.context_expr, statement.is_async);
         self.visit_expr(manager);
         self.may_raise();
+        self.require_return_of(manager, if is_async { "__aenter__" } else { "__enter__" });
         self.guard(GuardKind::Handlers);
         if let Some(target) = &item.optional_vars {
             self.target(target, Source::Context { manager, is_async });
@@ -128,6 +129,7 @@ impl<'ast> Builder<'ast, '_> {
         self.with_items(later, statement);
         let raised = self.release();
         self.may_raise();
+        self.require_return_of(manager, if is_async { "__aexit__" } else { "__exit__" });
         let swallows = self.add_condition(ConditionKind::Swallows { manager, is_async });
         let completed = self.switch_to(raised);
         self.require(swallows, true);

@@ -96,7 +96,8 @@ fn construct_instance(db: &Db, mut target: Construction, call: Call) -> Outcome 
         // Each case of an expanded argument may have made another instance.
         let cases = db.union_members(&outcome.returns);
         let makes_instances = !cases.is_empty() && cases.iter().all(|&case| db.class_of(case).is_some());
-        if !target.open.is_empty() && makes_instances && step == Step::Instance {
+        let makes_subclass = db.class_of(whole.returns).is_some_and(|class| class != target.class);
+        if !target.open.is_empty() && makes_instances && step == Step::Instance && !makes_subclass {
             let by_new = new.map(|_| whole.returns);
             whole.returns = db.map_union(outcome.returns, |by_init| best_arguments(db, by_new, by_init));
         }

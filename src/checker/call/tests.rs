@@ -89,7 +89,7 @@ struct Fixture<'a> {
 
 impl Fixture<'_> {
     fn symbol(db: &Db, name: &str) -> Type {
-        queries::global_symbol(db, db.module_of_file("/calls.pyi"), name).expect("declared").ty
+        queries::global_symbol(db, db.checked_module("/calls.pyi"), name).expect("declared").ty
     }
 
     fn argument(&self, pair: Pair) -> Type {

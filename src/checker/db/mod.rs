@@ -33,6 +33,7 @@ use crate::checker::queries::Interner;
 use crate::checker::registry::{Rule, RuleSelection};
 use crate::memory;
 
+const STEPS_BETWEEN_CHECKS: u32 = 8;
 const STEPS_BETWEEN_CLOCK_READS: u32 = 512;
 
 /// The payload with which the checker unwinds when a section is over its budget.
@@ -125,14 +126,22 @@ impl Db {
     }
 
     /// Abandons the section if it is out of time, stack or memory. Every unbounded recursion or loop calls this.
+    #[inline]
     pub(crate) fn check_budget(&self) {
+        let steps = self.section.steps.replace(self.section.steps.get().wrapping_add(1));
+        if steps.is_multiple_of(STEPS_BETWEEN_CHECKS) {
+            self.check_budget_now(steps);
+        }
+    }
+
+    #[cold]
+    fn check_budget_now(&self, steps: u32) {
         if self.section.stack_base.abs_diff(stack_position()) > STACK_BUDGET {
             std::panic::resume_unwind(Box::new(Exhausted::Stack));
         }
         if memory::needed_next() > MEMORY_BUDGET {
             std::panic::resume_unwind(Box::new(Exhausted::Memory));
         }
-        let steps = self.section.steps.replace(self.section.steps.get().wrapping_add(1));
         if steps.is_multiple_of(STEPS_BETWEEN_CLOCK_READS)
             && self.section.deadline.is_some_and(|deadline| Instant::now() > deadline)
         {

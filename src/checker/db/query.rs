@@ -69,12 +69,18 @@ impl Db {
             return answer;
         }
         let was_keeping = self.keeping.replace(keep);
-        self.frames.borrow_mut().push(Frame::default());
+        let answer = self.once_final(compute, |answer| _ = table.borrow_mut().insert(key, Slot::Done(answer.clone())));
+        self.keeping.set(was_keeping);
+        answer
+    }
+
+    /// The result of `compute`, which `remember` gets too unless it rests on a guess.
+    pub(crate) fn once_final<V>(&self, compute: impl FnOnce() -> V, remember: impl FnOnce(&V)) -> V {
+        self.push_frame();
         let answer = compute();
         if self.pop_frame().is_none() {
-            table.borrow_mut().insert(key, Slot::Done(answer.clone()));
+            remember(&answer);
         }
-        self.keeping.set(was_keeping);
         answer
     }
 
@@ -107,8 +113,15 @@ impl Db {
     }
 
     fn recall<K: Key, V: Answer>(&self, table: &Table<K, V>, key: &K) -> Recalled<V> {
-        let mut table = table.borrow_mut();
-        let Some(slot) = table.get_mut(key) else { return Recalled::Nothing { last_round: None } };
+        match table.borrow_mut().get_mut(key) {
+            None => Recalled::Nothing { last_round: None },
+            Some(Slot::Done(answer)) => Recalled::Answer(answer.clone()),
+            Some(slot) => self.recall_in_cycle(slot),
+        }
+    }
+
+    #[cold]
+    fn recall_in_cycle<V: Answer>(&self, slot: &mut Slot<V>) -> Recalled<V> {
         match slot {
             Slot::Done(answer) => Recalled::Answer(answer.clone()),
             Slot::Running { depth, guess } => {
@@ -136,29 +149,13 @@ impl Db {
         guess: Option<V>,
         compute: &mut dyn FnMut() -> V,
     ) -> V {
-        self.check_budget();
         let was_keeping = self.keeping.replace(keep);
-        let depth = self.frames.borrow().len();
-        self.frames.borrow_mut().push(Frame::default());
+        let depth = self.push_frame();
         table.borrow_mut().insert(key.clone(), Slot::Running { depth, guess });
-        let answer = loop {
-            let answer = compute();
-            let Some(round) = self.take_read_of(depth) else { break answer };
-            let previous = match table.borrow().get(&key) {
-                Some(Slot::Running { guess: Some(previous), .. }) => previous.clone(),
-                _ => unreachable!("a query that met itself has a guess"),
-            };
-            let answer = if answer == previous { answer } else { answer.widen(self, &previous, round) };
-            if answer == previous || round >= MAX_CYCLE_ROUNDS {
-                break answer;
-            }
-            table.borrow_mut().insert(key.clone(), Slot::Running { depth, guess: Some(answer) });
-            let frame = &mut self.frames.borrow_mut()[depth];
-            frame.round += 1;
-            if let Some(fate) = frame.fate.take() {
-                fate.replace(Fate::Superseded);
-            }
-        };
+        let mut answer = compute();
+        if let Some(round) = self.take_read_of(depth) {
+            answer = self.iterate(table, &key, depth, (round, answer), compute);
+        }
         let slot = match self.pop_frame() {
             Some(round) => Slot::Provisional(answer.clone(), round),
             None => Slot::Done(answer.clone()),
@@ -166,6 +163,52 @@ impl Db {
         table.borrow_mut().insert(key, slot);
         self.keeping.set(was_keeping);
         answer
+    }
+
+    /// Goes on with the query at `depth`, whose `first` round has read its own guess, until its answer settles.
+    #[cold]
+    fn iterate<K: Key, V: Answer>(
+        &self,
+        table: &Table<K, V>,
+        key: &K,
+        depth: usize,
+        first: (u32, V),
+        compute: &mut dyn FnMut() -> V,
+    ) -> V {
+        let (mut round, mut answer) = first;
+        loop {
+            let previous = match table.borrow().get(key) {
+                Some(Slot::Running { guess: Some(previous), .. }) => previous.clone(),
+                _ => unreachable!("a query that met itself has a guess"),
+            };
+            if answer != previous {
+                answer = answer.widen(self, &previous, round);
+            }
+            if answer == previous || round >= MAX_CYCLE_ROUNDS {
+                return answer;
+            }
+            table.borrow_mut().insert(key.clone(), Slot::Running { depth, guess: Some(answer) });
+            self.start_next_round(depth);
+            answer = compute();
+            let Some(next) = self.take_read_of(depth) else { return answer };
+            round = next;
+        }
+    }
+
+    /// Starts a query, and gives its depth.
+    fn push_frame(&self) -> usize {
+        self.check_budget();
+        let mut frames = self.frames.borrow_mut();
+        frames.push(Frame::default());
+        frames.len() - 1
+    }
+
+    fn start_next_round(&self, depth: usize) {
+        let frame = &mut self.frames.borrow_mut()[depth];
+        frame.round += 1;
+        if let Some(fate) = frame.fate.take() {
+            fate.replace(Fate::Superseded);
+        }
     }
 
     fn note_read(&self, depth: usize) {

@@ -25,7 +25,8 @@ impl Infer<'_> {
 
     fn check_attribute_read(&mut self, attribute: &ast::ExprAttribute, object: Type, member: Symbol) {
         let (db, name) = (self.db, &attribute.attr.id);
-        if member.is_refused {
+        let is_explained = self.report_getter_call(attribute, object);
+        if member.is_refused && !is_explained {
             self.report(
                 Rule::InvalidAttributeAccess,
                 attribute,
@@ -42,6 +43,30 @@ impl Infer<'_> {
         self.check_deprecated(getter().unwrap_or(member.ty), attribute.attr.range);
         if matches!(db.kind(member.ty), Kind::Function(_) | Kind::Callable(_)) {
             self.check_deprecated_wrapper(member.def, member.ty, attribute.attr.range);
+        }
+    }
+
+    /// Reports what a plug-in says of the getter, `__get__` or `__getattr__` that the read calls.
+    /// Tells whether that refuses it.
+    fn report_getter_call(&mut self, attribute: &ast::ExprAttribute, object: Type) -> bool {
+        let (db, name, at) = (self.db, &attribute.attr.id, attribute.range);
+        let instance = db.upper_bound(object);
+        if db.class_of(instance).is_none_or(|class| db.is_standard_class(class)) {
+            return false;
+        }
+        match members::class_member(db, instance, name).map(|found| (found.symbol.ty, db.kind(found.symbol.ty))) {
+            Some((_, Kind::Property(property))) => {
+                property.getter.is_some_and(|getter| self.report_implicit_call(getter, &[object], at))
+            }
+            Some((descriptor, Kind::Instance(_))) => {
+                self.report_special_call(descriptor, "__get__", &[object, db.type_of_value(object)], at)
+            }
+            Some(_) => false,
+            None => {
+                members::dunder(db, instance, "__getattr__").is_some()
+                    && members::defined_member(db, object, name).is_none()
+                    && self.report_special_call(object, "__getattr__", &[db.str_literal(name)], at)
+            }
         }
     }
 

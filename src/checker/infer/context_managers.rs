@@ -36,7 +36,9 @@ impl Infer<'_> {
         let entered = call::call_dunder(db, ty, enter, &[]);
         let value = finish(entered.unwrap_or_else(CallFailure::best_guess));
         let can_exit = || call::call_dunder(db, ty, exit, &[Type::NONE; 3]).ok().and_then(finish).is_some();
-        if self.is_reporting() && (entered.is_err() || value.is_none() || !can_exit()) {
+        let is_refused =
+            self.report_special_call(ty, enter, &[], at) | self.report_special_call(ty, exit, &[Type::NONE; 3], at);
+        if self.is_reporting() && !is_refused && (entered.is_err() || value.is_none() || !can_exit()) {
             self.report(
                 Rule::InvalidContextManager,
                 at,

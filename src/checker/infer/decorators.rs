@@ -26,14 +26,16 @@ impl Infer<'_> {
                 queries::plugin_check_body(self, def);
             }
         }
-        match setter_decorator(db.definition(def).kind.decorators()) {
-            Some(setter) => {
-                let mut quiet = self.quietly();
-                let callee = quiet.expression(&setter.expression);
-                quiet.apply_decorator(callee, db.function(def), setter.range)
-            }
-            None => db.function(def),
+        let decorators = db.definition(def).kind.decorators();
+        let Some(outermost) = decorators.first() else { return db.function(def) };
+        let mut quiet = self.quietly();
+        let callee = quiet.expression(&outermost.expression);
+        let is_getter =
+            db.is_decorated(def, Decorators::COMPUTED) && db.known_class_object(callee) == Some(KnownClass::Property);
+        if is_getter || setter_decorator(decorators).is_some() {
+            return quiet.apply_decorator(callee, db.function(def), outermost.range);
         }
+        db.function(def)
     }
 
     pub(crate) fn apply_decorators(&mut self, def: DefId, function: Type) -> Type {

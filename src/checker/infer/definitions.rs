@@ -79,7 +79,7 @@ fn infer_binding(db: &Db, def: DefId) -> Type {
                 Some(value) if !(value.is_ellipsis_literal_expr() && infer.module.is_stub()) => {
                     let value = infer.assigned_value(value, declared);
                     declared
-                        .filter(|&declared| is_no_narrower(db, value, declared))
+                        .filter(|&declared| is_no_narrower(db, value, declared) || loses_arguments(db, value, declared))
                         .unwrap_or_else(|| within_declared(db, value, declared))
                 }
                 _ => declared.unwrap_or(Type::UNKNOWN),
@@ -196,6 +196,15 @@ fn is_no_narrower(db: &Db, value: Type, declared: Type) -> bool {
     value != Type::DIVERGENT
         && [value, declared].iter().any(|&ty| db.contains(ty, Contents::DYNAMIC))
         && relate::is_assignable(db, declared, value)
+}
+
+/// Whether narrowing to the subclass `value` would make dynamic the type arguments that `declared` spells out.
+fn loses_arguments(db: &Db, value: Type, declared: Type) -> bool {
+    let as_declared = || db.upcast(value, db.class_of(db.resolve(declared))?);
+    db.dialect().is_standard
+        && db.contains(value, Contents::DYNAMIC)
+        && as_declared()
+            .is_some_and(|base| is_no_narrower(db, base, declared) && !db.contains(declared, Contents::DYNAMIC))
 }
 
 fn parameter_type(db: &Db, def: DefId, default: Option<&Expr>) -> Type {

@@ -13,8 +13,10 @@ use crate::checker::{call, relate};
 impl Infer<'_> {
     pub(super) fn reveal(&mut self, value: &Expr, expected: Option<Type>) -> Type {
         let ty = self.expression_with(value, expected);
-        self.report(Rule::RevealedType, value, format_args!("{}", self.db.show(ty)));
-        self.note_origin(ty);
+        if self.is_reporting() {
+            self.report(Rule::RevealedType, value, format_args!("{}", self.db.show(ty)));
+            self.note_origin(ty);
+        }
         ty
     }
 

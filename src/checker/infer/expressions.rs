@@ -112,7 +112,8 @@ impl Infer<'_> {
 
     pub(crate) fn truth_of(&mut self, ty: Type, at: TextRange) -> Truthiness {
         let db = self.db;
-        db.try_truthiness(ty).unwrap_or_else(|| {
+        let is_refused = self.report_special_call(ty, "__bool__", &[], at);
+        db.try_truthiness(ty).or(is_refused.then_some(Truthiness::Ambiguous)).unwrap_or_else(|| {
             self.report(
                 Rule::UnsupportedBoolConversion,
                 at,

@@ -65,7 +65,11 @@ impl Infer<'_> {
             &expr.value,
             expected.map(|expected| db.known_generic(KnownClass::Awaitable, &[expected])),
         );
+        let is_refused = self.report_special_call(ty, "__await__", &[], expr.range);
         awaited(db, ty).unwrap_or_else(|| {
+            if is_refused {
+                return Type::ERROR;
+            }
             self.report(
                 Rule::InvalidAwait,
                 &*expr.value,

@@ -1,6 +1,8 @@
 //! Names that no statement in sight defines: the attributes that every module has, and the builtins.
 
+use super::references::only;
 use ruff_python_ast as ast;
+use ruff_python_ast::name::Name;
 
 use super::aliases::is_assigned_alias;
 use super::definitions::binding_type;
@@ -46,10 +48,27 @@ pub(super) fn module_attribute_type(db: &Db, name: &str) -> Option<Type> {
     Some(members::class_member(db, db.known_instance(KnownClass::ModuleType), name)?.symbol.ty)
 }
 
-/// The module that gives `importer` the builtin `name`: the project's `__builtins__.pyi`, or `builtins`.
-pub(super) fn builtins_for(db: &Db, importer: ModuleId, name: &str) -> Option<ModuleId> {
-    let has_it = |&module: &ModuleId| module != importer && exists_at_run_time(db, module, name);
-    db.builtins_of(importer).into_iter().flatten().find(has_it)
+fn builtins_for(db: &Db, importer: ModuleId) -> impl Iterator<Item = ModuleId> {
+    db.builtins_of(importer).into_iter().flatten().filter(move |&module| module != importer)
+}
+
+/// The builtin `name`, as `importer` sees it.
+pub(super) fn builtin_symbol(db: &Db, importer: ModuleId, name: &Name) -> Option<Symbol> {
+    static SYMBOLS: Query<(ModuleId, Name), Option<Symbol>> = Query::new();
+    builtins_for(db, importer).find_map(|module| {
+        db.cached(&SYMBOLS, (module, name.clone()), || {
+            if exists_at_run_time(db, module, name) { members::global_symbol(db, module, name) } else { None }
+        })
+    })
+}
+
+/// The one definition of the builtin `name`, found without inferring it.
+pub(super) fn builtin_definition(db: &Db, importer: ModuleId, name: &Name) -> Option<DefId> {
+    static DEFINITIONS: Query<(ModuleId, Name), Option<Option<DefId>>> = Query::new();
+    builtins_for(db, importer).find_map(|module| {
+        let find = || exists_at_run_time(db, module, name).then(|| only(db, module, name));
+        db.cached(&DEFINITIONS, (module, name.clone()), find)
+    })?
 }
 
 /// A stub also defines helpers for its own annotations, which are no builtins.

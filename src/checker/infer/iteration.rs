@@ -131,7 +131,15 @@ impl Infer<'_> {
     pub(super) fn iterated(&mut self, ty: Type, at: TextRange, mode: IterationMode) -> Tuple {
         let db = self.db;
         let iteration = iterate_by(db, ty, mode);
-        if !iteration.is_valid {
+        let [start, step] =
+            if mode == IterationMode::Async { ["__aiter__", "__anext__"] } else { ["__iter__", "__next__"] };
+        let mut is_refused = self.report_special_call(ty, start, &[], at);
+        if self.is_reporting()
+            && let Ok(iterator) = call::call_dunder(db, ty, start, &[])
+        {
+            is_refused |= self.report_special_call(iterator, step, &[], at);
+        }
+        if !iteration.is_valid && !is_refused {
             let how = if mode == IterationMode::Async { " asynchronously" } else { "" };
             self.report(
                 Rule::NotIterable,

@@ -21,6 +21,7 @@ mod expressions;
 mod flow;
 mod functions;
 mod generators;
+mod implicit_calls;
 mod implicit_names;
 mod iteration;
 mod known_calls;

@@ -1,18 +1,19 @@
 //! What a name, or a chain of members that starts at one, holds where it is read.
 
+use ruff_python_ast::name::Name;
 use ruff_python_ast::{self as ast, Expr};
 use ruff_text_size::TextRange;
 
 use super::Infer;
-use super::definitions::declaration;
+use super::definitions::{binding_type, declaration};
 use super::flow::{Outside, value_at};
-use super::implicit_names::{builtins_for, implicit_global};
+use super::implicit_names::{builtin_symbol, implicit_global};
 use super::reachability::{is_reachable, is_statically_reachable};
 use super::symbols::{captured_symbol, symbol_anywhere};
 use crate::checker::bind::{
-    DefIndex, DefinitionKind, FlowId, Place, PlaceInfo, Scope, ScopeId, ScopeKind, SpecialForm,
+    DefIndex, DefinitionKind, Flow, FlowId, Place, PlaceInfo, Scope, ScopeId, ScopeKind, SpecialForm,
 };
-use crate::checker::members;
+
 use crate::checker::registry::Rule;
 use crate::checker::syntax::TYPE_CHECKING;
 use crate::checker::types::{ClassId, Kind, Symbol, Type};
@@ -132,6 +133,9 @@ impl Infer<'_> {
                 value_at(db, self.module, place, flow, Outside { ty, overrides: true }).ty(db),
             ));
         }
+        if let Flow::Defined(index) = self.index().flow(flow) {
+            return Some(Symbol::inferred(binding_type(db, self.module.def(*index))));
+        }
         let value = value_at(db, self.module, place, flow, Outside::NOTHING);
         if !value.may_be_unbound {
             return Some(Symbol::inferred(value.ty(db)));
@@ -226,9 +230,9 @@ impl Infer<'_> {
     }
 
     /// A global that every module has, or a builtin.
-    fn builtin(&self, name: &str) -> Option<Symbol> {
+    fn builtin(&self, name: &Name) -> Option<Symbol> {
         let db = self.db;
-        implicit_global(db, name).or_else(|| members::global_symbol(db, builtins_for(db, self.module.id, name)?, name))
+        implicit_global(db, name).or_else(|| builtin_symbol(db, self.module.id, name))
     }
 
     /// The type of the member `expr`, given what its object's type says: narrowed by tests and assignments.

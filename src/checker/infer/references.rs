@@ -5,7 +5,7 @@ use ruff_python_ast::{self as ast, Expr};
 use smallvec::SmallVec;
 
 use super::flow::definitions_at;
-use super::implicit_names::builtins_for;
+use super::implicit_names::builtin_definition;
 use super::symbols::live_definitions;
 use super::{Infer, infer_at};
 use crate::checker::bind::{DefIndex, DefinitionKind, Known, ScopeId, ScopeKind, SpecialForm};
@@ -62,7 +62,7 @@ impl Infer<'_> {
                 _ => return None,
             }
         }
-        only(db, builtins_for(db, self.module.id, &name.id)?, &name.id)
+        builtin_definition(db, self.module.id, &name.id)
     }
 
     /// Visits each dotted name in the type expression `expr`, those in strings too.
@@ -120,7 +120,7 @@ fn followed(db: &Db, mut def: DefId) -> Option<DefId> {
 }
 
 /// The one definition that `module` exports as `name`.
-fn only(db: &Db, module: ModuleId, name: &Name) -> Option<DefId> {
+pub(super) fn only(db: &Db, module: ModuleId, name: &Name) -> Option<DefId> {
     static ONLY: Query<(ModuleId, Name), Option<DefId>> = Query::new();
     db.cached(&ONLY, (module, name.clone()), || match global_definitions(db, module, name)[..] {
         [index] if members::is_exported(db, module, name) => Some(DefId { module, index }),

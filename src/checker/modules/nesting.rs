@@ -10,7 +10,7 @@ use crate::checker::limits::{MAX_BRACKETS, MAX_EXPRESSION_DEPTH, MAX_INDENTS};
 /// The limit that `source` exceeds, in words.
 pub(super) fn excess(source: &str) -> Option<String> {
     // Each operation takes a byte, and each level of indentation a byte on every line within it.
-    let openers = || source.bytes().filter(|byte| matches!(byte, b'(' | b'[' | b'{')).count();
+    let openers = || memchr::memchr3_iter(b'(', b'[', b'{', source.as_bytes()).count();
     if source.len() < MAX_EXPRESSION_DEPTH.min(MAX_INDENTS * MAX_INDENTS / 2) && openers() <= MAX_BRACKETS {
         return None;
     }

@@ -105,6 +105,13 @@ impl BundledId {
     }
 }
 
+/// Parses the stubs that nearly every section needs, in the order in which it does.
+pub(crate) fn parse_core_stubs() {
+    for name in ["builtins", "typing", "typing_extensions", "_typeshed", "types"] {
+        BundledId::find(name, PythonVersion::latest()).map(BundledId::syntax);
+    }
+}
+
 /// Resolves an import among the bundled stubs alone, as their own imports must be.
 pub(crate) fn resolve_bundled(name: &str, version: PythonVersion) -> Option<ResolvedModule> {
     BundledId::find(name, version).map(BundledId::module)

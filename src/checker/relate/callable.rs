@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::Relation;
+use super::{Mode, Relation};
 use crate::checker::db::Db;
 use crate::checker::queries;
 use crate::checker::solve::Alternative;
@@ -73,6 +73,14 @@ impl Relation<'_> {
         }
         let is_open = |signature: &Signature| self.is_lenient() && matches!(signature.tail(db), Some(Tail::Gradual(_)));
         let is_target_open = is_open(target) || target.is_top();
+        // `...` may stand for required parameters, so only another `...` is sure to cover it.
+        let is_gradual = |signature: &Signature| {
+            matches!(signature.tail(db), Some(Tail::Gradual(_)))
+                && signature.variadic().is_some_and(|star| star.name.is_empty())
+        };
+        if self.mode == Mode::Redundant && is_gradual(source) && !is_gradual(target) && !is_target_open {
+            return false;
+        }
         if source.is_top() && !is_target_open
             || source.param_spec(db).is_some() && source.param_spec(db) != target.param_spec(db) && !is_target_open
         {

@@ -91,7 +91,7 @@ impl Recipe {
         match self {
             Self::Atom(written) => {
                 let position = all_atoms().position(|atom| atom == *written).expect("a listed atom");
-                queries::global_symbol(db, db.module_of_file("/atoms.pyi"), &format!("atom{position}"))
+                queries::global_symbol(db, db.checked_module("/atoms.pyi"), &format!("atom{position}"))
                     .expect("declared")
                     .ty
             }

@@ -6,7 +6,7 @@ use super::order::solve_in_order;
 use super::range::Range;
 use super::table::InferenceTable;
 use crate::checker::db::Db;
-use crate::checker::types::{Kind, Signature, Substitution, Type, TypeVar, Variance};
+use crate::checker::types::{Kind, Signature, Substitution, Type, TypeVar, TypeVarKind, Variance};
 
 /// Which values get their literals widened, as far as their bounds allow.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,7 +48,14 @@ impl InferenceTable {
         let is_wanted = match promotion {
             Promotion::None => false,
             Promotion::WhereWritable => {
-                matches!(self.variance_in_result(db, var), Variance::Invariant | Variance::Contravariant)
+                // Libraries read a tuple such as `(2, 3)` as the shape `tuple[int, int]`, which the other checkers give.
+                let is_shape =
+                    db.dialect().is_standard && var.kind == TypeVarKind::Type && db.as_tuple(value).is_some();
+                match self.variance_in_result(db, var) {
+                    Variance::Invariant | Variance::Contravariant => true,
+                    Variance::Covariant => is_shape && !self.is_whole_result(db, var),
+                    Variance::Bivariant => false,
+                }
             }
             Promotion::All => true,
         };

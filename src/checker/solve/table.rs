@@ -199,6 +199,11 @@ impl InferenceTable {
         db.variance_in(position.map_or(self.result, |position| self.argument_results[position]), var)
     }
 
+    /// Whether the call gives a value of `var` itself, or may.
+    pub(super) fn is_whole_result(&self, db: &Db, var: TypeVar) -> bool {
+        db.union_members(&self.result).contains(&db.type_var(var))
+    }
+
     /// Adds a bound. It is for the caller to compare a new one with its [`InferenceTable::opposites`].
     pub(crate) fn add(&mut self, db: &Db, var: TypeVar, side: Side, ty: Type) -> Addition {
         // An expected type has these parts where the call around this one has yet to solve a variable.

@@ -64,14 +64,6 @@ impl Db {
         queries::mro(self, class).is_typed_dict
     }
 
-    /// Whether `ty` has a [`Db::schema`], found without reading its annotations.
-    pub(crate) fn is_typed_dict_type(&self, ty: Type) -> bool {
-        match self.kind(ty) {
-            Kind::Instance(instance) => self.is_typed_dict(instance.class),
-            kind => matches!(kind, Kind::Schema(_)),
-        }
-    }
-
     pub(crate) fn protocol_metaclass(&self) -> Option<Type> {
         self.instance_of_class_object(self.standard_symbol("typing", "_ProtocolMeta")?.ty)
     }

@@ -212,7 +212,12 @@ impl Db {
             Kind::Never => ty,
             Kind::Object | Kind::Dynamic(_) | Kind::TypeVar(_) | Kind::Tuple(_) => self.intern(Kind::SubclassOf(ty)),
             Kind::None => self.exact_class_object(ty),
-            Kind::Instance(instance) if queries::is_final_class(self, instance.class) => self.exact_class_object(ty),
+            // Other classes can satisfy a protocol without inheriting from it.
+            Kind::Instance(instance)
+                if queries::is_final_class(self, instance.class) && !self.is_protocol(instance.class) =>
+            {
+                self.exact_class_object(ty)
+            }
             Kind::Instance(_) => self.intern(Kind::SubclassOf(ty)),
             Kind::Union(_) => self.map_union(ty, |member| self.subclass_of(member)),
             Kind::Intersection { positive, negative } => {

@@ -6,9 +6,12 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use super::{ClassId, Contents, Kind, Type};
+use super::{ClassId, Contents, Function, Instance, Kind, Literal, Type};
 use crate::checker::bind::KnownClass;
 use crate::checker::db::{Arena, Db, Key, Lifetime};
+
+/// The depth of `list[int].append`, as a bound method.
+const MAX_COMMON_DEPTH: u16 = 2;
 
 struct Entry {
     kind: Kind,
@@ -17,6 +20,8 @@ struct Entry {
     depth: u16,
     /// Whether something known of the standard library refers to this type.
     kept: Cell<bool>,
+    /// Nearly every comparison of two types asks this of both.
+    is_typed_dict: Cell<Option<bool>>,
 }
 
 /// All that a [`Db`] holds of types.
@@ -67,10 +72,34 @@ impl Interner {
             _ => false,
         };
         contents.set(Contents::UNINHABITED, is_uninhabited);
-        let ty = Type::from_index(self.entries.insert(Entry { kind, hash, contents, depth, kept: Cell::new(false) }));
+        let kept = Cell::new(self.is_common(&kind, depth));
+        let ty = Type::from_index(self.entries.insert(Entry {
+            kind,
+            hash,
+            contents,
+            depth,
+            kept,
+            is_typed_dict: Cell::new(None),
+        }));
         self.table.borrow_mut().insert_unique(hash, ty, |&other| self.entry(other).hash);
         self.created_in_section.borrow_mut().push(ty);
         ty
+    }
+
+    /// Whether later sections are likely to make this type too, as with `list[int]`, and mean the same by it.
+    /// What is learnt about it is then kept. There are only so many such types.
+    fn is_common(&self, kind: &Kind, depth: u16) -> bool {
+        let is_lasting = match kind {
+            Kind::Literal { value: Literal::Int(value), .. } => (-1..=9).contains(value),
+            Kind::Instance(Instance { class: ClassId(def), .. }) | Kind::Function(Function { def, .. }) => {
+                def.module.is_bundled()
+            }
+            Kind::BoundMethod { .. } | Kind::SubclassOf(_) | Kind::GenericAlias(_) => true,
+            _ => false,
+        };
+        let mut are_parts_kept = true;
+        kind.for_each_child(&mut |part| are_parts_kept &= self.entry(part).kept.get());
+        is_lasting && are_parts_kept && depth <= MAX_COMMON_DEPTH
     }
 
     fn keep(&self, ty: Type) {
@@ -113,6 +142,21 @@ impl Db {
     #[inline]
     pub(crate) fn contains(&self, ty: Type, contents: Contents) -> bool {
         self.types().entry(ty).contents.intersects(contents)
+    }
+
+    /// Whether `ty` has a [`Db::schema`], found without reading its annotations.
+    #[inline]
+    pub(crate) fn is_typed_dict_type(&self, ty: Type) -> bool {
+        let entry = self.types().entry(ty);
+        entry.is_typed_dict.get().unwrap_or_else(|| self.find_if_typed_dict(entry))
+    }
+
+    fn find_if_typed_dict(&self, entry: &Entry) -> bool {
+        let compute = || match &entry.kind {
+            Kind::Instance(instance) => self.is_typed_dict(instance.class),
+            kind => matches!(kind, Kind::Schema(_)),
+        };
+        self.once_final(compute, |&answer| entry.is_typed_dict.set(Some(answer)))
     }
 
     /// How deeply `ty` is nested: 0 for a type with no parts.

@@ -63,18 +63,20 @@ impl Db {
     }
 
     /// The class that the standard library defines as `known`, unless this version or typeshed lacks it.
+    #[inline]
     pub(crate) fn known_class(&self, known: KnownClass) -> Option<ClassId> {
-        let slot = &self.types().known_classes[known as usize];
-        if let Some(class) = slot.get() {
-            return *class;
-        }
+        self.types().known_classes[known as usize].get().copied().unwrap_or_else(|| self.find_known_class(known))
+    }
+
+    #[cold]
+    fn find_known_class(&self, known: KnownClass) -> Option<ClassId> {
         let class = known.modules().iter().find_map(|name| {
             let module = self.module(self.standard_module(name)?);
             let place = module.index().scope(ScopeId::MODULE).symbol(known.name())?;
             let is_class = |&&index: &&DefIndex| module.index().definition(index).known == Some(Known::Class(known));
             place.definitions.iter().find(is_class).map(|&index| ClassId(DefId { module: module.id, index }))
         });
-        *slot.get_or_init(|| class)
+        *self.types().known_classes[known as usize].get_or_init(|| class)
     }
 
     pub(crate) fn standard_symbol(&self, module: &str, name: &str) -> Option<Symbol> {

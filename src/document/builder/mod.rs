@@ -76,7 +76,7 @@ pub(super) fn build(path: &str, text: String, promotion: &Promotion) -> Result<D
 
 /// pytest-typing's documents name their module in the types that they assert.
 fn snippet_module(text: &str) -> &'static str {
-    let names_it = text.match_indices("test_snippet.").any(|(at, _)| !text[..at].ends_with("md"));
+    let names_it = memchr::memmem::find_iter(text.as_bytes(), "test_snippet.").any(|at| !text[..at].ends_with("md"));
     if names_it && !text.contains("mdtest_snippet") { "test_snippet" } else { "mdtest_snippet" }
 }
 

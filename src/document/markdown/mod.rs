@@ -235,7 +235,11 @@ impl Reader<'_> {
         // A fence that lacks its own end takes that of the next, and swallows it.
         let marker = &source[..source.find(|c| c != '`' && c != '~').unwrap_or(0)];
         let opens_fence = |text: &str| text.strip_prefix(marker).is_some_and(is_plainly_python);
-        let swallowed = if content.contains(marker) { content.lines().position(opens_fence) } else { None };
+        let swallowed = if memchr::memmem::find(content.as_bytes(), marker.as_bytes()).is_some() {
+            content.lines().position(opens_fence)
+        } else {
+            None
+        };
         let in_string =
             |index: usize| info.language.is_python() && index > 0 && line_shapes(&content)[index - 1].runs_on;
         if let Some(index) = swallowed.filter(|&index| !in_string(index)) {

@@ -7,6 +7,7 @@
 
 use super::Syntax;
 use crate::document::fence::{Info, Language};
+use crate::text::lines_with_ends;
 
 pub(super) struct Rewritten {
     pub(super) text: String,
@@ -18,9 +19,9 @@ pub(super) fn rewrite(original: &str, syntax: Syntax) -> Rewritten {
     let mut text = String::with_capacity(original.len());
     let mut false_headings = Vec::new();
     // New tildes would close a fence of tildes that only shows a colon fence.
-    let can_use_tildes = original.contains(":::") && !original.contains("~~~");
+    let can_use_tildes = memchr::memmem::find(original.as_bytes(), b":::").is_some() && !original.contains("~~~");
     let mut open_colons = None;
-    for line in original.split_inclusive('\n') {
+    for line in lines_with_ends(original) {
         let content = line.trim_start_matches([' ', '\t', '>']);
         text += &line[..line.len() - content.len()];
         let after_colons = content.trim_start_matches(':');

@@ -132,7 +132,7 @@ impl Infer<'_> {
         self.db.check_budget();
         let mut reaches = |other| self.is_reached_in(case, other, known);
         let is_reached = match self.index().reach(reach) {
-            Reach::Always => true,
+            Reach::Always | Reach::Unless(_) => true,
             Reach::Never => false,
             Reach::If { previous, condition, holds } => reaches(previous) && self.allows_case(case, condition, holds),
             Reach::IfItems { previous, .. } => reaches(previous),

@@ -29,9 +29,12 @@ impl Infer<'_> {
             if let Some((method, reflected)) = rich_comparison(op) {
                 self.report_operator_remarks(left.0, method, right.0, reflected, range);
             }
+            let is_membership = matches!(op, CmpOp::In | CmpOp::NotIn);
+            let is_refused = is_membership && self.report_special_call(right.0, "__contains__", &[left.0], range);
             let result = compare(db, left.0, op, right.0).unwrap_or_else(|| {
-                let error = self.unsupported(left.0, op.as_str(), right.0, range);
-                if matches!(op, CmpOp::In | CmpOp::NotIn) { db.bool() } else { error }
+                let error =
+                    if is_refused { Type::ERROR } else { self.unsupported(left.0, op.as_str(), right.0, range) };
+                if is_membership { db.bool() } else { error }
             });
             results.push((result, range));
             left = right;

@@ -26,16 +26,19 @@ impl Infer<'_> {
             ast::UnaryOp::Invert => ("__invert__", |value| Some(!value)),
         };
         self.check_deprecated_operator(operand, &[method], operation.range);
+        let is_refused = self.report_special_call(operand, method, &[], operation.range);
         let apply = |member| match db.as_int(member).and_then(on_literal) {
             Some(value) => Some(db.int_literal(value)),
             None => call::call_dunder(db, member, method, &[]).ok(),
         };
         by_constraint(db, operand, apply).or_else(|| db.try_map_union(operand, apply)).unwrap_or_else(|| {
-            self.report(
-                Rule::UnsupportedOperator,
-                operation,
-                format_args!("Unary `{}` is unsupported for type `{}`", operation.op, db.show(operand)),
-            );
+            if !is_refused {
+                self.report(
+                    Rule::UnsupportedOperator,
+                    operation,
+                    format_args!("Unary `{}` is unsupported for type `{}`", operation.op, db.show(operand)),
+                );
+            }
             call::call_dunder(db, operand, method, &[]).map_or_else(CallFailure::returns, Some).unwrap_or(Type::ERROR)
         })
     }
@@ -112,6 +115,7 @@ impl Infer<'_> {
         if members::dunder(db, left, op.in_place_dunder()).is_none() {
             self.report_operator_remarks(left, op.dunder(), right, op.reflected_dunder(), statement.range);
         }
+        let is_refused = self.report_special_call(left, op.in_place_dunder(), &[right], statement.range);
         let in_place = |receiver, right| call::call_dunder(db, receiver, op.in_place_dunder(), &[right]);
         let apply = |member| {
             // Each member of a union may want something else of the value.
@@ -130,7 +134,11 @@ impl Infer<'_> {
             db.try_map_union(left, apply)
         };
         result.unwrap_or_else(|| {
-            let error = self.unsupported(left, &format!("{op}="), right, statement.range);
+            let error = if is_refused {
+                Type::ERROR
+            } else {
+                self.unsupported(left, &format!("{op}="), right, statement.range)
+            };
             in_place(left, right).err().and_then(CallFailure::returns).unwrap_or(error)
         })
     }

@@ -2,6 +2,7 @@
 
 mod never_returns;
 
+use super::implicit_calls::method_never_returns;
 use ruff_python_ast::{self as ast, Expr};
 
 use super::context_managers::may_swallow;
@@ -41,12 +42,16 @@ pub(super) fn reaches(db: &Db, module: &Module, reach: ReachId, calls: Calls) ->
         Reach::Never => false,
         Reach::Either(left, right) => reaches(left) || reaches(right),
         Reach::Both(left, right) => reaches(left) && reaches(right),
+        Reach::Unless(other) => !reaches(other),
         Reach::IfItems { previous, iterable, holds } => {
             reaches(previous) && has_items(db, module, iterable).may_be(holds)
         }
         Reach::If { previous, condition, holds } => {
             let is_skipped = calls == Calls::Ignored
-                && matches!(module.index().condition(condition).kind, ConditionKind::Returns(_));
+                && matches!(
+                    module.index().condition(condition).kind,
+                    ConditionKind::Returns(_) | ConditionKind::MethodReturns { .. }
+                );
             reaches(previous) && (is_skipped || outcome(db, module, condition).may_be(holds))
         }
     };
@@ -81,6 +86,9 @@ fn outcome(db: &Db, module: &Module, id: ConditionId) -> Truthiness {
                 },
                 ConditionKind::Case { .. } => queries::case_outcome(&mut infer, id),
                 ConditionKind::Returns(call) => Truthiness::of(!infer.never_returns(call)),
+                ConditionKind::MethodReturns { operand, method } => {
+                    Truthiness::of(!method_never_returns(db, infer.expression(operand), method))
+                }
                 ConditionKind::Swallows { manager, is_async } => {
                     if may_swallow(db, infer.expression(manager), is_async) {
                         Truthiness::Ambiguous

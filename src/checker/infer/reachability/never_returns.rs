@@ -1,5 +1,6 @@
 //! Whether evaluating an expression ends the flow, because a call that it makes is declared never to return.
 
+use crate::checker::infer::implicit_calls::method_never_returns;
 use ruff_python_ast::{self as ast, Expr};
 
 use crate::checker::db::Db;
@@ -17,6 +18,9 @@ impl Infer<'_> {
             Expr::BinOp(operation) => self.operator_never_returns(expr, &[&*operation.left, &*operation.right]),
             Expr::UnaryOp(operation) => self.operator_never_returns(expr, &[&*operation.operand]),
             Expr::Compare(comparison) => match &*comparison.comparators {
+                [right] if matches!(comparison.ops[0], ast::CmpOp::In | ast::CmpOp::NotIn) => {
+                    method_never_returns(db, self.expression(right), "__contains__")
+                }
                 [right] => self.operator_never_returns(expr, &[&*comparison.left, right]),
                 _ => false,
             },

@@ -2,6 +2,7 @@
 
 pub(super) mod qualifiers;
 
+use crate::checker::bind::KnownClass;
 use ruff_python_ast::{self as ast, Expr};
 use ruff_text_size::Ranged;
 use smallvec::SmallVec;
@@ -93,9 +94,12 @@ fn check_writes(infer: &mut Infer, target: &ast::ExprAttribute, object: Type, va
         let value = stored_in_case(infer, object, value, |_| infer::expected_by_attribute(db, case, name));
         writes.extend(members::attribute_writes(db, case, name).into_iter().map(|write| (write, value)));
     }
-    for (write, _) in &writes {
-        if let Write::Call { setter, .. } = write {
+    for (write, value) in &writes {
+        if let Write::Call { setter, leading } = write {
             infer.check_deprecated(*setter, target.attr.range);
+            if infer.report_implicit_call(*setter, &[&leading[..], &[*value]].concat(), target.range) {
+                return;
+            }
         }
     }
     if assignment == Assignment::Plain
@@ -198,8 +202,9 @@ fn check_attribute_deletion(infer: &mut Infer, target: &ast::ExprAttribute) {
 /// `target = value`, or `del target` if there is no value.
 pub(super) fn check_item_change(infer: &mut Infer, target: &ast::ExprSubscript, value: Option<Stored>) {
     let db = infer.db;
-    let (object, key) = (infer.expression(&target.value), infer.expression(&target.slice));
+    let (object, written_key) = (infer.expression(&target.value), infer.expression(&target.slice));
     for &case in db.union_members(&object) {
+        let key = key_for(infer, case, &target.slice).unwrap_or(written_key);
         let expected = |inner: &mut Infer| Some(inner.item_type(case, key, target.range));
         let value = value.map(|value| stored_in_case(infer, object, value, expected));
         if classes::form_item_change(infer, case, key, value, target.range).is_some() {
@@ -207,6 +212,9 @@ pub(super) fn check_item_change(infer: &mut Infer, target: &ast::ExprSubscript, 
         }
         let method = if value.is_some() { "__setitem__" } else { "__delitem__" };
         let arguments: SmallVec<[Type; 2]> = [key].into_iter().chain(value).collect();
+        if infer.report_special_call(case, method, &arguments, target.range) {
+            continue;
+        }
         let (rule, problem) = match (call::call_dunder(db, case, method, &arguments), value) {
             (Ok(_), _) => continue,
             (Err(CallFailure::PossiblyMissing(_)), _) => (Rule::PossiblyMissingImplicitCall, "may not exist"),
@@ -217,6 +225,16 @@ pub(super) fn check_item_change(infer: &mut Infer, target: &ast::ExprSubscript, 
         };
         infer.report(rule, target, format_args!("`{method}` of `{}` {problem}", db.show(case)));
     }
+}
+
+/// The type of the display `key` as a key of `mapping`, which may make it a `TypedDict` or change its elements.
+fn key_for(infer: &Infer, mapping: Type, key: &Expr) -> Option<Type> {
+    let db = infer.db;
+    if !infer::depends_on_context(key) {
+        return None;
+    }
+    let expected = *db.nominal(db.upcast(mapping, db.known_class(KnownClass::Mapping)?)?)?.args.first()?;
+    Some(infer.quietly().expression_with(key, Some(expected)))
 }
 
 pub(super) fn check_deletion(infer: &mut Infer, target: &Expr) {
