@@ -13,7 +13,7 @@ DOTTED_NAME = re.compile(r"(?<!['\"\w.])([A-Za-z_][\w.]*)\.([A-Za-z_]\w*)")
 
 
 def write(folder: Path, types: dict[Line, str]) -> set[Line]:
-    """Asserts `types`, which are spelt with their modules, in the place of the probes. Gives the lines that it changed."""
+    """Asserts `types`, which are spelt with their modules, in place of the probes, and gives those lines."""
     asserted = set()
     for file in sorted(folder.rglob("*.py")):
         lines = file.read_text(encoding="utf-8").split("\n")

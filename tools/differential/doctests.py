@@ -1,4 +1,4 @@
-"""Turn the `>>>` examples of a package into functions, so that a library is compared on the calls that its users make."""
+"""Turn the `>>>` examples of a package into functions, to compare the checkers on the calls that its users make."""
 
 import ast
 import doctest
