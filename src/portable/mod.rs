@@ -41,6 +41,7 @@ pub(crate) use finding::Finding;
 pub(crate) use lints::{comment_turns_on, configuration_turns_on};
 pub(crate) use probe::{Answer, Probe, Questions};
 pub(crate) use question::Surroundings;
+pub(crate) use scope::module_name;
 use shape::Type;
 
 /// The note on a revealed type that is a class, although it is spelt as a function.

@@ -147,7 +147,7 @@ impl Scope {
 }
 
 /// The dotted name of the module at `path`, a file of a section.
-pub(super) fn module_name(path: &str) -> Vec<String> {
+pub(crate) fn module_name(path: &str) -> Vec<String> {
     let relative = path.strip_prefix("/src/").unwrap_or(path);
     let stem = relative.rsplit_once('.').map_or(relative, |(stem, _)| stem);
     stem.split('/').filter(|part| !matches!(*part, "" | "__init__")).map(str::to_owned).collect()

@@ -126,6 +126,6 @@ fn without_module(text: &str, test: &MypyTest) -> String {
     if !matches!(test.tool, Tool::MypyTesting { .. }) {
         return text.to_owned();
     }
-    let module = test.main.trim_start_matches("/src/").trim_end_matches(".py").replace('/', ".");
+    let module = portable::module_name(&test.main).join(".");
     text.replace(&format!("{module}."), "mdtest_snippet.")
 }

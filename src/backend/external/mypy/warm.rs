@@ -14,6 +14,7 @@ use crate::backend::external::footprint::is_bundled;
 use crate::backend::external::packages;
 use crate::backend::external::setup::names_in;
 use crate::backend::{Diagnostic, PythonEnvironment, SourceFile};
+use crate::portable;
 use crate::text::is_name_char;
 
 /// The fingerprints that one batch of sections has taken, by their folders.
@@ -125,8 +126,7 @@ fn settings_modules<'a>(invocation: &Invocation<'a>) -> Vec<&'a SourceFile> {
 
 /// The dotted name of a module under `/src`.
 fn module_name(file: &SourceFile) -> Option<String> {
-    let (path, _ending) = file.path.strip_prefix("/src/")?.rsplit_once('.')?;
-    Some(path.trim_end_matches("/__init__").replace('/', "."))
+    file.path.starts_with("/src/").then(|| portable::module_name(&file.path).join("."))
 }
 
 /// The folders of the plug-ins that are given as files. `None` if a plug-in is neither there nor in `known`.
