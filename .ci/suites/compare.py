@@ -23,8 +23,13 @@ Test = dict[str, Any]
 
 PYTEST_SUITES = ["attrs", "pytest-mypy-plugins", "pytest-mypy-testing", "traitlets", "django-stubs"]
 FOLDER_SUITES = ["numpy", "sqlalchemy"]
+NEEDS_GDAL = "without the GDAL library mypy crashes, which pytest calls a failure and mdtest an error"
 # The tests whose outcome may differ from the original tool's, each with its reason.
-EXCEPTIONS: dict[str, str] = {}
+EXCEPTIONS = {
+    "typecheck/contrib/gis/test_fields.yml - fields_getter_and_setter": NEEDS_GDAL,
+    "typecheck/contrib/gis/test_functions.yml - distance_and_area_annotations_yield_measures": NEEDS_GDAL,
+    "typecheck/models/test_inheritance.yml - django_contrib_gis_base_model_mixin_inheritance": NEEDS_GDAL,
+}
 # The start of an expected text, in a comment or in `out`, on a line that is not commented out.
 EXPECTED_TEXT = re.compile(r"^\s*(?:[^#\s].*? # [ENWR]R?:(?:\d+:)? |[\w/.]+:\d+:(?:\d+:)? (?:error|note): )")
 failures: list[str] = []

@@ -16,6 +16,8 @@ TOOLS = ["mypy==2.5.0", "pytest==9.2.0", "pytest-mypy-plugins==4.1.0", "pytest-m
 LIBRARIES = ["attrs==26.1.0", "traitlets==5.16.1"]
 LARGE_LIBRARIES = ["numpy==2.5.5", "sqlalchemy==2.1.10"]
 DJANGO = ["mypy==2.3.1", "pytest==9.2.0", "pytest-mypy-plugins==4.1.0", "django==6.1", "django-stubs==6.1.0"]
+# Django's plug-in imports the models of a case, and some of those need the driver.
+DJANGO += ["psycopg2-binary==2.9.13"]
 
 
 @dataclass
