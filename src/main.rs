@@ -2,7 +2,7 @@
 
 use mdtest::memory::Counting;
 
-/// glibc's allocator is as fast as mimalloc here, starts sooner and holds less. Other systems' are slower.
+/// glibc's allocator is nearly as fast as mimalloc here, starts sooner and holds less. That is not known of the others.
 #[cfg(all(feature = "cli", not(all(target_os = "linux", target_env = "gnu"))))]
 #[global_allocator]
 static ALLOCATOR: Counting<mimalloc::MiMalloc> = Counting(mimalloc::MiMalloc);
