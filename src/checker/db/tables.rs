@@ -11,10 +11,12 @@ use super::query::{Answer, Table};
 /// A larger table is freed with its section, since emptying one takes time in proportion to its size.
 const MAX_REUSED_CAPACITY: usize = 512;
 
+type Invariant<T> = PhantomData<fn(T) -> T>;
+
 /// Names one memo table. Declare it as a `static` beside the function that fills it.
 pub(crate) struct Query<K, V> {
     number: OnceLock<usize>,
-    types: PhantomData<fn(K, V) -> (K, V)>,
+    types: Invariant<(K, V)>,
 }
 
 impl<K, V> Query<K, V> {
