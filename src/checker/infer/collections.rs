@@ -103,6 +103,33 @@ impl Infer<'_> {
         self.collection_with(expr, known, slots)
     }
 
+    /// The type of `dict(name=value)` as a display, if what the stub `made` of it is not what is `expected`.
+    ///
+    /// The stub can only give it `str` keys, while a display takes any key type that holds strings.
+    pub(super) fn keywords_as_display(
+        &self,
+        call: &ast::ExprCall,
+        callee: Type,
+        made: Type,
+        expected: Type,
+    ) -> Option<Type> {
+        let (db, ast::Arguments { args, keywords, .. }) = (self.db, &call.arguments);
+        let has_only_names = args.is_empty() && keywords.iter().all(|keyword| keyword.arg.is_some());
+        if !has_only_names
+            || db.known_class_object(callee) != Some(KnownClass::Dict)
+            || relate::is_assignable(db, made, expected)
+        {
+            return None;
+        }
+        db.union_members(&db.resolve(expected)).iter().find_map(|&goal| {
+            let [key, value] = self.slots(KnownClass::Dict, goal)?;
+            let values: Vec<_> = keywords.iter().map(|keyword| self.quietly().element(&keyword.value, value)).collect();
+            let arguments = [type_argument(db, &[db.str()], key), type_argument(db, &values, value)];
+            let display = db.known_generic(KnownClass::Dict, &arguments);
+            relate::is_assignable(db, display, goal).then_some(display)
+        })
+    }
+
     /// What the type arguments of `known` must be for it to be a `goal`, if it can be one.
     pub(super) fn slots(&self, known: KnownClass, goal: Type) -> Option<[Slot; 2]> {
         let db = self.db;

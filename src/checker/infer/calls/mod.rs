@@ -49,7 +49,8 @@ impl<'a> Infer<'a> {
         }
         let (outcome, arguments) = self.bind_call(call, callee, expected);
         queries::check_callee(self, call, callee, &outcome);
-        self.refine_call(call, callee, &arguments, &outcome).unwrap_or(outcome.returns)
+        let made = self.refine_call(call, callee, &arguments, &outcome).unwrap_or(outcome.returns);
+        expected.and_then(|expected| self.keywords_as_display(call, callee, made, expected)).unwrap_or(made)
     }
 
     /// `reveal_type`, if that is what `callee` is meant to be although its type is `Never`. In code that cannot run every
