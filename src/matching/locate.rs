@@ -1,10 +1,10 @@
 //! The source map: from a checker's files and lines back to the document.
 
-use crate::text::count_lines;
 use rustc_hash::FxHashMap;
 
 use crate::backend::{Diagnostic, Input};
 use crate::document::{Section, expand_site_packages};
+use crate::text::count_lines;
 
 /// A diagnostic, and where it stands in the document.
 #[derive(Clone, Debug)]

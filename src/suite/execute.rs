@@ -1,6 +1,5 @@
 //! Schedules tests on the workers, in batches where a checker takes them.
 
-use super::queue::Handout;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -13,6 +12,7 @@ use super::outcome::{Finished, Judge};
 use super::panics::catch_panic;
 use super::plan::Test;
 use super::progress::Progress;
+use super::queue::Handout;
 use super::reach::check_with_reach;
 use super::style::mark_style_lints;
 use super::workers::Workers;

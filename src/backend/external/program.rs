@@ -179,7 +179,8 @@ impl Program {
             return None;
         }
         let file = self.path.canonicalize().ok()?;
-        let interpreter = self.interpreter_line().map_or_else(|| file.with_file_name("python"), PathBuf::from);
+        let interpreter_line = self.interpreter_line();
+        let interpreter = interpreter_line.as_ref().map_or_else(|| file.with_file_name("python"), PathBuf::from);
         if interpreter.parent()?.canonicalize().ok()?.join(&self.name) != file {
             return None;
         }
@@ -187,7 +188,7 @@ impl Program {
         let version_of = |entry: fs::DirEntry| {
             let name = entry.file_name().into_string().ok()?;
             let version = name.strip_prefix(&format!("{}-", self.name))?.strip_suffix(".dist-info")?;
-            let is_own = self.interpreter_line().is_some() || is_recorded(&entry.path(), &file);
+            let is_own = interpreter_line.is_some() || is_recorded(&entry.path(), &file);
             if is_own { Release::find(&self.name, version) } else { None }
         };
         let mut releases: Vec<Release> = fs::read_dir(&packages).ok()?.flatten().filter_map(version_of).collect();

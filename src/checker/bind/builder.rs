@@ -1,19 +1,19 @@
 //! The walk that indexes a module: its open scopes, and the steps that record definitions and reads.
 
-use super::expressions::EscapedBinding;
-use super::outline::OutlinedBodies;
-use super::table::TableId;
 use ruff_python_ast as ast;
 use ruff_python_ast::name::Name;
 use ruff_text_size::TextRange;
 
 use super::definition::{DefIndex, Definition, DefinitionKind};
+use super::expressions::EscapedBinding;
 use super::flow::{Condition, ConditionId, ConditionKind, Flow, FlowId, Reach, ReachId};
 use super::known::Known;
 use super::nested_bindings::NestedBinding;
+use super::outline::OutlinedBodies;
 use super::place::{Place, Step};
 use super::scope::{PlaceId, Scope, ScopeId, ScopeKind};
 use super::state::{PlaceState, State};
+use super::table::TableId;
 use super::try_statement::{Guard, is_safe_test};
 use super::{Context, Index, NodeKey, Use};
 use crate::checker::modules::ModuleFile;

@@ -2,7 +2,6 @@
 //!
 //! From the end of the nested scope on, it may run at any time, so its values stay possible whatever is assigned later.
 
-use super::table::TableId;
 use smallvec::smallvec;
 
 use super::builder::Builder;
@@ -10,6 +9,7 @@ use super::definition::DefIndex;
 use super::flow::{Edge, Flow, FlowId, ReachId};
 use super::place::Place;
 use super::scope::{PlaceId, PlaceInfo, Scope, ScopeId, ScopeKind};
+use super::table::TableId;
 
 #[derive(Clone, Copy)]
 pub(super) struct NestedBinding {

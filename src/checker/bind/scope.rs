@@ -1,6 +1,5 @@
 //! Scopes and the places in them.
 
-use super::table::TableId;
 use ruff_python_ast as ast;
 use ruff_python_ast::name::Name;
 use rustc_hash::FxHashMap;
@@ -10,6 +9,7 @@ use super::NodeKey;
 use super::definition::DefIndex;
 use super::flow::{FlowId, ReachId};
 use super::place::Place;
+use super::table::TableId;
 
 table_id!(ScopeId);
 

@@ -1,7 +1,5 @@
 //! What each place holds at one point of the walk, and how two ways to a point are joined.
 
-use super::table::TableId;
-use crate::checker::limits::MAX_JOINED_BRANCHES;
 use std::rc::Rc;
 
 use smallvec::smallvec;
@@ -9,6 +7,8 @@ use smallvec::smallvec;
 use super::builder::Builder;
 use super::flow::{Edge, Flow, FlowId, Reach, ReachId};
 use super::scope::PlaceId;
+use super::table::TableId;
+use crate::checker::limits::MAX_JOINED_BRANCHES;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct PlaceState {

@@ -1,6 +1,5 @@
 //! Statements that define names.
 
-use super::table::TableId;
 use ruff_python_ast::helpers::any_over_expr;
 use ruff_python_ast::visitor::{self, Visitor};
 use ruff_python_ast::{self as ast, Expr, Stmt};
@@ -12,6 +11,7 @@ use super::definition::{DefinitionKind, Source};
 use super::flow::{ConditionKind, FlowId};
 use super::place::Place;
 use super::scope::{ScopeId, ScopeKind};
+use super::table::TableId;
 use super::{DefIndex, NodeKey};
 use crate::checker::modules::ModuleFile;
 use crate::checker::syntax::{ParameterKind, is_placeholder};

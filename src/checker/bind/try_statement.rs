@@ -2,7 +2,6 @@
 //!
 //! Ordinary operations can raise. Signals and other interruptions, which could come at any point, are left out.
 
-use super::table::Table;
 use ruff_python_ast::name::Name;
 use ruff_python_ast::visitor::Visitor;
 use ruff_python_ast::{self as ast, Expr, Stmt};
@@ -14,6 +13,7 @@ use super::flow::{ConditionKind, Flow, FlowId, Reach, ReachId};
 use super::place::Place;
 use super::scope::PlaceId;
 use super::state::State;
+use super::table::Table;
 
 /// A `try` or `with` whose body is being walked.
 pub(super) struct Guard {

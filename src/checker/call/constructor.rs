@@ -56,7 +56,7 @@ pub(super) fn construct(db: &Db, class_object: Type, call: Call) -> Outcome {
             first
         };
     }
-    let makes_subclass = db.class_of(first.returns).is_some_and(|class| class != target.class);
+    let makes_subclass = is_of_subclass(db, &target, first.returns);
     let mut whole = construct_instance(db, target, call);
     if step == Step::Undecided || makes_subclass {
         whole.returns = first.returns;
@@ -96,7 +96,7 @@ fn construct_instance(db: &Db, mut target: Construction, call: Call) -> Outcome 
         // Each case of an expanded argument may have made another instance.
         let cases = db.union_members(&outcome.returns);
         let makes_instances = !cases.is_empty() && cases.iter().all(|&case| db.class_of(case).is_some());
-        let makes_subclass = db.class_of(whole.returns).is_some_and(|class| class != target.class);
+        let makes_subclass = is_of_subclass(db, &target, whole.returns);
         if !target.open.is_empty() && makes_instances && step == Step::Instance && !makes_subclass {
             let by_new = new.map(|_| whole.returns);
             whole.returns = db.map_union(outcome.returns, |by_init| best_arguments(db, by_new, by_init));
@@ -118,6 +118,11 @@ fn needs_elements(db: &Db, target: &Construction) -> bool {
     !matches!(db.kind(target.class_object), Kind::SubclassOf(_))
         && db.tuple_shape(target.instance).is_some_and(|shape| shape.min_len() > 0)
         && db.defining_class(target.class, "__new__").is_some_and(|owner| db.is_known(owner, KnownClass::Tuple))
+}
+
+/// Whether `made`, which a step of construction gave, is an instance of another class than the one that was called.
+fn is_of_subclass(db: &Db, target: &Construction, made: Type) -> bool {
+    db.class_of(made).is_some_and(|class| class != target.class)
 }
 
 fn is_solved(db: &Db, made: Type) -> bool {

@@ -66,7 +66,6 @@ struct Section {
     module_by_path: RefCell<FxHashMap<std::sync::Arc<str>, ModuleId>>,
     deadline: Option<Instant>,
     stack_base: usize,
-
     steps: Cell<u32>,
 }
 

@@ -1,5 +1,6 @@
 //! What decorators turn a function or a class into.
 
+use ruff_python_ast as ast;
 use ruff_text_size::TextRange;
 
 use super::Infer;
@@ -27,15 +28,16 @@ impl Infer<'_> {
             }
         }
         let decorators = db.definition(def).kind.decorators();
-        let Some(outermost) = decorators.first() else { return db.function(def) };
+        let makes_getter = |decorator: &&ast::Decorator| {
+            db.is_decorated(def, Decorators::COMPUTED)
+                && db.known_class_object(self.quietly().expression(&decorator.expression)) == Some(KnownClass::Property)
+        };
+        let Some(accessor) = setter_decorator(decorators).or_else(|| decorators.first().filter(makes_getter)) else {
+            return db.function(def);
+        };
         let mut quiet = self.quietly();
-        let callee = quiet.expression(&outermost.expression);
-        let is_getter =
-            db.is_decorated(def, Decorators::COMPUTED) && db.known_class_object(callee) == Some(KnownClass::Property);
-        if is_getter || setter_decorator(decorators).is_some() {
-            return quiet.apply_decorator(callee, db.function(def), outermost.range);
-        }
-        db.function(def)
+        let callee = quiet.expression(&accessor.expression);
+        quiet.apply_decorator(callee, db.function(def), accessor.range)
     }
 
     pub(crate) fn apply_decorators(&mut self, def: DefId, function: Type) -> Type {

@@ -1,12 +1,12 @@
 //! Names that no statement in sight defines: the attributes that every module has, and the builtins.
 
-use super::references::only;
 use ruff_python_ast as ast;
 use ruff_python_ast::name::Name;
 
 use super::aliases::is_assigned_alias;
 use super::definitions::binding_type;
 use super::infer_at;
+use super::references::only;
 use crate::checker::bind::{KnownClass, KnownFunction, ScopeId};
 use crate::checker::db::{Db, DefId, ModuleId, Query};
 use crate::checker::members;

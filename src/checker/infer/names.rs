@@ -13,7 +13,6 @@ use super::symbols::{captured_symbol, symbol_anywhere};
 use crate::checker::bind::{
     DefIndex, DefinitionKind, Flow, FlowId, Place, PlaceInfo, Scope, ScopeId, ScopeKind, SpecialForm,
 };
-
 use crate::checker::registry::Rule;
 use crate::checker::syntax::TYPE_CHECKING;
 use crate::checker::types::{ClassId, Kind, Symbol, Type};

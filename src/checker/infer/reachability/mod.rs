@@ -2,11 +2,11 @@
 
 mod never_returns;
 
-use super::implicit_calls::method_never_returns;
 use ruff_python_ast::{self as ast, Expr};
 
 use super::context_managers::may_swallow;
 use super::exports::is_star_exported;
+use super::implicit_calls::method_never_returns;
 use super::{Infer, infer_in};
 use crate::checker::bind::{ConditionId, ConditionKind, DefinitionKind, KnownClass, Reach, ReachId, ScopeId};
 use crate::checker::db::{Db, DefId, Module, ModuleId, Query, plain_key};

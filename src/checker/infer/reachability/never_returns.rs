@@ -1,10 +1,10 @@
 //! Whether evaluating an expression ends the flow, because a call that it makes is declared never to return.
 
-use crate::checker::infer::implicit_calls::method_never_returns;
 use ruff_python_ast::{self as ast, Expr};
 
 use crate::checker::db::Db;
 use crate::checker::infer::Infer;
+use crate::checker::infer::implicit_calls::method_never_returns;
 use crate::checker::types::{ClassId, Kind, Signature, Type};
 use crate::checker::{call, members};
 

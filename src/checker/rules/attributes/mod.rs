@@ -2,7 +2,6 @@
 
 pub(super) mod qualifiers;
 
-use crate::checker::bind::KnownClass;
 use ruff_python_ast::{self as ast, Expr};
 use ruff_text_size::Ranged;
 use smallvec::SmallVec;
@@ -10,6 +9,7 @@ use smallvec::SmallVec;
 use self::qualifiers::{is_initializer, method_of_receiver};
 use super::classes::abstraction::check_abstract_call;
 use super::functions::keywords::check_keywords;
+use crate::checker::bind::KnownClass;
 use crate::checker::call::{self, Outcome};
 use crate::checker::db::Db;
 use crate::checker::infer::{self, Infer};
